@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS include/wordhuff.h version_line REGEX "#define WH_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(wordhuff VERSION ${version} LANGUAGES C
+        DESCRIPTION "Word-level text compression that is searched without unpacking")
+
+option(WH_TESTS "Build the tests (needs Check)" OFF)
+option(WH_STRICT "Treat warnings in the source as errors" OFF)
+set(WH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+if(WH_SANITIZE)
+  add_compile_options(-fsanitize=${WH_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${WH_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LINKED REQUIRED IMPORTED_TARGET icu-uc sqlite3 libzstd libpcre2-8)
+# Headers only: xxHash is inlined, and the other two load on first use to keep start-up short.
+pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive uchardet)
+
+add_subdirectory(src)
+if(WH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,420 @@
+/* wordhuff: pack text into one SQLite file of word-level Huffman codes, and search it in place.
+ *
+ * Rules that hold for every function:
+ *  - Failure. A function that can fail returns a wh_status and leaves its results untouched unless
+ *    that is WH_OK. wh_last_error() then has a message for a person. The library neither prints nor
+ *    exits.
+ *  - Ownership. Arguments are borrowed for the call, unless a comment says for longer. A handle
+ *    belongs to the caller, who ends it with its _free or _close function; those accept NULL.
+ *  - Threads. One thread at a time may use a handle and the handles made from it. Separate handles
+ *    are independent, also on one file. Callbacks run on the calling thread.
+ *  - Options. All zeros, or a NULL pointer, means the defaults. Leave `reserved` zero: later
+ *    versions put new fields there, so that programs built against this one keep working. */
+#ifndef WORDHUFF_H
+#define WORDHUFF_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define WH_VERSION "1.0.0"
+#define WH_FORMAT_VERSION 1
+
+#if defined(__GNUC__)
+#define WH_API __attribute__((visibility("default")))
+#else
+#define WH_API
+#endif
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+typedef enum wh_status {
+    WH_OK = 0,
+    WH_DONE = 1, /* an iteration has no more items; not an error */
+    WH_ERR_NOMEM = 2,
+    WH_ERR_IO = 3,
+    WH_ERR_ARGUMENT = 4,
+    WH_ERR_NOT_FOUND = 5, /* no such file or document */
+    WH_ERR_EXISTS = 6,    /* a file or a document's name is taken */
+    WH_ERR_NOT_ARCHIVE = 7,
+    WH_ERR_NEWER_FORMAT = 8,
+    WH_ERR_TRUNCATED = 9,
+    WH_ERR_CORRUPT = 10,
+    WH_ERR_BUSY = 11, /* another process held the archive for too long */
+    WH_ERR_QUERY = 12,
+    WH_ERR_LIMIT = 13,
+    WH_ERR_CANCELLED = 14,
+    WH_ERR_UNAVAILABLE = 15 /* an optional library or program is not installed */
+} wh_status;
+
+/* The version of the library that is running, such as "1.0.0". */
+WH_API const char *wh_version(void);
+
+/* The file, cause and remedy of this thread's latest failure; valid until its next call here.
+ * The message can quote names and queries as they are, so escape it before showing it. */
+WH_API const char *wh_last_error(void);
+
+/* ---- Callbacks ------------------------------------------------------------------------------- */
+
+typedef enum wh_severity {
+    WH_NOTICE = 0, /* worth knowing: a guessed encoding, a skipped link */
+    WH_PROBLEM = 1 /* something was left out or is damaged, and the work went on */
+} wh_severity;
+
+/* Either function may be NULL. */
+typedef struct wh_observer {
+    void (*report)(void *context, wh_severity severity, const char *message);
+    /* `total` is 0 when unknown. Returning false ends the work with WH_ERR_CANCELLED. */
+    bool (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
+    void *context;
+} wh_observer;
+
+/* Receives output in order. Any status but WH_OK ends the work, which returns that status. */
+typedef wh_status (*wh_write_fn)(void *context, const void *bytes, size_t len);
+
+/* Chooses documents by shell patterns, as grep does: a pattern matches a whole name, or any part
+ * of it that follows a slash. With includes, a name must match one; it must match no exclude. */
+typedef struct wh_name_filter {
+    const char *const *include;
+    size_t include_count;
+    const char *const *exclude;
+    size_t exclude_count;
+} wh_name_filter;
+
+/* ---- Writing --------------------------------------------------------------------------------- */
+
+typedef struct wh_writer wh_writer;
+
+typedef enum wh_level {
+    WH_LEVEL_DEFAULT = 0, /* words and phrases; for an existing archive, the level that it has */
+    WH_LEVEL_FAST = 1,    /* words only */
+    WH_LEVEL_BEST = 2     /* smallest */
+} wh_level;
+
+/* Everything that this points to is borrowed until the writer is freed. */
+typedef struct wh_pack_options {
+    wh_level level;
+    uint32_t threads;     /* 0: the usable cores */
+    uint64_t memory;      /* bytes; 0: 1 GiB */
+    const char *encoding; /* of every input; NULL: detect */
+    const char *locale;   /* for ICU's word boundaries; NULL: the root locale */
+    wh_name_filter filter;
+    bool force;       /* replace an existing archive, never another kind of file */
+    bool expand;      /* store the members of compressed files, tar and zip */
+    bool keep_going;  /* report an unreadable input as a WH_PROBLEM and go on */
+    uint32_t wait_ms; /* for another writer, or for readers; 0: 30 seconds */
+    wh_observer observer;
+    /* Tuning. Tests set these very low to reach the seams. 0: chosen by the level. */
+    uint32_t block_bytes;   /* text in a block, the unit of the index */
+    uint32_t span_symbols;  /* symbols between sync points: a power of two from 2 to 4096 */
+    uint64_t segment_bytes; /* the most text under one vocabulary */
+    uint64_t reserved[8];
+} wh_pack_options;
+
+typedef struct wh_write_summary {
+    uint64_t added, replaced, unchanged, removed; /* documents; `added` includes `replaced` */
+    uint64_t problems;                            /* inputs left out under keep_going */
+    uint64_t input_bytes;                         /* of the documents added */
+    uint64_t documents, original_bytes;           /* of the whole archive */
+    uint64_t archive_bytes;                       /* the size of the file */
+    uint64_t reserved[8];
+} wh_write_summary;
+
+/* Starts a new archive, or a change to an existing one. Nothing is visible at `path` before
+ * wh_writer_commit() succeeds. After any failure, a writer can only be freed. */
+WH_API wh_status wh_writer_create(const char *path, const wh_pack_options *options,
+                                  wh_writer **out);
+WH_API wh_status wh_writer_update(const char *path, const wh_pack_options *options,
+                                  wh_writer **out);
+
+/* Each adds documents, replacing those of the same name. A folder is added recursively. */
+WH_API wh_status wh_writer_add_path(wh_writer *writer, const char *path);
+WH_API wh_status wh_writer_add_fd(wh_writer *writer, const char *name, int fd);
+WH_API wh_status wh_writer_add_memory(wh_writer *writer, const char *name, const void *bytes,
+                                      size_t len);
+
+/* Removes the existing document of this name, or all those in the folder of this name. */
+WH_API wh_status wh_writer_remove(wh_writer *writer, const char *name);
+
+/* Makes the whole change durable, or none of it. `summary` may be NULL. */
+WH_API wh_status wh_writer_commit(wh_writer *writer, wh_write_summary *summary);
+
+/* Discards whatever was not committed. */
+WH_API void wh_writer_free(wh_writer *writer);
+
+/* Recodes an archive, giving back the space of removed documents. */
+WH_API wh_status wh_compact(const char *path, const wh_pack_options *options,
+                            wh_write_summary *summary);
+
+/* Joins archives without recoding. A name in two of them is WH_ERR_EXISTS. */
+WH_API wh_status wh_merge(const char *path, const char *const *inputs, size_t input_count,
+                          const wh_pack_options *options, wh_write_summary *summary);
+
+/* Deletes the temporary files of every unfinished write in this process. Safe in a signal handler,
+ * which must then end the process. */
+WH_API void wh_remove_temporary_files(void);
+
+/* ---- Reading --------------------------------------------------------------------------------- */
+
+typedef struct wh_archive wh_archive;
+
+typedef struct wh_open_options {
+    uint32_t threads; /* 0: the usable cores */
+    uint32_t wait_ms; /* for a writer to finish committing; 0: 30 seconds */
+    uint64_t reserved[8];
+} wh_open_options;
+
+/* The handle sees the archive as it is now. Writers cannot commit until it is closed. */
+WH_API wh_status wh_archive_open(const char *path, const wh_open_options *options,
+                                 wh_archive **out);
+WH_API void wh_archive_close(wh_archive *archive);
+
+typedef struct wh_archive_info {
+    uint32_t format_version;
+    wh_level level;
+    uint64_t documents, segments, blocks;
+    uint64_t original_bytes; /* of the documents */
+    uint64_t archive_bytes;  /* of the file: the sum of the next seven */
+    uint64_t coded_bytes, raw_bytes, vocabulary_bytes, phrase_bytes, index_bytes;
+    uint64_t sync_bytes;      /* sync points and the maps of blocks and documents */
+    uint64_t container_bytes; /* SQLite's pages, the table of documents, checksums */
+    uint64_t tokens, phrases; /* distinct symbols, summed over segments */
+    uint64_t coded_symbols, payload_bits;
+    uint64_t removed_bytes; /* text of removed documents that is still stored */
+    bool compact_would_pay;
+    uint64_t reserved[8];
+} wh_archive_info;
+
+WH_API wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out);
+
+typedef struct wh_document {
+    uint64_t id;          /* rises in archive order */
+    const char *name;     /* any bytes but NUL */
+    const char *encoding; /* "UTF-8", "raw", or the name of what it was converted from */
+    uint64_t size;        /* of the original */
+    uint64_t lines, words;
+    int64_t mtime_seconds;
+    uint32_t mtime_nanoseconds;
+    uint32_t mode; /* permission bits */
+    bool has_byte_order_mark;
+} wh_document;
+
+/* The document is valid during the call. WH_DONE stops early, and the visit returns WH_OK. */
+typedef wh_status (*wh_document_fn)(void *context, const wh_document *document);
+
+/* Visits every document in archive order; or, for each name in turn, the document of that name or
+ * those in the folder of that name. A name that matches nothing is WH_ERR_NOT_FOUND, before any
+ * visit. */
+WH_API wh_status wh_archive_list(wh_archive *archive, const char *const *names, size_t name_count,
+                                 wh_document_fn visit, void *context);
+
+typedef enum wh_range_unit {
+    WH_RANGE_ALL = 0,
+    WH_RANGE_BYTES = 1, /* from 0, `to` excluded */
+    WH_RANGE_LINES = 2  /* from 1, `to` included */
+} wh_range_unit;
+
+typedef struct wh_read_options {
+    wh_range_unit unit;
+    uint64_t from, to; /* applied to each document, and clipped to it */
+    bool utf8;         /* the searchable text, by the offsets of hits, not the original bytes */
+    uint64_t reserved[4];
+} wh_read_options;
+
+/* Writes the documents that wh_archive_list() would visit, one after another. */
+WH_API wh_status wh_archive_read(wh_archive *archive, const char *const *names, size_t name_count,
+                                 const wh_read_options *options, wh_write_fn write, void *context);
+
+typedef struct wh_unpack_options {
+    const char *directory; /* made if missing; NULL: the current one */
+    bool force;            /* overwrite files */
+    bool keep_going;       /* report what cannot be restored, restore the rest, then fail */
+    wh_observer observer;
+    uint64_t reserved[8];
+} wh_unpack_options;
+
+WH_API wh_status wh_archive_unpack(wh_archive *archive, const char *const *names, size_t name_count,
+                                   const wh_unpack_options *options);
+
+/* Checks everything stored. Each fault is a WH_PROBLEM that names the documents affected. */
+WH_API wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer);
+
+/* ---- Searching ------------------------------------------------------------------------------- */
+
+typedef struct wh_query wh_query;
+typedef struct wh_search wh_search;
+
+enum {
+    WH_QUERY_CASE_SENSITIVE = 1,
+    WH_QUERY_IGNORE_ACCENTS = 2,
+    WH_QUERY_IN_DOCUMENT = 4 /* AND and NOT look within a document, not a line */
+};
+
+/* Compiles the search language: words, phrases, wildcards and operators. */
+WH_API wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query **out);
+
+enum {
+    WH_GREP_BASIC = 0,
+    WH_GREP_FIXED = 1,
+    WH_GREP_EXTENDED = 2,
+    WH_GREP_PERL = 3,
+    WH_GREP_IGNORE_CASE = 4,
+    WH_GREP_WORD = 8,
+    WH_GREP_LINE = 16,
+    WH_GREP_INVERT = 32
+};
+
+/* Compiles grep's patterns, each ended by LF. No bytes at all means no pattern. `flags` is one of
+ * the four syntaxes, with any of the rest. */
+WH_API wh_status wh_query_grep(const char *patterns, size_t len, uint32_t flags, wh_query **out);
+
+/* A query never changes, so any number of searches and threads can share one. */
+WH_API void wh_query_free(wh_query *query);
+
+/* Everything that this points to is borrowed until the search is freed. */
+typedef struct wh_search_options {
+    wh_name_filter filter;
+    uint64_t max_lines;                 /* stop each document after so many lines with hits */
+    uint64_t lines_before, lines_after; /* context, for wh_search_next_line() */
+    uint32_t context_words;             /* for wh_search_next_hit(): fills `left` and `right` */
+    bool mark_hits;                     /* for wh_search_next_line(): fills `marks` */
+    bool every_document;                /* for wh_search_next_count(): also those with no hit */
+    uint64_t reserved[8];
+} wh_search_options;
+
+/* The archive and the query must outlive the search. Take its results through only one of
+ * wh_search_next_hit, _next_line, _next_count, _count and _rank. They come in archive order, and
+ * what they point to is valid until the next call on the search. */
+WH_API wh_status wh_search_start(wh_archive *archive, const wh_query *query,
+                                 const wh_search_options *options, wh_search **out);
+WH_API void wh_search_free(wh_search *search);
+
+typedef struct wh_text {
+    const char *bytes;
+    size_t len;
+} wh_text;
+
+/* Offsets count bytes of the original when that is UTF-8 or raw, else of its UTF-8 text. */
+typedef struct wh_hit {
+    const wh_document *document;
+    uint64_t line; /* where the hit starts, from 1 */
+    uint64_t start, end;
+    wh_text match;
+    wh_text line_text;   /* all of `line`, without its ending */
+    wh_text left, right; /* up to context_words words, and what lies between them and the hit */
+} wh_hit;
+
+/* Hits are leftmost and do not overlap. Those of a grep query are its selected lines. */
+WH_API wh_status wh_search_next_hit(wh_search *search, const wh_hit **out);
+
+typedef struct wh_mark {
+    size_t start, end; /* in the line's text */
+} wh_mark;
+
+typedef struct wh_line {
+    const wh_document *document;
+    uint64_t number; /* from 1 */
+    uint64_t offset;
+    wh_text text;    /* without its ending */
+    bool ends_crlf;  /* a CR follows `text` */
+    bool is_context; /* no hit touches it, or grep did not select it */
+    const wh_mark *marks;
+    size_t mark_count;
+} wh_line;
+
+/* Each line that a hit touches, once, among its context lines. */
+WH_API wh_status wh_search_next_line(wh_search *search, const wh_line **out);
+
+/* The number of hits in each document. */
+WH_API wh_status wh_search_next_count(wh_search *search, const wh_document **document,
+                                      uint64_t *count);
+
+/* The number of hits in all. */
+WH_API wh_status wh_search_count(wh_search *search, uint64_t *count);
+
+typedef struct wh_ranked {
+    const wh_document *document;
+    double score; /* BM25 */
+    uint64_t hits;
+    uint64_t line;   /* of the snippet */
+    wh_text snippet; /* a hit among its neighbouring words */
+    wh_mark mark;    /* the hit in the snippet */
+} wh_ranked;
+
+typedef wh_status (*wh_ranked_fn)(void *context, const wh_ranked *ranked);
+
+/* Visits the best `limit` documents, best first. */
+WH_API wh_status wh_search_rank(wh_search *search, size_t limit, wh_ranked_fn visit, void *context);
+
+/* Describes, for a person, the symbols and bit patterns of the query, and the plan. */
+WH_API wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *context);
+
+typedef struct wh_search_stats {
+    uint64_t blocks_read, blocks_skipped;
+    uint64_t bit_matches;    /* places where the bits looked like a wanted code */
+    uint64_t symbol_matches; /* those that were one */
+    uint64_t hits;
+    uint64_t bytes_decoded;
+    uint64_t reserved[8];
+} wh_search_stats;
+
+WH_API void wh_search_get_stats(const wh_search *search, wh_search_stats *out);
+
+/* ---- Studying -------------------------------------------------------------------------------- */
+
+typedef struct wh_words_options {
+    const wh_query *pattern; /* only words that it matches whole; NULL: all */
+    uint64_t top;            /* 0: all */
+    bool fold;               /* join words that differ in case, normal form or apostrophe */
+    uint64_t reserved[4];
+} wh_words_options;
+
+typedef wh_status (*wh_word_fn)(void *context, wh_text word, uint64_t count);
+
+/* Visits ICU's words by falling count, then in byte order. */
+WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
+                                  wh_word_fn visit, void *context);
+
+typedef enum wh_symbol_kind {
+    WH_SYMBOL_WORD = 0,
+    WH_SYMBOL_SEPARATOR = 1,
+    WH_SYMBOL_PHRASE = 2,
+    WH_SYMBOL_JOIN = 3, /* no text: stands between words that have no space between them */
+    WH_SYMBOL_END = 4   /* the end of a document */
+} wh_symbol_kind;
+
+typedef struct wh_symbol {
+    uint64_t segment; /* from 1; each segment has its own code */
+    wh_text text;
+    wh_symbol_kind kind;
+    uint64_t count;  /* how often its code is in the coded text */
+    uint32_t length; /* of the code; 0 for a symbol that occurs only inside phrases */
+    uint32_t code;
+} wh_symbol;
+
+typedef struct wh_symbols wh_symbols;
+
+/* Iterates over each segment's symbols in canonical order. The archive must outlive the iterator;
+ * a symbol is valid until the next call. */
+WH_API wh_status wh_symbols_start(wh_archive *archive, wh_symbols **out);
+WH_API wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out);
+WH_API void wh_symbols_free(wh_symbols *symbols);
+
+/* ---- Showing text ---------------------------------------------------------------------------- */
+
+/* The columns that UTF-8 text takes on a terminal. A byte that is not UTF-8 takes one. */
+WH_API size_t wh_display_width(const char *text, size_t len);
+
+/* Orders texts as a concordance does: word by word, ignoring case and accents. With `backwards`,
+ * it starts from the last word. Returns less than, equal to or more than 0. */
+WH_API int wh_compare_words(wh_text left, wh_text right, bool backwards);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,20 @@
+/* Which kernels this machine may run, and how many threads. */
+#ifndef WH_BASE_CPU_H
+#define WH_BASE_CPU_H
+
+#include <stdint.h>
+
+/* Each level includes those below it. A file under x86/ is compiled for the level in its name. */
+typedef enum wh_cpu {
+    WH_CPU_PORTABLE = 0,
+    WH_CPU_AVX2 = 1,  /* with BMI1, BMI2, LZCNT and POPCNT */
+    WH_CPU_AVX512 = 2 /* F, BW, DQ, VL, VBMI and VBMI2 */
+} wh_cpu;
+
+/* The best level that the CPU has, lowered by WORDHUFF_CPU=portable or avx2. */
+wh_cpu wh_cpu_level(void);
+
+/* `requested`, or the usable cores for 0, capped at a sane number. */
+uint32_t wh_thread_count(uint32_t requested);
+
+#endif

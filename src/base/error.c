@@ -1,0 +1,67 @@
+#include "base/error.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static _Thread_local char last_message[WH_MESSAGE_BYTES];
+
+const char *wh_version(void)
+{
+    return WH_VERSION;
+}
+
+const char *wh_last_error(void)
+{
+    return last_message;
+}
+
+void wh_set_error(const char *format, ...)
+{
+    char message[WH_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    memcpy(last_message, message, strlen(message) + 1);
+}
+
+wh_status wh_fail_system(const char *path, const char *action, int error_number)
+{
+    char reason[128];
+    wh_set_error("%.1000s: cannot %s: %s", path, action,
+                 strerror_r(error_number, reason, sizeof reason));
+    if (error_number == ENOENT) return WH_ERR_NOT_FOUND;
+    return error_number == ENOMEM ? WH_ERR_NOMEM : WH_ERR_IO;
+}
+
+void wh_failure_keep(wh_failure *failure, wh_status status)
+{
+    failure->status = status;
+    if (status != WH_OK) memcpy(failure->message, last_message, strlen(last_message) + 1);
+}
+
+wh_status wh_failure_raise(const wh_failure *failure)
+{
+    if (failure->status != WH_OK) wh_set_error("%s", failure->message);
+    return failure->status;
+}
+
+void wh_report(const wh_observer *observer, wh_severity severity, const char *format, ...)
+{
+    if (!observer || !observer->report) return;
+    char message[WH_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    observer->report(observer->context, severity, message);
+}
+
+wh_status wh_report_progress(const wh_observer *observer, uint64_t done, uint64_t total)
+{
+    if (!observer || !observer->progress) return WH_OK;
+    if (observer->progress(observer->context, done, total)) return WH_OK;
+    return wh_fail(WH_ERR_CANCELLED, "cancelled");
+}

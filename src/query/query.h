@@ -1,0 +1,95 @@
+/* What the search engine needs of a compiled query. Nothing in this folder knows about archives.
+ *
+ * A query has two halves. Its *filter* says what the text of any hit must contain, so that the
+ * engine can pick symbols and find *anchors* in the coded bits; it may over-report but must never
+ * miss. Its *matcher* then decides, on the decoded text around the anchors. */
+#ifndef WH_QUERY_QUERY_H
+#define WH_QUERY_QUERY_H
+
+#include "text/unicode.h"
+
+typedef enum wh_filter_kind {
+    WH_FILTER_ANYTHING,  /* nothing is known, so all text is decoded */
+    WH_FILTER_ATOM,      /* an atom whose key is `key`: one look-up */
+    WH_FILTER_ATOM_TEST, /* an atom that passes `accepts`: a scan of the vocabulary */
+    WH_FILTER_CHARACTER, /* a character, of any class but never a space, whose key holds `key` */
+    WH_FILTER_ALL,       /* every child; the engine anchors on whichever one is cheapest */
+    WH_FILTER_ANY        /* some child; with no children, nothing can match */
+} wh_filter_kind;
+
+typedef struct wh_matcher wh_matcher;
+typedef struct wh_filter wh_filter;
+
+struct wh_filter {
+    wh_filter_kind kind;
+    /* A WH_FOLD_KEY. For ATOM_TEST, a part of the key of every atom that passes; may be empty. */
+    const uint8_t *key;
+    size_t key_len;
+    /* For ATOM_TEST. `matcher` is this thread's matcher of the same query, for scratch space. */
+    wh_status (*accepts)(const wh_filter *filter, wh_matcher *matcher, wh_text atom, wh_text key,
+                         bool *accepted);
+    const void *test; /* for `accepts` */
+    const wh_filter *const *children;
+    size_t child_count;
+    /* For ALL: when not 0, one stretch of at most so many atoms holds what every child needs. */
+    size_t within_atoms;
+};
+
+typedef struct wh_match {
+    size_t start, end;
+    uint32_t term; /* below the query's term_count */
+} wh_match;
+
+typedef WH_ARRAY(wh_match) wh_match_list;
+
+typedef struct wh_query_methods {
+    wh_status (*matcher_new)(const wh_query *query, wh_matcher **out);
+    void (*matcher_free)(wh_matcher *matcher);
+
+    /* `text` is whole lines of one document, each ended by LF and followed by WH_SLACK readable
+     * bytes. `anchors` are in order and do not overlap. One may be empty, start or end inside a
+     * character, or cover all the text.
+     *
+     * Appends every match that is *near* an anchor: one with a part that a filter asked for (for
+     * AND and NOT, a part of any match on its lines) that overlaps or touches the anchor. It may
+     * append other true matches, but none that more text could prove false. Matches go by start,
+     * the longest first, and may overlap: the engine keeps the leftmost. If it appends a match, it
+     * also appends every one that starts before it and overlaps it from an anchor's reach.
+     *
+     * For grep a match is a selected line, from its start up to its LF. */
+    wh_status (*match)(wh_matcher *matcher, const uint8_t *text, size_t len,
+                       const wh_range *anchors, size_t anchor_count, wh_match_list *out);
+
+    /* Grep only: appends what -o would print of one line, given with its LF. */
+    wh_status (*mark)(wh_matcher *matcher, const uint8_t *line, size_t len, wh_match_list *out);
+
+    /* WH_QUERY_IN_DOCUMENT only. Given which terms a document has, says whether it is selected, and
+     * clears the terms whose matches are then not hits: those under NOT or in a failed branch. */
+    bool (*select_document)(const wh_query *query, bool *has_term);
+
+    void (*free)(wh_query *query);
+} wh_query_methods;
+
+/* The first member of each kind of query. */
+struct wh_query {
+    const wh_query_methods *methods;
+    const wh_filter *filter;
+    /* Terms are the operands of AND, OR and NOT: phrases and NEAR groups. Grep has one. */
+    uint32_t term_count;
+
+    /* No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */
+    size_t reach;
+    /* The text given to `match` has this much on each side of every anchor, unless the document
+     * ends first: the rest of the line; then, `rings` times, `reach` more runs and the rest of that
+     * line. */
+    uint32_t rings;
+
+    bool is_grep;
+    /* AND or NOT must be settled by `select_document`. Then `filter` and `match` report every term,
+     * also those under NOT, as if all were joined by OR; and a match for each term at one place. */
+    bool by_document;
+    /* Every match is exactly one atom, and depends on nothing else, so stored counts can answer. */
+    bool matches_single_atoms;
+};
+
+#endif
