@@ -41,7 +41,7 @@ size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *
 
 enum {
     WH_FOLD_CASE = 1,    /* full case folding */
-    WH_FOLD_ACCENTS = 2, /* drop marks with a combining class above 0 */
+    WH_FOLD_ACCENTS = 2, /* drop marks with a combining class above 0, but for U+0345 (an iota) */
     /* A *key*: what the vocabulary is sorted and searched by. Texts that are equal under any
      * folding have equal keys, and key(ab) is key(a) then key(b) for any cut between characters. */
     WH_FOLD_KEY = WH_FOLD_CASE | WH_FOLD_ACCENTS
@@ -49,6 +49,11 @@ enum {
 
 /* Appends `text` in NFD, with U+2019 as an ASCII apostrophe, folded further by `flags`. */
 wh_status wh_fold(const uint8_t *text, size_t len, uint32_t flags, wh_buffer *out);
+
+#define WH_MAX_CHAR_KEY_BYTES 48
+
+/* Writes the key of one character, and returns its length. */
+size_t wh_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES]);
 
 /* Appends `text` in NFC. */
 wh_status wh_compose(const uint8_t *text, size_t len, wh_buffer *out);
