@@ -1,0 +1,90 @@
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "commands.h"
+#include "help.h"
+#include "messages.h"
+
+/* SA_RESETHAND has restored the default action, so the parent sees a death by this signal. */
+static void clean_up_and_die(int signal_number)
+{
+    wh_remove_temporary_files();
+    (void)raise(signal_number);
+}
+
+static void handle_signals(void)
+{
+    static const int fatal_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    struct sigaction action = {.sa_handler = clean_up_and_die, .sa_flags = (int)SA_RESETHAND};
+    (void)sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < sizeof fatal_signals / sizeof *fatal_signals; i++) {
+        struct sigaction inherited;
+        /* A signal that the parent ignores, as nohup does, stays ignored. */
+        if (sigaction(fatal_signals[i], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
+            (void)sigaction(fatal_signals[i], &action, NULL);
+    }
+    (void)signal(SIGXFSZ, SIG_IGN); /* the write then fails, and is reported */
+}
+
+/* A file opened later must not take a closed stream's number and get its output. Opening the
+ * stand-in the wrong way round keeps every use of that stream an error. */
+static void reserve_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 &&
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
+            _exit(EXIT_ERROR);
+}
+
+static bool wants_color(void)
+{
+    if (common.color != COLOR_AUTO) return common.color == COLOR_ALWAYS;
+    const char *no_color = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return standard_output.is_terminal && !(no_color && *no_color) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+static int run_command(const cli_command *command, string_list arguments)
+{
+    usage_set_command(command->name);
+    int status = EXIT_ERROR;
+    if (options_parse(command, &arguments)) {
+        standard_output.colored = wants_color();
+        if (common.help) show_command_help(command);
+        status = common.help ? EXIT_DONE : command->run(arguments);
+    }
+    options_release(command);
+    return status;
+}
+
+static int run(string_list arguments)
+{
+    if (arguments.count == 0) {
+        show_overview(&standard_error);
+        return EXIT_ERROR;
+    }
+    const char *name = arguments.items[0];
+    if (strcmp(name, "--version") == 0 || strcmp(name, "-V") == 0) {
+        out_format(&standard_output, "wordhuff %s\n", wh_version());
+        return EXIT_DONE;
+    }
+    const bool asks_for_help = strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0;
+    const cli_command *command = asks_for_help ? &help_command : find_command(name);
+    if (!command) return EXIT_ERROR;
+    return run_command(command, (string_list){arguments.items + 1, arguments.count - 1});
+}
+
+int main(int argc, char **argv)
+{
+    reserve_closed_streams();
+    handle_signals();
+    out_start();
+    const int status = run((string_list){(const char **)argv + 1, argc > 0 ? (size_t)argc - 1 : 0});
+    progress_erase();
+    out_flush(&standard_output);
+    out_flush(&standard_error);
+    return status;
+}
