@@ -304,7 +304,7 @@ typedef struct wh_hit {
     uint64_t line; /* where the hit starts, from 1 */
     uint64_t start, end;
     wh_text match;
-    wh_text line_text;   /* all of `line`, without its ending */
+    wh_text line_text;   /* `line` without its ending, cut a mebibyte or more from the hit */
     wh_text left, right; /* up to context_words words, and what lies between them and the hit */
 } wh_hit;
 
@@ -383,8 +383,7 @@ typedef enum wh_symbol_kind {
     WH_SYMBOL_WORD = 0,
     WH_SYMBOL_SEPARATOR = 1,
     WH_SYMBOL_PHRASE = 2,
-    WH_SYMBOL_JOIN = 3, /* no text: stands between words that have no space between them */
-    WH_SYMBOL_END = 4   /* the end of a document */
+    WH_SYMBOL_JOIN = 3 /* no text: stands between words that have no space between them */
 } wh_symbol_kind;
 
 typedef struct wh_symbol {

@@ -1,0 +1,58 @@
+#include "base/region.h"
+
+#include "base/buffer.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum {
+    HUGE_PAGE = 2 << 20,
+    SMALLEST_MAPPED = 256 << 10
+};
+
+/* Stands just before the region, and keeps it aligned as malloc's memory is. */
+typedef struct header {
+    void *mapping; /* NULL if the memory is malloc's */
+    size_t mapped_bytes;
+} header;
+
+static bool should_map(size_t bytes)
+{
+#ifdef WH_SANITIZED
+    (void)bytes; /* the sanitizers watch only malloc's memory */
+    return false;
+#else
+    return bytes >= SMALLEST_MAPPED;
+#endif
+}
+
+void *wh_region_new(size_t bytes, wh_region_use use)
+{
+    if (bytes > SIZE_MAX / 2) return NULL;
+    bytes += sizeof(header) + WH_SLACK;
+    if (!should_map(bytes)) {
+        header *const start = calloc(1, bytes);
+        return start ? start + 1 : NULL;
+    }
+    const bool huge = use == WH_REGION_DENSE && bytes >= HUGE_PAGE / 2;
+    if (huge) bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    const size_t mapped_bytes = bytes + (huge ? HUGE_PAGE : 0);
+    uint8_t *const mapping = mmap(NULL, mapped_bytes, PROT_READ | PROT_WRITE,
+                                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED) return NULL;
+    void *const aligned = mapping + (huge ? -(uintptr_t)mapping % HUGE_PAGE : 0);
+    madvise(aligned, bytes, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+    header *const start = aligned;
+    *start = (header){mapping, mapped_bytes};
+    return start + 1;
+}
+
+void wh_region_free(void *region)
+{
+    if (!region) return;
+    header *const start = (header *)region - 1;
+    if (start->mapping)
+        munmap(start->mapping, start->mapped_bytes);
+    else
+        free(start);
+}

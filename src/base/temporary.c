@@ -1,0 +1,155 @@
+#include "base/temporary.h"
+
+#include "base/error.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <time.h>
+#include <unistd.h>
+
+#define PREFIX ".wordhuff-partial-"
+
+enum {
+    SUFFIX_DIGITS = 16,
+    REGISTRY_SLOTS = 256,
+    /* A file is locked just after it is made, so an old one without a lock has no owner. */
+    ORPHAN_SECONDS = 60
+};
+
+struct wh_temporary {
+    int base, fd;
+    bool published;
+    char path[];
+};
+
+/* A fixed array of atomic pointers is all that a signal handler may safely walk. */
+static _Atomic(wh_temporary *) registry[REGISTRY_SLOTS];
+
+static void swap_in_registry(wh_temporary *old, wh_temporary *replacement)
+{
+    for (size_t slot = 0; slot < REGISTRY_SLOTS; slot++) {
+        wh_temporary *expected = old;
+        if (atomic_compare_exchange_strong(&registry[slot], &expected, replacement)) return;
+    }
+}
+
+void wh_remove_temporary_files(void)
+{
+    for (size_t slot = 0; slot < REGISTRY_SLOTS; slot++) {
+        const wh_temporary *const temporary = atomic_load(&registry[slot]);
+        if (temporary) unlinkat(temporary->base, temporary->path, 0);
+    }
+}
+
+static uint64_t fresh_suffix(void)
+{
+    static atomic_uint_fast64_t made;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return ((uint64_t)getpid() << 40) + ((uint64_t)now.tv_nsec << 10) + atomic_fetch_add(&made, 1);
+}
+
+wh_status wh_temporary_new(int base, const char *directory, wh_temporary **out)
+{
+    const size_t path_bytes = strlen(directory) + sizeof "/" PREFIX + SUFFIX_DIGITS;
+    wh_temporary *const temporary = calloc(1, sizeof *temporary + path_bytes);
+    if (!temporary) return wh_fail_nomem();
+    temporary->base = base;
+    int error;
+    do {
+        snprintf(temporary->path, path_bytes, "%s/" PREFIX "%016" PRIx64, directory,
+                 fresh_suffix());
+        swap_in_registry(NULL, temporary); /* first, so that no signal finds it unlisted */
+        temporary->fd = openat(base, temporary->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+        error = temporary->fd < 0 ? errno : 0;
+        if (error) swap_in_registry(temporary, NULL);
+    } while (error == EEXIST);
+    if (error) {
+        free(temporary);
+        return wh_fail_system(directory, "write in this folder", error);
+    }
+    flock(temporary->fd, LOCK_SH | LOCK_NB);
+    *out = temporary;
+    return WH_OK;
+}
+
+void wh_temporary_free(wh_temporary *temporary)
+{
+    if (!temporary) return;
+    if (!temporary->published) unlinkat(temporary->base, temporary->path, 0);
+    swap_in_registry(temporary, NULL);
+    close(temporary->fd);
+    free(temporary);
+}
+
+const char *wh_temporary_path(const wh_temporary *temporary)
+{
+    return temporary->path;
+}
+
+int wh_temporary_fd(const wh_temporary *temporary)
+{
+    return temporary->fd;
+}
+
+static int rename_unless_taken(int base, const char *from, const char *to)
+{
+    if (renameat2(base, from, base, to, RENAME_NOREPLACE) == 0) return 0;
+    if (errno != EINVAL && errno != ENOSYS) return -1;
+    /* Some file systems cannot do it in one step. */
+    struct stat taken;
+    if (fstatat(base, to, &taken, AT_SYMLINK_NOFOLLOW) != 0) return renameat(base, from, base, to);
+    errno = EEXIST;
+    return -1;
+}
+
+wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool replace,
+                               const char *shown)
+{
+    const int base = temporary->base;
+    if (replace ? renameat(base, temporary->path, base, name)
+                : rename_unless_taken(base, temporary->path, name)) {
+        if (errno != EEXIST) return wh_fail_system(shown, "create", errno);
+        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use --force to replace it", shown);
+    }
+    temporary->published = true;
+    return WH_OK;
+}
+
+static void remove_if_orphaned(int folder, const char *name)
+{
+    struct stat file;
+    if (fstatat(folder, name, &file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file.st_mode) ||
+        file.st_uid != geteuid() || time(NULL) - file.st_mtime < ORPHAN_SECONDS)
+        return;
+    const int fd = openat(folder, name, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+    if (fd < 0) return;
+    if (flock(fd, LOCK_EX | LOCK_NB) == 0) unlinkat(folder, name, 0);
+    close(fd);
+}
+
+void wh_sweep_temporary_files(const char *directory)
+{
+    DIR *const folder = opendir(directory);
+    if (!folder) return;
+    for (const struct dirent *entry; (entry = readdir(folder));) {
+        if (strncmp(entry->d_name, PREFIX, strlen(PREFIX)) == 0 &&
+            strlen(entry->d_name) == strlen(PREFIX) + SUFFIX_DIGITS)
+            remove_if_orphaned(dirfd(folder), entry->d_name);
+    }
+    closedir(folder);
+}
+
+char *wh_directory_of(const char *path)
+{
+    const char *const slash = strrchr(path, '/');
+    if (!slash) return strdup(".");
+    return strndup(path, slash == path ? 1 : (size_t)(slash - path));
+}

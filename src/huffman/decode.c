@@ -1,0 +1,16 @@
+#include "huffman/decode_loops.h"
+
+static void decode_portable(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
+                            size_t stream_count, uint32_t symbols, uint32_t *ranks)
+{
+    wh_decode_streams(code, bytes, streams, stream_count, symbols, ranks);
+}
+
+wh_decode_fn wh_pick_decoder(wh_cpu cpu)
+{
+#ifdef WH_X86
+    if (cpu >= WH_CPU_AVX2) return wh_decode_avx2;
+#endif
+    (void)cpu;
+    return decode_portable;
+}

@@ -1,0 +1,134 @@
+#include "base/buffer.h"
+#include "huffman/decode.h"
+#include "huffman/lengths.h"
+#include "huffman/scan.h"
+#include "support/harness.h"
+
+enum {
+    MAX_SYMBOLS = 3000,
+    MAX_STREAMS = 70,
+    MAX_PER_STREAM = 48
+};
+
+/* Weights that span many powers of two give every code length up to the limit. */
+static void make_random_code(test_random *random, wh_code *code)
+{
+    static uint64_t weights[MAX_SYMBOLS];
+    static uint8_t lengths[MAX_SYMBOLS];
+    const uint32_t count = 1 + random_below(random, random_below(random, 2) ? 9 : MAX_SYMBOLS);
+    const uint32_t spread = 1 + random_below(random, 40);
+    for (uint32_t i = 0; i < count; i++) weights[i] = 1ULL << random_below(random, spread);
+    ASSERT_OK(wh_code_lengths(weights, count, WH_MAX_CODE_BITS, lengths));
+    uint32_t counts[WH_MAX_CODE_BITS + 1] = {0};
+    for (uint32_t i = 0; i < count; i++) counts[lengths[i]]++;
+    ck_assert(wh_code_init(code, counts));
+}
+
+START_TEST(every_decoder_gives_back_what_was_encoded)
+{
+    test_random random = {(uint64_t)_i};
+    static uint32_t ranks[MAX_STREAMS * MAX_PER_STREAM], decoded[MAX_STREAMS * MAX_PER_STREAM];
+    static uint8_t bytes[WH_DECODE_REACH(MAX_STREAMS * MAX_PER_STREAM) + WH_SLACK];
+    for (int round = 0; round < 200; round++) {
+        wh_code code;
+        make_random_code(&random, &code);
+        const uint32_t stream_count = 1 + random_below(&random, MAX_STREAMS);
+        const uint32_t each = round & 1 ? 32 : 1 + random_below(&random, MAX_PER_STREAM);
+        uint32_t starts[MAX_STREAMS + 1];
+        wh_bit_writer out = wh_bit_writer_at(bytes);
+        for (uint32_t i = 0; i < stream_count * each; i++) {
+            if (i % each == 0) starts[i / each] = (uint32_t)wh_bits_written(&out);
+            ranks[i] = random_below(&random, code.symbol_count);
+            wh_put_codeword(&out, wh_codeword_of(&code, ranks[i]));
+        }
+        starts[stream_count] = (uint32_t)wh_bits_written(&out);
+
+        for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
+            wh_stream streams[MAX_STREAMS];
+            for (uint32_t i = 0; i < stream_count; i++)
+                streams[i] = (wh_stream){starts[i], i * each};
+            memset(decoded, 0xff, sizeof decoded);
+            wh_pick_decoder(cpu)(&code, bytes, streams, stream_count, each, decoded);
+            REQUIRE(!memcmp(ranks, decoded, sizeof *ranks * stream_count * each), "cpu %d", cpu);
+            for (uint32_t i = 0; i < stream_count; i++)
+                REQUIRE(streams[i].bit == starts[i + 1], "cpu %d ends stream %u wrongly", cpu, i);
+        }
+    }
+}
+END_TEST
+
+static bool bits_match(const uint8_t *bytes, uint32_t start, wh_codeword word)
+{
+    for (uint32_t i = 0; i < word.length; i++) {
+        const uint32_t bit = bytes[(start + i) / 8] >> (7 - (start + i) % 8) & 1U;
+        if (bit != (word.bits >> (word.length - 1 - i) & 1)) return false;
+    }
+    return true;
+}
+
+START_TEST(every_scanner_finds_what_a_bit_by_bit_search_does)
+{
+    test_random random = {7};
+    static uint8_t bytes[300 + WH_SLACK];
+    static uint32_t found[8 * 300];
+    for (int round = 0; round < 1000; round++) {
+        const uint32_t len = 1 + random_below(&random, 300);
+        for (size_t i = 0; i < sizeof bytes; i++)
+            bytes[i] = (uint8_t)(random_below(&random, 3) ? 0xff : random_next(&random));
+        wh_codeword word = {0, 1 + random_below(&random, WH_MAX_CODE_BITS)};
+        word.bits =
+            (uint32_t)(wh_bits_at(bytes, random_below(&random, 8 * len)) >> (64 - word.length));
+        wh_pattern pattern;
+        wh_pattern_init(&pattern, word);
+        for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
+            const size_t count = wh_pick_scanner(cpu)(&pattern, bytes, len, found);
+            size_t expected = 0;
+            for (uint32_t bit = 0; bit < 8 * len; bit++) {
+                if (!bits_match(bytes, bit, word)) continue;
+                REQUIRE(expected < count && found[expected] == bit, "cpu %d misses %u", cpu, bit);
+                expected++;
+            }
+            REQUIRE(count == expected && count > 0, "cpu %d finds too many", cpu);
+        }
+    }
+}
+END_TEST
+
+START_TEST(only_complete_codes_are_accepted)
+{
+    wh_code code;
+    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){0, 1, 2}));
+    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){0, 1}));
+    ck_assert(!wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){0, 1, 1}));
+    ck_assert(!wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){0, 2, 1}));
+    ck_assert(!wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){0, 0, 1}));
+}
+END_TEST
+
+START_TEST(integer_codes_round_trip)
+{
+    test_random random = {3};
+    for (int round = 0; round < 20000; round++) {
+        uint8_t bytes[48] = {0};
+        const uint32_t value = (uint32_t)random_next(&random) >> random_below(&random, 32);
+        const uint32_t order = random_below(&random, 16), bound = (value >> 1) + 1;
+        const uint32_t small = random_below(&random, bound);
+        wh_bit_writer out = wh_bit_writer_at(bytes);
+        wh_put_golomb(&out, value, order);
+        REQUIRE(wh_bits_written(&out) == wh_golomb_bits(value, order), "size of %u", value);
+        wh_put_below(&out, small, bound);
+        wh_bit_reader in = wh_bit_reader_over(bytes, wh_bytes_written(&out));
+        REQUIRE(wh_take_golomb(&in, order) == value, "golomb %u of order %u", value, order);
+        REQUIRE(wh_take_below(&in, bound) == small, "%u below %u", small, bound);
+        REQUIRE(in.at == wh_bits_written(&out), "position after %u", value);
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, every_decoder_gives_back_what_was_encoded, 0, 2);
+    tcase_add_test(tests, every_scanner_finds_what_a_bit_by_bit_search_does);
+    tcase_add_test(tests, only_complete_codes_are_accepted);
+    tcase_add_test(tests, integer_codes_round_trip);
+}
