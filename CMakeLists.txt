@@ -29,7 +29,8 @@ endif()
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LINKED REQUIRED IMPORTED_TARGET icu-uc sqlite3 libzstd libpcre2-8)
+set(linked_modules icu-uc sqlite3 libzstd libpcre2-8)
+pkg_check_modules(WORDHUFF_LINKED REQUIRED IMPORTED_TARGET ${linked_modules})
 # Headers only: xxHash is inlined, and the other two load on first use to keep start-up short.
 pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive uchardet)
 

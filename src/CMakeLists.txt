@@ -8,10 +8,11 @@ set(layers base text huffman model store input archive query search study)
 list(TRANSFORM layers APPEND "/*.c" OUTPUT_VARIABLE patterns)
 file(GLOB library_sources CONFIGURE_DEPENDS ${patterns})
 
+set(dependencies PkgConfig::WORDHUFF_LINKED Threads::Threads ${CMAKE_DL_LIBS} m)
 add_library(wordhuff_objects OBJECT ${library_sources})
 target_include_directories(wordhuff_objects PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_include_directories(wordhuff_objects SYSTEM PUBLIC ${UNLINKED_INCLUDE_DIRS})
-target_link_libraries(wordhuff_objects PUBLIC PkgConfig::LINKED Threads::Threads ${CMAKE_DL_LIBS} m)
+target_link_libraries(wordhuff_objects PUBLIC ${dependencies})
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   file(GLOB avx2_sources CONFIGURE_DEPENDS */x86/*_avx2.c)
@@ -25,13 +26,30 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_definitions(wordhuff_objects PUBLIC WH_X86)
 endif()
 
-add_library(wordhuff_static STATIC)
-target_link_libraries(wordhuff_static PUBLIC wordhuff_objects)
-set_target_properties(wordhuff_static PROPERTIES OUTPUT_NAME wordhuff)
+add_library(wordhuff_static STATIC $<TARGET_OBJECTS:wordhuff_objects>)
+add_library(wordhuff_shared SHARED $<TARGET_OBJECTS:wordhuff_objects>)
+foreach(library wordhuff_static wordhuff_shared)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME wordhuff)
+endforeach()
+target_link_libraries(wordhuff_static PUBLIC ${dependencies})
+target_link_libraries(wordhuff_shared PRIVATE ${dependencies})
+set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
+                                                 SOVERSION ${PROJECT_VERSION_MAJOR})
 
+# The front ends take the static library: one shared object fewer to find and load at start-up.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 if(cli_sources)
   add_executable(wordhuff ${cli_sources})
+  target_include_directories(wordhuff PRIVATE .)
   target_link_libraries(wordhuff PRIVATE wordhuff_static)
-  install(TARGETS wordhuff)
 endif()
+
+file(GLOB sqlext_sources CONFIGURE_DEPENDS sqlext/*.c)
+add_library(wordhuff_sqlite MODULE ${sqlext_sources})
+target_include_directories(wordhuff_sqlite PRIVATE .)
+target_link_libraries(wordhuff_sqlite PRIVATE wordhuff_static)
+# It exports only its entry point, and stays loaded because ICU's caches outlive a connection.
+target_link_options(wordhuff_sqlite PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete)
+set_target_properties(wordhuff_sqlite PROPERTIES PREFIX "")

@@ -1,0 +1,192 @@
+/* wh_search(query [, options]): a row for each hit. */
+#include "sqlext/sqlext.h"
+
+#include <string.h>
+
+enum {
+    COLUMN_NAME,
+    COLUMN_LINE,
+    COLUMN_START,
+    COLUMN_END,
+    COLUMN_MATCH,
+    COLUMN_TEXT,
+    COLUMN_QUERY, /* the hidden columns are the function's arguments */
+    COLUMN_OPTIONS,
+    MAX_ARGUMENTS = 2
+};
+
+typedef struct search_cursor {
+    archive_cursor base;
+    sqlite3_value *arguments[MAX_ARGUMENTS];
+    wh_query *query;
+    wh_search *search;
+    const wh_hit *hit;
+} search_cursor;
+
+static int refuse(sqlite3_vtab *table, char *message)
+{
+    sqlite3_free(table->zErrMsg);
+    table->zErrMsg = message;
+    return SQLITE_ERROR;
+}
+
+static int connect_search(sqlite3 *db, void *module_data, int argument_count,
+                          const char *const *arguments, sqlite3_vtab **out, char **message)
+{
+    (void)module_data, (void)argument_count, (void)arguments, (void)message;
+    return connect_table(db,
+                         "CREATE TABLE x(name TEXT, line INTEGER, start INTEGER, \"end\" INTEGER,"
+                         " \"match\" TEXT, text TEXT, query HIDDEN, options HIDDEN)",
+                         out);
+}
+
+/* Passes the value of a hidden column on to first_hit(). SQLITE_NOTFOUND: the statement gives
+ * none. SQLITE_CONSTRAINT: it does, but this order of the join does not have it yet. */
+static int claim_argument(sqlite3_index_info *plan, int column)
+{
+    int code = SQLITE_NOTFOUND;
+    for (int i = 0; i < plan->nConstraint; i++) {
+        const struct sqlite3_index_constraint *constraint = &plan->aConstraint[i];
+        if (constraint->iColumn != column || constraint->op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
+        if (constraint->usable) {
+            plan->aConstraintUsage[i].argvIndex = column - COLUMN_QUERY + 1;
+            plan->aConstraintUsage[i].omit = 1;
+            return SQLITE_OK;
+        }
+        code = SQLITE_CONSTRAINT;
+    }
+    return code;
+}
+
+/* A plan without a query is refused only if it is run: SQLite also asks about parts of an OR. */
+static int plan_search(sqlite3_vtab *table, sqlite3_index_info *plan)
+{
+    (void)table;
+    const int code = claim_argument(plan, COLUMN_QUERY);
+    if (code == SQLITE_NOTFOUND) return SQLITE_OK;
+    if (code != SQLITE_OK || claim_argument(plan, COLUMN_OPTIONS) == SQLITE_CONSTRAINT)
+        return SQLITE_CONSTRAINT;
+    plan->estimatedCost = 1e5;
+    plan->estimatedRows = 1000;
+    return SQLITE_OK;
+}
+
+static int open_search(sqlite3_vtab *table, sqlite3_vtab_cursor **out)
+{
+    (void)table;
+    return new_cursor(sizeof(search_cursor), out);
+}
+
+static void end_search(search_cursor *cursor)
+{
+    wh_search_free(cursor->search);
+    wh_query_free(cursor->query);
+    for (int i = 0; i < MAX_ARGUMENTS; i++) sqlite3_value_free(cursor->arguments[i]);
+    *cursor = (search_cursor){.base = cursor->base};
+}
+
+static int close_search(sqlite3_vtab_cursor *base)
+{
+    search_cursor *cursor = (search_cursor *)base;
+    end_search(cursor);
+    free_cursor(&cursor->base);
+    return SQLITE_OK;
+}
+
+static uint32_t flag_named(const char *name, size_t len)
+{
+    static const struct {
+        const char *name;
+        uint32_t flag;
+    } options[] = {{"case-sensitive", WH_QUERY_CASE_SENSITIVE},
+                   {"ignore-accents", WH_QUERY_IGNORE_ACCENTS},
+                   {"in-document", WH_QUERY_IN_DOCUMENT}};
+    for (size_t i = 0; i < sizeof options / sizeof options[0]; i++)
+        if (strlen(options[i].name) == len && memcmp(options[i].name, name, len) == 0)
+            return options[i].flag;
+    return 0;
+}
+
+static int parse_options(sqlite3_vtab *table, sqlite3_value *options, uint32_t *flags)
+{
+    if (!options || sqlite3_value_type(options) == SQLITE_NULL) return SQLITE_OK;
+    const char *text = (const char *)sqlite3_value_text(options);
+    if (!text) return SQLITE_NOMEM;
+    for (;;) {
+        text += strspn(text, " ,");
+        const size_t len = strcspn(text, " ,");
+        if (len == 0) return SQLITE_OK;
+        const uint32_t flag = flag_named(text, len);
+        if (!flag)
+            return refuse(table, sqlite3_mprintf("wh_search has no option '%.*s'; it has "
+                                                 "case-sensitive, ignore-accents and in-document",
+                                                 (int)len, text));
+        *flags |= flag;
+        text += len;
+    }
+}
+
+static int next_hit(sqlite3_vtab_cursor *base)
+{
+    search_cursor *cursor = (search_cursor *)base;
+    return advance_cursor(&cursor->base, wh_search_next_hit(cursor->search, &cursor->hit));
+}
+
+static int first_hit(sqlite3_vtab_cursor *base, int plan_number, const char *plan_text,
+                     int argument_count, sqlite3_value **arguments)
+{
+    (void)plan_number, (void)plan_text;
+    search_cursor *cursor = (search_cursor *)base;
+    end_search(cursor);
+    if (argument_count == 0)
+        return refuse(base->pVtab, sqlite3_mprintf("wh_search needs a query: wh_search('whale')"));
+    for (int i = 0; i < argument_count; i++) {
+        cursor->arguments[i] = sqlite3_value_dup(arguments[i]);
+        if (!cursor->arguments[i]) return SQLITE_NOMEM;
+    }
+
+    uint32_t flags = 0;
+    int code = parse_options(base->pVtab, cursor->arguments[1], &flags);
+    if (code == SQLITE_OK) code = rewind_cursor(&cursor->base);
+    if (code != SQLITE_OK || sqlite3_value_type(arguments[0]) == SQLITE_NULL) return code;
+
+    const char *text = (const char *)sqlite3_value_text(arguments[0]);
+    if (!text) return SQLITE_NOMEM;
+    wh_status status =
+        wh_query_parse(text, (size_t)sqlite3_value_bytes(arguments[0]), flags, &cursor->query);
+    if (status == WH_OK)
+        status = wh_search_start(cursor->base.archive, cursor->query, NULL, &cursor->search);
+    return status == WH_OK ? next_hit(base) : advance_cursor(&cursor->base, status);
+}
+
+static int hit_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column)
+{
+    const search_cursor *cursor = (const search_cursor *)base;
+    const wh_hit *hit = cursor->hit;
+    const char *name = hit->document->name;
+    switch (column) {
+    case COLUMN_NAME: result_bytes(context, (wh_text){name, strlen(name)}); break;
+    case COLUMN_LINE: sqlite3_result_int64(context, (sqlite3_int64)hit->line); break;
+    case COLUMN_START: sqlite3_result_int64(context, (sqlite3_int64)hit->start); break;
+    case COLUMN_END: sqlite3_result_int64(context, (sqlite3_int64)hit->end); break;
+    case COLUMN_MATCH: result_bytes(context, hit->match); break;
+    case COLUMN_TEXT: result_bytes(context, hit->line_text); break;
+    default:
+        if (cursor->arguments[column - COLUMN_QUERY])
+            sqlite3_result_value(context, cursor->arguments[column - COLUMN_QUERY]);
+    }
+    return SQLITE_OK;
+}
+
+const sqlite3_module search_module = {
+    .xConnect = connect_search,
+    .xBestIndex = plan_search,
+    .xDisconnect = disconnect_table,
+    .xOpen = open_search,
+    .xClose = close_search,
+    .xFilter = first_hit,
+    .xNext = next_hit,
+    .xEof = cursor_at_end,
+    .xColumn = hit_column,
+    .xRowid = cursor_row,
+};
