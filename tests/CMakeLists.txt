@@ -1,9 +1,21 @@
 pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+# The system's Python comes first: it has the system's Dask, and can load SQLite extensions.
+find_program(WH_PYTHON python3 HINTS /usr/bin REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC wordhuff_static PkgConfig::CHECK)
+target_link_libraries(test_support PUBLIC wordhuff_objects PkgConfig::CHECK)
+
+# A test whose source mentions threads is also run under the thread sanitizer.
+add_custom_target(threaded_tests)
+function(label_if_threaded name source program)
+  file(STRINGS ${source} mentions REGEX "thread|[\"']-j" ENCODING UTF-8)
+  if(mentions)
+    set_tests_properties(${name} PROPERTIES LABELS threads)
+    add_dependencies(threaded_tests ${program})
+  endif()
+endfunction()
 
 # Each file in unit/ is one Check program.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
@@ -13,4 +25,33 @@ foreach(source ${unit_sources})
   target_link_libraries(${name} PRIVATE test_support)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   add_test(NAME ${name} COMMAND ${name})
+  label_if_threaded(${name} ${source} ${name})
 endforeach()
+
+set(program ${PROJECT_BINARY_DIR}/wordhuff)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(program ${CMAKE_CURRENT_BINARY_DIR}/wordhuff)
+  list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+  file(WRITE ${program} "#!/bin/sh\nexec ${emulator} '${PROJECT_BINARY_DIR}/wordhuff' \"$@\"\n")
+  execute_process(COMMAND chmod +x ${program})
+endif()
+
+# Registers each FOLDER/test_NAME.py as the test FOLDER_NAME. Other arguments are its environment.
+function(add_python_tests folder)
+  set(environment WORDHUFF=${program} PYTHONDONTWRITEBYTECODE=1
+                  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli ${ARGN})
+  file(GLOB scripts CONFIGURE_DEPENDS ${folder}/test_*.py)
+  foreach(script ${scripts})
+    get_filename_component(module ${script} NAME_WE)
+    string(REGEX REPLACE "^test" ${folder} name ${module})
+    add_test(NAME ${name} COMMAND ${WH_PYTHON} -m unittest ${module}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}"
+                                            FAIL_REGULAR_EXPRESSION "Ran 0 tests")
+    if(folder STREQUAL cli)
+      label_if_threaded(${name} ${script} wordhuff)
+    endif()
+  endforeach()
+endfunction()
+
+add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE})
