@@ -4,8 +4,9 @@
 #include "suggest.h"
 
 const cli_command *const commands[] = {
-    &help_command,
-    NULL,
+    &pack_command,   &add_command,  &remove_command, &compact_command, &merge_command,
+    &unpack_command, &cat_command,  &list_command,   &info_command,    &verify_command,
+    &search_command, &grep_command, &words_command,  &help_command,    NULL,
 };
 
 /* What other tools call our commands. */
@@ -33,6 +34,7 @@ const cli_command *find_command(const char *name)
 {
     for (size_t i = 0; commands[i]; i++)
         if (strcmp(commands[i]->name, name) == 0) return commands[i];
+    if (strcmp(generate_command.name, name) == 0) return &generate_command;
     const char *kind = name[0] == '-' ? "option" : "command";
     const char *nearest = nearest_command(name);
     if (nearest)

@@ -4,7 +4,21 @@
 
 #include "options.h"
 
+extern const cli_command pack_command;
+extern const cli_command add_command;
+extern const cli_command remove_command;
+extern const cli_command compact_command;
+extern const cli_command merge_command;
+extern const cli_command unpack_command;
+extern const cli_command cat_command;
+extern const cli_command list_command;
+extern const cli_command info_command;
+extern const cli_command verify_command;
+extern const cli_command search_command;
+extern const cli_command grep_command;
+extern const cli_command words_command;
 extern const cli_command help_command;
+extern const cli_command generate_command; /* for the build; left out of the help */
 
 /* In the order of the help, and ended by NULL. */
 extern const cli_command *const commands[];

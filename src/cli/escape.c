@@ -199,6 +199,23 @@ void out_json_number(output *out, const char *key, uint64_t number)
     out_number(out, number);
 }
 
+void out_json_bool(output *out, const char *key, bool value)
+{
+    out_format(out, ",\"%s\":%s", key, value ? "true" : "false");
+}
+
+void json_array_next(json_array *array)
+{
+    out_char(array->out, array->is_open ? ',' : '[');
+    out_end_line(array->out);
+    array->is_open = true;
+}
+
+void json_array_end(const json_array *array)
+{
+    out_string(array->out, array->is_open ? "\n]\n" : "[]\n");
+}
+
 /* ---- CSV ------------------------------------------------------------------------------------- */
 
 static bool is_one_of(char c, const char *set)

@@ -60,6 +60,16 @@ void out_json_text(output *out, const char *key, wh_text text);
 
 /* ,"KEY":NUMBER */
 void out_json_number(output *out, const char *key, uint64_t number);
+void out_json_bool(output *out, const char *key, bool value);
+
+/* An array that is the whole output, one item a line. Call json_array_next() before each item. */
+typedef struct json_array {
+    output *out;
+    bool is_open;
+} json_array;
+
+void json_array_next(json_array *array);
+void json_array_end(const json_array *array);
 
 /* One field, quoted if need be. An apostrophe goes before what a spreadsheet would run. */
 void out_csv_field(output *out, wh_text text);

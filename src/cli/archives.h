@@ -1,0 +1,27 @@
+/* What the commands that use an archive share. */
+#ifndef CLI_ARCHIVES_H
+#define CLI_ARCHIVES_H
+
+#include <stdio.h>
+
+#include "options.h"
+#include "wordhuff.h"
+
+extern const cli_option wait_options[];   /* --wait */
+extern const cli_option filter_options[]; /* --include and --exclude */
+
+uint32_t chosen_wait_ms(void);
+wh_name_filter chosen_filter(void);
+
+/* With the chosen threads and wait. */
+wh_status open_archive(const char *path, wh_archive **out);
+
+/* Opens the first operand, calls `use` with the others, and returns the exit status. */
+int with_archive(string_list operands, wh_status (*use)(wh_archive *archive, string_list rest));
+
+/* Opens a list of names or patterns; "-" is standard input. Shows any error and returns NULL.
+ * close_list() shows any error met in reading, and returns the exit status. */
+FILE *open_list(const char *path);
+int close_list(FILE *file, const char *path);
+
+#endif
