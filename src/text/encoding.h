@@ -9,6 +9,9 @@
 #define WH_ENCODING_RAW "raw"
 #define WH_ENCODING_NAME_BYTES 64
 
+#define WH_UTF8_MARK "\xef\xbb\xbf"
+#define WH_UTF8_MARK_BYTES 3U
+
 /* All that it takes to get the original back from the text. */
 typedef struct wh_text_form {
     char encoding[WH_ENCODING_NAME_BYTES]; /* one of the two above, or a name that ICU opens */
@@ -18,6 +21,21 @@ typedef struct wh_text_form {
 
 /* Whether the text differs from the original by more than its byte-order mark and CRs. */
 bool wh_form_is_converted(const wh_text_form *form);
+
+/* The usual spelling of an encoding that a user named, or WH_ERR_ARGUMENT. "UTF-16" and "UTF-32"
+ * come back as they are, and still need a byte order to be part of a form. */
+wh_status wh_encoding_resolve(const char *name, char resolved[WH_ENCODING_NAME_BYTES]);
+
+/* Turns original bytes into text. Whatever the encoding does not define becomes a substitute, so
+ * only a restorer can tell whether anything was lost. */
+typedef struct wh_text_decoder wh_text_decoder;
+
+/* The form has a byte-order mark only if the bytes begin with one. */
+wh_status wh_text_decoder_new(const wh_text_form *form, wh_text_decoder **out);
+/* Appends the text of `bytes`, which may be cut anywhere. `last` flushes. */
+wh_status wh_text_decoder_convert(wh_text_decoder *decoder, const uint8_t *bytes, size_t len,
+                                  bool last, wh_buffer *out);
+void wh_text_decoder_free(wh_text_decoder *decoder);
 
 /* Turns text back into original bytes. The form may come from a hostile archive. */
 typedef struct wh_restorer wh_restorer;

@@ -1,0 +1,138 @@
+/* Hands one document to the sink. */
+#include "input/plan.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static wh_status from_sink(wh_input *input, wh_status status)
+{
+    if (status != WH_OK) input->must_stop = true;
+    return status;
+}
+
+static wh_status is_unchanged(wh_input *input, const wh_item *item, bool *unchanged)
+{
+    const wh_document_sink *const sink = input->sink;
+    uint64_t size, stored_digest;
+    *unchanged = false;
+    /* Naming an encoding is the remedy for a wrong guess, so it must get past this check. */
+    if (!sink->looks_stored || *input->named_encoding) return WH_OK;
+    if (!wh_reader_expected_size(item->reader, &size)) return WH_OK;
+    if (!sink->looks_stored(sink->context, &item->source, size, &stored_digest)) return WH_OK;
+    wh_digest_reset(input->digest);
+    wh_reader_seek(item->reader, 0);
+    wh_chunk chunk;
+    do {
+        WH_TRY(wh_item_next(input, item, &chunk));
+        wh_digest_add(input->digest, chunk.bytes, chunk.len);
+    } while (chunk.len > 0);
+    *unchanged = wh_digest_value(input->digest) == stored_digest;
+    return WH_OK;
+}
+
+static bool is_utf8(const wh_plan *plan)
+{
+    return strcmp(plan->form.encoding, WH_ENCODING_UTF8) == 0;
+}
+
+/* Without a decoder, the text is the bytes themselves, less any mark. */
+static wh_status send_text(wh_input *input, const wh_item *item, wh_plan *plan,
+                           wh_text_decoder *decoder, uint64_t *size)
+{
+    const wh_document_sink *const sink = input->sink;
+    const bool takes_census = is_utf8(plan);
+    wh_digest_reset(input->digest);
+    wh_reader_begin_last_pass(item->reader);
+    *size = 0;
+    for (bool last = false; !last;) {
+        wh_chunk chunk;
+        WH_TRY(wh_item_next(input, item, &chunk));
+        last = chunk.len == 0;
+        wh_digest_add(input->digest, chunk.bytes, chunk.len);
+        if (takes_census && *size == plan->census.size)
+            wh_census_add(&plan->census, chunk.bytes, chunk.len);
+        wh_chunk text = chunk;
+        if (decoder) {
+            input->text.len = 0;
+            WH_TRY(wh_text_decoder_convert(decoder, chunk.bytes, chunk.len, last, &input->text));
+            text = (wh_chunk){input->text.bytes, input->text.len};
+        } else if (*size == 0 && plan->form.has_byte_order_mark) {
+            text = (wh_chunk){chunk.bytes + WH_UTF8_MARK_BYTES, chunk.len - WH_UTF8_MARK_BYTES};
+        }
+        *size += chunk.len;
+        if (text.len) WH_TRY(from_sink(input, sink->text(sink->context, text.bytes, text.len)));
+    }
+    wh_census_finish(&plan->census);
+    return WH_OK;
+}
+
+/* Leaves `*stored` false, and the sink as it was, if the bytes are not those that were checked. */
+static wh_status send_document(wh_input *input, const wh_item *item, wh_plan *plan, bool *stored)
+{
+    const wh_document_sink *const sink = input->sink;
+    wh_text_decoder *decoder = NULL;
+    if (plan->is_checked) WH_TRY(wh_text_decoder_new(&plan->form, &decoder));
+    uint64_t size = 0;
+    wh_status status = from_sink(input, sink->begin(sink->context, &item->source, &plan->form));
+    if (status == WH_OK) status = send_text(input, item, plan, decoder, &size);
+    wh_text_decoder_free(decoder);
+    if (status != WH_OK && !wh_input_can_excuse(input, status)) return status;
+
+    const uint64_t digest = wh_digest_value(input->digest);
+    *stored =
+        status == WH_OK && (!plan->is_checked || (size == plan->size && digest == plan->digest));
+    if (*stored) return from_sink(input, sink->end(sink->context, size, digest));
+    wh_failure failure;
+    wh_failure_keep(&failure, status);
+    WH_TRY(from_sink(input, sink->abandon(sink->context)));
+    return wh_failure_raise(&failure);
+}
+
+static void announce(wh_input *input, const char *label, const wh_plan *plan)
+{
+    const wh_observer *const observer = &input->options->observer;
+    const wh_census *const census = &plan->census;
+    if (*plan->inexact) {
+        wh_report(observer, WH_NOTICE,
+                  "%.1000s: cannot be converted exactly from %s, so it is stored raw and searches "
+                  "may miss its words; if the encoding is another, name it with --encoding",
+                  label, plan->inexact);
+    } else if (plan->is_unknown_text) {
+        wh_report(observer, WH_NOTICE,
+                  "%.1000s: its encoding is not recognised, so it is stored raw and searches may "
+                  "miss its words; name the encoding with --encoding",
+                  label);
+    } else if (plan->is_guess && wh_form_is_converted(&plan->form)) {
+        wh_input_notice(input, WH_NOTICE_GUESSED, label,
+                        "guessed the encoding %s; if that is wrong, name it with --encoding",
+                        plan->form.encoding);
+    } else if (is_utf8(plan) && census->strays) {
+        wh_input_notice(
+            input, WH_NOTICE_STRAYS, label,
+            "kept as UTF-8 with %" PRIu64 " stray %s (invalid UTF-8), from offset %" PRIu64
+            "; if the encoding is another, name it with --encoding",
+            census->strays, census->strays == 1 ? "byte" : "bytes", census->first_stray);
+    }
+}
+
+wh_status wh_store_document(wh_input *input, const wh_item *item)
+{
+    bool unchanged, stored = false;
+    WH_TRY(is_unchanged(input, item, &unchanged));
+    if (unchanged) {
+        input->sink->unchanged(input->sink->context, &item->source);
+        return WH_OK;
+    }
+    wh_plan plan;
+    WH_TRY(wh_plan_document(input, item, &plan));
+    WH_TRY(send_document(input, item, &plan, &stored));
+    if (!stored && item->reader->now.is_file) { /* it changed between the passes */
+        wh_reader_snapshot(item->reader);
+        WH_TRY(wh_plan_document(input, item, &plan));
+        WH_TRY(send_document(input, item, &plan, &stored));
+    }
+    const char *const label = item->reader->now.label;
+    if (!stored) return wh_fail(WH_ERR_IO, "%.1000s: changed while it was read; try again", label);
+    announce(input, label, &plan);
+    return WH_OK;
+}

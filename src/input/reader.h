@@ -1,0 +1,80 @@
+/* A document's bytes, which can be read more than once wherever they come from. The start stays in
+ * memory. The rest is read again if it lies in a file, and is spooled to one if not. */
+#ifndef WH_INPUT_READER_H
+#define WH_INPUT_READER_H
+
+#include "base/buffer.h"
+
+#include <sys/stat.h>
+
+#define WH_CHUNK_BYTES (256U << 10) /* fits a core's cache, with the work done on it */
+#define WH_HEAD_BYTES (4U << 20)
+
+typedef struct wh_chunk {
+    const uint8_t *bytes;
+    size_t len;
+} wh_chunk;
+
+/* Gives the next bytes of a stream, at most `room` of them; none at its end. */
+typedef wh_status (*wh_pull_fn)(void *context, uint8_t *bytes, size_t room, size_t *got);
+
+/* Starts as all zeros, and keeps its buffers from one document to the next. */
+typedef struct wh_reader {
+    const char *spool_directory;
+    wh_buffer head_buffer, chunk_buffer;
+
+    struct wh_reading {
+        const char *label; /* for messages */
+        wh_pull_fn pull;   /* else `fd`, unless all is in `head` */
+        void *context;
+        int fd;
+        bool is_file;     /* `fd` can be read at any offset */
+        uint64_t origin;  /* the document's offset in the file */
+        uint64_t claimed; /* its size according to the file system, which may be wrong */
+
+        wh_chunk head;
+        uint64_t position;
+        uint64_t size; /* so far, unless `has_size` */
+        bool has_size;
+        bool is_last_pass;
+        bool must_spool, has_spool;
+        int spool;
+        uint64_t spooled;
+    } now;
+} wh_reader;
+
+/* Each begins a document. The label and the source are borrowed until the next. */
+void wh_reader_open_memory(wh_reader *reader, const char *label, const uint8_t *bytes, size_t len);
+void wh_reader_open_stream(wh_reader *reader, const char *label, wh_pull_fn pull, void *context);
+void wh_reader_open_fd(wh_reader *reader, const char *label, int fd, const struct stat *status,
+                       uint64_t origin);
+/* Ends the document, which gives back the disk space of its spool. */
+void wh_reader_close(wh_reader *reader);
+void wh_reader_free(wh_reader *reader);
+
+/* The chunk is valid until the next call, and empty at the end. Where the cuts fall does not depend
+ * on how the source delivers its bytes. */
+wh_status wh_reader_next(wh_reader *reader, wh_chunk *chunk);
+
+/* The first chunk, valid until the next call. Leaves the position at 0. */
+wh_status wh_reader_peek(wh_reader *reader, wh_chunk *start);
+
+/* Goes to a position that has been reached before, or to any in a file. */
+void wh_reader_seek(wh_reader *reader, uint64_t position);
+
+/* Goes to 0, with the promise not to come back for anything still unread: that is not kept. */
+void wh_reader_begin_last_pass(wh_reader *reader);
+
+/* Whether reading on would have to start a spool. */
+bool wh_reader_would_spool(const wh_reader *reader);
+
+/* The size, if it is known or claimed without reading further. */
+bool wh_reader_expected_size(const wh_reader *reader, uint64_t *size);
+
+/* Starts a file afresh and reads each byte of it only once, so that every pass sees the same. */
+void wh_reader_snapshot(wh_reader *reader);
+
+/* Gives back the memory that the head has but does not use. */
+void wh_reader_trim(wh_reader *reader);
+
+#endif

@@ -1,0 +1,240 @@
+/* Visits the files below a folder, in the byte order of their whole names. Everything is opened
+ * from its own folder, so neither depth nor the length of a path is a limit. */
+#include "input/intake.h"
+
+#include "base/names.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Folders deeper than this are closed while their subfolders are visited, to spare descriptors. */
+enum {
+    OPEN_FOLDERS = 16
+};
+
+typedef struct folder {
+    int fd; /* -1 while it is closed */
+    dev_t device;
+    ino_t inode;
+    size_t path_len;
+    /* Each name ends in NUL; a folder's has a slash before that, so it sorts as its files do. */
+    wh_buffer names;
+    WH_ARRAY(size_t) entries; /* offsets in `names` */
+    size_t next;
+} folder;
+
+typedef struct walk {
+    wh_input *input;
+    uint64_t *measured; /* if set, only adds up sizes, and says nothing of what it cannot read */
+    wh_buffer path;     /* of the entry in hand, ended by NUL */
+    size_t name_start;
+    WH_ARRAY(folder) folders;
+} walk;
+
+static const char *path_of(const walk *w)
+{
+    return w->path.len ? (const char *)w->path.bytes : ".";
+}
+
+static wh_status excuse(const walk *w, wh_status status)
+{
+    if (w->measured) return status == WH_ERR_NOMEM ? status : WH_OK;
+    return wh_input_excuse(w->input, status);
+}
+
+static void free_folder(folder *f)
+{
+    if (f->fd >= 0) close(f->fd);
+    wh_buffer_free(&f->names);
+    free(f->entries.items);
+}
+
+static bool is_folder(int parent, const struct dirent *entry)
+{
+    if (entry->d_type != DT_UNKNOWN) return entry->d_type == DT_DIR;
+    struct stat status;
+    return fstatat(parent, entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+           S_ISDIR(status.st_mode);
+}
+
+static wh_status read_entries(const walk *w, folder *f, DIR *stream)
+{
+    for (;;) {
+        errno = 0;
+        const struct dirent *const entry = readdir(stream);
+        if (!entry) return errno ? wh_fail_system(path_of(w), "list", errno) : WH_OK;
+        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
+        WH_TRY(WH_PUSH(f->entries, f->names.len));
+        WH_TRY(wh_buffer_append(&f->names, entry->d_name, strlen(entry->d_name)));
+        if (is_folder(f->fd, entry)) WH_TRY(wh_buffer_append(&f->names, "/", 1));
+        WH_TRY(wh_buffer_append(&f->names, "", 1));
+    }
+}
+
+static int compare_entries(const void *a, const void *b, void *names)
+{
+    return strcmp((const char *)names + *(const size_t *)a,
+                  (const char *)names + *(const size_t *)b);
+}
+
+static wh_status list_folder(const walk *w, folder *f)
+{
+    const int copy = fcntl(f->fd, F_DUPFD_CLOEXEC, 0); /* closedir() closes its descriptor */
+    DIR *const stream = copy < 0 ? NULL : fdopendir(copy);
+    if (!stream) {
+        const wh_status status = wh_fail_system(path_of(w), "list", errno);
+        if (copy >= 0) close(copy);
+        return status;
+    }
+    rewinddir(stream);
+    const wh_status status = read_entries(w, f, stream);
+    closedir(stream);
+    if (status == WH_OK && f->entries.count > 1)
+        qsort_r(f->entries.items, f->entries.count, sizeof *f->entries.items, compare_entries,
+                f->names.bytes);
+    return status;
+}
+
+/* Takes over `fd`, the folder that the path now names. */
+static wh_status enter(walk *w, int fd)
+{
+    folder f = {.fd = fd, .path_len = w->path.len};
+    struct stat about;
+    wh_status status = fstat(fd, &about) ? wh_fail_system(path_of(w), "examine", errno) : WH_OK;
+    if (status == WH_OK) {
+        f.device = about.st_dev;
+        f.inode = about.st_ino;
+        status = list_folder(w, &f);
+    }
+    /* An empty folder may be one that cannot be searched, and so cannot be left through "..". */
+    const bool has_entries = f.entries.count > 0;
+    if (status == WH_OK && has_entries) status = WH_PUSH(w->folders, f);
+    if (status != WH_OK || !has_entries) free_folder(&f);
+    return status;
+}
+
+/* Closes the grandparent of a deep folder. Its child has been searched, so ".." leads back. */
+static void spare_descriptor(walk *w)
+{
+    if (w->folders.count < OPEN_FOLDERS) return;
+    folder *const f = &w->folders.items[w->folders.count - 3];
+    if (f->fd >= 0) close(f->fd);
+    f->fd = -1;
+}
+
+static wh_status leave(walk *w)
+{
+    folder *const f = &w->folders.items[--w->folders.count];
+    wh_status status = WH_OK;
+    if (w->folders.count > 0 && f[-1].fd < 0) {
+        folder *const parent = f - 1;
+        struct stat about;
+        parent->fd = openat(f->fd, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (parent->fd < 0 || fstat(parent->fd, &about) || about.st_dev != parent->device ||
+            about.st_ino != parent->inode)
+            status = wh_fail(WH_ERR_IO, "%.*s: moved while it was read; try again",
+                             (int)WH_MIN(f->path_len, 1000), path_of(w));
+    }
+    free_folder(f);
+    return status;
+}
+
+static wh_status visit_folder(walk *w, int parent, size_t entry_start)
+{
+    char *const path = (char *)w->path.bytes;
+    path[w->path.len - 1] = '\0'; /* with the slash, a link would be followed after all */
+    if (wh_name_filter_excludes(&w->input->options->filter, path + w->name_start)) return WH_OK;
+    const int fd =
+        openat(parent, path + entry_start, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (fd < 0) return wh_fail_system(path, "open", errno);
+    path[w->path.len - 1] = '/';
+    WH_TRY(enter(w, fd));
+    spare_descriptor(w);
+    return WH_OK;
+}
+
+static wh_status visit_file(walk *w, int parent, size_t entry_start)
+{
+    const char *const path = path_of(w), *const name = path + w->name_start;
+    if (!wh_input_wants(w->input, name)) return WH_OK;
+    struct stat about;
+    if (fstatat(parent, path + entry_start, &about, AT_SYMLINK_NOFOLLOW))
+        return wh_fail_system(path, "examine", errno);
+    if (w->measured) {
+        if (S_ISREG(about.st_mode)) *w->measured += (uint64_t)about.st_size;
+        return WH_OK;
+    }
+    if (!S_ISREG(about.st_mode)) {
+        wh_input_skip_special(w->input, path, about.st_mode);
+        return WH_OK;
+    }
+    if (wh_input_skips_output(w->input, path, &about)) return WH_OK;
+    /* The flags and the second look are for an entry that has been replaced since the first. */
+    const int fd = openat(parent, path + entry_start,
+                          O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    if (fd < 0) return wh_fail_system(path, "open", errno);
+    wh_status status = fstat(fd, &about) ? wh_fail_system(path, "examine", errno) : WH_OK;
+    if (status == WH_OK && !S_ISREG(about.st_mode))
+        wh_input_skip_special(w->input, path, about.st_mode);
+    else if (status == WH_OK)
+        status = wh_take_file(w->input, path, name, fd, &about);
+    close(fd);
+    return status;
+}
+
+static wh_status step(walk *w)
+{
+    folder *const f = &w->folders.items[w->folders.count - 1];
+    if (f->next == f->entries.count) return leave(w);
+    const char *const entry = (const char *)f->names.bytes + f->entries.items[f->next++];
+    const size_t len = strlen(entry);
+    w->path.len = f->path_len;
+    WH_TRY(wh_buffer_append(&w->path, entry, len + 1));
+    w->path.len--;
+    return excuse(w, entry[len - 1] == '/' ? visit_folder(w, f->fd, f->path_len)
+                                           : visit_file(w, f->fd, f->path_len));
+}
+
+/* Sets the path to `root` with one slash after it, or to nothing for ".". */
+static wh_status start_path(walk *w, const char *root)
+{
+    size_t len = strlen(root);
+    while (len > 0 &&
+           (root[len - 1] == '/' || (root[len - 1] == '.' && (len == 1 || root[len - 2] == '/'))))
+        len--;
+    WH_TRY(wh_buffer_printf(&w->path, "%.*s", (int)len, root));
+    const char *const trimmed = (const char *)w->path.bytes, *const name = wh_name_of_path(trimmed);
+    if (*name && wh_name_filter_excludes(&w->input->options->filter, name)) return WH_DONE;
+    if (len > 0 || root[0] == '/') WH_TRY(wh_buffer_printf(&w->path, "/"));
+    const char *const path = (const char *)w->path.bytes;
+    w->name_start = (size_t)(wh_name_of_path(path) - path);
+    return WH_OK;
+}
+
+static wh_status run(walk *w, const char *root, int fd)
+{
+    wh_status status = start_path(w, root);
+    const int own = status == WH_OK ? fcntl(fd, F_DUPFD_CLOEXEC, 0) : -1;
+    if (status == WH_OK) status = own < 0 ? wh_fail_system(root, "open", errno) : enter(w, own);
+    while (status == WH_OK && w->folders.count > 0) status = step(w);
+    for (size_t i = 0; i < w->folders.count; i++) free_folder(&w->folders.items[i]);
+    free(w->folders.items);
+    wh_buffer_free(&w->path);
+    return status == WH_DONE ? WH_OK : status;
+}
+
+wh_status wh_walk_folder(wh_input *input, const char *path, int fd)
+{
+    return run(&(walk){.input = input}, path, fd);
+}
+
+wh_status wh_measure_folder(wh_input *input, const char *path, int fd, uint64_t *bytes)
+{
+    *bytes = 0;
+    walk w = {.input = input, .measured = bytes};
+    return excuse(&w, run(&w, path, fd));
+}
