@@ -1,52 +1,45 @@
+/* Each byte gets a role, the roles become bit masks of the words, ICU corrects the masks around the
+ * few characters that bit logic cannot place, and the tokens are read off the masks. */
 #include "text/tokenizer.h"
 
+#include "text/token_kernels.h"
 #include "text/unicode.h"
-#include "text/utf8.h"
-#include "text/word_breaker.h"
 
+#include <assert.h>
 #include <stdlib.h>
-#include <unicode/uchar.h>
+#include <string.h>
 #include <unicode/uversion.h>
 
 struct wh_tokenizer {
+    const wh_token_kernels *kernels;
+    bool icu_only;
     wh_word_breaker *breaker;
+    wh_role_table role_table;
+    WH_ARRAY(uint8_t) roles; /* the text's start one stride in */
+    WH_ARRAY(wh_stride) strides;
+    WH_ARRAY(uint32_t) starts, ends, joins;
     WH_ARRAY(wh_token) tokens;
 };
 
-static bool makes_word(int32_t character)
+static const wh_token_kernels *pick_kernels(wh_cpu cpu)
 {
-    if (character < 0x80) return wh_classify(character) == WH_CHAR_SPACED;
-    return (U_GET_GC_MASK(character) & (U_GC_L_MASK | U_GC_ND_MASK | U_GC_NL_MASK)) != 0;
-}
-
-static bool ends_in_unspaced_atom(const uint8_t *text, size_t at)
-{
-    wh_char_class last = WH_CHAR_OTHER;
-    while (at > 0 && last == WH_CHAR_OTHER) last = wh_classify(wh_previous_char(text, &at));
-    while (at > 0 && last == WH_CHAR_MARK) last = wh_classify(wh_previous_char(text, &at));
-    return last == WH_CHAR_UNSPACED;
-}
-
-uint32_t wh_token_flags(const uint8_t *text, size_t len)
-{
-    if (len == 0) return 0;
-    size_t at = 0;
-    const int32_t first = wh_decode_char(text, len, &at);
-    for (int32_t next = first; !makes_word(next); next = wh_decode_char(text, len, &at))
-        if (at == len) return 0;
-    uint32_t flags = WH_TOKEN_WORD;
-    if (wh_classify(first) != WH_CHAR_UNSPACED) flags |= WH_TOKEN_SPACED_START;
-    if (!ends_in_unspaced_atom(text, len)) flags |= WH_TOKEN_SPACED_END;
-    return flags;
+#ifdef WH_X86
+    if (cpu >= WH_CPU_AVX512) return &wh_token_kernels_avx512;
+    if (cpu >= WH_CPU_AVX2) return &wh_token_kernels_avx2;
+#else
+    (void)cpu;
+#endif
+    return &wh_token_kernels_portable;
 }
 
 wh_status wh_tokenizer_new(const char *locale, wh_cpu cpu, bool icu_only, wh_tokenizer **out)
 {
-    (void)cpu;
-    (void)icu_only;
     wh_tokenizer *tokenizer = calloc(1, sizeof *tokenizer);
     if (!tokenizer) return wh_fail_nomem();
-    const wh_status status = wh_word_breaker_new(locale, &tokenizer->breaker);
+    tokenizer->kernels = pick_kernels(cpu);
+    tokenizer->icu_only = icu_only;
+    wh_status status = wh_word_breaker_new(locale, &tokenizer->breaker);
+    if (status == WH_OK) status = wh_role_table_init(&tokenizer->role_table, tokenizer->breaker);
     if (status == WH_OK)
         *out = tokenizer;
     else
@@ -58,47 +51,138 @@ void wh_tokenizer_free(wh_tokenizer *tokenizer)
 {
     if (!tokenizer) return;
     wh_word_breaker_free(tokenizer->breaker);
+    wh_role_table_free(&tokenizer->role_table);
+    free(tokenizer->roles.items);
+    free(tokenizer->strides.items);
+    free(tokenizer->starts.items);
+    free(tokenizer->ends.items);
+    free(tokenizer->joins.items);
     free(tokenizer->tokens.items);
     free(tokenizer);
+}
+
+static uint64_t bit_of(size_t at)
+{
+    return UINT64_C(1) << at % WH_STRIDE;
+}
+
+static void set_word_bits(wh_stride *strides, wh_range range, bool in_word)
+{
+    for (size_t at = range.start; at < range.end; at = (at / WH_STRIDE + 1) * WH_STRIDE) {
+        uint64_t bits = ~(bit_of(at) - 1);
+        if (at / WH_STRIDE == range.end / WH_STRIDE) bits &= bit_of(range.end) - 1;
+        uint64_t *words = &strides[at / WH_STRIDE].words;
+        *words = in_word ? *words | bits : *words & ~bits;
+    }
+}
+
+static void mark_word(wh_stride *strides, wh_range word, uint32_t flags)
+{
+    set_word_bits(strides, word, true);
+    strides[word.start / WH_STRIDE].cuts |= bit_of(word.start);
+    if (!(flags & WH_TOKEN_SPACED_START) && word.start > 0)
+        strides[(word.start - 1) / WH_STRIDE].spaces &= ~bit_of(word.start - 1);
+    if (!(flags & WH_TOKEN_SPACED_END)) strides[word.end / WH_STRIDE].spaces &= ~bit_of(word.end);
+}
+
+/* Replaces the words of `stretch` with ICU's, and notes its joins. */
+static wh_status ask_icu(wh_tokenizer *tokenizer, const uint8_t *text, wh_range stretch)
+{
+    const uint32_t *ends;
+    size_t count;
+    WH_TRY(wh_break_words(tokenizer->breaker, text + stretch.start, stretch.end - stretch.start,
+                          &ends, &count));
+    set_word_bits(tokenizer->strides.items, stretch, false);
+    wh_range piece = {stretch.start, stretch.start};
+    uint32_t previous = 0;
+    for (size_t i = 0; i < count; i++) {
+        piece = (wh_range){piece.end, stretch.start + ends[i]};
+        const uint32_t flags = wh_token_flags(text + piece.start, piece.end - piece.start);
+        if (flags) mark_word(tokenizer->strides.items, piece, flags);
+        const bool implies_space =
+            (previous & WH_TOKEN_SPACED_END) && (flags & WH_TOKEN_SPACED_START);
+        if (implies_space ||
+            ((previous | flags) && !wh_is_boundary(text, stretch.end, piece.start)))
+            WH_TRY(WH_PUSH(tokenizer->joins, (uint32_t)piece.start));
+        previous = flags;
+    }
+    return WH_OK;
+}
+
+/* Whether ICU's pieces on each side of `at` are the same without the other side: after a line, or
+ * where an ordinary word starts after a character that sticks to nothing. */
+static bool can_restart_at(const uint8_t *text, const uint8_t *roles, size_t at)
+{
+    if (roles[at - 1] & ~WH_ROLE_SPACE) return false;
+    return text[at - 1] == '\n' || roles[at] == WH_ROLE_LETTER || roles[at] == WH_ROLE_DIGIT ||
+           roles[at] == WH_ROLE_SYLLABLE;
+}
+
+static wh_status settle_hard_bytes(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,
+                                   const uint8_t *roles)
+{
+    for (size_t at = 0; at < len;) {
+        const uint64_t hard = tokenizer->strides.items[at / WH_STRIDE].hard >> at % WH_STRIDE;
+        if (!hard) {
+            at += WH_STRIDE - at % WH_STRIDE;
+            continue;
+        }
+        at += (size_t)__builtin_ctzll(hard);
+        wh_range stretch = {at, at + 1};
+        while (stretch.start > 0 && !can_restart_at(text, roles, stretch.start)) stretch.start--;
+        while (stretch.end < len && !can_restart_at(text, roles, stretch.end)) stretch.end++;
+        WH_TRY(ask_icu(tokenizer, text, stretch));
+        at = stretch.end;
+    }
+    return WH_OK;
+}
+
+/* Merges the joins into `count` tokens, from the back. */
+static void insert_joins(wh_tokenizer *tokenizer, size_t count)
+{
+    wh_token *tokens = tokenizer->tokens.items;
+    for (size_t left = tokenizer->joins.count; left > 0; left--) {
+        const uint32_t at = tokenizer->joins.items[left - 1];
+        for (; count > 0 && tokens[count - 1].start >= at; count--)
+            tokens[count - 1 + left] = tokens[count - 1];
+        tokens[count + left - 1] = (wh_token){at, 0};
+    }
+}
+
+static wh_status mark_words(wh_tokenizer *tokenizer, const uint8_t *text, size_t len)
+{
+    uint8_t *roles = tokenizer->roles.items + WH_STRIDE;
+    uint32_t *leads = tokenizer->starts.items;
+    wh_role_table *table = &tokenizer->role_table;
+    const size_t lead_count = tokenizer->kernels->scan_bytes(text, len, table->ascii, roles, leads);
+    roles[-1] = 0;
+    memset(roles + len, 0, WH_STRIDE + 1);
+    if (!tokenizer->icu_only) WH_TRY(wh_assign_roles(table, text, len, leads, lead_count, roles));
+    const bool any_hard = tokenizer->kernels->find_words(roles, len, tokenizer->strides.items);
+    tokenizer->joins.count = 0;
+    if (tokenizer->icu_only) return ask_icu(tokenizer, text, (wh_range){0, len});
+    return any_hard ? settle_hard_bytes(tokenizer, text, len, roles) : WH_OK;
 }
 
 wh_status wh_tokenize(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,
                       const wh_token **tokens, size_t *count)
 {
-    const uint32_t *ends;
-    size_t pieces;
-    WH_TRY(wh_break_words(tokenizer->breaker, text, len, &ends, &pieces));
-    WH_TRY(WH_RESERVE(tokenizer->tokens, 2 * pieces + 1));
-    wh_token *out = tokenizer->tokens.items;
-    uint32_t done = 0, previous = 0;
-    for (size_t i = 0; i < pieces; i++) {
-        const uint32_t start = i ? ends[i - 1] : 0, end = ends[i];
-        const uint32_t flags = wh_token_flags(text + start, end - start);
-        if (!flags) continue;
-        const bool spaced = (previous & WH_TOKEN_SPACED_END) && (flags & WH_TOKEN_SPACED_START);
-        if (start > done && !(spaced && start == done + 1 && text[done] == ' ')) {
-            if (!wh_is_boundary(text, len, done)) *out++ = (wh_token){done, 0};
-            *out++ = (wh_token){done, start - done};
-        }
-        if ((spaced && start == done) || !wh_is_boundary(text, len, start))
-            *out++ = (wh_token){start, 0};
-        *out++ = (wh_token){start, end - start};
-        done = end;
-        previous = flags;
-    }
-    if (!wh_is_boundary(text, len, done)) *out++ = (wh_token){done, 0};
-    if (done < len) *out++ = (wh_token){done, (uint32_t)len - done};
-    *tokens = tokenizer->tokens.items;
-    *count = (size_t)(out - *tokens);
-    return WH_OK;
-}
+    assert(len <= WH_MAX_TOKENIZED_BYTES);
+    const size_t room = (wh_stride_count(len) + 1) * WH_STRIDE;
+    WH_TRY(WH_RESERVE(tokenizer->roles, WH_STRIDE + room));
+    WH_TRY(WH_RESERVE(tokenizer->strides, wh_stride_count(len)));
+    WH_TRY(WH_RESERVE(tokenizer->starts, room));
+    WH_TRY(WH_RESERVE(tokenizer->ends, room));
+    WH_TRY(mark_words(tokenizer, text, len));
 
-size_t wh_find_safe_cut(const uint8_t *text, size_t len)
-{
-    for (size_t at = len ? len - 1 : 0; at > 0; at--)
-        if (text[at - 1] == '\n' || (text[at - 1] == ' ' && text[at] > ' ' && text[at] < 0x80))
-            return at;
-    return 0;
+    WH_TRY(WH_RESERVE(tokenizer->tokens, len + tokenizer->joins.count));
+    const size_t listed =
+        tokenizer->kernels->list_tokens(tokenizer->strides.items, len, tokenizer->starts.items,
+                                        tokenizer->ends.items, tokenizer->tokens.items);
+    insert_joins(tokenizer, listed);
+    *tokens = tokenizer->tokens.items;
+    *count = listed + tokenizer->joins.count;
+    return WH_OK;
 }
 
 uint32_t wh_tokenizer_version(void)

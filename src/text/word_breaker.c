@@ -5,7 +5,9 @@
 
 #include <stdlib.h>
 #include <unicode/ubrk.h>
+#include <unicode/uchar.h>
 #include <unicode/uloc.h>
+#include <unicode/uscript.h>
 #include <unicode/utf16.h>
 
 #define REPLACEMENT_CHARACTER 0xfffd
@@ -16,6 +18,19 @@ struct wh_word_breaker {
     WH_ARRAY(UChar) units;      /* ICU's dictionaries are quicker on UTF-16 */
     WH_ARRAY(uint32_t) offsets; /* of each unit in the text; then the ends of the pieces */
 };
+
+wh_dictionary wh_dictionary_of(int32_t character)
+{
+    if (character < 0x80) return WH_DICTIONARY_NONE;
+    const int32_t line_break = u_getIntPropertyValue(character, UCHAR_LINE_BREAK);
+    if (line_break == U_LB_COMPLEX_CONTEXT) return WH_DICTIONARY_SOUTHEAST_ASIAN;
+    if (line_break == U_LB_H2 || line_break == U_LB_H3) return WH_DICTIONARY_KOREAN;
+    const int32_t script = u_getIntPropertyValue(character, UCHAR_SCRIPT);
+    if (script == USCRIPT_HAN || script == USCRIPT_HIRAGANA ||
+        u_getIntPropertyValue(character, UCHAR_WORD_BREAK) == U_WB_KATAKANA)
+        return WH_DICTIONARY_CHINESE_JAPANESE;
+    return WH_DICTIONARY_NONE;
+}
 
 static wh_status check_icu(UErrorCode error)
 {

@@ -4,6 +4,16 @@
 
 #include "base/buffer.h"
 
+typedef enum wh_dictionary {
+    WH_DICTIONARY_NONE,
+    WH_DICTIONARY_SOUTHEAST_ASIAN, /* Thai, Lao, Khmer, Burmese and their kin */
+    WH_DICTIONARY_CHINESE_JAPANESE,
+    WH_DICTIONARY_KOREAN
+} wh_dictionary;
+
+/* The kind of dictionary that ICU's rules hand a character to, whether or not it has one. */
+wh_dictionary wh_dictionary_of(int32_t character);
+
 typedef struct wh_word_breaker wh_word_breaker;
 
 /* `locale` may be NULL. */
