@@ -31,8 +31,8 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 set(linked_modules icu-uc sqlite3 libzstd libpcre2-8)
 pkg_check_modules(WORDHUFF_LINKED REQUIRED IMPORTED_TARGET ${linked_modules})
-# Headers only: xxHash is inlined, and the other two load on first use to keep start-up short.
-pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive uchardet)
+# Headers only: xxHash is inlined, and the others load on first use to keep start-up short.
+pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive zlib uchardet)
 
 add_subdirectory(src)
 if(WH_TESTS)
