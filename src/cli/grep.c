@@ -2,6 +2,7 @@
 
 #include "archives.h"
 #include "commands.h"
+#include "grep_names.h"
 #include "lines.h"
 #include "memory.h"
 #include "messages.h"
@@ -139,8 +140,16 @@ static wh_status take_lines(search_run *run, wh_search *search)
 {
     const wh_line *line;
     wh_status status;
+    uint64_t judged_id = 0;
+    bool has_judged = false, is_wanted = false;
     printer_change_archive(&printer);
     while ((status = wh_search_next_line(search, &line)) == WH_OK) {
+        if (!has_judged || judged_id != line->document->id) {
+            has_judged = true;
+            judged_id = line->document->id;
+            is_wanted = grep_wants_name(line->document->name);
+        }
+        if (!is_wanted) continue;
         run->found = true;
         print_line(&printer, NULL, line);
         if (settings.line_buffered) out_flush(&standard_output);
@@ -154,8 +163,10 @@ static wh_status take_documents(search_run *run, wh_search *search)
     uint64_t count;
     wh_status status;
     while ((status = wh_search_next_count(search, &document, &count)) == WH_OK) {
+        if (!grep_wants_name(document->name)) continue;
         const bool has_lines = count > 0 && !wants_no_lines();
         run->found |= has_lines;
+        if (settings.quiet) break;
         if (!settings.listing)
             print_count(&printer, NULL, document->name, count);
         else if (has_lines == (settings.listing == LIST_MATCHING))
@@ -170,14 +181,14 @@ static void choose_output(search_run *run)
     printer.shows_name = !settings.hides_name;
     if (wants_context()) printer.group_separator = settings.group_separator;
     run->options = chosen_search_options(shows_lines);
+    run->options.filter = grep_rough_filter();
     if (shows_lines) {
         run->options.mark_hits = printer.only_matches || standard_output.colored;
         run->take_results = take_lines;
-    } else if (settings.quiet) {
-        run_quietly(run);
     } else {
-        if (settings.listing) run->options.max_lines = 1;
-        run->options.every_document = settings.listing != LIST_MATCHING;
+        if (settings.listing || settings.quiet) run->options.max_lines = 1;
+        run->options.every_document = !settings.quiet && settings.listing != LIST_MATCHING;
+        run->ends_when_found = settings.quiet;
         run->take_results = take_documents;
     }
 }
@@ -211,6 +222,6 @@ const cli_command grep_command = {
                    "searched as UTF-8, and $ and -x also match before CRLF.",
     .examples = "wordhuff grep -n -E 'harpoon(eer|ist)s?' novels.whf\n"
                 "wordhuff grep -F -w -f names.txt novels.whf",
-    .options = {grep_options, limit_options, filter_options, wait_options},
+    .options = {grep_options, limit_options, grep_name_options, wait_options},
     .run = run_grep,
 };

@@ -84,6 +84,7 @@ static wh_status take_documents(search_run *run, wh_search *search)
     wh_status status;
     while ((status = wh_search_next_count(search, &document, &count)) == WH_OK) {
         run->found = true;
+        if (settings.quiet) break;
         if (settings.names)
             print_name(&printer, run->label, document->name);
         else
@@ -128,10 +129,9 @@ static void choose_output(search_run *run)
     run->options = chosen_search_options(false);
     if (settings.explain) {
         run->take_results = take_explanation;
-    } else if (settings.quiet) {
-        run_quietly(run);
-    } else if (settings.names || settings.by_document) {
-        if (settings.names) run->options.max_lines = 1;
+    } else if (settings.quiet || settings.names || settings.by_document) {
+        if (settings.quiet || settings.names) run->options.max_lines = 1;
+        run->ends_when_found = settings.quiet;
         run->take_results = take_documents;
     } else if (settings.count) {
         run->take_results = take_count;

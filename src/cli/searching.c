@@ -82,22 +82,6 @@ wh_search_options chosen_search_options(bool with_context)
     return options;
 }
 
-static wh_status take_first_document(search_run *run, wh_search *search)
-{
-    const wh_document *document;
-    uint64_t count;
-    const wh_status status = wh_search_next_count(search, &document, &count);
-    if (status == WH_OK) run->found = true;
-    return status;
-}
-
-void run_quietly(search_run *run)
-{
-    run->options.max_lines = 1;
-    run->take_results = take_first_document;
-    run->ends_when_found = true;
-}
-
 static void add_stats(wh_search_stats *total, const wh_search *search)
 {
     wh_search_stats stats;

@@ -34,9 +34,6 @@ struct search_run {
 /* The chosen filter and limit, and with `with_context` the chosen context. */
 wh_search_options chosen_search_options(bool with_context);
 
-/* Makes `run` find out only whether there is a hit. */
-void run_quietly(search_run *run);
-
 /* Goes on after an archive that fails. Returns the exit status. */
 int search_archives(search_run *run, string_list paths);
 
