@@ -1,6 +1,7 @@
 #include "archives.h"
 
 #include <errno.h>
+#include <locale.h>
 
 #include "messages.h"
 
@@ -20,6 +21,11 @@ const cli_option filter_options[] = {
     {0},
 };
 
+void use_utf8_globs(void)
+{
+    (void)setlocale(LC_CTYPE, "C.UTF-8");
+}
+
 uint32_t chosen_wait_ms(void)
 {
     if (has_wait && wait_seconds == 0) return 1; /* the library takes 0 for its default */
@@ -28,6 +34,7 @@ uint32_t chosen_wait_ms(void)
 
 wh_name_filter chosen_filter(void)
 {
+    if (includes.count + excludes.count > 0) use_utf8_globs();
     return (wh_name_filter){includes.items, includes.count, excludes.items, excludes.count};
 }
 

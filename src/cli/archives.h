@@ -10,6 +10,10 @@
 extern const cli_option wait_options[];   /* --wait */
 extern const cli_option filter_options[]; /* --include and --exclude */
 
+/* Makes ? and [...] in a glob stand for a character, not a byte, whatever the user's locale. That
+ * takes time, so it is done only when a glob is given. */
+void use_utf8_globs(void);
+
 uint32_t chosen_wait_ms(void);
 wh_name_filter chosen_filter(void);
 

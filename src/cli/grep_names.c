@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "archives.h"
 #include "memory.h"
 
 static string_list includes, excludes, excluded_folders;
@@ -43,6 +44,7 @@ static bool wants_unmatched(void)
 
 wh_name_filter grep_rough_filter(void)
 {
+    if (kinds.len + excluded_folders.count > 0) use_utf8_globs();
     if (wants_unmatched()) return (wh_name_filter){0};
     return (wh_name_filter){.include = includes.items, .include_count = includes.count};
 }
