@@ -228,6 +228,19 @@ static wh_lexeme_kind kind_of_word(wh_source source, size_t start, size_t end)
     return start == end || kind == WH_LEXEME_NEAR ? kind : WH_LEXEME_WORD;
 }
 
+/* With nothing to work on, an operator can only be meant as a word. But a bare NEAR between two
+ * terms is surely meant as the operator, and the parser will ask for its number. */
+static void settle_by_context(wh_source source, wh_lexeme *lexemes, size_t count)
+{
+    if (count == 1 && lexemes[0].kind >= WH_LEXEME_AND) lexemes[0].kind = WH_LEXEME_WORD;
+    for (size_t i = 1; i + 1 < count; i++) {
+        wh_lexeme *word = &lexemes[i];
+        if (word->kind == WH_LEXEME_WORD && word->end - word->start == strlen("NEAR") &&
+            memcmp(source.text + word->start, "NEAR", strlen("NEAR")) == 0)
+            word->kind = WH_LEXEME_NEAR;
+    }
+}
+
 static wh_status cut_lexemes(const lexer *state, wh_lexeme_list *out)
 {
     const wh_source source = state->source;
@@ -249,8 +262,7 @@ static wh_status cut_lexemes(const lexer *state, wh_lexeme_list *out)
         }
         WH_TRY(WH_PUSH(*out, next));
     }
-    /* With nothing to work on, an operator can only be meant as a word. */
-    if (out->count == 1 && out->items[0].kind >= WH_LEXEME_AND) out->items[0].kind = WH_LEXEME_WORD;
+    settle_by_context(source, out->items, out->count);
     return WH_PUSH(*out, (wh_lexeme){WH_LEXEME_END, source.len, source.len});
 }
 

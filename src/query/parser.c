@@ -168,14 +168,14 @@ static wh_status parse_phrase(parser *state, wh_node **out)
 
 static wh_status read_distance(const parser *state, const wh_lexeme *near, size_t *out)
 {
-    const size_t first = near->start + strlen("NEAR/");
+    const size_t first = WH_MIN(near->start + strlen("NEAR/"), near->end);
     uint64_t distance = 0;
     size_t at = first;
     for (; at < near->end && state->source.text[at] >= '0' && state->source.text[at] <= '9'; at++)
         distance = WH_MIN(distance * 10 + (uint64_t)(state->source.text[at] - '0'), MAX_DISTANCE);
     if (at == first || at < near->end)
         return wh_fail_in_query(WH_ERR_QUERY, state->source, at,
-                                "NEAR/ needs a number of words, as in 'tea NEAR/5 jam'");
+                                "NEAR needs a number of words, as in 'tea NEAR/5 jam'");
     *out = (size_t)distance;
     return WH_OK;
 }

@@ -1,0 +1,151 @@
+/* Random texts and queries for naive_search.h. */
+#include "support/naive_search.h"
+
+#include <stdio.h>
+
+#define MAX_DEPTH 3
+
+/* Half of all words are these, so that phrases and NEAR find something. */
+static const char *const common_words[] = {"red", "boat", "a", "Red", "京"};
+
+static const char *const words[] = {
+    "boats", "houseboat", "bolt", "BOAT", "7", "204", "AB", "C", "won't", "won’t", "whale's",
+    "whale", "_whale_", "db.acme.test", "acme", "user_id", "id", "AB-204", "-7", "C++", "3.14",
+    /* Case and normal forms */
+    "purée", "pure\u0301e", "puree", "PURÉE", "straße", "STRASSE", "ΛΌΓΟΣ", "λόγος", "İ", "ﬁn",
+    "fin", "q\u0323\u0307", "q\u0307\u0323", "한글", "\u1112\u1161\u11ab\u1100\u1173\u11af",
+    /* Unspaced scripts; the Thai marks come in both orders */
+    "東京都", "京都", "都", "に住む", "重启redis服务", "redis", "が", "か\u3099", "か", "กุ้ง", "กง",
+    "\u0e01\u0e49\u0e38\u0e07", "\u1026", "\u1025\u102e",
+    /* No word characters, or only marks */
+    "🦊", "++", "-", ",", "❤\ufe0f", "≠", "=\u0338", "=", "\xff"};
+
+static const char *const gaps[] = {" ",  " ",    " ",  " ", " ",  " ",    " ",        " ",   "\n",
+                                   "\n", "\r\n", ", ", "",  "  ", "\n\n", "\xc2\xa0", " - ", ".\n"};
+
+static const char *const globs[] = {"*",      "*",    "bo*",  "*boat", "bo*t",  "*o*",
+                                    "r*d",    "*e*e", "pur*", "pure*", "*é*",   "str*sse",
+                                    "Λ*",     "2*",   "東*",  "*都",   "東*む", "*京*",
+                                    "重启r*", "か*",  "ก*",   "한*",   "b*o*t*"};
+
+static const char *const fuzzy_words[] = {"boat",  "red",    "puree", "purée", "a",    "whal",
+                                          "λογος", "東京都", "京",    "が都",  "한굴", "Bolt"};
+
+static const struct {
+    const char *typed, *as_glob;
+} regexes[] = {{"/bo(a|l)t/", "boat|bolt"}, {"/boats?/", "boat|boats"}, {"/R.d/", "R?d"},
+               {"/.*oat.*/", "*oat*"},      {"/pur.e/", "pur?e"},       {"/puré+e/", "purée"},
+               {"/東.都/", "東?都"},        {"/a|red/", "a|red"},       {"/redx{0}/", "red"}};
+
+static const char *const glues[] = {"-", ".", "'", "_"};
+
+static const char *random_word(test_random *random)
+{
+    return random_below(random, 2) ? RANDOM_ITEM(random, common_words) : RANDOM_ITEM(random, words);
+}
+
+void random_search_text(test_random *random, size_t word_count, wh_buffer *text)
+{
+    text->len = 0;
+    ASSERT_OK(wh_buffer_reserve(text, 0));
+    for (size_t i = 0; i < word_count; i++) {
+        const bool has_gap = i + 1 < word_count || random_below(random, 2);
+        const char *word = random_word(random);
+        ASSERT_OK(wh_buffer_printf(text, "%s%s", word, has_gap ? RANDOM_ITEM(random, gaps) : ""));
+    }
+}
+
+static void type(naive_query *query, const char *text)
+{
+    const size_t len = strlen(query->typed), extra = strlen(text) + 1;
+    REQUIRE(len + extra <= sizeof query->typed, "the query is too long");
+    memcpy(query->typed + len, text, extra);
+}
+
+static void add_part(naive_query *query, naive_node *phrase, naive_part part)
+{
+    phrase->parts[phrase->part_count++] = part;
+    type(query, part.text);
+}
+
+static void add_wildcard(test_random *random, naive_query *query, naive_node *phrase)
+{
+    const uint32_t glue = random_below(random, 8);
+    if (glue == 0) add_part(query, phrase, (naive_part){.text = RANDOM_ITEM(random, glues)});
+    add_part(query, phrase, (naive_part){NAIVE_GLOB, RANDOM_ITEM(random, globs), 0, glue == 0});
+    if (glue == 1)
+        add_part(query, phrase, (naive_part){.text = RANDOM_ITEM(random, glues), .joined = true});
+}
+
+static void add_word(test_random *random, naive_query *query, naive_node *phrase)
+{
+    const uint32_t kind = random_below(random, 12);
+    if (kind < 2) {
+        add_wildcard(random, query, phrase);
+    } else if (kind == 2) {
+        const uint32_t edits = 1 + random_below(random, 2);
+        add_part(query, phrase,
+                 (naive_part){NAIVE_FUZZY, RANDOM_ITEM(random, fuzzy_words), edits, false});
+        type(query, edits == 1 ? "~1" : "~2");
+    } else if (kind == 3) {
+        const size_t chosen = random_below(random, WH_COUNT(regexes));
+        phrase->parts[phrase->part_count++] =
+            (naive_part){.kind = NAIVE_GLOB, .text = regexes[chosen].as_glob};
+        type(query, regexes[chosen].typed);
+    } else {
+        const char *quote = kind == 4 ? "\"" : "";
+        type(query, quote);
+        add_part(query, phrase, (naive_part){.text = random_word(random)});
+        type(query, quote);
+    }
+}
+
+static uint32_t tightness(naive_kind kind)
+{
+    return kind == NAIVE_NOT ? NAIVE_AND : kind;
+}
+
+static naive_kind random_kind(test_random *random, uint32_t depth, bool in_near)
+{
+    if (depth == MAX_DEPTH || random_below(random, 2 + depth) > 0) return NAIVE_PHRASE;
+    if (in_near) return random_below(random, 2) ? NAIVE_OR : NAIVE_NEAR;
+    return (naive_kind)random_below(random, NAIVE_PHRASE);
+}
+
+/* Adds a node, in parentheses if it binds less tightly than `needed`, and returns its number. */
+static size_t add_node(test_random *random, naive_query *query, uint32_t depth, bool in_near,
+                       uint32_t needed)
+{
+    const size_t number = query->node_count++;
+    naive_node *node = &query->nodes[number];
+    node->kind = random_kind(random, depth, in_near);
+    const bool grouped = tightness(node->kind) < needed || random_below(random, 10) == 0;
+    if (grouped) type(query, "(");
+    if (node->kind == NAIVE_PHRASE) {
+        add_word(random, query, node);
+        for (size_t count = 1; count < 4 && random_below(random, 3) == 0; count++) {
+            type(query, " ");
+            add_word(random, query, node);
+        }
+    } else {
+        static const char *const names[] = {" OR ", " AND ", " NOT "};
+        char near[32];
+        node->distance = random_below(random, 5);
+        snprintf(near, sizeof near, " NEAR/%zu ", node->distance);
+        in_near |= node->kind == NAIVE_NEAR;
+        node->left = add_node(random, query, depth + 1, in_near, tightness(node->kind));
+        type(query, node->kind == NAIVE_NEAR ? near : names[node->kind]);
+        node->right = add_node(random, query, depth + 1, in_near, tightness(node->kind) + 1);
+    }
+    if (grouped) type(query, ")");
+    return number;
+}
+
+void random_query(test_random *random, naive_query *query)
+{
+    *query = (naive_query){0};
+    if (random_below(random, 4) == 0) query->flags |= WH_QUERY_CASE_SENSITIVE;
+    if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IGNORE_ACCENTS;
+    if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IN_DOCUMENT;
+    add_node(random, query, 0, false, 0);
+}

@@ -1,0 +1,173 @@
+/* Random queries on random texts: the matcher against the naive search, and the filter, reach and
+ * rings against the matcher. */
+#include "base/bytes.h"
+#include "support/text_search.h"
+
+#define SEEDS 4
+#define CASES_A_SEED 2500
+
+typedef struct trial {
+    test_random random;
+    naive_query naive;
+    wh_query *query;
+    wh_matcher *matcher;
+    wh_buffer text, key;
+    range_list expected, found, anchors;
+} trial;
+
+static void require_expected(const trial *test, const char *how)
+{
+    const range_list *expected = &test->expected, *found = &test->found;
+    for (size_t i = 0; i < WH_MAX(expected->count, found->count); i++) {
+        const wh_range none = {0, 0};
+        const wh_range want = i < expected->count ? expected->items[i] : none;
+        const wh_range got = i < found->count ? found->items[i] : none;
+        REQUIRE(want.start == got.start && want.end == got.end,
+                "%s, flags %u, query <%s>: expected %zu-%zu but found %zu-%zu in\n%.*s", how,
+                test->naive.flags, test->naive.typed, want.start, want.end, got.start, got.end,
+                (int)test->text.len, test->text.bytes);
+    }
+}
+
+static bool key_holds(const wh_buffer *key, const wh_filter *filter)
+{
+    return memmem(key->bytes, key->len, filter->key, filter->key_len) != NULL;
+}
+
+static bool is_wanted(trial *test, const wh_filter *filter, wh_range part)
+{
+    const uint8_t *bytes = test->text.bytes + part.start;
+    wh_buffer *key = &test->key;
+    key->len = 0;
+    ASSERT_OK(wh_fold(bytes, part.end - part.start, WH_FOLD_KEY, key));
+    if (filter->kind == WH_FILTER_ATOM)
+        return wh_compare_bytes(key->bytes, key->len, filter->key, filter->key_len) == 0;
+    bool accepted = key_holds(key, filter);
+    if (accepted && filter->kind == WH_FILTER_ATOM_TEST)
+        ASSERT_OK(filter->accepts(filter, test->matcher,
+                                  (wh_text){(const char *)bytes, part.end - part.start},
+                                  (wh_text){(const char *)key->bytes, key->len}, &accepted));
+    return accepted;
+}
+
+/* As little as will do: the part itself, or an empty anchor anywhere in it or at its edge. */
+static void add_anchor(trial *test, wh_range part)
+{
+    if (random_below(&test->random, 2))
+        part.end = part.start += random_below(&test->random, (uint32_t)(part.end - part.start + 1));
+    ASSERT_OK(WH_PUSH(test->anchors, part));
+}
+
+static void add_anchors(trial *test, const wh_filter *filter)
+{
+    const wh_buffer *text = &test->text;
+    wh_range part = {0, 0};
+    if (filter->kind == WH_FILTER_ANYTHING) {
+        ASSERT_OK(WH_PUSH(test->anchors, (wh_range){0, text->len}));
+    } else if (filter->kind == WH_FILTER_ALL) {
+        add_anchors(test,
+                    filter->children[random_below(&test->random, (uint32_t)filter->child_count)]);
+    } else if (filter->kind == WH_FILTER_ANY) {
+        for (size_t i = 0; i < filter->child_count; i++) add_anchors(test, filter->children[i]);
+    } else if (filter->kind == WH_FILTER_CHARACTER) {
+        for (; part.end < text->len; part.start = part.end) {
+            wh_next_char(text->bytes, text->len, &part.end);
+            if (is_wanted(test, filter, part)) add_anchor(test, part);
+        }
+    } else {
+        while (wh_next_atom(text->bytes, text->len, part.end, &part))
+            if (is_wanted(test, filter, part)) add_anchor(test, part);
+    }
+}
+
+static int by_start(const void *a, const void *b)
+{
+    const wh_range *left = a, *right = b;
+    return (left->start > right->start) - (left->start < right->start);
+}
+
+static void choose_anchors(trial *test)
+{
+    range_list *anchors = &test->anchors;
+    anchors->count = 0;
+    add_anchors(test, test->query->filter);
+    if (anchors->count == 0) return;
+    qsort(anchors->items, anchors->count, sizeof *anchors->items, by_start);
+    wh_range *last = anchors->items;
+    for (size_t i = 1; i < anchors->count; i++) {
+        if (anchors->items[i].start >= last->end)
+            *++last = anchors->items[i];
+        else
+            last->end = WH_MAX(last->end, anchors->items[i].end);
+    }
+    anchors->count = (size_t)(last - anchors->items) + 1;
+}
+
+static void require_hit_within_bounds(const trial *test, wh_range hit)
+{
+    const wh_query *query = test->query;
+    size_t atoms = 0, runs = 0;
+    wh_range atom = {0, hit.start};
+    for (size_t end = hit.start; wh_next_atom(test->text.bytes, hit.end, end, &atom); atoms++) {
+        runs += atoms == 0 || atom.start > end;
+        end = atom.end;
+    }
+    const char *typed = test->naive.typed;
+    REQUIRE(runs <= query->reach + 1, "<%s> goes past its reach", typed);
+    REQUIRE(query->rings > 0 || !memchr(test->text.bytes + hit.start, '\n', hit.end - hit.start),
+            "<%s> leaves its line", typed);
+    /* A side of NEAR that any word may match is left out of the filter, and so of its bound. */
+    const bool may_be_partial = strstr(typed, "NEAR") && strpbrk(typed, "*~");
+    if (query->term_count == 1 && query->filter->within_atoms > 0 && !may_be_partial)
+        REQUIRE(atoms <= query->filter->within_atoms, "<%s> has too many atoms", typed);
+    if (query->matches_single_atoms && test->text.bytes[hit.start] != 0xe1) /* but Burmese UU */
+        REQUIRE(atom.start == hit.start && atom.end == hit.end, "<%s> is not one atom", typed);
+}
+
+static void run_trial(trial *test)
+{
+    random_query(&test->random, &test->naive);
+    random_search_text(&test->random, random_below(&test->random, 60), &test->text);
+    ASSERT_OK(wh_buffer_append(&test->text, "\n", 1));
+    naive_search(&test->naive, test->text.bytes, test->text.len, &test->expected);
+
+    const char *typed = test->naive.typed;
+    ASSERT_OK(wh_query_parse(typed, strlen(typed), test->naive.flags, &test->query));
+    ASSERT_OK(test->query->methods->matcher_new(test->query, &test->matcher));
+    ASSERT_OK(search_whole_text(test->query, &test->text, &test->found));
+    require_expected(test, "on the whole text");
+    for (size_t i = 0; i < test->found.count; i++)
+        require_hit_within_bounds(test, test->found.items[i]);
+
+    static const size_t batches[] = {1, 3, 1000};
+    for (size_t i = 0; i < WH_COUNT(batches); i++) {
+        choose_anchors(test);
+        ASSERT_OK(
+            search_at_anchors(test->query, &test->text, &test->anchors, batches[i], &test->found));
+        require_expected(test, "at the filter's anchors");
+    }
+    test->query->methods->matcher_free(test->matcher);
+    wh_query_free(test->query);
+}
+
+START_TEST(every_way_of_matching_agrees_with_the_naive_search)
+{
+    trial test = {.random = {(uint64_t)_i}};
+    size_t with_hits = 0;
+    for (size_t i = 0; i < CASES_A_SEED; i++) {
+        run_trial(&test);
+        with_hits += test.expected.count > 0;
+    }
+    ck_assert_uint_gt(with_hits, CASES_A_SEED / 3);
+    wh_buffer_free(&test.text);
+    wh_buffer_free(&test.key);
+    free(test.expected.items);
+    free(test.found.items);
+    free(test.anchors.items);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, every_way_of_matching_agrees_with_the_naive_search, 0, SEEDS);
+}
