@@ -85,6 +85,10 @@ static wh_status learn_role(wh_word_breaker *breaker, int32_t character, int32_t
 {
     const wh_dictionary dictionary = wh_dictionary_of(character);
     if (dictionary == WH_DICTIONARY_KOREAN) return learn_syllable(breaker, role);
+    if (dictionary == WH_DICTIONARY_CHINESE_JAPANESE && u_isalpha(character)) {
+        *role = WH_ROLE_IDEOGRAPH;
+        return WH_OK;
+    }
     if (dictionary != WH_DICTIONARY_NONE || wh_classify(character) == WH_CHAR_UNSPACED ||
         property == U_WB_ZWJ || property == U_WB_REGIONAL_INDICATOR) {
         *role = WH_ROLE_HARD;

@@ -14,7 +14,10 @@ enum {
     WH_ROLE_MID_LETTER = 1 << 4, /* stays inside a word between two letters */
     WH_ROLE_MID_DIGIT = 1 << 5,  /* or between two digits */
     WH_ROLE_SPACE = 1 << 6,      /* U+0020, which may be implied */
-    WH_ROLE_HARD = 1 << 7        /* only ICU can tell what happens around it */
+    WH_ROLE_HARD = 1 << 7,       /* only ICU can tell what happens around it */
+    /* A Han or kana letter: hard, but it parts from ordinary neighbours. No bit is left for it, and
+     * the space bit means nothing inside a word. */
+    WH_ROLE_IDEOGRAPH = WH_ROLE_HARD | WH_ROLE_SPACE
 };
 
 #define WH_ASCII_CHARS 128

@@ -2,6 +2,7 @@
  * few characters that bit logic cannot place, and the tokens are read off the masks. */
 #include "text/tokenizer.h"
 
+#include "text/piece_cache.h"
 #include "text/token_kernels.h"
 #include "text/unicode.h"
 
@@ -14,8 +15,9 @@ struct wh_tokenizer {
     const wh_token_kernels *kernels;
     bool icu_only;
     wh_word_breaker *breaker;
+    wh_piece_cache cache;
     wh_role_table role_table;
-    WH_ARRAY(uint8_t) roles; /* the text's start one stride in */
+    WH_ARRAY(uint8_t) roles; /* the first stride is padding */
     WH_ARRAY(wh_stride) strides;
     WH_ARRAY(uint32_t) starts, ends, joins;
     WH_ARRAY(wh_token) tokens;
@@ -51,6 +53,7 @@ void wh_tokenizer_free(wh_tokenizer *tokenizer)
 {
     if (!tokenizer) return;
     wh_word_breaker_free(tokenizer->breaker);
+    wh_piece_cache_free(&tokenizer->cache);
     wh_role_table_free(&tokenizer->role_table);
     free(tokenizer->roles.items);
     free(tokenizer->strides.items);
@@ -80,6 +83,7 @@ static void mark_word(wh_stride *strides, wh_range word, uint32_t flags)
 {
     set_word_bits(strides, word, true);
     strides[word.start / WH_STRIDE].cuts |= bit_of(word.start);
+    strides[word.end / WH_STRIDE].cuts |= bit_of(word.end);
     if (!(flags & WH_TOKEN_SPACED_START) && word.start > 0)
         strides[(word.start - 1) / WH_STRIDE].spaces &= ~bit_of(word.start - 1);
     if (!(flags & WH_TOKEN_SPACED_END)) strides[word.end / WH_STRIDE].spaces &= ~bit_of(word.end);
@@ -90,8 +94,8 @@ static wh_status ask_icu(wh_tokenizer *tokenizer, const uint8_t *text, wh_range 
 {
     const uint32_t *ends;
     size_t count;
-    WH_TRY(wh_break_words(tokenizer->breaker, text + stretch.start, stretch.end - stretch.start,
-                          &ends, &count));
+    WH_TRY(wh_break_words_cached(&tokenizer->cache, tokenizer->breaker, text + stretch.start,
+                                 stretch.end - stretch.start, &ends, &count));
     set_word_bits(tokenizer->strides.items, stretch, false);
     wh_range piece = {stretch.start, stretch.start};
     uint32_t previous = 0;
@@ -109,13 +113,18 @@ static wh_status ask_icu(wh_tokenizer *tokenizer, const uint8_t *text, wh_range 
     return WH_OK;
 }
 
-/* Whether ICU's pieces on each side of `at` are the same without the other side: after a line, or
- * where an ordinary word starts after a character that sticks to nothing. */
+/* Whether ICU's pieces on each side of `at` are the same without the other side, and no join can
+ * stand there: at the edge of a run of ideographs, after a line, or where an ordinary word starts
+ * after a character that sticks to nothing. */
 static bool can_restart_at(const uint8_t *text, const uint8_t *roles, size_t at)
 {
-    if (roles[at - 1] & ~WH_ROLE_SPACE) return false;
-    return text[at - 1] == '\n' || roles[at] == WH_ROLE_LETTER || roles[at] == WH_ROLE_DIGIT ||
-           roles[at] == WH_ROLE_SYLLABLE;
+    const uint8_t before = roles[at - 1], after = roles[at];
+    const uint8_t binds_ideographs = WH_ROLE_HARD | WH_ROLE_WEAK | WH_ROLE_SYLLABLE;
+    if (before == WH_ROLE_IDEOGRAPH) return !(after & binds_ideographs);
+    if (after == WH_ROLE_IDEOGRAPH) return !(before & binds_ideographs);
+    if (before & ~WH_ROLE_SPACE) return false;
+    return text[at - 1] == '\n' || after == WH_ROLE_LETTER || after == WH_ROLE_DIGIT ||
+           after == WH_ROLE_SYLLABLE;
 }
 
 static wh_status settle_hard_bytes(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,

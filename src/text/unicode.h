@@ -35,7 +35,8 @@ bool wh_is_boundary(const uint8_t *text, size_t len, size_t at);
 bool wh_next_atom(const uint8_t *text, size_t len, size_t from, wh_range *atom);
 
 /* Moves out of any run that `at` is inside, then over `*runs` more, to the far edge of the last.
- * Lowers `*runs` by those passed in full; where it stays above 0, the text ran out. */
+ * A run that touches `at` on the side of travel is one that it is inside. Lowers `*runs` by those
+ * passed in full; where it stays above 0, the text ran out and the result is the text's edge. */
 size_t wh_skip_runs_back(const uint8_t *text, size_t at, size_t *runs);
 size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *runs);
 

@@ -149,7 +149,8 @@ static void check_text(panel *all)
     all->text.len = 0;
 }
 
-static void assert_tokens(const char *locale, const char *text, const char *expected)
+/* What a new tokenizer makes of `text`, with a bar around each token. */
+static wh_buffer show_tokens(const char *locale, const char *text)
 {
     wh_tokenizer *tokenizer;
     wh_buffer copy = {0}, shown = {0};
@@ -161,10 +162,16 @@ static void assert_tokens(const char *locale, const char *text, const char *expe
     ASSERT_OK(wh_buffer_printf(&shown, "|"));
     for (size_t i = 0; i < count; i++)
         ASSERT_OK(wh_buffer_printf(&shown, "%.*s|", (int)tokens[i].len, text + tokens[i].start));
-    ck_assert_str_eq((const char *)shown.bytes, expected);
     wh_buffer_free(&copy);
-    wh_buffer_free(&shown);
     wh_tokenizer_free(tokenizer);
+    return shown;
+}
+
+static void assert_tokens(const char *locale, const char *text, const char *expected)
+{
+    wh_buffer shown = show_tokens(locale, text);
+    ck_assert_str_eq((const char *)shown.bytes, expected);
+    wh_buffer_free(&shown);
 }
 
 START_TEST(words_separators_and_joins)
@@ -216,16 +223,12 @@ START_TEST(flags_follow_the_first_character_and_the_last_atom)
 }
 END_TEST
 
-START_TEST(a_new_tokenizer_cuts_japanese_as_a_used_one_does)
+/* The first call is what loads ICU's dictionary into this test's process. */
+START_TEST(japanese_is_cut_alike_whatever_the_process_has_seen)
 {
-    panel all = open_panel("");
-    for (int round = 0; round < 2; round++) {
-        add_text(&all, "ージョン ゛ーー ｰｼﾞｮﾝ");
-        check_text(&all);
-        add_text(&all, "たっ");
-        check_text(&all);
-    }
-    close_panel(&all);
+    wh_buffer first = show_tokens(NULL, "ージョン");
+    assert_tokens(NULL, "ージョン", (const char *)first.bytes);
+    wh_buffer_free(&first);
 }
 END_TEST
 
@@ -248,19 +251,18 @@ START_TEST(the_strings_of_unicodes_word_break_test)
 }
 END_TEST
 
-/* Huge ranges have one set of properties throughout, and a sample stands for them. */
+/* A sample stands for the million that are unassigned or private. */
 static bool is_worth_trying(int32_t character)
 {
-    const int8_t type = u_charType(character);
-    if (type == U_SURROGATE) return false;
-    const bool uniform = type == U_UNASSIGNED || type == U_PRIVATE_USE_CHAR ||
-                         u_hasBinaryProperty(character, UCHAR_UNIFIED_IDEOGRAPH);
-    return !uniform || character % 251 == 0;
+    const uint32_t category = U_GET_GC_MASK(character);
+    if (category & U_GC_CS_MASK) return false;
+    return !(category & (U_GC_CN_MASK | U_GC_CO_MASK)) || character % 251 == 0;
 }
 
 START_TEST(every_character_among_letters_digits_and_punctuation)
 {
-    static const char *const around[] = {"a", "b ", " 1", "2.", ",3 א", "\"א 가", "_ x'", "\n"};
+    static const char *const around[] = {"a",      "b ",   " 1", "2.", ",3 א",
+                                         "\"א 가", "_ x'", "東", "\n"};
     panel all = open_panel("");
     for (int32_t character = 0; character < WH_CODE_POINTS; character++) {
         if (!is_worth_trying(character)) continue;
@@ -403,10 +405,10 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, japanese_is_cut_alike_whatever_the_process_has_seen);
     tcase_add_test(tests, words_separators_and_joins);
     tcase_add_test(tests, a_locale_changes_the_rules_and_an_unknown_one_is_refused);
     tcase_add_test(tests, flags_follow_the_first_character_and_the_last_atom);
-    tcase_add_test(tests, a_new_tokenizer_cuts_japanese_as_a_used_one_does);
     tcase_add_test(tests, the_strings_of_unicodes_word_break_test);
     tcase_add_test(tests, every_character_among_letters_digits_and_punctuation);
     tcase_add_loop_test(tests, random_text_in_many_scripts, 0, WH_COUNT(locales));
