@@ -239,7 +239,8 @@ static bool parse_letters(parser *p, const char *letters)
             continue;
         }
         const cli_option *option = *at == '#' ? NULL : find_letter(&p->set, *at);
-        if (!option) {
+        /* -json is a name short of a dash, not -j with "son" for its number. */
+        if (!option || (option->number && find_name(&p->set, letters, strlen(letters)))) {
             report_unknown_letter(p, letters, *at);
             return false;
         }

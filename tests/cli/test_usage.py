@@ -90,8 +90,9 @@ class UsageTest(CliTest):
         bash, zsh = self.output("generate", "bash"), self.output("generate", "zsh")
         for command in self.commands():
             self.assertIn(f".SS {command}\n", man)
-            self.assertIn("--threads", self.options(command))
-            for option in self.options(command):
+            options = self.options(command)
+            self.assertIn("--threads", options)
+            for option in options:
                 for text in (man, bash, zsh):
                     self.assertIn(option, text)
 
