@@ -1,0 +1,61 @@
+/* A deterministic automaton for a program, built as the text asks for it and within a fixed amount
+ * of memory, so that matching takes linear time. It lets a back-reference match any text. */
+#ifndef WH_QUERY_GREP_DFA_H
+#define WH_QUERY_GREP_DFA_H
+
+#include "query/grep_program.h"
+
+/* A state is known by where its row starts in `table`. A *move* is a state and these flags. */
+#define GREP_MOVE_MATCHED 0x80000000U /* a match ended before the character */
+#define GREP_MOVE_DEAD 0x40000000U    /* an anchored search can go no further */
+#define GREP_MOVE_FLAGS (GREP_MOVE_MATCHED | GREP_MOVE_DEAD)
+#define GREP_MOVE_UNKNOWN UINT32_MAX
+
+/* The state at the start of a line of a search that is not anchored. LF leads back to it. */
+#define GREP_FIRST_STATE 0U
+
+typedef WH_ARRAY(uint32_t) grep_numbers;
+
+typedef struct grep_state {
+    grep_slice threads; /* the instructions that it waits at, in order */
+    grep_side before;
+    bool anchored; /* no new match may start */
+} grep_state;
+
+/* A remembered move on a character of column 0. */
+typedef struct grep_wide_move {
+    uint32_t state;
+    int32_t symbol;
+    uint32_t move;
+} grep_wide_move;
+
+/* For one thread. Starts as all zeros but for `program`. */
+typedef struct grep_dfa {
+    const grep_program *program;
+    grep_numbers table; /* a move for each state and column */
+    WH_ARRAY(grep_state) states;
+    grep_numbers threads;
+    uint32_t *buckets; /* a hash table of state numbers, from 1 */
+    size_t bucket_count;
+    grep_wide_move *wide_moves;
+    uint32_t anchored_starts[GREP_SIDE_COUNT]; /* 0 until known */
+    size_t restarts;                           /* how often it was full and forgot its states */
+
+    /* For working out one move. */
+    uint32_t *visited_in; /* the round in which each instruction was last visited */
+    uint32_t round;
+    grep_numbers to_visit, reached;
+} grep_dfa;
+
+/* Must come before the rest, and costs nothing the second time. */
+wh_status wh_grep_dfa_prepare(grep_dfa *dfa);
+void wh_grep_dfa_free(grep_dfa *dfa);
+
+wh_status wh_grep_dfa_anchored_start(grep_dfa *dfa, grep_side before, uint32_t *state);
+
+/* The move from `live[which]` on the character at `*at`, which moves past it; an LF must come
+ * before `len`. This may forget or renumber all states, and then updates the `live` ones. */
+wh_status wh_grep_dfa_move(grep_dfa *dfa, uint32_t *live, size_t live_count, size_t which,
+                           const uint8_t *text, size_t len, size_t *at, uint32_t *move);
+
+#endif
