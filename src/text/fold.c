@@ -20,7 +20,6 @@
 /* Decomposing gives up to four characters, and folding one gives up to three. */
 #define MAX_PARTS (WH_MAX_CHAR_KEY_BYTES / WH_MAX_CHAR_BYTES)
 #define COMBINING_CLASSES 256
-#define BYTES(value) (UINT64_C(0x0101010101010101) * (value))
 
 /* What one character becomes. */
 typedef struct expansion {
@@ -127,12 +126,12 @@ static wh_status put_expansion(int32_t character, uint32_t flags, wh_buffer *out
 /* Copies the ASCII that `text` starts with, and returns its length. */
 static size_t copy_ascii(const uint8_t *text, size_t len, bool lower, uint8_t *out)
 {
-    const uint64_t case_bits = lower ? BYTES(0x20) : 0;
+    const uint64_t case_bits = lower ? WH_EACH_BYTE(0x20) : 0;
     size_t at = 0;
     for (; len - at >= 8; at += 8) {
         const uint64_t eight = wh_load_le64(text + at);
-        if (eight & BYTES(0x80)) break;
-        const uint64_t capitals = (eight + BYTES(0x80 - 'A')) & ~(eight + BYTES(0x7f - 'Z'));
+        if (eight & WH_EACH_BYTE(0x80)) break;
+        const uint64_t capitals = wh_ascii_in_range(eight, 'A', 'Z');
         wh_store_le64(out + at, eight | (capitals >> 2 & case_bits));
     }
     for (; at < len && text[at] < 0x80; at++)

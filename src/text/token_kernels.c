@@ -1,22 +1,22 @@
 #include "text/token_passes.h"
 
-#define LOW_BITS UINT64_C(0x0101010101010101)
+#include "text/utf8.h"
 
 /* Brings the low bits of eight bytes together. */
 static WH_ALWAYS_INLINE uint64_t gather_low_bits(uint64_t bytes)
 {
-    return (bytes & LOW_BITS) * UINT64_C(0x0102040810204080) >> 56;
+    return (bytes & WH_EACH_BYTE(1)) * UINT64_C(0x0102040810204080) >> 56;
 }
 
 static WH_ALWAYS_INLINE void look_up_ascii(const uint8_t *text, const uint8_t *ascii,
                                            uint8_t *roles)
 {
     for (size_t at = 0; at < WH_STRIDE; at += 8) {
-        const uint64_t bytes = wh_load_le64(text + at), low = bytes & LOW_BITS * 0x7f;
+        const uint64_t bytes = wh_load_le64(text + at), low = bytes & WH_EACH_BYTE(0x7f);
         uint64_t found = 0;
         for (uint32_t shift = 0; shift < 64; shift += 8)
             found |= (uint64_t)ascii[low >> shift & 0xff] << shift;
-        wh_store_le64(roles + at, found & (~bytes >> 7 & LOW_BITS) * 0xff);
+        wh_store_le64(roles + at, found & (~bytes >> 7 & WH_EACH_BYTE(1)) * 0xff);
     }
 }
 

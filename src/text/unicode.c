@@ -113,9 +113,24 @@ bool wh_is_boundary(const uint8_t *text, size_t len, size_t at)
     return before == WH_CHAR_UNSPACED;
 }
 
+/* Passes ASCII word characters if `word`, else the other ASCII characters. Eight at a time spares
+ * a mispredicted branch for each word. */
+static WH_ALWAYS_INLINE size_t skip_ascii(const uint8_t *text, size_t len, size_t at, bool word)
+{
+    for (; at + 8 <= len; at += 8) {
+        const uint64_t eight = wh_load_le64(text + at), low = eight & WH_EACH_BYTE(0x7f);
+        const uint64_t in_word = wh_ascii_in_range(low | WH_EACH_BYTE(0x20), 'a', 'z') |
+                                 wh_ascii_in_range(low, '0', '9');
+        const uint64_t stops = (eight | (word ? ~in_word : in_word)) & WH_EACH_BYTE(0x80);
+        if (stops) return at + (size_t)__builtin_ctzll(stops) / 8;
+    }
+    while (at < len && text[at] < 0x80 && is_ascii_word_char(text[at]) == word) at++;
+    return at;
+}
+
 bool wh_next_atom(const uint8_t *text, size_t len, size_t from, wh_range *atom)
 {
-    size_t start = from, end = from;
+    size_t start = from, end = skip_ascii(text, len, from, false);
     wh_char_class first = WH_CHAR_OTHER;
     while (first == WH_CHAR_OTHER) {
         if (end >= len) return false;
@@ -123,6 +138,7 @@ bool wh_next_atom(const uint8_t *text, size_t len, size_t from, wh_range *atom)
         first = next_class(text, len, &end);
     }
     const bool spaced = first != WH_CHAR_UNSPACED;
+    if (text[start] < 0x80) end = skip_ascii(text, len, end, true);
     for (size_t ahead = end; ahead < len; end = ahead) {
         const wh_char_class next = next_class(text, len, &ahead);
         if (!(spaced && next == WH_CHAR_SPACED) && next != WH_CHAR_MARK) break;

@@ -1,4 +1,4 @@
-/* UTF-8 decoding for inner loops. Elsewhere, call wh_next_char(). */
+/* UTF-8 and ASCII for inner loops. Elsewhere, call wh_next_char(). */
 #ifndef WH_TEXT_UTF8_H
 #define WH_TEXT_UTF8_H
 
@@ -6,6 +6,16 @@
 
 #define WH_CODE_POINTS 0x110000
 #define WH_MAX_CHAR_BYTES 4
+
+/* A byte's value in all eight bytes of a number. */
+#define WH_EACH_BYTE(value) (UINT64_C(0x0101010101010101) * (value))
+
+/* The top bit of each of eight ASCII bytes that lies in `first` to `last`. */
+static inline uint64_t wh_ascii_in_range(uint64_t eight, uint32_t first, uint32_t last)
+{
+    return (eight + WH_EACH_BYTE(0x80 - first)) & ~(eight + WH_EACH_BYTE(0x7f - last)) &
+           WH_EACH_BYTE(0x80);
+}
 
 static inline bool wh_is_continuation(uint8_t byte)
 {

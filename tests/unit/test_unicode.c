@@ -88,6 +88,22 @@ START_TEST(atoms)
 }
 END_TEST
 
+START_TEST(atoms_hold_only_the_bytes_that_are_word_characters)
+{
+    for (int32_t byte = 0; byte < 256; byte++) {
+        uint8_t text[20] = {0};
+        memset(text + 3, byte, 12);
+        wh_range atom = {0, 0};
+        const bool is_word_char = byte < 0x80 && u_isalnum(byte);
+        ck_assert_int_eq(wh_next_atom(text, sizeof text, 0, &atom), is_word_char);
+        ck_assert(!is_word_char || (atom.start == 3 && atom.end == 15));
+        text[2] = 'a';
+        ck_assert(wh_next_atom(text, sizeof text, 0, &atom));
+        ck_assert_uint_eq(atom.end, is_word_char ? 15 : 3);
+    }
+}
+END_TEST
+
 START_TEST(boundaries_are_the_places_outside_atoms_and_characters)
 {
     test_random random = {2};
@@ -306,6 +322,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, characters_read_the_same_both_ways_and_as_icu_reads_them);
     tcase_add_test(tests, classes);
     tcase_add_test(tests, atoms);
+    tcase_add_test(tests, atoms_hold_only_the_bytes_that_are_word_characters);
     tcase_add_test(tests, boundaries_are_the_places_outside_atoms_and_characters);
     tcase_add_test(tests, skipping_runs);
     tcase_add_test(tests, every_character_folds_as_icu_has_it);
