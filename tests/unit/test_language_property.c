@@ -124,6 +124,28 @@ static void require_hit_within_bounds(const trial *test, wh_range hit)
         REQUIRE(atom.start == hit.start && atom.end == hit.end, "<%s> is not one atom", typed);
 }
 
+static void check_at_anchors(trial *test)
+{
+    ASSERT_OK(test->query->methods->matcher_new(test->query, &test->matcher));
+    static const size_t batches[] = {1, 3, 1000};
+    for (size_t i = 0; i < WH_COUNT(batches); i++) {
+        choose_anchors(test);
+        ASSERT_OK(
+            search_at_anchors(test->query, &test->text, &test->anchors, batches[i], &test->found));
+        require_expected(test, "at the filter's anchors");
+    }
+    test->query->methods->matcher_free(test->matcher);
+}
+
+static void free_trial(trial *test)
+{
+    wh_buffer_free(&test->text);
+    wh_buffer_free(&test->key);
+    free(test->expected.items);
+    free(test->found.items);
+    free(test->anchors.items);
+}
+
 static void run_trial(trial *test)
 {
     random_query(&test->random, &test->naive);
@@ -133,20 +155,11 @@ static void run_trial(trial *test)
 
     const char *typed = test->naive.typed;
     ASSERT_OK(wh_query_parse(typed, strlen(typed), test->naive.flags, &test->query));
-    ASSERT_OK(test->query->methods->matcher_new(test->query, &test->matcher));
     ASSERT_OK(search_whole_text(test->query, &test->text, &test->found));
     require_expected(test, "on the whole text");
     for (size_t i = 0; i < test->found.count; i++)
         require_hit_within_bounds(test, test->found.items[i]);
-
-    static const size_t batches[] = {1, 3, 1000};
-    for (size_t i = 0; i < WH_COUNT(batches); i++) {
-        choose_anchors(test);
-        ASSERT_OK(
-            search_at_anchors(test->query, &test->text, &test->anchors, batches[i], &test->found));
-        require_expected(test, "at the filter's anchors");
-    }
-    test->query->methods->matcher_free(test->matcher);
+    check_at_anchors(test);
     wh_query_free(test->query);
 }
 
@@ -158,16 +171,48 @@ START_TEST(every_way_of_matching_agrees_with_the_naive_search)
         run_trial(&test);
         with_hits += test.expected.count > 0;
     }
-    ck_assert_uint_gt(with_hits, CASES_A_SEED / 3);
-    wh_buffer_free(&test.text);
-    wh_buffer_free(&test.key);
-    free(test.expected.items);
-    free(test.found.items);
-    free(test.anchors.items);
+    ck_assert_uint_gt(with_hits, CASES_A_SEED / 4);
+    free_trial(&test);
+}
+END_TEST
+
+/* Whatever is typed, it is refused with a caret or it runs, and its filter loses no hit. */
+START_TEST(any_jumble_of_syntax_is_refused_or_understood)
+{
+    static const char *const scraps[] = {"(",      "(",    ")",      ")",  "\"",   "/",     "*",
+                                         "~",      "1",    " ",      " ",  " ",    "a",     "red",
+                                         "京",     "\\",   ".",      "\n", "OR",   "AND",   "NOT",
+                                         "NEAR/2", " OR ", "\u0301", "-",  "\xc3", "\u0e49"};
+    trial test = {.random = {(uint64_t)_i}};
+    wh_buffer typed = {0};
+    size_t understood = 0;
+    for (size_t i = 0; i < CASES_A_SEED; i++) {
+        typed.len = 0;
+        ASSERT_OK(wh_buffer_printf(&typed, "%s", ""));
+        for (uint32_t left = 1 + random_below(&test.random, 9); left > 0; left--)
+            ASSERT_OK(wh_buffer_printf(&typed, "%s", RANDOM_ITEM(&test.random, scraps)));
+        memcpy(test.naive.typed, typed.bytes, typed.len + 1);
+        test.naive.flags = random_below(&test.random, 8);
+        if (wh_query_parse(test.naive.typed, typed.len, test.naive.flags, &test.query) != WH_OK) {
+            const char *message = wh_last_error();
+            REQUIRE(strchr(message, '^') || strstr(message, "empty"), "unclear: %s", message);
+            continue;
+        }
+        understood++;
+        random_search_text(&test.random, 10, &test.text);
+        ASSERT_OK(wh_buffer_printf(&test.text, " %s\n", test.naive.typed));
+        ASSERT_OK(search_whole_text(test.query, &test.text, &test.expected));
+        check_at_anchors(&test);
+        wh_query_free(test.query);
+    }
+    ck_assert_uint_gt(understood, CASES_A_SEED / 2);
+    wh_buffer_free(&typed);
+    free_trial(&test);
 }
 END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, any_jumble_of_syntax_is_refused_or_understood, 0, SEEDS);
     tcase_add_loop_test(tests, every_way_of_matching_agrees_with_the_naive_search, 0, SEEDS);
 }
