@@ -131,8 +131,11 @@ typedef struct wh_source {
 /* Parentheses come out balanced and no deeper than the limit. The last lexeme is END. */
 wh_status wh_lex(wh_source source, wh_lexeme_list *out);
 
-/* Sets the message: `cause`, then the query around `at`, then a caret. Returns `status`. */
-wh_status wh_fail_in_query(wh_status status, wh_source source, size_t at, const char *cause);
+/* Sets the message: `cause`, then the query around `at`, then a caret. */
+void wh_set_query_error(wh_source source, size_t at, const char *cause);
+
+/* A macro for the same reason as wh_fail(). */
+#define wh_fail_in_query(status, ...) (wh_set_query_error(__VA_ARGS__), (status))
 
 /* ---- word.c ---- */
 

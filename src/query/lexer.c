@@ -25,7 +25,7 @@ typedef struct lexer {
 
 /* ---- Messages ---- */
 
-wh_status wh_fail_in_query(wh_status status, wh_source source, size_t at, const char *cause)
+void wh_set_query_error(wh_source source, size_t at, const char *cause)
 {
     size_t start = at > EXCERPT_BYTES ? at - EXCERPT_BYTES : 0;
     size_t end = WH_MIN(source.len, at + EXCERPT_BYTES);
@@ -37,8 +37,8 @@ wh_status wh_fail_in_query(wh_status status, wh_source source, size_t at, const 
         excerpt[i - start] = (char)WH_MAX(source.text[i], ' '); /* keeps the caret in line */
     const char *before = start > 0 ? "..." : "", *after = end < source.len ? "..." : "";
     const size_t column = strlen(before) + wh_display_width(excerpt, at - start);
-    return wh_fail(status, "in the query: %s\n  %s%s%s\n  %*s^", cause, before, excerpt, after,
-                   (int)column, "");
+    wh_set_error("in the query: %s\n  %s%s%s\n  %*s^", cause, before, excerpt, after, (int)column,
+                 "");
 }
 
 /* ---- Looking ahead ---- */

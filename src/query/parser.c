@@ -28,12 +28,6 @@ typedef struct parser {
 
 static wh_status parse_either(parser *state, wh_node **out);
 
-static wh_status fail_at(const parser *state, wh_status status, const wh_lexeme *place,
-                         const char *cause)
-{
-    return wh_fail_in_query(status, state->source, place->start, cause);
-}
-
 static bool is_operator(const wh_lexeme *lexeme)
 {
     return lexeme->kind >= WH_LEXEME_AND && lexeme->kind <= WH_LEXEME_NEAR;
@@ -44,12 +38,14 @@ static bool is_word(const wh_lexeme *lexeme)
     return lexeme->kind <= WH_LEXEME_REGEX;
 }
 
-static wh_status fail_for_want_of_term(const parser *state)
+static void report_missing_term(const parser *state)
 {
     const wh_lexeme *here = state->next;
     const bool after_operator = here > state->first && is_operator(here - 1);
-    if (!after_operator && !is_operator(here))
-        return wh_fail(WH_ERR_QUERY, "the query is empty; give a word or a phrase to search for");
+    if (!after_operator && !is_operator(here)) {
+        wh_set_error("the query is empty; give a word or a phrase to search for");
+        return;
+    }
     const wh_lexeme *lacking = is_operator(here) ? here : here - 1;
     const int len = (int)WH_MIN(lacking->end - lacking->start, 16);
     const char *name = (const char *)state->source.text + lacking->start;
@@ -57,7 +53,7 @@ static wh_status fail_for_want_of_term(const parser *state)
     snprintf(cause, sizeof cause,
              "%.*s needs a term %s it, as in 'tea %.*s jam'; for the word, use double quotes", len,
              name, lacking == here ? "before" : "after", len, name);
-    return fail_at(state, WH_ERR_QUERY, lacking, cause);
+    wh_set_query_error(state->source, lacking->start, cause);
 }
 
 /* ---- Nodes ---- */
@@ -124,16 +120,16 @@ static wh_status spell_phrases(parser *state, const wh_lexeme *place, size_t bas
     for (size_t i = parts.start; i < parts.end; i++) {
         const wh_node *part = state->stack.items[i];
         if (part->has_and || part->near_depth > 0)
-            return fail_at(state, WH_ERR_QUERY, place,
-                           "a group with AND, NOT or NEAR cannot be part of a phrase; "
-                           "put an operator between it and the terms beside it");
+            return wh_fail_in_query(WH_ERR_QUERY, state->source, place->start,
+                                    "a group with AND, NOT or NEAR cannot be part of a phrase; "
+                                    "put an operator between it and the terms beside it");
         phrases = WH_MIN(phrases * count_choices(part), MAX_SPELT_PHRASES + 1);
     }
     state->spelt_phrases += (size_t)phrases;
     for (size_t choice = 0; choice < phrases; choice++) {
         if (state->spelt_phrases > MAX_SPELT_PHRASES || state->spelt_pieces > MAX_SPELT_PIECES)
-            return fail_at(state, WH_ERR_LIMIT, place,
-                           "the groups in this phrase spell too many phrases; use fewer");
+            return wh_fail_in_query(WH_ERR_LIMIT, state->source, place->start,
+                                    "the groups in this phrase spell too many phrases; use fewer");
         WH_TRY(spell_phrase(state, parts, choice));
     }
     WH_TRY(join_operands(state, WH_NODE_OR, parts.end, out));
@@ -158,7 +154,10 @@ static wh_status parse_phrase(parser *state, wh_node **out)
             WH_TRY(WH_PUSH(state->stack, group));
         }
     }
-    if (state->stack.count == base) return fail_for_want_of_term(state);
+    if (state->stack.count == base) {
+        report_missing_term(state);
+        return WH_ERR_QUERY;
+    }
     if (state->stack.count > base + 1) return spell_phrases(state, start, base, out);
     *out = state->stack.items[--state->stack.count];
     return WH_OK;
@@ -193,11 +192,12 @@ static wh_status parse_near(parser *state, wh_node **out)
         WH_TRY(join_operands(state, WH_NODE_NEAR, state->stack.count - 2, out));
         (*out)->distance = distance;
         if ((*out)->has_and)
-            return fail_at(state, WH_ERR_QUERY, near,
-                           "NEAR cannot measure from a group with AND or NOT; "
-                           "move those outside, as in '(tea NEAR/5 jam) AND bun'");
+            return wh_fail_in_query(WH_ERR_QUERY, state->source, near->start,
+                                    "NEAR cannot measure from a group with AND or NOT; "
+                                    "move those outside, as in '(tea NEAR/5 jam) AND bun'");
         if ((*out)->near_depth > WH_MAX_QUERY_DEPTH)
-            return fail_at(state, WH_ERR_LIMIT, near, "more than 100 levels of NEAR; use fewer");
+            return wh_fail_in_query(WH_ERR_LIMIT, state->source, near->start,
+                                    "more than 100 levels of NEAR; use fewer");
     }
     return WH_OK;
 }

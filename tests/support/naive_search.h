@@ -53,6 +53,6 @@ void naive_search(const naive_query *query, const uint8_t *text, size_t len, ran
 
 /* Both draw on one small stock of awkward words, so that most queries hit most texts. */
 void random_query(test_random *random, naive_query *query);
-void random_search_text(test_random *random, size_t words, wh_buffer *text);
+void random_search_text(test_random *random, size_t word_count, wh_buffer *text);
 
 #endif
