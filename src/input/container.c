@@ -58,6 +58,11 @@ const char *wh_container_name(wh_container container)
     return names[container];
 }
 
+bool wh_zip_is_empty(wh_chunk start)
+{
+    return HAS_AT(start, 0, "PK\5\6\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0");
+}
+
 /* The dictionary of the first block. */
 static uint64_t xz_memory(wh_cursor in)
 {

@@ -17,6 +17,9 @@ typedef enum wh_container {
 wh_container wh_container_of(wh_chunk start);
 const char *wh_container_name(wh_container container);
 
+/* libarchive does not take a zip with no members for a zip. */
+bool wh_zip_is_empty(wh_chunk start);
+
 /* The memory that decoding will take, as far as the start tells. */
 uint64_t wh_container_memory(wh_container container, wh_chunk start);
 

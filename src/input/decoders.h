@@ -26,6 +26,7 @@
     X(archive_read_next_header)                                                                    \
     X(archive_read_data)                                                                           \
     X(archive_filter_count)                                                                        \
+    X(archive_filter_bytes)                                                                        \
     X(archive_errno)                                                                               \
     X(archive_error_string)                                                                        \
     X(archive_entry_pathname)                                                                      \

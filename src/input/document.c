@@ -62,7 +62,7 @@ static wh_status send_text(wh_input *input, const wh_item *item, wh_plan *plan,
         *size += chunk.len;
         if (text.len) WH_TRY(from_sink(input, sink->text(sink->context, text.bytes, text.len)));
     }
-    wh_census_finish(&plan->census);
+    if (takes_census) wh_census_finish(&plan->census);
     return WH_OK;
 }
 
@@ -105,6 +105,10 @@ static void announce(wh_input *input, const char *label, const wh_plan *plan)
     } else if (plan->is_guess && wh_form_is_converted(&plan->form)) {
         wh_input_notice(input, WH_NOTICE_GUESSED, label,
                         "guessed the encoding %s; if that is wrong, name it with --encoding",
+                        plan->form.encoding);
+    } else if (wh_form_is_converted(&plan->form) && census->multibyte && !census->strays) {
+        wh_input_notice(input, WH_NOTICE_OVERRULED, label,
+                        "looks like UTF-8, but is read as %s, as --encoding says",
                         plan->form.encoding);
     } else if (is_utf8(plan) && census->strays) {
         wh_input_notice(

@@ -11,6 +11,7 @@
 #include <strings.h>
 
 #define DEFAULT_MEMORY (UINT64_C(1) << 30)
+#define LARGEST_ZSTD_WINDOW (UINT64_C(1) << 27)
 
 typedef struct layer {
     wh_input *input;
@@ -22,6 +23,7 @@ typedef struct layer {
     struct archive *archive;
     uint64_t size;      /* of a zip */
     wh_failure failure; /* of the item's own reader, which libarchive cannot pass on */
+    bool is_empty;      /* compressed from no bytes */
     bool is_broken;     /* no later member can be read */
 
     z_stream gzip;
@@ -59,14 +61,15 @@ static wh_status take_member(layer *l, wh_source source, wh_pull_fn pull)
     return wh_take_item(l->input, &member);
 }
 
-/* The one member of a compressed file has its mode and time, and its name less the suffix. */
-static wh_status take_uncompressed(layer *l, wh_pull_fn pull)
+/* The one member of a compressed file has its mode and time, and its name less a suffix for each
+ * of the `times` that it was compressed. */
+static wh_status take_uncompressed(layer *l, int times, wh_pull_fn pull)
 {
-    const char *const name = l->item->source.name;
-    WH_TRY(wh_buffer_printf(&l->name, "%.*s", (int)wh_uncompressed_name_len(name), name));
+    WH_TRY(wh_buffer_printf(&l->name, "%s", l->item->source.name));
+    char *const name = (char *)l->name.bytes;
+    for (int i = 0; i < times; i++) name[wh_uncompressed_name_len(name)] = '\0';
     WH_TRY(wh_buffer_printf(&l->label, "%s", label_of(l)));
-    if (!l->item->is_unfiltered && !wh_input_wants(l->input, (const char *)l->name.bytes))
-        return WH_OK;
+    if (!l->item->is_unfiltered && !wh_input_wants(l->input, name)) return WH_OK;
     return take_member(l, l->item->source, pull);
 }
 
@@ -116,7 +119,7 @@ static wh_status expand_gzip(layer *l)
     if (l->api->inflateInit2_(&l->gzip, gzip_only, ZLIB_VERSION, sizeof l->gzip) != Z_OK)
         return wh_fail_nomem();
     wh_reader_begin_last_pass(l->item->reader);
-    const wh_status status = take_uncompressed(l, pull_gzip);
+    const wh_status status = take_uncompressed(l, 1, pull_gzip);
     (void)l->api->inflateEnd(&l->gzip);
     return status;
 }
@@ -162,13 +165,6 @@ static wh_status pull_archive(void *context, uint8_t *bytes, size_t room, size_t
     const la_ssize_t count = l->api->archive_read_data(l->archive, bytes, room);
     if (count < 0) return fail_archive(l, (const char *)l->label.bytes);
     *got = (size_t)count;
-    return WH_OK;
-}
-
-static wh_status pull_nothing(void *context, uint8_t *bytes, size_t room, size_t *got)
-{
-    (void)context, (void)bytes, (void)room;
-    *got = 0;
     return WH_OK;
 }
 
@@ -238,16 +234,30 @@ static wh_status next_entry(layer *l, struct archive_entry **entry, const char *
                                                                : fail_archive(l, label_of(l));
 }
 
+/* libarchive stops quietly at a bzip2 stream whose header is damaged, if another came before. */
+static wh_status pull_compressed(void *context, uint8_t *bytes, size_t room, size_t *got)
+{
+    layer *const l = context;
+    *got = 0;
+    if (!l->is_empty) WH_TRY(pull_archive(l, bytes, room, got));
+    if (*got > 0) return WH_OK;
+    WH_TRY(wh_failure_raise(&l->failure));
+    WH_TRY(drain(l));
+    const la_int64_t used = l->api->archive_filter_bytes(l->archive, -1);
+    if ((uint64_t)used == l->item->reader->now.position) return WH_OK;
+    return fail_damaged(l, label_of(l), "data after its end");
+}
+
 static wh_status expand_compressed(layer *l)
 {
     /* With no filter, libarchive would hand over the compressed bytes as they are. */
-    if (l->api->archive_filter_count(l->archive) < 2)
-        return fail_damaged(l, label_of(l), "bad header");
+    const int filters = l->api->archive_filter_count(l->archive) - 1;
+    if (filters < 1) return fail_damaged(l, label_of(l), "bad header");
     struct archive_entry *entry;
     const char *path;
     const wh_status status = next_entry(l, &entry, &path);
-    if (status != WH_OK && status != WH_DONE) return status;
-    return take_uncompressed(l, status == WH_DONE ? pull_nothing : pull_archive);
+    l->is_empty = status == WH_DONE;
+    return status == WH_OK || l->is_empty ? take_uncompressed(l, filters, pull_compressed) : status;
 }
 
 /* Members go beside their container. But those of a zip that is a document, such as an .epub or a
@@ -356,7 +366,13 @@ wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container
     wh_reader_trim(item->reader);
     wh_chunk start;
     WH_TRY(wh_reader_peek(item->reader, &start));
+    if (container == WH_CONTAINER_ZIP && wh_zip_is_empty(start)) return WH_OK;
     const uint64_t needed = wh_container_memory(container, start);
+    if (container == WH_CONTAINER_ZSTD && needed > LARGEST_ZSTD_WINDOW)
+        return wh_fail(WH_ERR_LIMIT,
+                       "%.1000s: its window is larger than libarchive allows; pipe it in through "
+                       "zstd -dc --long=31",
+                       item->reader->now.label);
     WH_TRY(check_memory(input, item, needed));
 
     layer l = {.input = input, .api = input->decoders, .item = item, .container = container};

@@ -77,6 +77,7 @@ void wh_input_notice(wh_input *input, wh_notice_kind kind, const char *label, co
 {
     static const char *const enough[WH_NOTICE_KINDS] = {
         "more encodings were guessed; list shows that of each document",
+        "more files look like UTF-8, but are read as --encoding says",
         "more files have stray bytes, and are kept as UTF-8 too",
         "more compressed files, tar or zip are stored as they are; --expand reads through them"};
     const wh_observer *const observer = &input->options->observer;

@@ -86,7 +86,7 @@ static wh_status guess(wh_input *input, const wh_item *item, wh_chunk start, wh_
     const bool is_doubtful = !is_mostly_utf8(census);
     const char *encoding;
     WH_TRY(wh_guess_from_start(input->guesser, start.bytes, start.len, is_doubtful, &encoding));
-    if (!encoding && is_doubtful && wh_looks_binary(start.bytes, start.len))
+    if (!encoding && census->strays && wh_looks_binary(start.bytes, start.len))
         encoding = WH_ENCODING_RAW;
     if (!encoding) {
         WH_TRY(complete_census(input, item, census));
@@ -116,7 +116,9 @@ static wh_status list_encodings(wh_input *input, const wh_item *item, wh_plan *p
     if (strcmp(named, "UTF-16") == 0 || strcmp(named, "UTF-32") == 0)
         return wh_guess_byte_order(input->guesser, named, start.bytes, start.len,
                                    &guesses->encodings[0]);
-    return *named ? WH_OK : guess(input, item, start, plan, guesses);
+    if (!*named) return guess(input, item, start, plan, guesses);
+    wh_census_add(&plan->census, start.bytes, start.len);
+    return WH_OK;
 }
 
 typedef struct line_ends {

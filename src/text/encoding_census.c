@@ -8,7 +8,7 @@ enum {
     SLOW_STRETCH = 72
 };
 
-static size_t skip_ascii(const uint8_t *bytes, size_t len)
+size_t wh_skip_ascii(const uint8_t *bytes, size_t len)
 {
     size_t at = 0;
     while (len - at >= 8 && !(wh_load_le64(bytes + at) & UINT64_C(0x8080808080808080))) at += 8;
@@ -63,7 +63,7 @@ void wh_census_add(wh_census *census, const uint8_t *bytes, size_t len)
     for (size_t at = 0; at < len;) {
         uint64_t skipped_multibyte = 0;
         if (!now.wanted && now.skip) at += now.skip(bytes + at, len - at, &skipped_multibyte);
-        if (!now.wanted) at += skip_ascii(bytes + at, len - at);
+        if (!now.wanted) at += wh_skip_ascii(bytes + at, len - at);
         now.multibyte += skipped_multibyte;
         const size_t stop = WH_MIN(len, at + (now.skip ? SLOW_STRETCH : 8));
         for (; at < stop || (now.wanted && at < len); at++)

@@ -6,6 +6,9 @@
 
 #include <stddef.h>
 
+/* The length of the ASCII at the start, rounded down to a multiple of 8. */
+size_t wh_skip_ascii(const uint8_t *bytes, size_t len);
+
 /* Passes over valid UTF-8, adding its characters of more than one byte to `*multibyte`. Returns how
  * many bytes it passed: whole characters, but it may stop some way before the end or a fault. */
 typedef size_t (*wh_skip_utf8_fn)(const uint8_t *bytes, size_t len, uint64_t *multibyte);

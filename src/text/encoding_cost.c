@@ -10,10 +10,10 @@
 #include <unicode/ustring.h>
 
 enum {
-    COST_REPEAT = 3,
+    COST_PUNCTUATION = 3,
     COST_ASCII = 5,
-    COST_OTHER_ALPHABET = 6,
-    COST_USUAL_SIGN = 7,
+    COST_OTHER_ALPHABET = 5,
+    COST_USUAL_SIGN = 6,
     COST_KANA = 7,
     COST_HANGUL = 9,
     COST_HAN = 11,
@@ -26,6 +26,7 @@ enum {
     /* Added for a character's company. */
     COST_CAPITAL = 2,
     COST_ACCENT_AFTER_ACCENT = 3,
+    COST_LONE_LETTER = 5,
     COST_ODD_PAIR = 9,
 
     UNREADABLE = 1 << 24,
@@ -43,6 +44,7 @@ static const UChar *const alphabets[] = {
     u"äåöøæé",                            /* Nordic */
     u"ëéïèöü",                            /* Dutch */
     u"ðáíþóæöúéýø",                       /* Icelandic, Faroese */
+    u"éèæêëïôâàçüöäñáóíúîûœãõåøßòùìºª",   /* English, with its loans and foreign names */
     u"äõüöšž",                            /* Estonian */
     u"łęążóśćńź",                         /* Polish */
     u"íáéěřýžčšůúňťďó",                   /* Czech */
@@ -173,24 +175,48 @@ static uint32_t sign_cost(const character *before, UChar32 code)
     const uint32_t category = U_GET_GC_MASK(code);
     if (code == 0xfffd || (category & U_GC_C_MASK & ~U_GC_CF_MASK)) return COST_UNDEFINED;
     if (category & U_GC_M_MASK) return before->code > '@' ? COST_OTHER_ALPHABET : COST_UNDEFINED;
-    if (code == before->code) return COST_REPEAT;
-    return is_among(u"\u00a0’‘“”„«»–—…•·€£°©®™§¿¡№\u3000、。，：？！「」（）", code)
-               ? COST_USUAL_SIGN
-               : COST_SIGN;
+    if (is_among(u"\u00a0’“”–—…", code)) return COST_PUNCTUATION;
+    if (is_among(u"‘„«»•·€£¢¥°©®™§¶¿¡№±×÷¼½¾²³´µ", code)) return COST_USUAL_SIGN;
+    return is_among(u"\u3000、。，：？！「」（）", code) ? COST_KANA : COST_SIGN;
+}
+
+static bool is_digit(const character *c)
+{
+    return c->code >= '0' && c->code <= '9';
+}
+
+/* A letter beyond ASCII, of a script that is written with spaces. */
+static bool is_spaced_letter(const character *c)
+{
+    return c->code >= 0x80 && is_letter(c) && c->script != USCRIPT_HAN;
+}
+
+/* Signs that are misread as letters stand alone or beside digits, as letters seldom do. */
+static uint32_t loneliness_cost(const character *earlier, const character *before,
+                                const character *now)
+{
+    if (!is_spaced_letter(before) || is_letter(earlier) || is_letter(now)) return 0;
+    if (is_among(u"ºª", before->code)) return 0;
+    if (is_digit(earlier) || is_digit(now)) return COST_ODD_PAIR;
+    if (is_among(u"àéèåöíáóÀÉÈ", before->code)) return 0;
+    return is_among(u"иваяскоуіηο", before->code) ? COST_LONE_LETTER / 2 : COST_LONE_LETTER;
+}
+
+/* Letters that are misread as signs turn up inside words. */
+static bool splits_word(const character *earlier, const character *before, const character *now)
+{
+    if (!is_letter(earlier) || earlier->script == USCRIPT_HAN || now->script == USCRIPT_HAN)
+        return false;
+    return before->code >= 0x80 && !(U_GET_GC_MASK(before->code) & U_GC_M_MASK) &&
+           !is_among(u"\u00a0’´–—…·", before->code);
 }
 
 /* What it costs for `now` to follow the two characters before it. */
 static uint32_t company_cost(const character *earlier, const character *before,
                              const character *now)
 {
-    if (!is_letter(now)) return 0;
-    if (!is_letter(before)) {
-        const bool splits_word = is_letter(earlier) && earlier->script != USCRIPT_HAN &&
-                                 before->code >= 0x80 &&
-                                 !u_hasBinaryProperty(before->code, UCHAR_GRAPHEME_EXTEND) &&
-                                 !is_among(u"\u00a0’´–—…·", before->code);
-        return splits_word && now->script != USCRIPT_HAN ? COST_ODD_PAIR : 0;
-    }
+    if (!is_letter(now)) return loneliness_cost(earlier, before, now);
+    if (!is_letter(before)) return splits_word(earlier, before, now) ? COST_ODD_PAIR : 0;
     if (before->code < 0x80 && now->code < 0x80) return 0;
     if (before->script != now->script) {
         const bool has_han = before->script == USCRIPT_HAN || now->script == USCRIPT_HAN;

@@ -1,6 +1,7 @@
 #include "text/encoding_guess.h"
 
 #include "base/dynamic.h"
+#include "text/encoding_census.h"
 #include "text/encoding_cost.h"
 
 #include <stdlib.h>
@@ -14,6 +15,7 @@ enum {
     QUICK_LOOK_BYTES = 32,
     /* In the bits of wh_reading_cost(). */
     MOST_FOR_A_WIDE_UNIT = 13,
+    MOST_FOR_A_LATER_UNIT = 16,
     WIDE_HANDICAP = 16,
     WIDE_HANDICAP_WITHOUT_CONTROLS = 48
 };
@@ -123,6 +125,10 @@ wh_status wh_word_sample_add(wh_word_sample *sample, const uint8_t *bytes, size_
     wh_buffer *const words = &sample->words;
     WH_TRY(wh_buffer_reserve(words, SAMPLE_BYTES - words->len));
     for (size_t i = 0; i < len && words->len < SAMPLE_BYTES; i++) {
+        if (words->len == sample->word_start) {
+            const size_t plain = wh_skip_ascii(bytes + i, len - i);
+            if (plain > LONGEST_ASCII_PREFIX) i += plain - LONGEST_ASCII_PREFIX;
+        }
         words->bytes[words->len++] = bytes[i];
         sample->word_is_wanted |= bytes[i] >= 0x80;
         /* No code page uses a byte below '0' inside a character. */
@@ -188,6 +194,26 @@ wh_status wh_guess_byte_order(wh_guesser *guesser, const char *family, const uin
     return WH_OK;
 }
 
+static wh_status guess_wide(wh_guesser *guesser, const uint8_t *start, size_t len, bool has_strays,
+                            uint32_t handicap, const char **encoding)
+{
+    const struct wide_encoding *best;
+    uint32_t wide_cost, narrow_cost, end_cost;
+    WH_TRY(best_wide(guesser, "UTF-", start, len, &best, &wide_cost));
+    const size_t seen = WH_MIN(len, WH_COST_SAMPLE_BYTES), units = seen / best->unit;
+    if (units < 2 || wide_cost > units * MOST_FOR_A_WIDE_UNIT) return WH_OK;
+    /* Many binary files open with a table of small numbers, but they do not go on that way. */
+    const size_t end_start = (len - seen) / best->unit * best->unit;
+    WH_TRY(reading_cost(guesser, best->name, WH_HAN_ANY, start + end_start, seen, &end_cost));
+    if (end_cost > units * MOST_FOR_A_LATER_UNIT) return WH_OK;
+
+    WH_TRY(reading_cost(guesser, WH_ENCODING_UTF8, WH_HAN_ANY, start, len, &narrow_cost));
+    /* Pairs of ASCII letters read as Han, so bytes that are good UTF-8 must lose clearly. */
+    if (!has_strays) wide_cost += wide_cost / 2;
+    if (wide_cost + handicap < narrow_cost) *encoding = best->name;
+    return WH_OK;
+}
+
 wh_status wh_guess_from_start(wh_guesser *guesser, const uint8_t *start, size_t len,
                               bool has_strays, const char **encoding)
 {
@@ -203,14 +229,8 @@ wh_status wh_guess_from_start(wh_guesser *guesser, const uint8_t *start, size_t 
             *encoding = "ISO-2022-JP";
         return WH_OK;
     }
-    const struct wide_encoding *best;
-    uint32_t wide_cost, narrow_cost;
-    WH_TRY(best_wide(guesser, "UTF-", start, len, &best, &wide_cost));
-    if (wide_cost > seen / best->unit * MOST_FOR_A_WIDE_UNIT) return WH_OK;
-    WH_TRY(reading_cost(guesser, WH_ENCODING_UTF8, WH_HAN_ANY, start, len, &narrow_cost));
-    wide_cost += has_controls ? WIDE_HANDICAP : WIDE_HANDICAP_WITHOUT_CONTROLS;
-    if (wide_cost < narrow_cost) *encoding = best->name;
-    return WH_OK;
+    return guess_wide(guesser, start, len, has_strays,
+                      has_controls ? WIDE_HANDICAP : WIDE_HANDICAP_WITHOUT_CONTROLS, encoding);
 }
 
 static void load_uchardet(wh_guesser *guesser)
@@ -251,6 +271,34 @@ static bool is_detected(const struct code_page *page, const char *verdict)
     return found && found[-1] == ' ' && found[strlen(verdict)] == ' ';
 }
 
+typedef struct evidence {
+    uint32_t high_bytes, distinct;
+} evidence;
+
+static evidence weigh_evidence(const uint8_t *bytes, size_t len)
+{
+    evidence seen = {0};
+    bool has[0x80] = {0};
+    for (size_t i = 0; i < len; i++) {
+        if (bytes[i] < 0x80) continue;
+        seen.high_bytes++;
+        seen.distinct += !has[bytes[i] - 0x80];
+        has[bytes[i] - 0x80] = true;
+    }
+    return seen;
+}
+
+static uint32_t handicap(const struct code_page *page, bool detected, evidence seen)
+{
+    /* uchardet often takes Western text for its neighbours, so it has no say against that. */
+    if (page->handicap == USUAL) return 0;
+    /* A name or a sign that keeps coming back says no more than it did the first time. */
+    const uint32_t repeats = seen.distinct <= 2 ? WH_MAX(1, seen.high_bytes / 2) : 1;
+    /* uchardet's word weighs more, the more it had to go on. */
+    const uint32_t doubt = page->handicap == RARE ? 2 * seen.high_bytes : seen.high_bytes / 2;
+    return page->handicap * repeats + (detected ? 0 : doubt);
+}
+
 /* Takes the cheapest, and those so close that they differ only in a rare character. */
 static void pick_cheapest(uint32_t costs[WH_COUNT(code_pages)], wh_guesses *out)
 {
@@ -273,8 +321,7 @@ wh_status wh_guess_code_page(wh_guesser *guesser, const wh_word_sample *sample, 
     char verdict[WH_ENCODING_NAME_BYTES];
     WH_TRY(detect(guesser, bytes, len, verdict));
 
-    uint32_t high_bytes = 0;
-    for (size_t i = 0; i < WH_MIN(len, WH_COST_SAMPLE_BYTES); i++) high_bytes += bytes[i] >> 7;
+    const evidence seen = weigh_evidence(bytes, WH_MIN(len, WH_COST_SAMPLE_BYTES));
     uint32_t costs[WH_COUNT(code_pages)];
     for (size_t i = 0; i < WH_COUNT(code_pages); i++) {
         const struct code_page *const page = &code_pages[i];
@@ -282,8 +329,7 @@ wh_status wh_guess_code_page(wh_guesser *guesser, const wh_word_sample *sample, 
         costs[i] = UINT32_MAX;
         if (page->handicap == IF_DETECTED && !detected) continue;
         WH_TRY(reading_cost(guesser, page->name, page->han, bytes, len, &costs[i]));
-        /* uchardet's word weighs more, the more it had to go on. */
-        costs[i] += page->handicap + (detected ? 0 : high_bytes / 2);
+        costs[i] += handicap(page, detected, seen);
     }
     pick_cheapest(costs, out);
     return WH_OK;
