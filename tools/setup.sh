@@ -8,7 +8,7 @@ declare -A packages=(
     [libraries]="libicu-dev libsqlite3-dev libzstd-dev libpcre2-dev libxxhash-dev libarchive-dev
                  zlib1g-dev libuchardet-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
-    [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zstd"
+    [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zip zstd"
     [deb]="dpkg-dev file"
     [sanitize]="clang libclang-rt-dev llvm"
     [lint]="git clang-format clang-tidy shellcheck flake8 mypy"
