@@ -363,7 +363,6 @@ static wh_status load_decoders(wh_input *input, const wh_item *item)
 wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container)
 {
     WH_TRY(load_decoders(input, item));
-    wh_reader_trim(item->reader);
     wh_chunk start;
     WH_TRY(wh_reader_peek(item->reader, &start));
     if (container == WH_CONTAINER_ZIP && wh_zip_is_empty(start)) return WH_OK;

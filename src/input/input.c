@@ -13,8 +13,16 @@
 #include <unistd.h>
 
 enum {
-    NOTICES_OF_A_KIND = 50
+    NOTICES_OF_A_KIND = 50,
+    FULL_HEADS = 3, /* as deep as the members of a compressed tar */
+    SMALL_HEAD_BYTES = WH_HEAD_BYTES / 4,
+    CONVERSION_BYTES = 20 * WH_CHUNK_BYTES /* a chunk as text and restored, at their largest */
 };
+
+_Static_assert(FULL_HEADS *WH_HEAD_BYTES + (WH_MAX_NESTING + 1 - FULL_HEADS) * SMALL_HEAD_BYTES +
+                       (WH_MAX_NESTING + 1) * WH_CHUNK_BYTES + CONVERSION_BYTES <=
+                   WH_INPUT_MEMORY,
+               "the buffers of every depth must fit together");
 
 wh_status wh_input_new(const wh_pack_options *options, const char *spool_directory,
                        const wh_document_sink *sink, wh_input **out)
@@ -26,7 +34,9 @@ wh_status wh_input_new(const wh_pack_options *options, const char *spool_directo
     input->sink = sink;
     input->cpu = wh_cpu_level();
     for (size_t i = 0; i < WH_COUNT(input->readers); i++)
-        input->readers[i].spool_directory = spool_directory;
+        input->readers[i] =
+            (wh_reader){.spool_directory = spool_directory,
+                        .head_limit = i < FULL_HEADS ? WH_HEAD_BYTES : SMALL_HEAD_BYTES};
 
     const char *const encoding = input->options->encoding;
     wh_status status = encoding ? wh_encoding_resolve(encoding, input->named_encoding) : WH_OK;

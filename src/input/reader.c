@@ -163,7 +163,7 @@ static wh_status fetch(wh_reader *reader, wh_chunk *chunk)
         return WH_OK;
     }
     if (now->has_size && now->position >= now->size) return WH_OK;
-    if (now->position == now->head.len && now->head.len < WH_HEAD_BYTES && !now->is_last_pass)
+    if (now->position == now->head.len && now->head.len < reader->head_limit && !now->is_last_pass)
         return extend_head(reader, chunk);
 
     WH_TRY(wh_buffer_reserve(&reader->chunk_buffer, WH_CHUNK_BYTES));
@@ -200,23 +200,11 @@ void wh_reader_begin_last_pass(wh_reader *reader)
 bool wh_reader_would_spool(const wh_reader *reader)
 {
     const struct wh_reading *const now = &reader->now;
-    return now->must_spool && !now->has_spool && now->position >= WH_HEAD_BYTES;
+    return now->must_spool && !now->has_spool && now->position >= reader->head_limit;
 }
 
 bool wh_reader_expected_size(const wh_reader *reader, uint64_t *size)
 {
     *size = reader->now.has_size ? reader->now.size : reader->now.claimed;
     return reader->now.has_size || reader->now.is_file;
-}
-
-void wh_reader_trim(wh_reader *reader)
-{
-    wh_buffer *const buffer = &reader->head_buffer;
-    if (reader->now.head.bytes != buffer->bytes) return;
-    const size_t capacity = reader->now.head.len + WH_CHUNK_BYTES + 1;
-    uint8_t *const bytes =
-        capacity < buffer->capacity / 2 ? realloc(buffer->bytes, capacity + WH_SLACK) : NULL;
-    if (!bytes) return;
-    *buffer = (wh_buffer){bytes, reader->now.head.len, capacity};
-    reader->now.head.bytes = bytes;
 }

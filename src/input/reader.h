@@ -18,9 +18,11 @@ typedef struct wh_chunk {
 /* Gives the next bytes of a stream, at most `room` of them; none at its end. */
 typedef wh_status (*wh_pull_fn)(void *context, uint8_t *bytes, size_t room, size_t *got);
 
-/* Starts as all zeros, and keeps its buffers from one document to the next. */
+/* Starts as all zeros but for the first two fields, and keeps its buffers from one document to the
+ * next. */
 typedef struct wh_reader {
     const char *spool_directory;
+    size_t head_limit; /* whole chunks */
     wh_buffer head_buffer, chunk_buffer;
 
     struct wh_reading {
@@ -73,8 +75,5 @@ bool wh_reader_expected_size(const wh_reader *reader, uint64_t *size);
 
 /* Starts a file afresh and reads each byte of it only once, so that every pass sees the same. */
 void wh_reader_snapshot(wh_reader *reader);
-
-/* Gives back the memory that the head has but does not use. */
-void wh_reader_trim(wh_reader *reader);
 
 #endif

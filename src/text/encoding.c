@@ -71,6 +71,12 @@ static const char *usual_name(const UConverter *converter, const char *given)
     return given;
 }
 
+/* What these write depends on where their input is cut, so no check of them would hold. */
+static bool depends_on_cuts(UConverterType type)
+{
+    return type == UCNV_SCSU || (type >= UCNV_LMBCS_1 && type <= UCNV_LMBCS_LAST);
+}
+
 wh_status wh_encoding_resolve(const char *name, char resolved[WH_ENCODING_NAME_BYTES])
 {
     if (strcasecmp(name, WH_ENCODING_RAW) == 0) {
@@ -80,8 +86,7 @@ wh_status wh_encoding_resolve(const char *name, char resolved[WH_ENCODING_NAME_B
     UConverter *converter = NULL;
     const wh_status status = open_converter(name, &converter);
     if (status == WH_ERR_NOMEM) return status;
-    /* What SCSU writes depends on where its input is cut, so no check of it would hold. */
-    const bool usable = status == WH_OK && ucnv_getType(converter) != UCNV_SCSU;
+    const bool usable = status == WH_OK && !depends_on_cuts(ucnv_getType(converter));
     if (usable) snprintf(resolved, WH_ENCODING_NAME_BYTES, "%s", usual_name(converter, name));
     ucnv_close(converter);
     if (usable) return WH_OK;

@@ -242,6 +242,9 @@ START_TEST(an_unknown_encoding_is_refused)
         wh_restorer *restorer;
         ck_assert_int_eq(wh_restorer_new(&form, &restorer), WH_ERR_UNAVAILABLE);
     }
+    record.options.encoding = "SCSU";
+    ck_assert_int_eq(wh_input_new(&record.options, ".", &record.sink, &record.input),
+                     WH_ERR_ARGUMENT);
     wh_text_form unended = {0};
     memset(unended.encoding, 'a', sizeof unended.encoding);
     wh_restorer *restorer;
