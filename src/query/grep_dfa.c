@@ -53,6 +53,16 @@ static wh_status grow_buckets(grep_dfa *dfa)
     return WH_OK;
 }
 
+static wh_status make_room_for_row(grep_dfa *dfa)
+{
+    const size_t old_capacity = dfa->table.capacity;
+    WH_TRY(WH_RESERVE(dfa->table, dfa->table.count + dfa->program->column_count));
+    if (dfa->table.capacity == old_capacity) return WH_OK;
+    for (size_t byte = 0; byte < WH_COUNT(dfa->moves_on); byte++)
+        dfa->moves_on[byte] = dfa->table.items + dfa->program->column_of[byte];
+    return WH_OK;
+}
+
 /* Finds or adds the state like `wanted` that has `threads`, which lie outside `dfa->threads`. */
 static wh_status intern(grep_dfa *dfa, const uint32_t *threads, grep_state wanted, uint32_t *row)
 {
@@ -62,7 +72,7 @@ static wh_status intern(grep_dfa *dfa, const uint32_t *threads, grep_state wante
     if (!*bucket) {
         wanted.threads.first = (uint32_t)dfa->threads.count;
         WH_TRY(WH_RESERVE(dfa->threads, dfa->threads.count + wanted.threads.count));
-        WH_TRY(WH_RESERVE(dfa->table, dfa->table.count + columns));
+        WH_TRY(make_room_for_row(dfa));
         WH_TRY(WH_PUSH(dfa->states, wanted));
         memcpy(dfa->threads.items + dfa->threads.count, threads,
                wanted.threads.count * sizeof *threads);
@@ -175,7 +185,7 @@ static wh_status advance(grep_dfa *dfa, grep_side before, grep_side after, int32
         const uint32_t number = dfa->to_visit.items[i];
         const grep_instruction *at = &program->code.items[number];
         uint32_t next;
-        switch (at->op) {
+        switch ((grep_op)at->op) {
         case GREP_OP_MATCH: *matched = true; continue;
         case GREP_OP_CHAR:
         case GREP_OP_SWITCH:
@@ -203,14 +213,17 @@ static int compare_numbers(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static void sort_and_drop_repeats(grep_numbers *numbers)
+/* Without this, a.{0,80}b would have a state for each way to place the letter a in 80 characters.
+ */
+static void drop_covered_threads(const grep_program *program, grep_numbers *threads)
 {
-    qsort(numbers->items, numbers->count, sizeof *numbers->items, compare_numbers);
+    qsort(threads->items, threads->count, sizeof *threads->items, compare_numbers);
     size_t kept = 0;
-    for (size_t i = 0; i < numbers->count; i++)
-        if (!kept || numbers->items[kept - 1] != numbers->items[i])
-            numbers->items[kept++] = numbers->items[i];
-    numbers->count = kept;
+    for (size_t i = 0; i < threads->count; i++)
+        if (i + 1 == threads->count ||
+            !grep_covers(program, threads->items[i + 1], threads->items[i]))
+            threads->items[kept++] = threads->items[i];
+    threads->count = kept;
 }
 
 static wh_status work_out_move(grep_dfa *dfa, uint32_t row, int32_t symbol, uint32_t *move)
@@ -227,7 +240,7 @@ static wh_status work_out_move(grep_dfa *dfa, uint32_t row, int32_t symbol, uint
     if (state.anchored && (symbol == '\n' || !dfa->reached.count)) {
         next = GREP_MOVE_DEAD;
     } else if (state.anchored || (symbol != '\n' && !matched)) {
-        sort_and_drop_repeats(&dfa->reached);
+        drop_covered_threads(dfa->program, &dfa->reached);
         const grep_state wanted = {
             {0, (uint32_t)dfa->reached.count}, side_that_matters(dfa, side), state.anchored};
         WH_TRY(intern(dfa, dfa->reached.items, wanted, &next));

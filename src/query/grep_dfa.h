@@ -32,7 +32,8 @@ typedef struct grep_wide_move {
 /* For one thread. Starts as all zeros but for `program`. */
 typedef struct grep_dfa {
     const grep_program *program;
-    grep_numbers table; /* a move for each state and column */
+    grep_numbers table;            /* a move for each state and column */
+    const uint32_t *moves_on[256]; /* each byte's column of `table`, to be indexed by a state */
     WH_ARRAY(grep_state) states;
     grep_numbers threads;
     uint32_t *buckets; /* a hash table of state numbers, from 1 */

@@ -1,6 +1,6 @@
 /* Outlines of -P patterns. PCRE2 has the last word on every line, so all that matters here is never
- * to rule out a line that it would accept: look-arounds are left out, a back-reference becomes any
- * text, and anything unusual gives up with WH_DONE. */
+ * to rule out a line that it would accept: look-arounds may be left out, a back-reference becomes
+ * any text, and anything unusual gives up with WH_DONE. */
 #include "query/grep_parse.h"
 #include "query/regex.h"
 
@@ -9,6 +9,7 @@ typedef struct outliner {
     grep_source *source;
     wh_regex_scratch *scratch;
     uint32_t depth;
+    bool stands_alone; /* -w and -x put nothing around it */
 } outliner;
 
 static const grep_set any_character = {.negated = true};
@@ -148,9 +149,13 @@ static wh_status outline_escape(outliner *o, size_t start)
     return has_meaning ? WH_DONE : wh_grep_push_char(o->tree, c);
 }
 
+/* A pattern that starts by looking behind, or ends by looking ahead, selects the same lines as if
+ * it took that text. Other look-arounds are left out. */
 static wh_status outline_group(outliner *o)
 {
     grep_source *source = o->source;
+    const bool opens_pattern = source->at == 1 && grep_sees(source, "?<=");
+    const bool looks_ahead = grep_sees(source, "?=");
     bool looks_around = false;
     if (grep_sees(source, "*") || o->depth == GREP_MAX_NESTING) return WH_DONE;
     if (grep_takes(source, "?")) {
@@ -168,7 +173,9 @@ static wh_status outline_group(outliner *o)
     WH_TRY(outline_alternatives(o));
     o->depth--;
     if (!grep_takes(source, ")")) return WH_DONE;
-    if (!looks_around) return wh_grep_end_group(o->tree, first, 0);
+    const bool closes_pattern = looks_ahead && source->at == source->len;
+    if (!looks_around || (o->stands_alone && (opens_pattern || closes_pattern)))
+        return wh_grep_end_group(o->tree, first, 0);
     o->tree->open_branches.count = first;
     return push_nothing(o->tree);
 }
@@ -226,9 +233,9 @@ static wh_status outline_alternatives(outliner *o)
     return WH_OK;
 }
 
-wh_status wh_grep_outline_perl(grep_tree *tree, grep_source *source)
+wh_status wh_grep_outline_perl(grep_tree *tree, grep_source *source, bool stands_alone)
 {
-    outliner o = {.tree = tree, .source = source};
+    outliner o = {.tree = tree, .source = source, .stands_alone = stands_alone};
     WH_TRY(wh_regex_scratch_new(&o.scratch));
     const wh_status status = outline_alternatives(&o);
     wh_regex_scratch_free(o.scratch);

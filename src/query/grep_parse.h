@@ -55,7 +55,7 @@ wh_status wh_grep_parse_bracket(grep_tree *tree, grep_source *source);
 
 /* An *outline* of a pattern that PCRE2 has accepted: it matches every line that the pattern does,
  * and maybe more. WH_DONE means that the pattern uses something that is not understood here. */
-wh_status wh_grep_outline_perl(grep_tree *tree, grep_source *source);
+wh_status wh_grep_outline_perl(grep_tree *tree, grep_source *source, bool stands_alone);
 
 /* Whether a part of such a pattern might turn on caseless matching. */
 bool wh_grep_perl_may_ignore_case(const grep_source *source);

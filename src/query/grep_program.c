@@ -24,7 +24,7 @@ static wh_status compile_sorted(compiler *c, const grep_slice *branches, size_t 
 
 static wh_status prepend(compiler *c, grep_op op, int32_t arg, uint32_t *entry)
 {
-    WH_TRY(WH_PUSH(c->program->code, (grep_instruction){op, arg, *entry}));
+    WH_TRY(WH_PUSH(c->program->code, (grep_instruction){(uint16_t)op, 0, arg, *entry}));
     *entry = (uint32_t)c->program->code.count - 1;
     return WH_OK;
 }
@@ -81,7 +81,7 @@ static wh_status compile_parting(compiler *c, const grep_slice *branches, size_t
         uint32_t way = *entry;
         WH_TRY(compile_sorted(c, branches + from, to - from, depth + 1, &way));
         if (grep_is_char(item)) {
-            WH_TRY(WH_PUSH(c->cases, (grep_instruction){GREP_OP_CHAR, item, way}));
+            WH_TRY(WH_PUSH(c->cases, (grep_instruction){GREP_OP_CHAR, 0, item, way}));
         } else {
             WH_TRY(compile_item(c, item, &way));
             WH_TRY(add_way(c, way, &ways));
@@ -171,6 +171,8 @@ static wh_status compile_repeat(compiler *c, const grep_node *repeat, uint32_t *
         for (uint32_t i = repeat->min; i < repeat->max; i++) {
             WH_TRY(compile_item(c, repeat->body, entry));
             WH_TRY(prepend(c, GREP_OP_FORK, after, entry));
+            if (!grep_node_of(c->tree, repeat->body))
+                c->program->code.items[*entry].turns_left = (uint16_t)(i - repeat->min + 1);
         }
     }
     while (required--) WH_TRY(compile_item(c, repeat->body, entry));

@@ -18,7 +18,9 @@ typedef enum grep_op {
 } grep_op;
 
 typedef struct grep_instruction {
-    grep_op op;
+    uint16_t op; /* a grep_op */
+    /* For the forks in x{0,n}, where x is one character: how many more it allows. Else 0. */
+    uint16_t turns_left;
     int32_t arg;
     uint32_t next;
 } grep_instruction;
@@ -48,6 +50,15 @@ typedef struct grep_program {
 wh_status wh_grep_compile(const grep_tree *tree, const grep_slice_list *patterns,
                           grep_extent extent, bool with_slots, grep_program *program);
 void wh_grep_program_free(grep_program *program);
+
+/* Whether all that can follow from instruction `weak` can also follow from the later `strong`. */
+static inline bool grep_covers(const grep_program *program, uint32_t strong, uint32_t weak)
+{
+    const uint32_t strong_turns = program->code.items[strong].turns_left;
+    const uint32_t weak_turns = program->code.items[weak].turns_left;
+    /* A turn is two instructions, so the distance shows whether both are of one repeat. */
+    return strong == weak || (weak_turns && strong - weak == 2 * (strong_turns - weak_turns));
+}
 
 /* Whether a CHAR, SWITCH or SET takes `c`, whose canonical form is given too, and where it leads.
  */

@@ -148,7 +148,7 @@ static wh_status build_perl(builder *b, grep_source rest)
     query->chars.ascii_words = true;
     if ((b->flags & WH_GREP_IGNORE_CASE) || wh_grep_perl_may_ignore_case(&source))
         query->chars.case_rule = GREP_CASE_LOOSE;
-    wh_status status = wh_grep_outline_perl(tree, &source);
+    wh_status status = wh_grep_outline_perl(tree, &source, query->extent == GREP_ANYWHERE);
     if (status == WH_OK)
         status =
             wh_grep_compile(tree, &tree->open_branches, query->extent, false, &query->tentative);

@@ -38,11 +38,12 @@ static wh_status step_slowly(grep_scanner *scanner, lanes *all, size_t lane)
     return WH_PUSH(scanner->found[lane], line);
 }
 
-/* Takes all lanes over at most `most` bytes, and returns a bit for each that cannot go on. */
-static uint32_t step_together(const grep_dfa *dfa, lanes *all, size_t most)
+/* Takes all lanes over at most `most` bytes, and returns a bit for each that cannot go on.
+ * Inlined, its loop would run short of registers. */
+__attribute__((noinline)) static uint32_t step_together(const grep_dfa *dfa, lanes *all,
+                                                        size_t most)
 {
-    const uint32_t *table = dfa->table.items;
-    const uint8_t *column_of = dfa->program->column_of;
+
     const uint8_t *text[GREP_LANES];
     uint32_t state[GREP_LANES];
     for (size_t lane = 0; lane < GREP_LANES; lane++) {
@@ -56,7 +57,7 @@ static uint32_t step_together(const grep_dfa *dfa, lanes *all, size_t most)
         uint32_t flags = 0;
 #pragma GCC unroll 4
         for (size_t lane = 0; lane < GREP_LANES; lane++) {
-            move[lane] = table[state[lane] + column_of[text[lane][done]]];
+            move[lane] = dfa->moves_on[text[lane][done]][state[lane]];
             flags |= move[lane];
         }
         if (flags & GREP_MOVE_MATCHED) {
@@ -87,14 +88,14 @@ static wh_status run_together(grep_scanner *scanner, lanes *all)
 
 static wh_status run_alone(grep_scanner *scanner, lanes *all, size_t lane)
 {
-    const uint8_t *column_of = scanner->dfa.program->column_of;
+
     const size_t end = all->lines[lane].end;
     for (;;) {
-        const uint32_t *table = scanner->dfa.table.items;
+
         uint32_t state = all->state[lane];
         size_t at = all->at[lane];
         for (; at < end; at++) {
-            const uint32_t move = table[state + column_of[all->text[at]]];
+            const uint32_t move = scanner->dfa.moves_on[all->text[at]][state];
             if (move & GREP_MOVE_MATCHED) break;
             state = move;
         }
@@ -157,7 +158,7 @@ static wh_status match_from(grep_scanner *scanner, const uint8_t *line, size_t l
     WH_TRY(wh_grep_dfa_anchored_start(dfa, before, &state));
     for (size_t at = start;;) {
         const size_t here = at;
-        uint32_t move = dfa->table.items[state + dfa->program->column_of[line[at]]];
+        uint32_t move = dfa->moves_on[line[at]][state];
         if (move == GREP_MOVE_UNKNOWN) {
             const size_t restarts = dfa->restarts;
             WH_TRY(wh_grep_dfa_move(dfa, &state, 1, 0, line, len + 1, &at, &move));
