@@ -92,4 +92,8 @@ struct wh_query {
     bool matches_single_atoms;
 };
 
+/* Replaces `matches` with those in `text`, taken as a whole document. */
+wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, wh_text text,
+                         wh_buffer *scratch, wh_match_list *matches);
+
 #endif

@@ -1,0 +1,155 @@
+#include "archive/audit.h"
+
+#include "archive/walk.h"
+#include "base/lines.h"
+#include "base/region.h"
+
+#include <stdlib.h>
+
+typedef struct observed {
+    uint32_t count, blocks, last_block_plus_one;
+    uint32_t blocks_hash; /* stands for the list, which would take too much memory */
+    bool in_phrase;
+} observed;
+
+typedef struct audit {
+    wh_reader *reader;
+    const wh_segment *segment;
+    wh_phrase *phrases;
+    observed *tokens; /* by rank */
+    uint32_t block;
+    wh_usage_reader usage;
+    uint16_t list[WH_MAX_BLOCKS];
+    wh_buffer key;
+    wh_numbers hashes;
+} audit;
+
+static wh_status fail(const audit *work, const char *what)
+{
+    return wh_fail_damaged(work->reader->access.archive->db, what);
+}
+
+static uint32_t hash_in(uint32_t hash, uint32_t block)
+{
+    return (hash + block + 1) * 0x9e3779b1U;
+}
+
+static void observe(void *context, uint32_t rank, uint64_t byte)
+{
+    (void)byte;
+    const audit *const work = context;
+    observed *const token = &work->tokens[rank];
+    token->count++;
+    if (token->last_block_plus_one == work->block + 1) return;
+    token->last_block_plus_one = work->block + 1;
+    token->blocks++;
+    token->blocks_hash = hash_in(token->blocks_hash, work->block);
+}
+
+static wh_status check_block(audit *work)
+{
+    wh_reader *const reader = work->reader;
+    WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
+    WH_TRY(wh_walk_tokens(reader, work->phrases, observe, work));
+    const wh_sync_point *point = reader->points.items;
+    for (uint32_t span = 0; span < reader->span_count; span++, point++) {
+        if (wh_count_lines(reader->text.bytes + point->byte, point[1].byte - point->byte) !=
+            point[1].line - point->line)
+            return fail(work, "its line counts");
+    }
+    const bool ends_line = reader->text.bytes[point->byte - 1] == '\n';
+    return ends_line == !!(reader->block->flags & WH_BLOCK_ENDS_LINE)
+               ? WH_OK
+               : fail(work, "its line counts");
+}
+
+static wh_status check_usage(audit *work, uint32_t chunk)
+{
+    const wh_segment *const segment = work->segment;
+    WH_TRY(wh_segment_open_usage(&work->reader->access, segment, chunk, &work->usage));
+    for (uint32_t i = 0; i < wh_chunk_size(segment, chunk); i++) {
+        const observed seen = work->tokens[segment->chunk_ranks[chunk] + i];
+        const wh_usage stored = work->usage.usages[i];
+        if (wh_usage_read_list(&work->usage, i, work->list) != WH_OK)
+            return fail(work, "its index");
+        uint32_t hash = 0;
+        for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
+        if (stored.count != seen.count || stored.in_phrase != seen.in_phrase ||
+            (stored.listed && (stored.listed != seen.blocks || hash != seen.blocks_hash)))
+            return fail(work, "its index");
+    }
+    return WH_OK;
+}
+
+/* That every token can be looked up: it is in order, and its later atoms are in the filter. */
+static wh_status check_keys(audit *work, uint32_t chunk)
+{
+    const wh_segment *const segment = work->segment;
+    const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
+    const uint32_t first = segment->chunk_ranks[chunk], count = wh_chunk_size(segment, chunk);
+    uint64_t previous = entry->prefix;
+    work->hashes.count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const wh_text token =
+            wh_entry_text(segment->spellings, wh_known_entry(segment->spellings, first + i));
+        uint64_t prefix = 0;
+        WH_TRY(wh_token_prefix((const uint8_t *)token.bytes, token.len, &work->key, &prefix));
+        WH_TRY(
+            wh_hash_atoms((const uint8_t *)token.bytes, token.len, 1, &work->key, &work->hashes));
+        if (prefix < previous) return fail(work, "the order of its vocabulary");
+        previous = prefix;
+    }
+    if (chunk + 1 < segment->starts[wh_class_of_rank(segment, first) + 1].chunk &&
+        previous > entry[1].prefix)
+        return fail(work, "the order of its vocabulary");
+    const uint8_t *filter = NULL;
+    const size_t len = entry[1].parts - entry->parts;
+    WH_TRY(wh_segment_read(&work->reader->access, segment, WH_SECTION_PARTS, entry->parts, len,
+                           &filter));
+    for (size_t i = 0; i < work->hashes.count; i++) {
+        if (!wh_bloom_may_hold(filter, len, work->hashes.items[i])) return fail(work, "its index");
+    }
+    return WH_OK;
+}
+
+static wh_status check_all(audit *work)
+{
+    const wh_segment *const segment = work->segment;
+    wh_access *const access = &work->reader->access;
+    for (uint64_t at = 0; at < segment->row->stored_bytes; at += WH_ROW_BYTES) {
+        const uint8_t *row = NULL;
+        WH_TRY(wh_window_read(&access->tables, segment->row, at, 1, &row));
+    }
+    work->tokens = wh_region_new(segment->symbol_count * sizeof *work->tokens, WH_REGION_DENSE);
+    if (!work->tokens) return wh_fail_nomem();
+    WH_TRY(wh_load_phrases(access, segment, &work->phrases));
+    for (uint32_t i = 0; i < segment->phrase_count; i++)
+        work->tokens[work->phrases[i].left].in_phrase =
+            work->tokens[work->phrases[i].right].in_phrase = true;
+    wh_resolve_all(access, segment);
+    for (; work->block < wh_block_count(&segment->directory); work->block++)
+        WH_TRY(check_block(work));
+    for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++) {
+        WH_TRY(wh_load_chunk(access, segment, chunk));
+        WH_TRY(check_usage(work, chunk));
+        if (segment->row->unicode_version == wh_unicode_version()) WH_TRY(check_keys(work, chunk));
+    }
+    return WH_OK;
+}
+
+wh_status wh_audit_segment(wh_reader *reader, size_t segment)
+{
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    audit *const work = calloc(1, sizeof *work);
+    if (!work) return wh_fail_nomem();
+    work->reader = reader;
+    work->segment = reader->segment;
+    const wh_status status = check_all(work);
+    wh_region_free(work->phrases);
+    wh_region_free(work->tokens);
+    wh_buffer_free(&work->key);
+    free(work->hashes.items);
+    free(work);
+    wh_reader_leave_segment(reader);
+    return status;
+}

@@ -1,0 +1,133 @@
+#include "archive/compact.h"
+
+#include "archive/extract.h"
+#include "archive/packer.h"
+#include "archive/revision.h"
+#include "archive/segment.h"
+
+#include <errno.h>
+
+enum {
+    MIN_FOLDED_SEGMENTS = 4,
+    MAX_FOLDED_BYTES = 32 << 20,
+    TIDY_WAIT_MS = 200
+};
+
+static wh_status begin_document(void *packer, const wh_document_row *row)
+{
+    return wh_packer_begin(packer, row);
+}
+
+static wh_status take_text(void *packer, const void *text, size_t len)
+{
+    return wh_packer_text(packer, text, len);
+}
+
+static wh_status end_document(void *packer, const wh_document_row *row)
+{
+    return wh_packer_end(packer, row->about.size, row->digest);
+}
+
+/* Packs the documents from `first_id` on into a finished staging. */
+static wh_status recode(const char *path, const wh_pack_options *options, uint64_t first_id,
+                        wh_staging *staging)
+{
+    WH_TRY(wh_staging_open(staging, path, options->level));
+    wh_packer *packer = NULL;
+    WH_TRY(wh_packer_new(options, staging, &packer));
+    const wh_extraction extraction = {.first_id = first_id,
+                                      .form = WH_EXTRACT_STORED,
+                                      .observer = &options->observer,
+                                      .begin = begin_document,
+                                      .write = take_text,
+                                      .end = end_document,
+                                      .context = packer};
+    wh_archive *archive = NULL;
+    wh_status status = wh_archive_open(
+        path, &(wh_open_options){.threads = 1, .wait_ms = options->wait_ms}, &archive);
+    if (status == WH_OK) status = wh_extract(archive, &extraction);
+    wh_archive_close(archive);
+    uint64_t superseded = 0;
+    if (status == WH_OK) status = wh_packer_finish(packer, &superseded);
+    wh_packer_free(packer);
+    WH_TRY(status);
+    return wh_staging_finish(staging);
+}
+
+wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_summary *summary)
+{
+    wh_pack_options given = options ? *options : (wh_pack_options){0};
+    wh_revision lock = {0};
+    wh_staging staging = {0};
+    struct stat old;
+    wh_status status = wh_revision_open(&lock, path, &given);
+    if (status == WH_OK && stat(path, &old) != 0)
+        status = wh_fail_system(path, "open the archive", errno);
+    if (status == WH_OK) status = recode(path, &given, 0, &staging);
+    if (status == WH_OK) status = wh_staging_publish(&staging, &given, &old);
+    if (status == WH_OK && summary) {
+        *summary = (wh_write_summary){0};
+        wh_summarize(&staging.catalog.root, path, summary);
+    }
+    wh_staging_close(&staging);
+    wh_revision_close(&lock);
+    return status;
+}
+
+/* The first document of the segments to fold, or 0. A segment is recoded only along with at least
+ * as much later text, so each byte is recoded a few times at most. */
+static uint64_t first_to_fold(const wh_catalog *catalog, uint64_t most_bytes)
+{
+    const wh_segment_row *const rows = catalog->segments.items;
+    uint64_t first_id = 0, later_bytes = 0;
+    for (size_t i = catalog->segments.count;
+         i-- > 0 && later_bytes + rows[i].text_bytes <= most_bytes;) {
+        const bool starts_document =
+            i == 0 || rows[i - 1].first_document + rows[i - 1].documents <= rows[i].first_document;
+        if (catalog->segments.count - i >= MIN_FOLDED_SEGMENTS &&
+            rows[i].text_bytes <= later_bytes && starts_document)
+            first_id = rows[i].first_document;
+        later_bytes += rows[i].text_bytes;
+    }
+    return first_id;
+}
+
+static wh_status fold_tail(const char *path, wh_pack_options *options, uint64_t first_id)
+{
+    wh_revision revision = {0};
+    wh_staging staging = {0};
+    uint64_t replaced = 0;
+    wh_status status = wh_revision_open(&revision, path, options);
+    if (status == WH_OK) status = recode(path, options, first_id, &staging);
+    if (status == WH_OK) status = wh_revision_commit(&revision, &staging, &replaced);
+    wh_staging_close(&staging);
+    wh_revision_close(&revision);
+    return status;
+}
+
+static wh_status grow_pages(const char *path)
+{
+    wh_db *db = NULL;
+    WH_TRY(wh_db_open_to_write(path, TIDY_WAIT_MS, &db));
+    wh_status status = wh_db_commit(db);
+    if (status == WH_OK) status = wh_db_repage(db, wh_page_bytes_for(wh_db_file_bytes(db)));
+    wh_db_close(db);
+    return status;
+}
+
+wh_status wh_tidy(const char *path, const wh_pack_options *options)
+{
+    wh_pack_options quiet = *options;
+    quiet.observer = (wh_observer){0};
+    quiet.wait_ms = TIDY_WAIT_MS;
+    wh_archive *archive = NULL;
+    WH_TRY(
+        wh_archive_open(path, &(wh_open_options){.threads = 1, .wait_ms = TIDY_WAIT_MS}, &archive));
+    const uint64_t most_bytes = WH_MIN(options->segment_bytes - 1, MAX_FOLDED_BYTES);
+    const uint64_t first_id = first_to_fold(&archive->catalog, most_bytes);
+    const bool has_outgrown_pages =
+        wh_page_bytes_for(wh_db_file_bytes(archive->db) / 2) > wh_db_page_bytes(archive->db);
+    wh_archive_close(archive);
+    if (first_id) WH_TRY(fold_tail(path, &quiet, first_id));
+    return has_outgrown_pages ? grow_pages(path) : WH_OK;
+}

@@ -1,0 +1,292 @@
+#include "archive/spellings.h"
+
+#include "base/region.h"
+
+#include <stdlib.h>
+
+#define VOCABULARY "its vocabulary"
+#define PHRASES "its table of phrases"
+
+enum {
+    GROUPS_AT_ONCE = 64
+};
+
+static size_t entry_bytes(const wh_segment *segment)
+{
+    return ((size_t)segment->symbol_count + 2) * sizeof(uint64_t);
+}
+
+static uint32_t token_text_bytes(const wh_segment *segment)
+{
+    return segment->directory.chunks.items[wh_chunk_count(&segment->directory)].text;
+}
+
+size_t wh_spellings_bytes(const wh_segment *segment)
+{
+    return entry_bytes(segment) + token_text_bytes(segment) + segment->directory.phrase_text_bytes;
+}
+
+wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
+{
+    wh_spellings *const spellings = calloc(1, sizeof *spellings);
+    if (spellings) spellings->entries = wh_region_new(wh_spellings_bytes(segment), WH_REGION_DENSE);
+    if (!spellings || !spellings->entries) {
+        free(spellings);
+        return wh_fail_nomem();
+    }
+    spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment);
+    spellings->text_used = token_text_bytes(segment);
+    spellings->text_bytes = token_text_bytes(segment) + segment->directory.phrase_text_bytes;
+    for (size_t i = 0; i < WH_SPELLING_LOCKS; i++)
+        spellings->locks[i] = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    pthread_mutex_init(&spellings->phrases_lock, NULL);
+    *out = spellings;
+    return WH_OK;
+}
+
+void wh_spellings_free(wh_spellings *spellings)
+{
+    if (!spellings) return;
+    for (size_t i = 0; i < WH_SPELLING_LOCKS; i++) pthread_mutex_destroy(&spellings->locks[i]);
+    pthread_mutex_destroy(&spellings->phrases_lock);
+    wh_phrase_table_close(&spellings->phrases);
+    wh_region_free(spellings->phrase_bytes);
+    wh_region_free(spellings->entries);
+    free(spellings);
+}
+
+static uint64_t publish(wh_spellings *spellings, uint32_t rank, size_t offset, uint32_t len,
+                        uint32_t flags)
+{
+    const uint64_t entry = (uint64_t)offset << 32 | len << 8 | flags | WH_ENTRY_KNOWN;
+    atomic_store_explicit(&spellings->entries[rank], entry, memory_order_release);
+    return entry;
+}
+
+static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk)
+{
+    wh_spellings *const spellings = segment->spellings;
+    const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
+    const uint32_t count = wh_chunk_size(segment, chunk), len = entry[1].stored - entry->stored;
+    const uint8_t *stored = NULL;
+    WH_TRY(wh_segment_read(access, segment, WH_SECTION_CHUNKS, entry->stored, len, &stored));
+    wh_chunk_token tokens[WH_MAX_CHUNK_TOKENS];
+    WH_TRY(wh_blame(access->archive->db, VOCABULARY,
+                    wh_chunk_read(&access->codec, stored, len, count, spellings->text + entry->text,
+                                  entry[1].text - entry->text, tokens)));
+    /* The first goes last, so that it can stand for them all. */
+    for (uint32_t i = count; i-- > 0;)
+        publish(spellings, segment->chunk_ranks[chunk] + i,
+                (size_t)(tokens[i].text - spellings->text), tokens[i].len, tokens[i].flags);
+    return WH_OK;
+}
+
+wh_status wh_load_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk)
+{
+    wh_spellings *const spellings = segment->spellings;
+    const uint32_t first = segment->chunk_ranks[chunk];
+    if (wh_known_entry(spellings, first)) return WH_OK;
+    pthread_mutex_t *const lock = &spellings->locks[chunk % WH_SPELLING_LOCKS];
+    pthread_mutex_lock(lock);
+    const wh_status status =
+        wh_known_entry(spellings, first) ? WH_OK : read_chunk(access, segment, chunk);
+    pthread_mutex_unlock(lock);
+    return status;
+}
+
+static wh_status read_phrase_table(wh_access *access, const wh_segment *segment)
+{
+    wh_spellings *const spellings = segment->spellings;
+    const size_t len = segment->directory.phrase_bytes;
+    if (!spellings->phrase_bytes) spellings->phrase_bytes = wh_region_new(len, WH_REGION_DENSE);
+    if (!spellings->phrase_bytes) return wh_fail_nomem();
+    for (size_t at = 0; at < len; at += WH_ROW_BYTES) {
+        const size_t part = WH_MIN(len - at, WH_ROW_BYTES);
+        const uint8_t *bytes = NULL;
+        WH_TRY(wh_segment_read(access, segment, WH_SECTION_PHRASES, at, part, &bytes));
+        memcpy(spellings->phrase_bytes + at, bytes, part);
+    }
+    WH_TRY(wh_blame(access->archive->db, PHRASES,
+                    wh_phrase_table_open(&spellings->phrases, spellings->phrase_bytes, len,
+                                         segment->phrase_count, segment->symbol_count)));
+    atomic_store_explicit(&spellings->has_phrases, true, memory_order_release);
+    return WH_OK;
+}
+
+/* Reads `count` phrases from the start of a group. */
+static wh_status read_group(wh_access *access, const wh_segment *segment, uint32_t group,
+                            uint32_t count, wh_phrase *phrases)
+{
+    wh_spellings *const spellings = segment->spellings;
+    if (!atomic_load_explicit(&spellings->has_phrases, memory_order_acquire)) {
+        pthread_mutex_lock(&spellings->phrases_lock);
+        const wh_status status =
+            spellings->has_phrases ? WH_OK : read_phrase_table(access, segment);
+        pthread_mutex_unlock(&spellings->phrases_lock);
+        WH_TRY(status);
+    }
+    return wh_blame(access->archive->db, PHRASES,
+                    wh_phrase_table_read(&spellings->phrases, group, count, phrases));
+}
+
+static wh_status read_whole_group(wh_access *access, const wh_segment *segment, uint32_t group,
+                                  wh_phrase *phrases)
+{
+    return read_group(access, segment, group,
+                      WH_MIN(segment->phrase_count - group * WH_PHRASE_GROUP, WH_PHRASE_GROUP),
+                      phrases);
+}
+
+wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, wh_phrase **out)
+{
+    wh_phrase *const phrases =
+        wh_region_new(segment->phrase_count * sizeof *phrases, WH_REGION_DENSE);
+    wh_status status = phrases ? WH_OK : wh_fail_nomem();
+    for (uint32_t first = 0; status == WH_OK && first < segment->phrase_count;
+         first += WH_PHRASE_GROUP)
+        status = read_whole_group(access, segment, first / WH_PHRASE_GROUP, phrases + first);
+    if (status == WH_OK)
+        *out = phrases;
+    else
+        wh_region_free(phrases);
+    return status;
+}
+
+/* The caller holds the lock of the phrase's group. The directory gives the total of all phrases'
+ * spellings, so one that doubles without end soon runs out of room. */
+static bool join_parts(wh_spellings *spellings, uint32_t rank, uint64_t left, uint64_t right)
+{
+    if (wh_known_entry(spellings, rank)) return true;
+    const uint32_t left_len =
+        wh_entry_len(left) - wh_dropped_space(wh_entry_flags(left), wh_entry_flags(right));
+    const uint32_t len = left_len + wh_entry_len(right);
+    if (len > WH_MAX_BLOCK_BYTES + 1 || spellings->text_used > spellings->text_bytes) return false;
+    const uint32_t offset =
+        atomic_fetch_add_explicit(&spellings->text_used, len, memory_order_relaxed);
+    if (offset + len > spellings->text_bytes) return false;
+    memcpy(spellings->text + offset, spellings->text + (left >> 32), left_len);
+    memcpy(spellings->text + offset + left_len, spellings->text + (right >> 32),
+           wh_entry_len(right));
+    publish(spellings, rank, offset, len,
+            wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
+    return true;
+}
+
+static pthread_mutex_t *lock_of_phrase(wh_spellings *spellings, uint32_t phrase)
+{
+    return &spellings->locks[phrase / (WH_PHRASE_GROUP * GROUPS_AT_ONCE) % WH_SPELLING_LOCKS];
+}
+
+static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t rank,
+                         uint32_t depth)
+{
+    wh_spellings *const spellings = segment->spellings;
+    if (rank >= segment->symbol_count)
+        return wh_fail_damaged(access->archive->db, "its coded text");
+    if (wh_known_entry(spellings, rank)) return WH_OK;
+    uint32_t phrase = 0;
+    if (!wh_find_phrase(segment, rank, &phrase))
+        return wh_load_chunk(access, segment, wh_chunk_of_token(segment, rank));
+    if (depth == WH_MAX_PHRASE_DEPTH) return wh_fail_damaged(access->archive->db, PHRASES);
+
+    wh_phrase group[WH_PHRASE_GROUP];
+    WH_TRY(
+        read_group(access, segment, phrase / WH_PHRASE_GROUP, phrase % WH_PHRASE_GROUP + 1, group));
+    const wh_phrase parts = group[phrase % WH_PHRASE_GROUP];
+    WH_TRY(resolve(access, segment, parts.left, depth + 1));
+    WH_TRY(resolve(access, segment, parts.right, depth + 1));
+    pthread_mutex_t *const lock = lock_of_phrase(spellings, phrase);
+    pthread_mutex_lock(lock);
+    const bool fits = join_parts(spellings, rank, wh_known_entry(spellings, parts.left),
+                                 wh_known_entry(spellings, parts.right));
+    pthread_mutex_unlock(lock);
+    return fits ? WH_OK : wh_fail_damaged(access->archive->db, PHRASES);
+}
+
+wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank, uint64_t *entry)
+{
+    WH_TRY(resolve(access, segment, rank, 0));
+    *entry = wh_known_entry(segment->spellings, rank);
+    return WH_OK;
+}
+
+static wh_status resolve_groups(wh_access *access, const wh_segment *segment, uint32_t first)
+{
+    wh_spellings *const spellings = segment->spellings;
+    wh_phrase parts[GROUPS_AT_ONCE * WH_PHRASE_GROUP];
+    const uint32_t count = WH_MIN(segment->phrase_count - first, (uint32_t)WH_COUNT(parts));
+    for (uint32_t i = 0; i < count; i += WH_PHRASE_GROUP)
+        WH_TRY(read_whole_group(access, segment, (first + i) / WH_PHRASE_GROUP, parts + i));
+    for (uint32_t i = 0; i < count; i++) {
+        if (!wh_known_entry(spellings, parts[i].left))
+            WH_TRY(resolve(access, segment, parts[i].left, 1));
+        if (!wh_known_entry(spellings, parts[i].right))
+            WH_TRY(resolve(access, segment, parts[i].right, 1));
+    }
+    pthread_mutex_t *const lock = lock_of_phrase(spellings, first);
+    pthread_mutex_lock(lock);
+    for (uint32_t i = 0, class = 1; i < count; i++) {
+        while (first + i >= segment->starts[class + 1].phrase) class ++;
+        const wh_class_start next = segment->starts[class + 1];
+        join_parts(spellings, next.rank - (next.phrase - first - i),
+                   wh_known_entry(spellings, parts[i].left),
+                   wh_known_entry(spellings, parts[i].right));
+    }
+    pthread_mutex_unlock(lock);
+    return WH_OK;
+}
+
+void wh_resolve_all(wh_access *access, const wh_segment *segment)
+{
+    wh_spellings *const spellings = segment->spellings;
+    const uint32_t chunks = wh_chunk_count(&segment->directory),
+                   batch = GROUPS_AT_ONCE * WH_PHRASE_GROUP;
+    /* Neighbouring chunks share a row, so a thread takes several. */
+    for (uint32_t first; spellings->next_chunk < chunks &&
+                         (first = atomic_fetch_add(&spellings->next_chunk, 8)) < chunks;) {
+        for (uint32_t chunk = first; chunk < first + 8 && chunk < chunks; chunk++)
+            wh_load_chunk(access, segment, chunk);
+    }
+    for (uint32_t first;
+         spellings->next_phrase < segment->phrase_count &&
+         (first = atomic_fetch_add(&spellings->next_phrase, batch)) < segment->phrase_count;)
+        resolve_groups(access, segment, first);
+}
+
+static WH_ALWAYS_INLINE void copy_short(uint8_t *to, const uint8_t *from, uint32_t len)
+{
+#ifdef __SANITIZE_THREAD__
+    memcpy(to, from, len); /* the bytes past a spelling are never used, but they may be in flux */
+#else
+    (void)len;
+    memcpy(to, from, WH_SPELL_COPY);
+#endif
+}
+
+wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
+                   size_t count, uint8_t *out, size_t len)
+{
+    const _Atomic uint64_t *const entries = segment->spellings->entries;
+    const uint8_t *const text = segment->spellings->text;
+    size_t at = 0, space = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t entry = atomic_load_explicit(&entries[ranks[i]], memory_order_acquire);
+        if (WH_UNLIKELY(!entry)) {
+            WH_TRY(resolve(access, segment, ranks[i], 0));
+            entry = wh_known_entry(segment->spellings, ranks[i]);
+        }
+        at -= space & ~entry;
+        const uint32_t entry_len = wh_entry_len(entry);
+        if (WH_UNLIKELY(entry_len > WH_SPELL_COPY)) {
+            if (at + entry_len > len + 1)
+                return wh_fail_damaged(access->archive->db, "its coded text");
+            memcpy(out + at, text + (entry >> 32), entry_len);
+        } else {
+            copy_short(out + at, text + (entry >> 32), entry_len);
+        }
+        at += entry_len;
+        space = wh_trailing_space((uint32_t)entry);
+    }
+    return at == len || at - space == len ? WH_OK
+                                          : wh_fail_damaged(access->archive->db, "its coded text");
+}

@@ -1,0 +1,215 @@
+/* The public writer: it joins the inputs to the packer, and publishes or merges in the result. */
+#include "archive/compact.h"
+#include "archive/packer.h"
+#include "archive/revision.h"
+#include "input/input.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct wh_writer {
+    wh_pack_options options;
+    wh_revision revision; /* its `db` is NULL for a new archive */
+    wh_staging staging;
+    wh_packer *packer;
+    wh_document_sink sink;
+    wh_input *input;
+    struct stat outputs[2]; /* the staging, and any archive in its place */
+    wh_write_summary summary;
+    bool is_spent;
+};
+
+static bool looks_stored(void *context, const wh_source *source, uint64_t size, uint64_t *digest)
+{
+    wh_writer *const writer = context;
+    const wh_document_row *row = NULL;
+    if (wh_revision_find(&writer->revision, source->name, &row) != WH_OK || !row) return false;
+    *digest = row->digest;
+    return row->about.size == size && row->about.mode == source->mode &&
+           row->about.mtime_seconds == source->mtime_seconds &&
+           row->about.mtime_nanoseconds == source->mtime_nanoseconds;
+}
+
+static void count_unchanged(void *context, const wh_source *source)
+{
+    (void)source;
+    wh_writer *const writer = context;
+    writer->summary.unchanged++;
+}
+
+static bool is_output(void *context, dev_t device, ino_t inode)
+{
+    const wh_writer *const writer = context;
+    for (size_t i = 0; i < WH_COUNT(writer->outputs); i++) {
+        if (writer->outputs[i].st_dev == device && writer->outputs[i].st_ino == inode) return true;
+    }
+    return false;
+}
+
+static wh_status begin_document(void *context, const wh_source *source, const wh_text_form *form)
+{
+    wh_writer *const writer = context;
+    wh_staging_note_input(&writer->staging, source->readable_by, source->group);
+    const wh_document_row row = {.about = {.name = source->name,
+                                           .encoding = form->encoding,
+                                           .mode = source->mode,
+                                           .mtime_seconds = source->mtime_seconds,
+                                           .mtime_nanoseconds = source->mtime_nanoseconds,
+                                           .has_byte_order_mark = form->has_byte_order_mark},
+                                 .cr_lines = form->cr_lines};
+    return wh_packer_begin(writer->packer, &row);
+}
+
+static wh_status take_text(void *context, const uint8_t *text, size_t len)
+{
+    const wh_writer *const writer = context;
+    return wh_packer_text(writer->packer, text, len);
+}
+
+static wh_status end_document(void *context, uint64_t size, uint64_t digest)
+{
+    const wh_writer *const writer = context;
+    return wh_packer_end(writer->packer, size, digest);
+}
+
+static wh_status abandon_document(void *context)
+{
+    const wh_writer *const writer = context;
+    return wh_packer_abandon(writer->packer);
+}
+
+static wh_status equip(wh_writer *writer, const char *path, bool updates)
+{
+    WH_TRY(updates ? wh_revision_open(&writer->revision, path, &writer->options)
+                   : wh_check_replaceable(path, writer->options.force));
+    WH_TRY(wh_staging_open(&writer->staging, path, writer->options.level));
+    fstat(wh_temporary_fd(writer->staging.file), &writer->outputs[0]);
+    if (stat(path, &writer->outputs[1]) != 0) writer->outputs[1] = writer->outputs[0];
+    WH_TRY(wh_packer_new(&writer->options, &writer->staging, &writer->packer));
+    /* Naming an encoding asks for a file to be read anew, though it is unchanged. */
+    writer->sink = (wh_document_sink){
+        .looks_stored = updates && !writer->options.encoding ? looks_stored : NULL,
+        .unchanged = count_unchanged,
+        .is_output = is_output,
+        .begin = begin_document,
+        .text = take_text,
+        .end = end_document,
+        .abandon = abandon_document,
+        .context = writer};
+    return wh_input_new(&writer->options, writer->staging.directory, &writer->sink, &writer->input);
+}
+
+static wh_status start(const char *path, const wh_pack_options *options, bool updates,
+                       wh_writer **out)
+{
+    wh_writer *const writer = calloc(1, sizeof *writer);
+    if (!writer) return wh_fail_nomem();
+    if (options) writer->options = *options;
+    const wh_status status = equip(writer, path, updates);
+    if (status == WH_OK)
+        *out = writer;
+    else
+        wh_writer_free(writer);
+    return status;
+}
+
+wh_status wh_writer_create(const char *path, const wh_pack_options *options, wh_writer **out)
+{
+    return start(path, options, false, out);
+}
+
+wh_status wh_writer_update(const char *path, const wh_pack_options *options, wh_writer **out)
+{
+    return start(path, options, true, out);
+}
+
+void wh_writer_free(wh_writer *writer)
+{
+    if (!writer) return;
+    wh_input_free(writer->input);
+    wh_packer_free(writer->packer);
+    wh_staging_close(&writer->staging);
+    wh_revision_close(&writer->revision);
+    free(writer);
+}
+
+static wh_status require_usable(const wh_writer *writer)
+{
+    if (!writer->is_spent) return WH_OK;
+    return wh_fail(WH_ERR_ARGUMENT, "this writer has failed or committed, and can only be freed");
+}
+
+static wh_status note_outcome(wh_writer *writer, wh_status status)
+{
+    writer->is_spent = status != WH_OK;
+    return status;
+}
+
+wh_status wh_writer_add_path(wh_writer *writer, const char *path)
+{
+    WH_TRY(require_usable(writer));
+    return note_outcome(writer, wh_input_add_path(writer->input, path));
+}
+
+wh_status wh_writer_add_fd(wh_writer *writer, const char *name, int fd)
+{
+    WH_TRY(require_usable(writer));
+    return note_outcome(writer, wh_input_add_fd(writer->input, name, fd));
+}
+
+wh_status wh_writer_add_memory(wh_writer *writer, const char *name, const void *bytes, size_t len)
+{
+    WH_TRY(require_usable(writer));
+    return note_outcome(writer, wh_input_add_memory(writer->input, name, bytes, len));
+}
+
+wh_status wh_writer_remove(wh_writer *writer, const char *name)
+{
+    WH_TRY(require_usable(writer));
+    if (!writer->revision.db)
+        return note_outcome(writer,
+                            wh_fail(WH_ERR_ARGUMENT, "a new archive has no documents to remove"));
+    return note_outcome(writer,
+                        wh_revision_remove(&writer->revision, name, &writer->summary.removed));
+}
+
+static wh_status commit_revision(wh_writer *writer)
+{
+    const char *const path = writer->staging.shown;
+    WH_TRY(wh_revision_commit(&writer->revision, &writer->staging, &writer->summary.replaced));
+    const wh_root root = writer->revision.catalog.root;
+    wh_db_close(writer->revision.db);
+    writer->revision.db = NULL;
+    /* The change stands whatever happens here, and the next add tries again. */
+    if (writer->summary.added > 0) wh_tidy(path, &writer->options);
+    wh_summarize(&root, path, &writer->summary);
+    return WH_OK;
+}
+
+wh_status wh_writer_commit(wh_writer *writer, wh_write_summary *summary)
+{
+    WH_TRY(require_usable(writer));
+    writer->is_spent = true;
+    wh_staging *const staging = &writer->staging;
+    uint64_t superseded = 0;
+    WH_TRY(wh_packer_finish(writer->packer, &superseded));
+    wh_packer_free(writer->packer);
+    writer->packer = NULL;
+    if (superseded > 0)
+        wh_report(&writer->options.observer, WH_NOTICE,
+                  "%" PRIu64
+                  " of the inputs had the same name as a later one, which was stored in its place",
+                  superseded);
+    WH_TRY(wh_staging_finish(staging));
+    writer->summary.added = staging->catalog.root.documents;
+    writer->summary.input_bytes = staging->catalog.root.original_bytes;
+    writer->summary.problems = wh_input_problems(writer->input);
+    if (writer->revision.db) {
+        WH_TRY(commit_revision(writer));
+    } else {
+        WH_TRY(wh_staging_publish(staging, &writer->options, NULL));
+        wh_summarize(&staging->catalog.root, staging->shown, &writer->summary);
+    }
+    if (summary) *summary = writer->summary;
+    return WH_OK;
+}

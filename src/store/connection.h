@@ -1,0 +1,35 @@
+/* The inside of a connection, for this folder only. */
+#ifndef WH_STORE_CONNECTION_H
+#define WH_STORE_CONNECTION_H
+
+#include "store/database.h"
+
+#include <sqlite3.h>
+
+#define WH_APPLICATION_ID 0x57484631 /* "WHF1" */
+#define WH_CACHED_STATEMENTS 16
+
+struct wh_db {
+    sqlite3 *sqlite;
+    uint64_t file_bytes, free_bytes;
+    uint32_t page_bytes;
+    struct {
+        const char *sql;
+        sqlite3_stmt *statement;
+    } cache[WH_CACHED_STATEMENTS];
+    char name[];
+};
+
+/* The status and message for a failed SQLite call; never WH_OK. */
+wh_status wh_db_fail(const wh_db *db, int code, const char *what);
+
+wh_status wh_db_execute(wh_db *db, const char *sql);
+
+/* A statement, reset, that the connection keeps under the address of `sql`. For one thread only. */
+wh_status wh_db_statement(wh_db *db, const char *sql, sqlite3_stmt **out);
+
+wh_status wh_schema_create(wh_db *db);
+/* Refuses any table but ours, exactly as we write it, so that no SQL from the file is ever run. */
+wh_status wh_schema_check(wh_db *db);
+
+#endif

@@ -1,0 +1,49 @@
+/* A connection to an archive's SQLite file, which is never trusted. */
+#ifndef WH_STORE_DATABASE_H
+#define WH_STORE_DATABASE_H
+
+#include "base/error.h"
+
+typedef struct wh_db wh_db;
+
+/* Each of these opens a transaction that lasts until wh_db_commit() or wh_db_close(). A connection
+ * may be shared between threads for reading data and codes. */
+wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out);
+/* Excludes other writers at once, and readers only while the file changes. */
+wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out);
+/* Lays the schema out in an empty file, with no journal. Messages call it `shown`. */
+wh_status wh_db_create(const char *path, const char *shown, uint32_t page_bytes, wh_db **out);
+
+wh_status wh_db_commit(wh_db *db);
+/* Rolls back whatever was not committed. */
+void wh_db_close(wh_db *db);
+
+const char *wh_db_name(const wh_db *db);
+uint64_t wh_db_file_bytes(const wh_db *db);
+uint32_t wh_db_page_bytes(const wh_db *db);
+uint64_t wh_db_free_bytes(const wh_db *db);
+
+/* The page size that suits an archive of about this size. */
+uint32_t wh_page_bytes_for(uint64_t archive_bytes);
+/* Rewrites the file, atomically, with another page size. Call it after wh_db_commit(). */
+wh_status wh_db_repage(wh_db *db, uint32_t page_bytes);
+
+/* Has SQLite check its own structures. */
+wh_status wh_db_check(wh_db *db);
+
+void wh_db_set_damaged(const wh_db *db, const char *what);
+
+/* `what` names the part, as in "the table of documents". */
+static inline wh_status wh_fail_damaged(const wh_db *db, const char *what)
+{
+    wh_db_set_damaged(db, what);
+    return WH_ERR_CORRUPT;
+}
+
+/* Adds the message to a WH_ERR_CORRUPT that came without one. */
+static inline wh_status wh_blame(const wh_db *db, const char *what, wh_status status)
+{
+    return status == WH_ERR_CORRUPT ? wh_fail_damaged(db, what) : status;
+}
+
+#endif

@@ -1,0 +1,109 @@
+#include "store/rows.h"
+
+#include "base/bytes.h"
+#include "base/hash.h"
+#include "text/unicode.h"
+
+enum {
+    MAX_COLUMNS = 16
+};
+
+wh_value wh_string(const char *text)
+{
+    const size_t len = strlen(text);
+    bool is_utf8 = true;
+    for (size_t at = 0; is_utf8 && at < len;)
+        is_utf8 = wh_next_char((const uint8_t *)text, len, &at) >= 0;
+    return (wh_value){is_utf8 ? WH_VALUE_TEXT : WH_VALUE_BLOB, len, text};
+}
+
+static uint64_t checksum_of(const wh_value *values, size_t count)
+{
+    uint8_t words[8 * MAX_COLUMNS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        const wh_value value = values[i];
+        wh_store_le64(words + 8 * i, value.kind == WH_VALUE_NUMBER
+                                         ? value.number
+                                         : wh_hash(value.bytes, (size_t)value.number, 0));
+    }
+    return wh_hash(words, 8 * count, 0);
+}
+
+static int bind(sqlite3_stmt *statement, int place, wh_value value)
+{
+    if (value.kind == WH_VALUE_NUMBER)
+        return sqlite3_bind_int64(statement, place, (sqlite3_int64)value.number);
+    if (value.kind == WH_VALUE_TEXT)
+        return sqlite3_bind_text(statement, place, value.bytes, (int)value.number, SQLITE_STATIC);
+    return sqlite3_bind_blob(statement, place, value.bytes, (int)value.number, SQLITE_STATIC);
+}
+
+static wh_status run(wh_db *db, const char *sql, const wh_value *values, size_t count,
+                     wh_value last)
+{
+    sqlite3_stmt *statement = NULL;
+    WH_TRY(wh_db_statement(db, sql, &statement));
+    int code = bind(statement, (int)count + 1, last);
+    for (size_t i = 0; code == SQLITE_OK && i < count; i++)
+        code = bind(statement, (int)i + 1, values[i]);
+    if (code == SQLITE_OK) code = sqlite3_step(statement);
+    return code == SQLITE_DONE ? WH_OK : wh_db_fail(db, code, "its tables");
+}
+
+wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_t count,
+                       uint64_t *checksum)
+{
+    *checksum = checksum_of(values, count);
+    return run(db, sql, values, count, wh_number(*checksum));
+}
+
+wh_status wh_rows_delete(wh_db *db, const char *sql, uint64_t first_id, uint64_t last_id)
+{
+    const wh_value first = wh_number(first_id);
+    return run(db, sql, &first, 1, wh_number(last_id));
+}
+
+static wh_status read_column(sqlite3_stmt *rows, int column, char kind, wh_value *value)
+{
+    const int type = sqlite3_column_type(rows, column);
+    if (kind == 'n') {
+        *value = wh_number((uint64_t)sqlite3_column_int64(rows, column));
+        return type == SQLITE_INTEGER ? WH_OK : WH_ERR_CORRUPT;
+    }
+    if (type != SQLITE_TEXT && type != SQLITE_BLOB) return WH_ERR_CORRUPT;
+    const char *const bytes = (const char *)sqlite3_column_text(rows, column);
+    if (!bytes && sqlite3_errcode(sqlite3_db_handle(rows)) == SQLITE_NOMEM) return wh_fail_nomem();
+    *value = (wh_value){WH_VALUE_BLOB, bytes ? (uint64_t)sqlite3_column_bytes(rows, column) : 0,
+                        bytes ? bytes : ""};
+    return WH_OK;
+}
+
+wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const char *layout,
+                      wh_value *values, uint64_t *checksum)
+{
+    const int code = sqlite3_step(rows);
+    if (code == SQLITE_DONE) return WH_DONE;
+    if (code != SQLITE_ROW) return wh_db_fail(db, code, what);
+    const size_t count = strlen(layout);
+    for (size_t i = 0; i < count; i++)
+        WH_TRY(wh_blame(db, what, read_column(rows, (int)i, layout[i], &values[i])));
+    wh_value stored;
+    WH_TRY(wh_blame(db, what, read_column(rows, (int)count, 'n', &stored)));
+    *checksum = stored.number;
+    return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
+}
+
+wh_status wh_scan_next(wh_db *db, wh_scan *scan, wh_value *values, uint64_t *checksum)
+{
+    /* A tree whose pages are shared could be walked almost for ever. */
+    while (scan->steps++ <= db->file_bytes) {
+        const wh_status status =
+            wh_row_read(db, scan->rows, scan->what, scan->layout, values, checksum);
+        if (status == WH_ERR_CORRUPT && sqlite3_data_count(scan->rows) > 0) continue;
+        WH_TRY(status);
+        if (values[0].number <= scan->last_id) break;
+        scan->last_id = values[0].number;
+        return WH_OK;
+    }
+    return wh_fail_damaged(db, scan->what);
+}

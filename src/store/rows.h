@@ -1,0 +1,50 @@
+/* Rows whose last column is a checksum of the others, for this folder only. */
+#ifndef WH_STORE_ROWS_H
+#define WH_STORE_ROWS_H
+
+#include "store/connection.h"
+
+typedef enum wh_value_kind {
+    WH_VALUE_NUMBER,
+    WH_VALUE_TEXT,
+    WH_VALUE_BLOB
+} wh_value_kind;
+
+typedef struct wh_value {
+    wh_value_kind kind;
+    uint64_t number;   /* or the length of `bytes` */
+    const char *bytes; /* when read, a NUL follows them */
+} wh_value;
+
+static inline wh_value wh_number(uint64_t number)
+{
+    return (wh_value){WH_VALUE_NUMBER, number, NULL};
+}
+
+/* It is stored as a blob unless it is UTF-8, which is all that SQLite's clients expect of text. */
+wh_value wh_string(const char *text);
+
+/* Runs `sql`, which has a parameter for each value and one for their checksum. */
+wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_t count,
+                       uint64_t *checksum);
+
+/* Runs `sql`, whose two parameters bound the ids that it deletes. */
+wh_status wh_rows_delete(wh_db *db, const char *sql, uint64_t first_id, uint64_t last_id);
+
+/* Steps `rows`, and reads columns whose kinds `layout` gives: 'n' for a number and 'b' for bytes.
+ * WH_DONE at the end. The values last until the next step. */
+wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const char *layout,
+                      wh_value *values, uint64_t *checksum);
+
+/* A walk through a table in order of id. */
+typedef struct wh_scan {
+    sqlite3_stmt *rows;
+    const char *what, *layout;
+    uint64_t last_id, steps;
+} wh_scan;
+
+/* As wh_row_read(), but passes over rows that fail their checksums, so that the rest can be saved.
+ * The caller learns of them from the root's sums. */
+wh_status wh_scan_next(wh_db *db, wh_scan *scan, wh_value *values, uint64_t *checksum);
+
+#endif

@@ -1,0 +1,75 @@
+#include "store/connection.h"
+
+#include "base/buffer.h"
+
+#include <string.h>
+
+/* This text, comments too, is part of format 1. */
+static const char *const tables[] = {
+    "CREATE TABLE archive( -- one row; wordhuff's docs/format.md explains this file\n"
+    " id INTEGER PRIMARY KEY,\n"
+    " level INT, -- 0 default, 1 fast, 2 best\n"
+    " documents INT, original_bytes INT, segments INT,\n"
+    " next_document INT, next_segment INT, next_row INT, -- ids are never reused\n"
+    " documents_sum INT, segments_sum INT, -- of those rows' checksums\n"
+    " checksum INT)",
+
+    "CREATE TABLE documents( -- in archive order\n"
+    " id INTEGER PRIMARY KEY, name TEXT, size INT, mode INT, mtime INT, mtime_ns INT,\n"
+    " encoding TEXT,\n"
+    " flags INT, -- 1 byte-order mark, 2 lines end in CR\n"
+    " text_bytes INT, lines INT, words INT,\n"
+    " digest INT, -- XXH3 of the original\n"
+    " checksum INT)",
+
+    "CREATE TABLE segments( -- text under one vocabulary and code\n"
+    " id INTEGER PRIMARY KEY,\n"
+    " first_row INT, stored_bytes INT, directory_bytes INT, -- in data\n"
+    " first_document INT, documents INT, text_bytes INT, lines INT,\n"
+    " icu INT, unicode INT, locale TEXT, -- the word rules\n"
+    " removed BLOB, -- a bit for each document\n"
+    " codes_sum INT, checksum INT)",
+
+    "CREATE TABLE codes( -- canonical Huffman codes: consecutive from first_code\n"
+    " id INTEGER PRIMARY KEY, segment INT,\n"
+    " length INT, -- 0: no code, only inside phrases\n"
+    " tokens INT, phrases INT, first_code TEXT, checksum INT)",
+
+    "CREATE TABLE data( -- coded text, vocabulary and index\n"
+    " id INTEGER PRIMARY KEY, bytes BLOB)"};
+
+wh_status wh_schema_create(wh_db *db)
+{
+    for (size_t i = 0; i < WH_COUNT(tables); i++) WH_TRY(wh_db_execute(db, tables[i]));
+    return WH_OK;
+}
+
+static bool is_ours(const char *sql, uint32_t *seen)
+{
+    for (size_t i = 0; i < WH_COUNT(tables); i++) {
+        if (strcmp(sql, tables[i]) != 0 || *seen >> i & 1) continue;
+        *seen |= 1U << i;
+        return true;
+    }
+    /* ANALYZE leaves these, and they hold no SQL. */
+    return strcmp(sql, "CREATE TABLE sqlite_stat1(tbl,idx,stat)") == 0 ||
+           strcmp(sql, "CREATE TABLE sqlite_stat4(tbl,idx,neq,nlt,ndlt,sample)") == 0;
+}
+
+wh_status wh_schema_check(wh_db *db)
+{
+    const char *const what = "its schema, which may hold only wordhuff's five tables";
+    sqlite3_stmt *rows = NULL;
+    int code = sqlite3_prepare_v2(db->sqlite, "SELECT sql FROM sqlite_master", -1, &rows, NULL);
+    uint32_t seen = 0;
+    while (code == SQLITE_OK && (code = sqlite3_step(rows)) == SQLITE_ROW) {
+        const char *const sql = (const char *)sqlite3_column_text(rows, 0);
+        if (!sql && sqlite3_errcode(db->sqlite) == SQLITE_NOMEM)
+            code = SQLITE_NOMEM;
+        else
+            code = sql && is_ours(sql, &seen) ? SQLITE_OK : SQLITE_CORRUPT;
+    }
+    sqlite3_finalize(rows);
+    if (code != SQLITE_DONE) return wh_db_fail(db, code, what);
+    return seen + 1 == 1U << WH_COUNT(tables) ? WH_OK : wh_fail_damaged(db, what);
+}

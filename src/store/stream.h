@@ -1,0 +1,39 @@
+/* A segment's bytes, cut into checksummed rows of the data table. */
+#ifndef WH_STORE_STREAM_H
+#define WH_STORE_STREAM_H
+
+#include "store/catalog.h"
+
+/* With its checksum and SQLite's headers, a row fills one 16 KiB page, or whole smaller ones. */
+#define WH_ROW_BYTES 16320U
+
+static inline uint64_t wh_row_count(uint64_t stored_bytes)
+{
+    return (stored_bytes + WH_ROW_BYTES - 1) / WH_ROW_BYTES;
+}
+
+typedef struct wh_stream_writer {
+    wh_db *db;
+    uint64_t first_row, written;
+    uint8_t row[WH_ROW_BYTES + 8];
+} wh_stream_writer;
+
+void wh_stream_begin(wh_stream_writer *stream, wh_db *db, const wh_root *root);
+wh_status wh_stream_write(wh_stream_writer *stream, const uint8_t *bytes, size_t len);
+wh_status wh_stream_end(wh_stream_writer *stream);
+
+/* The rows that one thread read last. It starts as all zeros but for `db`. */
+typedef struct wh_window {
+    wh_db *db;
+    struct sqlite3_blob *blob;
+    uint64_t segment_row, offset; /* of the bytes held */
+    wh_buffer held;
+} wh_window;
+
+/* The bytes last until the window's next read. What follows them may be read, as far as a decoder
+ * can run on, but means nothing. */
+wh_status wh_window_read(wh_window *window, const wh_segment_row *segment, uint64_t offset,
+                         size_t len, const uint8_t **bytes);
+void wh_window_close(wh_window *window);
+
+#endif
