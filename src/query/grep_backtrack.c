@@ -2,9 +2,6 @@
 
 #include <stdlib.h>
 
-/* Steps for one search of a line: under a second, and more for a long line. */
-#define BASE_BUDGET 100000000U
-#define BUDGET_PER_BYTE 100U
 #define MAX_RETREATS ((size_t)1 << 24)
 #define UNSET SIZE_MAX
 
@@ -25,11 +22,11 @@ void wh_grep_backtracker_free(grep_backtracker *backtracker)
     free(backtracker->retreats.items);
 }
 
-static bool take_char(attempt *a, const grep_instruction *instruction)
+static WH_ALWAYS_INLINE bool take_char(attempt *a, const grep_instruction *instruction)
 {
     if (a->at == a->len) return false;
     const int32_t c = wh_decode_char(a->line, a->len, &a->at);
-    return grep_takes_char(a->owner->program, instruction, c, wh_grep_canonical(a->chars, c),
+    return grep_takes_char(a->owner->program, instruction, c, grep_canonical(a->chars, c),
                            &a->next);
 }
 
@@ -40,7 +37,7 @@ static bool take_again(attempt *a, size_t from, size_t to)
         if (a->at == a->len) return false;
         const int32_t wanted = wh_decode_char(a->line, a->len, &from);
         const int32_t c = wh_decode_char(a->line, a->len, &a->at);
-        if (c != wanted && wh_grep_canonical(a->chars, c) != wh_grep_canonical(a->chars, wanted))
+        if (c != wanted && grep_canonical(a->chars, c) != grep_canonical(a->chars, wanted))
             return false;
     }
     return true;
@@ -88,6 +85,15 @@ static bool retreat(attempt *a)
     return false;
 }
 
+/* Most starts fail at once, and are not worth the set-up. */
+static bool fails_at_first_char(attempt *a, size_t start)
+{
+    const grep_program *program = a->owner->program;
+    const grep_instruction *first = &program->code.items[program->start];
+    a->at = start;
+    return first->op >= GREP_OP_CHAR && first->op <= GREP_OP_SET && !take_char(a, first);
+}
+
 static wh_status match_from(attempt *a, size_t start, bool *found, size_t *end)
 {
     grep_backtracker *owner = a->owner;
@@ -123,9 +129,10 @@ wh_status wh_grep_backtrack(grep_backtracker *backtracker, const uint8_t *line, 
                  .line = line,
                  .len = len,
                  .longest = longest,
-                 .budget = BASE_BUDGET + (uint64_t)len * BUDGET_PER_BYTE};
+                 .budget = backtracker->base_steps + (uint64_t)len * backtracker->steps_per_byte};
     *found = false;
     for (; from <= len && !*found; wh_decode_char(line, len + 1, &from)) {
+        if (fails_at_first_char(&a, from)) continue;
         *where = (wh_range){from, from};
         WH_TRY(match_from(&a, from, found, &where->end));
     }

@@ -1,4 +1,5 @@
-/* Back-references, which no automaton can follow: tries each way through a program in turn. */
+/* Tries each way through a program in turn. Unlike an automaton, this can follow back-references,
+ * and needs no memory for states. */
 #ifndef WH_QUERY_GREP_BACKTRACK_H
 #define WH_QUERY_GREP_BACKTRACK_H
 
@@ -11,9 +12,10 @@ typedef struct grep_retreat {
     bool is_slot;
 } grep_retreat;
 
-/* For one thread. Starts as all zeros but for `program`. */
+/* For one thread. Starts as all zeros but for `program` and the budget. */
 typedef struct grep_backtracker {
     const grep_program *program;
+    uint32_t base_steps, steps_per_byte; /* the budget for one search of a line */
     WH_ARRAY(size_t) slots;
     WH_ARRAY(grep_retreat) retreats;
 } grep_backtracker;

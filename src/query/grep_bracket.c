@@ -47,7 +47,7 @@ static wh_status parse_named(const grep_chars *chars, grep_source *source, const
     if (out->kind == CLASS) return name_class(chars, (const char *)name, len, out);
     if (len != 1)
         return wh_fail(WH_ERR_QUERY, "invalid collation character; write the character itself");
-    out->c = wh_grep_canonical(chars, *name < GREP_ASCII_END ? *name : -*name);
+    out->c = grep_canonical(chars, *name < GREP_ASCII_END ? *name : -*name);
     return WH_OK;
 }
 
@@ -64,7 +64,7 @@ static wh_status parse_element(const grep_chars *chars, grep_source *source, ele
         *out = (element){.kind = named[i].kind};
         return parse_named(chars, source, named[i].closer, out);
     }
-    *out = (element){.kind = PLAIN, .c = wh_grep_canonical(chars, grep_take_char(source))};
+    *out = (element){.kind = PLAIN, .c = grep_canonical(chars, grep_take_char(source))};
     return WH_OK;
 }
 

@@ -27,14 +27,6 @@ void wh_grep_chars_close(grep_chars *chars)
     if (chars->locale) freelocale(chars->locale);
 }
 
-int32_t wh_grep_canonical(const grep_chars *chars, int32_t c)
-{
-    if (c < 0 || chars->case_rule == GREP_CASE_EXACT) return c;
-    const wint_t upper = towupper_l((wint_t)c, chars->locale);
-    if (chars->case_rule == GREP_CASE_POSIX) return (int32_t)upper;
-    return (int32_t)towlower_l(upper, chars->locale);
-}
-
 bool wh_grep_is_word(const grep_chars *chars, int32_t c)
 {
     if (c >= GREP_ASCII_END) return !chars->ascii_words && iswalnum_l((wint_t)c, chars->locale);

@@ -29,7 +29,13 @@ wh_status wh_grep_chars_open(grep_chars *chars);
 void wh_grep_chars_close(grep_chars *chars);
 
 /* The one character that stands for all those that equal `c` under the case rule. */
-int32_t wh_grep_canonical(const grep_chars *chars, int32_t c);
+static inline int32_t grep_canonical(const grep_chars *chars, int32_t c)
+{
+    if (c < 0 || chars->case_rule == GREP_CASE_EXACT) return c;
+    const wint_t upper = towupper_l((wint_t)c, chars->locale);
+    if (chars->case_rule == GREP_CASE_POSIX) return (int32_t)upper;
+    return (int32_t)towlower_l(upper, chars->locale);
+}
 
 /* A letter, digit or underscore. */
 bool wh_grep_is_word(const grep_chars *chars, int32_t c);

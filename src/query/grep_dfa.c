@@ -180,7 +180,7 @@ static wh_status start_round(grep_dfa *dfa, const grep_state *state)
 static wh_status advance(grep_dfa *dfa, grep_side before, grep_side after, int32_t c, bool *matched)
 {
     const grep_program *program = dfa->program;
-    const int32_t canonical = wh_grep_canonical(program->tree->chars, c);
+    const int32_t canonical = grep_canonical(program->tree->chars, c);
     for (size_t i = 0; i < dfa->to_visit.count; i++) {
         const uint32_t number = dfa->to_visit.items[i];
         const grep_instruction *at = &program->code.items[number];

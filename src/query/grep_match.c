@@ -4,11 +4,16 @@
 
 #include <stdlib.h>
 
+/* For back-references, about a second. In place of an automaton, what one at its worst would cost.
+ */
+#define BACKREF_STEPS 100000000
+#define STEPS_PER_BYTE 100
+
 typedef struct grep_matcher {
     grep_need_scratch for_filter;
     const grep_query *query;
     grep_scanner regular, tentative;
-    grep_backtracker backtracker;
+    grep_backtracker backtracker, stand_in; /* for `tentative`, and for `regular` */
     wh_regex_scratch *perl;
     wh_match_list matching, candidates;
 } grep_matcher;
@@ -20,7 +25,11 @@ wh_status wh_grep_matcher_new(const wh_query *query, wh_matcher **out)
     if (!matcher) return wh_fail_nomem();
     matcher->query = grep;
     matcher->regular.dfa.program = &grep->regular;
-    matcher->tentative.dfa.program = matcher->backtracker.program = &grep->tentative;
+    matcher->tentative.dfa.program = &grep->tentative;
+    matcher->backtracker = (grep_backtracker){
+        .program = &grep->tentative, .base_steps = BACKREF_STEPS, .steps_per_byte = STEPS_PER_BYTE};
+    matcher->stand_in =
+        (grep_backtracker){.program = &grep->regular, .steps_per_byte = STEPS_PER_BYTE};
     matcher->for_filter.scanners = calloc(grep->needs.set_count + 1, sizeof(grep_scanner));
     if (!matcher->for_filter.scanners ||
         (grep->perl && wh_regex_scratch_new(&matcher->perl) != WH_OK)) {
@@ -44,6 +53,7 @@ void wh_grep_matcher_free(wh_matcher *handle)
     wh_grep_scanner_free(&matcher->regular);
     wh_grep_scanner_free(&matcher->tentative);
     wh_grep_backtracker_free(&matcher->backtracker);
+    wh_grep_backtracker_free(&matcher->stand_in);
     wh_regex_scratch_free(matcher->perl);
     free(matcher->matching.items);
     free(matcher->candidates.items);
@@ -99,13 +109,36 @@ static wh_status list_every_line(const uint8_t *text, wh_range lines, wh_match_l
     return WH_OK;
 }
 
+static wh_status add_regular_lines(grep_matcher *matcher, const uint8_t *text, wh_range lines)
+{
+    if (grep_scanner_suits(&matcher->regular, lines))
+        return wh_grep_scan_lines(&matcher->regular, text, lines, &matcher->matching);
+    while (lines.start < lines.end) {
+        const wh_match line = grep_line_at(text, lines, lines.start);
+        lines.start = line.end + 1;
+        bool found;
+        wh_range where;
+        const wh_status status = wh_grep_backtrack(&matcher->stand_in, text + line.start,
+                                                   line.end - line.start, 0, false, &found, &where);
+        if (status == WH_ERR_LIMIT)
+            WH_TRY(wh_grep_scan_lines(&matcher->regular, text, (wh_range){line.start, lines.start},
+                                      &matcher->matching));
+        else if (status != WH_OK)
+            return status;
+        else if (found)
+            WH_TRY(WH_PUSH(matcher->matching, line));
+    }
+    return WH_OK;
+}
+
 static wh_status add_tentative_lines(grep_matcher *matcher, const uint8_t *text, wh_range lines)
 {
     const grep_query *query = matcher->query;
     wh_match_list *candidates = &matcher->candidates;
     candidates->count = 0;
-    /* PCRE2 alone is faster than an automaton that keeps outgrowing its memory. */
-    if (query->perl && (!query->tentative.code.count || matcher->tentative.dfa.restarts))
+
+    if (query->perl &&
+        (!query->tentative.code.count || !grep_scanner_suits(&matcher->tentative, lines)))
         WH_TRY(list_every_line(text, lines, candidates));
     else
         WH_TRY(wh_grep_scan_lines(&matcher->tentative, text, lines, candidates));
@@ -155,7 +188,7 @@ static wh_status find_matching_lines(grep_matcher *matcher, const uint8_t *text,
     const bool has_regular = query->regular.code.count > 0;
     const bool has_tentative = query->perl || query->tentative.code.count;
     matching->count = 0;
-    if (has_regular) WH_TRY(wh_grep_scan_lines(&matcher->regular, text, lines, matching));
+    if (has_regular) WH_TRY(add_regular_lines(matcher, text, lines));
     if (has_tentative) WH_TRY(add_tentative_lines(matcher, text, lines));
     for (size_t i = 0; i < query->byte_string_count; i++)
         WH_TRY(add_lines_with_bytes(matcher, &query->byte_strings[i], text, lines));

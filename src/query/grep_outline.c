@@ -62,7 +62,7 @@ static wh_status probe(outliner *o, grep_source class, uint32_t flags, grep_set 
     for (uint8_t c = 0; c < GREP_ASCII_END && status == WH_OK; c++) {
         bool found = false;
         status = wh_regex_find(regex, o->scratch, &c, 1, 0, &found, NULL);
-        if (found) grep_set_add_ascii(set, wh_grep_canonical(o->tree->chars, c));
+        if (found) grep_set_add_ascii(set, grep_canonical(o->tree->chars, c));
     }
     wh_regex_free(regex);
     return status == WH_OK || status == WH_ERR_NOMEM ? status : WH_DONE;

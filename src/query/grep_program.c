@@ -207,8 +207,8 @@ static wh_status compile_patterns(compiler *c, const grep_slice_list *patterns, 
 static bool sets_tell_apart(const grep_tree *tree, int32_t a, int32_t b)
 {
     for (size_t i = 0; i < tree->sets.count; i++)
-        if (wh_grep_set_has(tree, &tree->sets.items[i], a) !=
-            wh_grep_set_has(tree, &tree->sets.items[i], b))
+        if (grep_set_has(tree, &tree->sets.items[i], a) !=
+            grep_set_has(tree, &tree->sets.items[i], b))
             return true;
     return false;
 }
@@ -217,8 +217,8 @@ static bool sets_tell_apart(const grep_tree *tree, int32_t a, int32_t b)
 static bool are_alike(const grep_program *program, const grep_set *named, int32_t a, int32_t b)
 {
     const grep_chars *chars = program->tree->chars;
-    a = wh_grep_canonical(chars, a);
-    b = wh_grep_canonical(chars, b);
+    a = grep_canonical(chars, a);
+    b = grep_canonical(chars, b);
     if (a == b) return true;
     if (grep_set_lists_ascii(named, a) || grep_set_lists_ascii(named, b)) return false;
     if (program->tests_words && wh_grep_is_word(chars, a) != wh_grep_is_word(chars, b))

@@ -72,7 +72,7 @@ static inline bool grep_takes_char(const grep_program *program, const grep_instr
     }
     *next = at->next;
     if (at->op == GREP_OP_CHAR) return at->arg == canonical;
-    return wh_grep_set_has(program->tree, grep_set_of(program->tree, at->arg), c);
+    return grep_set_has(program->tree, grep_set_of(program->tree, at->arg), c);
 }
 
 #endif

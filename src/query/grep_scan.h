@@ -24,7 +24,16 @@ typedef struct grep_scanner {
     grep_dfa dfa;
     wh_match_list found[GREP_LANES];
     grep_numbers dead_ends;
+    uint64_t bytes_offered; /* to grep_scanner_suits() */
 } grep_scanner;
+
+/* Filling an automaton's memory costs about as much as backtracking over a few MB. So after each
+ * time, it should rest until the text so far makes that cost small. */
+static inline bool grep_scanner_suits(grep_scanner *scanner, wh_range lines)
+{
+    scanner->bytes_offered += lines.end - lines.start;
+    return scanner->bytes_offered >= (uint64_t)scanner->dfa.restarts << 25;
+}
 
 void wh_grep_scanner_free(grep_scanner *scanner);
 

@@ -26,11 +26,11 @@ static bool is_listed(const grep_tree *tree, const grep_set *set, int32_t c)
     return false;
 }
 
-bool wh_grep_set_has(const grep_tree *tree, const grep_set *set, int32_t c)
+bool wh_grep_work_out_member(const grep_tree *tree, const grep_set *set, int32_t c)
 {
     if (c < 0) return false;
     if (c >= GREP_ASCII_END && set->all_others) return true;
-    c = wh_grep_canonical(tree->chars, c);
+    c = grep_canonical(tree->chars, c);
     const bool named =
         is_listed(tree, set, c) || wh_grep_in_classes(tree->chars, set->class_bits, c);
     return named != set->negated;
@@ -38,7 +38,7 @@ bool wh_grep_set_has(const grep_tree *tree, const grep_set *set, int32_t c)
 
 wh_status wh_grep_push_char(grep_tree *tree, int32_t c)
 {
-    return WH_PUSH(tree->open_items, wh_grep_canonical(tree->chars, c));
+    return WH_PUSH(tree->open_items, grep_canonical(tree->chars, c));
 }
 
 wh_status wh_grep_push_assertion(grep_tree *tree, grep_assertion assertion)
@@ -58,7 +58,10 @@ wh_status wh_grep_push_set(grep_tree *tree, const grep_set *set)
     for (size_t i = 0; i < WH_MIN(tree->sets.count, SHARED_SETS); i++)
         if (are_plainly_equal(set, &tree->sets.items[i]))
             return WH_PUSH(tree->open_items, GREP_SETS + (grep_item)i);
-    WH_TRY(WH_PUSH(tree->sets, *set));
+    grep_set added = *set;
+    for (int32_t c = 0; c < GREP_ASCII_END; c++)
+        added.ascii_answers[c / 64] |= (uint64_t)wh_grep_work_out_member(tree, set, c) << (c % 64);
+    WH_TRY(WH_PUSH(tree->sets, added));
     return WH_PUSH(tree->open_items, GREP_SETS + (grep_item)tree->sets.count - 1);
 }
 

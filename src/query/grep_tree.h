@@ -29,11 +29,12 @@ typedef WH_ARRAY(grep_slice) grep_slice_list;
 
 /* Characters are looked up by their canonical form. No set holds a stray byte. */
 typedef struct grep_set {
-    uint64_t ascii[2];
+    uint64_t ascii[2]; /* those listed */
     grep_slice others; /* of `items`: the members past ASCII */
     uint32_t class_bits;
     bool all_others; /* every character past ASCII is a member */
     bool negated;
+    uint64_t ascii_answers[2]; /* what all of the above comes to; set when it is pushed */
 } grep_set;
 
 typedef enum grep_node_kind {
@@ -106,7 +107,13 @@ static inline bool grep_set_lists_ascii(const grep_set *set, int32_t c)
     return (set->ascii[c / 64] >> (c % 64)) & 1;
 }
 
-bool wh_grep_set_has(const grep_tree *tree, const grep_set *set, int32_t c);
+bool wh_grep_work_out_member(const grep_tree *tree, const grep_set *set, int32_t c);
+
+static inline bool grep_set_has(const grep_tree *tree, const grep_set *set, int32_t c)
+{
+    if (c < 0 || c >= GREP_ASCII_END) return wh_grep_work_out_member(tree, set, c);
+    return (set->ascii_answers[c / 64] >> (c % 64)) & 1;
+}
 
 /* Each of these pushes an open item. */
 wh_status wh_grep_push_char(grep_tree *tree, int32_t c);

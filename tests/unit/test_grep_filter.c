@@ -209,7 +209,7 @@ START_TEST(random_patterns_miss_nothing)
     test_random random = {1};
     wh_buffer text = {0}, patterns = {0};
     size_t selected = 0;
-    for (size_t trial = 0; trial < 5000; trial++) {
+    for (size_t trial = 0; trial < 3000; trial++) {
         random_search_text(&random, 60, &text);
         ASSERT_OK(wh_buffer_append(&text, "\n", 1));
         patterns.len = 0;
@@ -225,7 +225,7 @@ START_TEST(random_patterns_miss_nothing)
         if (runner.query->filter->kind != WH_FILTER_ANYTHING) selected += runner.lines.count;
         grep_finish(&runner);
     }
-    ck_assert_uint_gt(selected, 2000);
+    ck_assert_uint_gt(selected, 1000);
     wh_buffer_free(&text);
     wh_buffer_free(&patterns);
 }

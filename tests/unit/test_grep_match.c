@@ -256,10 +256,13 @@ START_TEST(an_automaton_that_outgrows_its_memory_stays_right)
         expected += line[LINE_BYTES - GAP - 2] == 'a';
         ASSERT_OK(wh_buffer_append(&text, line, sizeof line));
     }
-    grep_runner runner =
-        grep_start("a.{40}$|0123456789cdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ", E);
-    ASSERT_OK(grep_select(&runner, text.bytes, text.len));
-    ck_assert_uint_eq(runner.lines.count, expected);
+    grep_runner runner = grep_start(
+        "a.{40}$|(-*)*=|0123456789cdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ", E);
+    /* By the second time, backtracking has taken over. */
+    for (int time = 0; time < 2; time++) {
+        ASSERT_OK(grep_select(&runner, text.bytes, text.len));
+        ck_assert_uint_eq(runner.lines.count, expected);
+    }
     for (size_t i = 0; i < expected; i++) {
         const wh_match line = runner.lines.items[i];
         runner.marks.count = 0;
@@ -268,6 +271,9 @@ START_TEST(an_automaton_that_outgrows_its_memory_stays_right)
         REQUIRE(runner.marks.count == 1 && runner.marks.items[0].start == LINE_BYTES - GAP - 2,
                 "wrong mark in the line at %zu", line.start);
     }
+    /* It hands back a line on which it would take too long. */
+    ck_assert_str_eq(grep_line_numbers(&runner, "--------------------\n--------------------=\n"),
+                     "2|");
     grep_finish(&runner);
     wh_buffer_free(&text);
 }
