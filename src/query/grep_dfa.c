@@ -7,8 +7,8 @@
 
 #define MAX_BYTES ((size_t)48 << 20)
 #define FIRST_BUCKETS 256
-#define WIDE_MOVE_BITS 16
-#define WIDE_MOVES ((size_t)1 << WIDE_MOVE_BITS)
+
+#define WIDE_MOVES ((size_t)1 << GREP_WIDE_MOVE_BITS)
 
 /* A *symbol* is a character, or this: a CR that ends its line. */
 #define FINAL_CR GREP_ASSERTIONS
@@ -249,33 +249,36 @@ static wh_status work_out_move(grep_dfa *dfa, uint32_t row, int32_t symbol, uint
     return WH_OK;
 }
 
-static grep_wide_move *wide_move_for(const grep_dfa *dfa, uint32_t state, int32_t symbol)
+/* The bytes for a symbol's tag. One whose own bytes do not say what it is, a stray byte or a CR,
+ * comes after a lone continuation byte. */
+static uint32_t tag_bytes(int32_t symbol, uint32_t column, const uint8_t *bytes, size_t len)
 {
-    const uint32_t offset = (state * 0x9e3779b1U) >> (32 - WIDE_MOVE_BITS);
-    return &dfa->wide_moves[(offset + (uint32_t)symbol) % WIDE_MOVES];
+    if (symbol == FINAL_CR) return 0x80U | '\n' << 8;
+    if (len == 1 && !column) return 0x80U | (uint32_t)bytes[0] << 8;
+    uint32_t packed = 0;
+    while (len--) packed = packed << 8 | bytes[len];
+    return packed;
 }
 
 wh_status wh_grep_dfa_move(grep_dfa *dfa, uint32_t *live, size_t live_count, size_t which,
                            const uint8_t *text, size_t len, size_t *at, uint32_t *move)
 {
-    const uint32_t column = dfa->program->column_of[text[*at]];
+    const size_t start = *at;
+    const uint32_t column = dfa->program->column_of[text[start]];
     int32_t symbol = wh_decode_char(text, len, at);
-    if (column) {
-        *move = dfa->table.items[live[which] + column];
-    } else {
-        if (symbol == '\r' && text[*at] == '\n') symbol = FINAL_CR;
-        const grep_wide_move *known = wide_move_for(dfa, live[which], symbol);
-        const bool fits = known->state == live[which] && known->symbol == symbol;
-        *move = fits ? known->move : GREP_MOVE_UNKNOWN;
-    }
-    if (*move != GREP_MOVE_UNKNOWN) return WH_OK;
+    if (symbol == '\r' && !column && text[*at] == '\n') symbol = FINAL_CR;
+    const uint32_t bytes = tag_bytes(symbol, column, text + start, *at - start);
+    uint64_t tag = grep_wide_tag(live[which], bytes);
 
-    if (is_full(dfa)) WH_TRY(restart(dfa, live, live_count));
-    const uint32_t state = live[which];
-    WH_TRY(work_out_move(dfa, state, symbol, move));
-    if (column)
-        dfa->table.items[state + column] = *move;
-    else
-        *wide_move_for(dfa, state, symbol) = (grep_wide_move){state, symbol, *move};
+    *move = dfa->table.items[live[which] + column];
+    if (!column && grep_wide_move_for(dfa, tag)->tag == tag)
+        *move = grep_wide_move_for(dfa, tag)->move;
+    if (*move == GREP_MOVE_UNKNOWN) {
+        if (is_full(dfa)) WH_TRY(restart(dfa, live, live_count));
+        WH_TRY(work_out_move(dfa, live[which], symbol, move));
+        if (column) dfa->table.items[live[which] + column] = *move;
+        tag = grep_wide_tag(live[which], bytes);
+    }
+    if (!column || dfa->caches_ascii) *grep_wide_move_for(dfa, tag) = (grep_wide_move){tag, *move};
     return WH_OK;
 }

@@ -22,10 +22,11 @@ typedef struct grep_state {
     bool anchored; /* no new match may start */
 } grep_state;
 
-/* A remembered move on a character of column 0. */
+#define GREP_WIDE_MOVE_BITS 16
+
+/* A remembered move on a whole character. The tag has the state and the character's bytes. */
 typedef struct grep_wide_move {
-    uint32_t state;
-    int32_t symbol;
+    uint64_t tag;
     uint32_t move;
 } grep_wide_move;
 
@@ -38,7 +39,8 @@ typedef struct grep_dfa {
     grep_numbers threads;
     uint32_t *buckets; /* a hash table of state numbers, from 1 */
     size_t bucket_count;
-    grep_wide_move *wide_moves;
+    grep_wide_move *wide_moves;                /* a cache for the characters of column 0 */
+    bool caches_ascii;                         /* and for all others too */
     uint32_t anchored_starts[GREP_SIDE_COUNT]; /* 0 until known */
     size_t restarts;                           /* how often it was full and forgot its states */
 
@@ -47,6 +49,17 @@ typedef struct grep_dfa {
     uint32_t round;
     grep_numbers to_visit, reached;
 } grep_dfa;
+
+/* `bytes` has the first in its lowest bits, and zeros after the last. No tag is 0. */
+static inline uint64_t grep_wide_tag(uint32_t state, uint32_t bytes)
+{
+    return ~((uint64_t)state << 32 | bytes);
+}
+
+static inline grep_wide_move *grep_wide_move_for(const grep_dfa *dfa, uint64_t tag)
+{
+    return &dfa->wide_moves[(tag * UINT64_C(0x9e3779b97f4a7c15)) >> (64 - GREP_WIDE_MOVE_BITS)];
+}
 
 /* Must come before the rest, and costs nothing the second time. */
 wh_status wh_grep_dfa_prepare(grep_dfa *dfa);

@@ -4,6 +4,7 @@
 
 #define MIN_BYTES_FOR_LANES 512
 #define CHECKPOINT_BYTES 64
+#define SAMPLES 32
 
 /* Each lane has whole lines, and has got to `at`. */
 typedef struct lanes {
@@ -73,15 +74,53 @@ __attribute__((noinline)) static uint32_t step_together(const grep_dfa *dfa, lan
     return stuck;
 }
 
-/* Until one of them is at its end. */
+/* As step_together(), but by whole characters, for scripts in which the table would fail on nearly
+ * every one. Bytes need no checking, since only those of a valid character can be in a tag. */
+__attribute__((noinline)) static uint32_t step_together_widely(const grep_dfa *dfa, lanes *all,
+                                                               size_t most)
+{
+    static const uint8_t lengths[16] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 4};
+    lanes local = *all;
+    uint32_t stuck = 0;
+    for (size_t left = most / WH_MAX_CHAR_BYTES; left && !stuck; left--) {
+#pragma GCC unroll 4
+        for (size_t lane = 0; lane < GREP_LANES; lane++) {
+            const uint64_t ahead = wh_load_le64(local.text + local.at[lane]);
+            const uint32_t len = lengths[(uint8_t)ahead >> 4];
+            const uint32_t bytes = (uint32_t)(ahead & ((UINT64_C(1) << 8 * len) - 1));
+            const uint64_t tag = grep_wide_tag(local.state[lane], bytes);
+            const grep_wide_move *known = grep_wide_move_for(dfa, tag);
+            if (WH_UNLIKELY(known->tag != tag || (known->move & GREP_MOVE_MATCHED))) {
+                stuck |= 1U << lane;
+                continue;
+            }
+            local.state[lane] = known->move;
+            local.at[lane] += len;
+        }
+    }
+    *all = local;
+    return stuck;
+}
+
+static bool has_many_wide_characters(const uint8_t *text, wh_range lines)
+{
+    size_t wide = 0;
+    for (size_t i = 0; i < SAMPLES; i++)
+        wide += text[lines.start + (lines.end - lines.start) / SAMPLES * i] >= GREP_ASCII_END;
+    return wide > SAMPLES / 5;
+}
+
+/* Until one of them is near its end. */
 static wh_status run_together(grep_scanner *scanner, lanes *all)
 {
     for (;;) {
         size_t most = SIZE_MAX;
         for (size_t lane = 0; lane < GREP_LANES; lane++)
             most = WH_MIN(most, all->lines[lane].end - all->at[lane]);
-        if (!most) return WH_OK;
-        for (uint32_t stuck = step_together(&scanner->dfa, all, most); stuck; stuck &= stuck - 1)
+        if (most < WH_MAX_CHAR_BYTES) return WH_OK;
+        uint32_t stuck = scanner->dfa.caches_ascii ? step_together_widely(&scanner->dfa, all, most)
+                                                   : step_together(&scanner->dfa, all, most);
+        for (; stuck; stuck &= stuck - 1)
             WH_TRY(step_slowly(scanner, all, (size_t)__builtin_ctz(stuck)));
     }
 }
@@ -130,7 +169,10 @@ wh_status wh_grep_scan_lines(grep_scanner *scanner, const uint8_t *text, wh_rang
     WH_TRY(wh_grep_dfa_prepare(&scanner->dfa));
     lanes all = share_out(text, lines);
     for (size_t lane = 0; lane < all.count; lane++) scanner->found[lane].count = 0;
-    if (all.count == GREP_LANES) WH_TRY(run_together(scanner, &all));
+    if (all.count == GREP_LANES) {
+        scanner->dfa.caches_ascii = has_many_wide_characters(text, lines);
+        WH_TRY(run_together(scanner, &all));
+    }
     for (size_t lane = 0; lane < all.count; lane++) {
         WH_TRY(run_alone(scanner, &all, lane));
         const wh_match_list *found = &scanner->found[lane];

@@ -37,7 +37,7 @@ static inline bool grep_scanner_suits(grep_scanner *scanner, wh_range lines)
 
 void wh_grep_scanner_free(grep_scanner *scanner);
 
-/* Appends in order those of the whole `lines` that hold a match. */
+/* Appends in order those of the whole `lines` that hold a match. WH_SLACK bytes must follow. */
 wh_status wh_grep_scan_lines(grep_scanner *scanner, const uint8_t *text, wh_range lines,
                              wh_match_list *out);
 
