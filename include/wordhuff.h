@@ -403,6 +403,141 @@ WH_API wh_status wh_symbols_start(wh_archive *archive, wh_symbols **out);
 WH_API wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out);
 WH_API void wh_symbols_free(wh_symbols *symbols);
 
+/* A code to look at and to try. */
+typedef struct wh_codes wh_codes;
+
+typedef enum wh_unit {
+    WH_UNIT_WORD = 0, /* words and separators, as in an archive */
+    WH_UNIT_CHAR = 1, /* Unicode characters; a byte that is not UTF-8 is one too */
+    WH_UNIT_BYTE = 2
+} wh_unit;
+
+/* The first two give an optimal code, however long its longest; the third a segment's stored one.
+ * Weights are above 0, and each has a name of its own. Words and characters are those of the text
+ * in UTF-8: `encoding` may be NULL to detect what it is in, and `observer` may be NULL too. The
+ * text and the archive are borrowed until the code is freed. */
+WH_API wh_status wh_codes_of_weights(const uint64_t *weights, const wh_text *names, size_t count,
+                                     wh_codes **out);
+WH_API wh_status wh_codes_of_text(const char *name, wh_text text, wh_unit unit,
+                                  const char *encoding, const wh_observer *observer,
+                                  wh_codes **out);
+WH_API wh_status wh_codes_of_archive(wh_archive *archive, uint64_t segment, wh_codes **out);
+WH_API void wh_codes_free(wh_codes *codes);
+
+typedef struct wh_code_entry {
+    wh_text text;
+    wh_symbol_kind kind;           /* WH_SYMBOL_WORD for any byte, character or weight */
+    bool spaced_start, spaced_end; /* a space is implied where such an end meets such a start */
+    uint32_t length;
+    const char *bits; /* `length` times 0 or 1 */
+    uint64_t count;
+    size_t index; /* its place among the weights, or in byte order */
+} wh_code_entry;
+
+typedef struct wh_code_table {
+    const wh_code_entry *entries; /* in canonical order, which is also the order of `bits` */
+    size_t count;
+    uint64_t total, cost; /* the sum of the counts, and of the bits that they take */
+    double entropy;       /* bits a symbol */
+} wh_code_table;
+
+/* Valid until `codes` is freed. */
+WH_API const wh_code_table *wh_codes_table(const wh_codes *codes);
+
+typedef wh_status (*wh_entry_fn)(void *context, const wh_code_entry *entry);
+
+/* Visits the symbols that spell UTF-8 text in the fewest bits; WH_ERR_NOT_FOUND if none do. For
+ * NULL, visits those of the text or the segment that the code was made for. */
+WH_API wh_status wh_codes_encode(const wh_codes *codes, const wh_text *text, wh_entry_fn visit,
+                                 void *context);
+
+/* Writes the text behind 0s and 1s, which may have white space among them. A code that was made
+ * for a text gives that text's encoding back. */
+WH_API wh_status wh_codes_decode(const wh_codes *codes, wh_text bits, wh_write_fn write,
+                                 void *context);
+
+typedef struct wh_subtree {
+    const wh_code_entry *leaf; /* NULL for the result of a merge */
+    size_t step;               /* which merge made it, from 1 */
+    uint64_t weight;
+} wh_subtree;
+
+typedef wh_status (*wh_merge_fn)(void *context, const wh_subtree *lighter,
+                                 const wh_subtree *heavier, const wh_subtree *merged);
+
+/* Visits the merges of Huffman's method on the table's counts. */
+WH_API wh_status wh_codes_merges(const wh_codes *codes, wh_merge_fn visit, void *context);
+
+typedef enum wh_method {
+    WH_METHOD_RUN_LENGTH = 0,
+    WH_METHOD_BYTE_HUFFMAN = 1,
+    WH_METHOD_CHAR_HUFFMAN = 2,
+    WH_METHOD_WORD_HUFFMAN = 3,
+    WH_METHOD_PHRASE_HUFFMAN = 4,
+    WH_METHOD_ARCHIVE = 5,
+    WH_METHOD_GZIP = 6, /* this and the rest run the installed program of their name */
+    WH_METHOD_BZIP2 = 7,
+    WH_METHOD_ZSTD = 8,
+    WH_METHOD_XZ = 9,
+    WH_METHOD_COUNT = 10
+} wh_method;
+
+/* "run-length", "byte-huffman" and so on; NULL for what is no method. */
+WH_API const char *wh_method_name(wh_method method);
+
+typedef struct wh_measure {
+    bool measured; /* false if it was left out or is missing */
+    bool missing;  /* its program is not installed */
+    bool is_huffman;
+    const char *setting; /* a program's level, such as "-9", or NULL; never freed */
+    uint64_t bytes;      /* for a Huffman code: the table, and the payload in whole bytes */
+    uint64_t table_bytes, payload_bits;
+    double entropy_bits;                   /* the least payload of any code for these symbols */
+    double encode_seconds, decode_seconds; /* 0: not timed */
+} wh_measure;
+
+typedef struct wh_comparison {
+    uint64_t documents, original_bytes, characters;
+    wh_measure methods[WH_METHOD_COUNT];
+} wh_comparison;
+
+/* Text to compare methods on. It is kept, packed, in $TMPDIR until it is freed. */
+typedef struct wh_corpus wh_corpus;
+
+/* Everything that this points to is borrowed until the corpus is freed. */
+typedef struct wh_compare_options {
+    wh_pack_options pack;   /* its `level` is that of the phrases and of the archive */
+    uint32_t methods;       /* the sum of 1 << method; 0: all */
+    const char *stdin_name; /* makes the path "-" standard input, under this name */
+    /* Names the work that the observer's progress is about from now on. May be NULL. */
+    void (*starting)(void *observer_context, const char *step);
+    uint64_t reserved[8];
+} wh_compare_options;
+
+/* Reads the paths as a writer does, except that an archive stands for its documents. */
+WH_API wh_status wh_corpus_open(const char *const *paths, size_t count,
+                                const wh_compare_options *options, wh_corpus **out);
+WH_API void wh_corpus_free(wh_corpus *corpus);
+
+/* Encodes the whole corpus by each method, decodes it, and checks that it came back. */
+WH_API wh_status wh_compare(wh_corpus *corpus, wh_comparison *out);
+
+typedef wh_status (*wh_comparison_fn)(void *context, const char *name,
+                                      const wh_comparison *comparison);
+
+/* The same for each document alone. */
+WH_API wh_status wh_compare_documents(wh_corpus *corpus, wh_comparison_fn visit, void *context);
+
+typedef struct wh_growth {
+    wh_comparison points[64]; /* prefixes that double in size; the last is the whole corpus */
+    size_t count;
+    /* The size from which word-huffman stays the smaller, to within 2%. 0 if it is not the smaller
+     * on the whole corpus, or if either method was not measured. */
+    uint64_t words_beat_characters, words_beat_gzip;
+} wh_growth;
+
+WH_API wh_status wh_compare_growth(wh_corpus *corpus, wh_growth *out);
+
 /* ---- Showing text ---------------------------------------------------------------------------- */
 
 /* The columns that UTF-8 text takes on a terminal. A byte that is not UTF-8 takes one. */
