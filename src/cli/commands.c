@@ -6,7 +6,8 @@
 const cli_command *const commands[] = {
     &pack_command,   &add_command,  &remove_command, &compact_command, &merge_command,
     &unpack_command, &cat_command,  &list_command,   &info_command,    &verify_command,
-    &search_command, &grep_command, &words_command,  &help_command,    NULL,
+    &search_command, &grep_command, &words_command,  &compare_command, &codes_command,
+    &help_command,   NULL,
 };
 
 /* What other tools call our commands. */

@@ -17,6 +17,8 @@ extern const cli_command verify_command;
 extern const cli_command search_command;
 extern const cli_command grep_command;
 extern const cli_command words_command;
+extern const cli_command compare_command;
+extern const cli_command codes_command;
 extern const cli_command help_command;
 extern const cli_command generate_command; /* for the build; left out of the help */
 
