@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <sys/ioctl.h>
 
 #include "escape.h"
 
@@ -11,7 +12,9 @@
 #define GOES_ON "\u00bb"
 
 enum {
-    BAR_CELLS = 24,
+    FIGURES_COLUMNS = 77,
+    BAR_CELLS = 20,
+    BAR_COLUMNS = BAR_CELLS + 3,
     SHARE_COLUMNS = 8,
     FIGURE_COUNT = 9
 };
@@ -154,41 +157,61 @@ static void show_bar(const wh_measure *measure, double scale)
 static short_text format_speed(double seconds, const wh_comparison *comparison)
 {
     const double speed = speed_of(seconds, comparison);
+    if (speed > 0 && speed < 0.1) return (short_text){"<0.1"};
     return format_decimal(speed > 0, speed, speed < 10 ? 1 : 0, "");
 }
 
-static void show_row(const wh_comparison *comparison, wh_method method)
+static void show_figures(const wh_comparison *comparison, const wh_measure *measure)
 {
-    const wh_measure *measure = &comparison->methods[method];
     const bool has_text = comparison->characters > 0;
     const double bits = per_character(8 * (double)measure->bytes, comparison);
     const double bound = per_character(measure->entropy_bits, comparison);
-    out_format(out, "%-14s %11" PRIu64 " %9s %8s %9s %7s %6s %6s",
-               method_title(comparison, method).text, measure->bytes,
+    out_format(out, " %11" PRIu64 " %9s %8s %9s %7s %6s %6s", measure->bytes,
                format_decimal(measure->is_huffman, (double)measure->table_bytes, 0, "").text,
                format_share(measure->bytes, comparison).text,
                format_decimal(has_text, bits, 3, "").text,
                format_decimal(has_text && measure->is_huffman, bound, 3, "").text,
                format_speed(measure->encode_seconds, comparison).text,
                format_speed(measure->decode_seconds, comparison).text);
-    if (has_text) show_bar(measure, bar_scale(comparison));
+}
+
+/* Where the bars would wrap, they go below the figures. */
+static bool has_room_for_bars(void)
+{
+    struct winsize window = {0};
+    if (out->is_terminal) (void)ioctl(out->fd, TIOCGWINSZ, &window);
+    return window.ws_col == 0 || window.ws_col >= FIGURES_COLUMNS + BAR_COLUMNS;
+}
+
+static void show_rows(const wh_comparison *comparison, bool with_figures, bool with_bars)
+{
     out_end_line(out);
+    out_set_style(out, STYLE_HEADING);
+    out_format(out, "%-14s", "method");
+    if (with_figures)
+        out_format(out, " %11s %9s %8s %9s %7s %13s", "bytes", "in table", "size", "bits/char",
+                   "entropy", "MB/s in, out");
+    if (with_bars) out_string(out, "  " PAYLOAD_CELL " payload " TABLE_CELL " table");
+    out_set_style(out, STYLE_PLAIN);
+    out_end_line(out);
+    for (wh_method method = 0; method < WH_METHOD_COUNT; method++) {
+        const wh_measure *measure = &comparison->methods[method];
+        if (measure->missing && with_figures)
+            out_format(out, "%-14s not installed\n", wh_method_name(method));
+        if (!measure->measured) continue;
+        out_format(out, "%-14s", method_title(comparison, method).text);
+        if (with_figures) show_figures(comparison, measure);
+        if (with_bars) show_bar(measure, bar_scale(comparison));
+        out_end_line(out);
+    }
 }
 
 void show_comparison(const wh_comparison *comparison)
 {
-    out_format(out, "%s\n\n", describe_corpus(comparison).text);
-    out_set_style(out, STYLE_HEADING);
-    out_format(out, "%-14s %11s %9s %8s %9s %7s %13s  %s", "method", "bytes", "in table", "size",
-               "bits/char", "entropy", "MB/s in, out",
-               PAYLOAD_CELL " payload " TABLE_CELL " table");
-    out_set_style(out, STYLE_PLAIN);
-    out_end_line(out);
-    for (wh_method method = 0; method < WH_METHOD_COUNT; method++) {
-        if (comparison->methods[method].measured) show_row(comparison, method);
-        if (comparison->methods[method].missing)
-            out_format(out, "%-14s not installed\n", wh_method_name(method));
-    }
+    const bool has_bars = comparison->original_bytes > 0, is_wide = has_room_for_bars();
+    out_format(out, "%s\n", describe_corpus(comparison).text);
+    show_rows(comparison, true, has_bars && is_wide);
+    if (has_bars && !is_wide) show_rows(comparison, false, true);
     out_format(out, "\n%s\n", conclude(comparison).text);
 }
 

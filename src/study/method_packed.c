@@ -1,5 +1,5 @@
 /* The rows that come from real archives. */
-#include "base/error.h"
+#include "archive/segment.h"
 #include "study/excerpt.h"
 #include "study/methods.h"
 
@@ -14,6 +14,36 @@ static wh_status sum_entropy(const wh_sample *packed, double *bits)
         wh_codes_free(codes);
     }
     return WH_OK;
+}
+
+/* The vocabulary is in order of code length, so these few counts stand for all the lengths. An
+ * archive keeps them in an SQL table; here they are counted as plain numbers. */
+static wh_status put_length_counts(const wh_classes *classes, wh_buffer *out)
+{
+    for (uint32_t length = 0; length < WH_CLASSES; length++) {
+        if (classes->tokens[length] == 0 && classes->phrases[length] == 0) continue;
+        WH_TRY(wh_buffer_put_varint(out, length));
+        WH_TRY(wh_buffer_put_varint(out, classes->tokens[length]));
+        WH_TRY(wh_buffer_put_varint(out, classes->phrases[length]));
+    }
+    return WH_OK;
+}
+
+static wh_status size_tables(const wh_sample *packed, uint64_t *bytes)
+{
+    wh_access access = wh_access_for(packed->archive, 0);
+    wh_buffer counts = {0};
+    wh_status status = WH_OK;
+    for (size_t i = 0; i < packed->info.segments && status == WH_OK; i++) {
+        wh_segment *segment = NULL;
+        status = wh_segment_hold(&access, i, &segment);
+        if (status == WH_OK) status = put_length_counts(&segment->classes, &counts);
+        wh_segment_release(segment);
+    }
+    *bytes = packed->info.vocabulary_bytes + packed->info.phrase_bytes + counts.len;
+    wh_buffer_free(&counts);
+    wh_access_close(&access);
+    return status;
 }
 
 static wh_status measure_archive(const wh_sample *sample, const wh_sample *packed, wh_method method,
@@ -35,7 +65,7 @@ static wh_status measure_archive(const wh_sample *sample, const wh_sample *packe
     }
     /* What did not pay to code is stored as it is. */
     const uint64_t raw_bits = info->raw_bytes * 8;
-    out->table_bytes = info->vocabulary_bytes + info->phrase_bytes;
+    WH_TRY(size_tables(packed, &out->table_bytes));
     out->payload_bits = info->payload_bits + raw_bits;
     out->entropy_bits = (double)raw_bits;
     return sum_entropy(packed, &out->entropy_bits);

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import csv
+import fcntl
 import io
 import os
 import random
 import shutil
 import signal
+import struct
 import subprocess
+import termios
 import time
 import unittest
 from typing import Any
 from xml.etree import ElementTree
 
-from support import TIMEOUT_SECONDS, CliTest, Text, prose
+from support import TIMEOUT_SECONDS, CliTest, Text, open_terminal, prose, read_terminal
 
 PROVERB = "passarinho que anda com morcego acaba dormindo de ponta cabeça"
 HUFFMAN = ["byte-huffman", "char-huffman", "word-huffman", "phrase-huffman"]
@@ -151,6 +154,16 @@ class Views(CompareTest):
         self.assertRegex(lines[-1], r"^Words \(.*%\) beat characters \(.*%\)\. Smallest file: arch")
         self.write("t", "nine byte")
         self.assertIn("grew", self.output("compare", "t", ONLY_OURS).splitlines()[-1])
+
+    def test_table_fits_a_narrow_terminal(self) -> None:
+        self.write("t", prose(3000))
+        reader, writer = open_terminal()
+        fcntl.ioctl(writer, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+        self.start("compare", "-q", "--color=never", ONLY_OURS, "t", stdout=writer)
+        os.close(writer)
+        table = read_terminal(reader).decode().splitlines()[:-1]
+        self.assertLessEqual(max(map(len, table)), 80)
+        self.assertEqual([line.split()[0] for line in table if line.endswith(tuple("█░»"))], OURS)
 
     def test_each_document_is_measured_alone(self) -> None:
         documents = {'=<&">': prose(900), "coração 東京": PROVERB, "empty": ""}
