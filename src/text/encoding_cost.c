@@ -176,7 +176,7 @@ static uint32_t sign_cost(const character *before, UChar32 code)
     if (code == 0xfffd || (category & U_GC_C_MASK & ~U_GC_CF_MASK)) return COST_UNDEFINED;
     if (category & U_GC_M_MASK) return before->code > '@' ? COST_OTHER_ALPHABET : COST_UNDEFINED;
     if (is_among(u"\u00a0’“”–—…", code)) return COST_PUNCTUATION;
-    if (is_among(u"‘„«»•·€£¢¥°©®™§¶¿¡№±×÷¼½¾²³´µ", code)) return COST_USUAL_SIGN;
+    if (is_among(u"‘„«»•·€£¢¥°©®™§¿¡№±×÷¼½¾²³´µ", code)) return COST_USUAL_SIGN;
     return is_among(u"\u3000、。，：？！「」（）", code) ? COST_KANA : COST_SIGN;
 }
 
@@ -216,6 +216,8 @@ static uint32_t company_cost(const character *earlier, const character *before,
                              const character *now)
 {
     if (!is_letter(now)) return loneliness_cost(earlier, before, now);
+    /* The two Greek code pages have this sign and a capital letter at the same code. */
+    if (before->code == u'’' && !is_letter(earlier) && now->code >= 0x80) return COST_ODD_PAIR;
     if (!is_letter(before)) return splits_word(earlier, before, now) ? COST_ODD_PAIR : 0;
     if (before->code < 0x80 && now->code < 0x80) return 0;
     if (before->script != now->script) {

@@ -53,14 +53,25 @@ static void assert_text(const recorded *document, const char *text)
             document->form.encoding);
 }
 
-static const char *const code_pages[][2] = {
-    {FRENCH, "CP1252"},         {CZECH, "CP1250"},      {CZECH, "ISO-8859-2"},
-    {POLISH, "CP1250"},         {POLISH, "ISO-8859-2"}, {RUSSIAN, "CP1251"},
-    {RUSSIAN, "KOI8-R"},        {RUSSIAN, "CP866"},     {GREEK, "CP1253"},
-    {GREEK, "ISO-8859-7"},      {JAPANESE, "CP932"},    {JAPANESE, "EUC-JP"},
-    {JAPANESE, "ISO-2022-JP"},  {SIMPLIFIED, "GBK"},    {SIMPLIFIED "🦊\n", "GB18030"},
-    {SIMPLIFIED "5€\n", "GBK"}, {TRADITIONAL, "BIG5"},  {KOREAN, "EUC-KR"},
-    {KOREAN "똠\n", "CP949"}};
+static const char *const code_pages[][2] = {{FRENCH, "CP1252"},
+                                            {CZECH, "CP1250"},
+                                            {CZECH, "ISO-8859-2"},
+                                            {POLISH, "CP1250"},
+                                            {POLISH, "ISO-8859-2"},
+                                            {RUSSIAN, "CP1251"},
+                                            {RUSSIAN, "KOI8-R"},
+                                            {RUSSIAN, "CP866"},
+                                            {GREEK "Άνοιξη.\n", "CP1253"},
+                                            {GREEK "Άνοιξη.\n", "ISO-8859-7"},
+                                            {JAPANESE, "CP932"},
+                                            {JAPANESE, "EUC-JP"},
+                                            {JAPANESE, "ISO-2022-JP"},
+                                            {SIMPLIFIED, "GBK"},
+                                            {SIMPLIFIED "🦊\n", "GB18030"},
+                                            {SIMPLIFIED "5€\n", "GBK"},
+                                            {TRADITIONAL, "BIG5"},
+                                            {KOREAN, "EUC-KR"},
+                                            {KOREAN "똠\n", "CP949"}};
 
 START_TEST(a_code_page_is_guessed_and_announced)
 {
