@@ -2,7 +2,7 @@
 #ifndef WH_INPUT_CONTAINER_H
 #define WH_INPUT_CONTAINER_H
 
-#include "input/reader.h"
+#include "input/tape.h"
 
 typedef enum wh_container {
     WH_CONTAINER_NONE,

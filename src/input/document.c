@@ -15,12 +15,10 @@ static wh_status is_unchanged(wh_input *input, const wh_item *item, bool *unchan
     const wh_document_sink *const sink = input->sink;
     uint64_t size, stored_digest;
     *unchanged = false;
-    /* Naming an encoding is the remedy for a wrong guess, so it must get past this check. */
-    if (!sink->looks_stored || *input->named_encoding) return WH_OK;
-    if (!wh_reader_expected_size(item->reader, &size)) return WH_OK;
+    if (!sink->looks_stored || !wh_tape_expected_size(item->tape, &size)) return WH_OK;
     if (!sink->looks_stored(sink->context, &item->source, size, &stored_digest)) return WH_OK;
     wh_digest_reset(input->digest);
-    wh_reader_seek(item->reader, 0);
+    wh_tape_seek(item->tape, 0);
     wh_chunk chunk;
     do {
         WH_TRY(wh_item_next(input, item, &chunk));
@@ -42,7 +40,7 @@ static wh_status send_text(wh_input *input, const wh_item *item, wh_plan *plan,
     const wh_document_sink *const sink = input->sink;
     const bool takes_census = is_utf8(plan);
     wh_digest_reset(input->digest);
-    wh_reader_begin_last_pass(item->reader);
+    wh_tape_begin_last_pass(item->tape);
     *size = 0;
     for (bool last = false; !last;) {
         wh_chunk chunk;
@@ -130,12 +128,12 @@ wh_status wh_store_document(wh_input *input, const wh_item *item)
     wh_plan plan;
     WH_TRY(wh_plan_document(input, item, &plan));
     WH_TRY(send_document(input, item, &plan, &stored));
-    if (!stored && item->reader->now.is_file) { /* it changed between the passes */
-        wh_reader_snapshot(item->reader);
+    if (!stored && item->tape->now.is_file) { /* it changed between the passes */
+        wh_tape_snapshot(item->tape);
         WH_TRY(wh_plan_document(input, item, &plan));
         WH_TRY(send_document(input, item, &plan, &stored));
     }
-    const char *const label = item->reader->now.label;
+    const char *const label = item->tape->now.label;
     if (!stored) return wh_fail(WH_ERR_IO, "%.1000s: changed while it was read; try again", label);
     announce(input, label, &plan);
     return WH_OK;

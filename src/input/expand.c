@@ -10,7 +10,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define DEFAULT_MEMORY (UINT64_C(1) << 30)
 #define LARGEST_ZSTD_WINDOW (UINT64_C(1) << 27)
 
 typedef struct layer {
@@ -22,7 +21,7 @@ typedef struct layer {
 
     struct archive *archive;
     uint64_t size;      /* of a zip */
-    wh_failure failure; /* of the item's own reader, which libarchive cannot pass on */
+    wh_failure failure; /* of the item's own tape, which libarchive cannot pass on */
     bool is_empty;      /* compressed from no bytes */
     bool is_broken;     /* no later member can be read */
 
@@ -32,7 +31,7 @@ typedef struct layer {
 
 static const char *label_of(const layer *l)
 {
-    return l->item->reader->now.label;
+    return l->item->tape->now.label;
 }
 
 static wh_status fail_damaged(layer *l, const char *label, const char *reason)
@@ -52,12 +51,12 @@ static wh_status take_member(layer *l, wh_source source, wh_pull_fn pull)
     source.name = (const char *)l->name.bytes;
     const bool is_whole = l->container != WH_CONTAINER_TAR && l->container != WH_CONTAINER_ZIP;
     const wh_item member = {.source = source,
-                            .reader = l->item->reader + 1,
+                            .tape = l->item->tape + 1,
                             .depth = l->item->depth + 1,
                             .is_included =
                                 l->item->is_included || wh_name_filter_accepts(filter, source.name),
                             .is_unfiltered = l->item->is_unfiltered && is_whole};
-    wh_reader_open_stream(member.reader, (const char *)l->label.bytes, pull, l);
+    wh_tape_open_stream(member.tape, (const char *)l->label.bytes, pull, l);
     return wh_take_item(l->input, &member);
 }
 
@@ -118,7 +117,7 @@ static wh_status expand_gzip(layer *l)
     const int gzip_only = MAX_WBITS + 16;
     if (l->api->inflateInit2_(&l->gzip, gzip_only, ZLIB_VERSION, sizeof l->gzip) != Z_OK)
         return wh_fail_nomem();
-    wh_reader_begin_last_pass(l->item->reader);
+    wh_tape_begin_last_pass(l->item->tape);
     const wh_status status = take_uncompressed(l, 1, pull_gzip);
     (void)l->api->inflateEnd(&l->gzip);
     return status;
@@ -141,11 +140,11 @@ static la_int64_t seek_archive(struct archive *archive, void *context, la_int64_
 {
     (void)archive;
     const layer *const l = context;
-    wh_reader *const reader = l->item->reader;
-    const uint64_t base = from == SEEK_END ? l->size : from == SEEK_CUR ? reader->now.position : 0;
+    wh_tape *const tape = l->item->tape;
+    const uint64_t base = from == SEEK_END ? l->size : from == SEEK_CUR ? tape->now.position : 0;
     const uint64_t position = base + (uint64_t)offset;
     if (position > l->size) return ARCHIVE_FATAL;
-    wh_reader_seek(reader, position);
+    wh_tape_seek(tape, position);
     return (la_int64_t)position;
 }
 
@@ -181,9 +180,9 @@ static wh_status drain(layer *l)
 /* A zip's directory is at its end, so one that comes from a stream is spooled first. */
 static wh_status prepare_zip(layer *l)
 {
-    if (!wh_reader_expected_size(l->item->reader, &l->size)) {
+    if (!wh_tape_expected_size(l->item->tape, &l->size)) {
         WH_TRY(drain(l));
-        l->size = l->item->reader->now.size;
+        l->size = l->item->tape->now.size;
     }
     (void)l->api->archive_read_set_seek_callback(l->archive, seek_archive);
     return WH_OK;
@@ -213,7 +212,7 @@ static wh_status open_archive(layer *l)
                        label_of(l), wh_container_name(l->container));
     if (support != ARCHIVE_OK) return wh_fail_nomem();
     if (l->container == WH_CONTAINER_ZIP) WH_TRY(prepare_zip(l));
-    wh_reader_begin_last_pass(l->item->reader);
+    wh_tape_begin_last_pass(l->item->tape);
     if (l->api->archive_read_open(l->archive, l, NULL, feed_archive, NULL) == ARCHIVE_OK)
         return WH_OK;
     return fail_archive(l, label_of(l));
@@ -244,7 +243,7 @@ static wh_status pull_compressed(void *context, uint8_t *bytes, size_t room, siz
     WH_TRY(wh_failure_raise(&l->failure));
     WH_TRY(drain(l));
     const la_int64_t used = l->api->archive_filter_bytes(l->archive, -1);
-    if ((uint64_t)used == l->item->reader->now.position) return WH_OK;
+    if ((uint64_t)used == l->item->tape->now.position) return WH_OK;
     return fail_damaged(l, label_of(l), "data after its end");
 }
 
@@ -342,13 +341,13 @@ static wh_status expand_archive(layer *l)
 /* The decoders of all open layers together may take a quarter of the memory. */
 static wh_status check_memory(const wh_input *input, const wh_item *item, uint64_t needed)
 {
-    const uint64_t memory = input->options->memory ? input->options->memory : DEFAULT_MEMORY;
+    const uint64_t memory = input->options->memory ? input->options->memory : WH_DEFAULT_MEMORY;
     if (needed <= memory / 4 - input->decoder_bytes) return WH_OK;
     const uint64_t mebibytes = (needed >> 20) + (input->decoder_bytes >> 20) + 1;
     return wh_fail(WH_ERR_LIMIT,
                    "%.1000s: expanding it takes up to %" PRIu64 " MiB, more than a quarter of "
                    "--memory; use --memory %" PRIu64 "M, or decompress it first",
-                   item->reader->now.label, mebibytes, 4 * mebibytes);
+                   item->tape->now.label, mebibytes, 4 * mebibytes);
 }
 
 static wh_status load_decoders(wh_input *input, const wh_item *item)
@@ -357,21 +356,21 @@ static wh_status load_decoders(wh_input *input, const wh_item *item)
     if (status != WH_ERR_UNAVAILABLE) return status;
     input->must_stop = true;
     return wh_fail(status, "%.1000s: cannot be expanded: %s; install it, or leave out --expand",
-                   item->reader->now.label, wh_last_error());
+                   item->tape->now.label, wh_last_error());
 }
 
 wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container)
 {
     WH_TRY(load_decoders(input, item));
     wh_chunk start;
-    WH_TRY(wh_reader_peek(item->reader, &start));
+    WH_TRY(wh_tape_peek(item->tape, &start));
     if (container == WH_CONTAINER_ZIP && wh_zip_is_empty(start)) return WH_OK;
     const uint64_t needed = wh_container_memory(container, start);
     if (container == WH_CONTAINER_ZSTD && needed > LARGEST_ZSTD_WINDOW)
         return wh_fail(WH_ERR_LIMIT,
                        "%.1000s: its window is larger than libarchive allows; pipe it in through "
                        "zstd -dc --long=31",
-                       item->reader->now.label);
+                       item->tape->now.label);
     WH_TRY(check_memory(input, item, needed));
 
     layer l = {.input = input, .api = input->decoders, .item = item, .container = container};

@@ -33,10 +33,10 @@ wh_status wh_input_new(const wh_pack_options *options, const char *spool_directo
     input->options = options ? options : &defaults;
     input->sink = sink;
     input->cpu = wh_cpu_level();
-    for (size_t i = 0; i < WH_COUNT(input->readers); i++)
-        input->readers[i] =
-            (wh_reader){.spool_directory = spool_directory,
-                        .head_limit = i < FULL_HEADS ? WH_HEAD_BYTES : SMALL_HEAD_BYTES};
+    for (size_t i = 0; i < WH_COUNT(input->tapes); i++)
+        input->tapes[i] =
+            (wh_tape){.spool_directory = spool_directory,
+                      .head_limit = i < FULL_HEADS ? WH_HEAD_BYTES : SMALL_HEAD_BYTES};
 
     const char *const encoding = input->options->encoding;
     wh_status status = encoding ? wh_encoding_resolve(encoding, input->named_encoding) : WH_OK;
@@ -53,7 +53,7 @@ wh_status wh_input_new(const wh_pack_options *options, const char *spool_directo
 void wh_input_free(wh_input *input)
 {
     if (!input) return;
-    for (size_t i = 0; i < WH_COUNT(input->readers); i++) wh_reader_free(&input->readers[i]);
+    for (size_t i = 0; i < WH_COUNT(input->tapes); i++) wh_tape_free(&input->tapes[i]);
     wh_guesser_free(input->guesser);
     wh_decoders_free(input->decoders);
     wh_digest_free(input->digest);
@@ -140,8 +140,8 @@ static wh_status report_progress(wh_input *input, uint64_t done)
 
 wh_status wh_item_next(wh_input *input, const wh_item *item, wh_chunk *chunk)
 {
-    WH_TRY(wh_reader_next(item->reader, chunk));
-    const bool counts = item->depth == 0 && item->reader->now.is_last_pass;
+    WH_TRY(wh_tape_next(item->tape, chunk));
+    const bool counts = item->depth == 0 && item->tape->now.is_last_pass;
     if (chunk->len == 0) return WH_OK;
     if (counts) input->item_bytes += chunk->len;
     return report_progress(input, input->bytes_before_item + input->item_bytes);
@@ -149,9 +149,9 @@ wh_status wh_item_next(wh_input *input, const wh_item *item, wh_chunk *chunk)
 
 static wh_status route_item(wh_input *input, const wh_item *item)
 {
-    const char *const label = item->reader->now.label;
+    const char *const label = item->tape->now.label;
     wh_chunk start;
-    WH_TRY(wh_reader_peek(item->reader, &start));
+    WH_TRY(wh_tape_peek(item->tape, &start));
     const wh_container container = wh_container_of(start);
     if (container && input->options->expand && item->depth < WH_MAX_NESTING)
         return wh_expand(input, item, container);
@@ -177,7 +177,7 @@ static wh_status route_item(wh_input *input, const wh_item *item)
 wh_status wh_take_item(wh_input *input, const wh_item *item)
 {
     const wh_status status = route_item(input, item);
-    wh_reader_close(item->reader);
+    wh_tape_close(item->tape);
     return status;
 }
 
@@ -218,10 +218,10 @@ static void notice_change(const wh_input *input, const char *path, int fd,
 wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
                        const struct stat *status)
 {
-    wh_item item = {.reader = input->readers,
+    wh_item item = {.tape = input->tapes,
                     .is_included = !input->options->expand ||
                                    wh_name_filter_accepts(&input->options->filter, name)};
-    wh_reader_open_fd(item.reader, path, fd, status, 0);
+    wh_tape_open_fd(item.tape, path, fd, status, 0);
     if (!S_ISREG(status->st_mode)) {
         item.source = stream_source(name, status);
         return take_outermost(input, &item, 0);
@@ -296,10 +296,10 @@ static wh_status take_fd(wh_input *input, const char *name, int fd)
     if (wh_input_skips_output(input, name, &status)) return WH_OK;
     const off_t origin = S_ISREG(status.st_mode) ? lseek(fd, 0, SEEK_CUR) : 0;
     const wh_item item = {.source = stream_source(wh_name_of_path(name), &status),
-                          .reader = input->readers,
+                          .tape = input->tapes,
                           .is_unfiltered = true};
-    wh_reader_open_fd(item.reader, name, fd, &status, (uint64_t)WH_MAX(origin, 0));
-    const uint64_t size = item.reader->now.claimed;
+    wh_tape_open_fd(item.tape, name, fd, &status, (uint64_t)WH_MAX(origin, 0));
+    const uint64_t size = item.tape->now.claimed;
     expect_bytes(input, size);
     WH_TRY(take_outermost(input, &item, size));
     if (size == 0) return WH_OK;
@@ -316,9 +316,9 @@ wh_status wh_input_add_fd(wh_input *input, const char *name, int fd)
 wh_status wh_input_add_memory(wh_input *input, const char *name, const void *bytes, size_t len)
 {
     const wh_item item = {.source = stream_source(wh_name_of_path(name), NULL),
-                          .reader = input->readers,
+                          .tape = input->tapes,
                           .is_unfiltered = true};
-    wh_reader_open_memory(item.reader, name, bytes, len);
+    wh_tape_open_memory(item.tape, name, bytes, len);
     expect_bytes(input, len);
     return wh_input_excuse(input, take_outermost(input, &item, len));
 }

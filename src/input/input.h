@@ -8,6 +8,8 @@
 
 /* The most that an input holds at once, libarchive's decoders aside. */
 #define WH_INPUT_MEMORY (24U << 20)
+/* What a `memory` option of 0 stands for. The decoders may ask for a quarter of it. */
+#define WH_DEFAULT_MEMORY (UINT64_C(1) << 30)
 
 typedef struct wh_source {
     const char *name;

@@ -5,7 +5,7 @@
 
 #include "base/hash.h"
 #include "input/input.h"
-#include "input/reader.h"
+#include "input/tape.h"
 #include "text/encoding_census.h"
 #include "text/encoding_guess.h"
 
@@ -27,7 +27,7 @@ struct wh_input {
     char named_encoding[WH_ENCODING_NAME_BYTES]; /* empty to detect */
     wh_cpu cpu;
 
-    wh_reader readers[WH_MAX_NESTING + 1]; /* by depth */
+    wh_tape tapes[WH_MAX_NESTING + 1]; /* by depth */
     wh_guesser *guesser;
     struct wh_decoders *decoders; /* NULL until something is expanded */
     uint64_t decoder_bytes;       /* that the open containers need */
@@ -43,7 +43,7 @@ struct wh_input {
 
 typedef struct wh_item {
     wh_source source;
-    wh_reader *reader;
+    wh_tape *tape;
     uint32_t depth;     /* the containers around it */
     bool is_included;   /* by its own name, or by that of a container around it */
     bool is_unfiltered; /* a pipe or memory: stored whatever its name, though its members are not */

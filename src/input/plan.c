@@ -22,18 +22,18 @@ static bool is_mostly_utf8(const wh_census *census)
     return census->multibyte >= 4 * census->strays;
 }
 
-static bool census_is_settled(const wh_census *census, const wh_reader *reader)
+static bool census_is_settled(const wh_census *census, const wh_tape *tape)
 {
     if (!is_mostly_utf8(census)) return census->strays >= CONVINCING_STRAYS;
-    if (wh_reader_would_spool(reader)) return true;
+    if (wh_tape_would_spool(tape)) return true;
     return census->size >= WH_HEAD_BYTES && census->multibyte >= CONVINCING_CHARACTERS;
 }
 
 /* Goes on from where the census stands. */
 static wh_status complete_census(wh_input *input, const wh_item *item, wh_census *census)
 {
-    wh_reader_seek(item->reader, census->size);
-    while (!census_is_settled(census, item->reader)) {
+    wh_tape_seek(item->tape, census->size);
+    while (!census_is_settled(census, item->tape)) {
         wh_chunk chunk;
         WH_TRY(wh_item_next(input, item, &chunk));
         wh_census_add(census, chunk.bytes, chunk.len);
@@ -46,7 +46,7 @@ static wh_status complete_census(wh_input *input, const wh_item *item, wh_census
 
 static wh_status sample_words(wh_input *input, const wh_item *item, wh_word_sample *sample)
 {
-    wh_reader_seek(item->reader, 0);
+    wh_tape_seek(item->tape, 0);
     for (;;) {
         wh_chunk chunk;
         WH_TRY(wh_item_next(input, item, &chunk));
@@ -102,7 +102,7 @@ static wh_status list_encodings(wh_input *input, const wh_item *item, wh_plan *p
                                 wh_guesses *guesses)
 {
     wh_chunk start;
-    WH_TRY(wh_reader_peek(item->reader, &start));
+    WH_TRY(wh_tape_peek(item->tape, &start));
     const char *const named = input->named_encoding;
     const char *const marked = wh_marked_encoding(start.bytes, start.len);
     *guesses = only(named);
@@ -140,7 +140,7 @@ static bool starts_with_mark(const uint8_t *text, size_t len)
 static wh_status examine_unconverted(wh_input *input, const wh_item *item, wh_plan *plan)
 {
     wh_chunk chunk;
-    WH_TRY(wh_reader_peek(item->reader, &chunk));
+    WH_TRY(wh_tape_peek(item->tape, &chunk));
     plan->form.has_byte_order_mark = starts_with_mark(chunk.bytes, chunk.len) &&
                                      strcmp(plan->form.encoding, WH_ENCODING_UTF8) == 0;
     line_ends ends = {0};
@@ -168,7 +168,7 @@ static wh_status convert_and_restore(wh_input *input, const wh_item *item, wh_te
     uint64_t restored_size = 0;
     wh_digest_reset(input->digest);
     wh_digest_reset(input->restored_digest);
-    wh_reader_seek(item->reader, 0);
+    wh_tape_seek(item->tape, 0);
     plan->size = 0;
     for (bool last = false; !last;) {
         wh_chunk chunk;

@@ -1,5 +1,5 @@
 /* Reading through containers, which the system's own tools make. */
-#include "input/reader.h"
+#include "input/tape.h"
 #include "support/recorder.h"
 
 #include <stdio.h>

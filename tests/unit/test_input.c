@@ -1,6 +1,6 @@
 /* Walking folders, and reading files and pipes of any size. */
 #include "base/hash.h"
-#include "input/reader.h"
+#include "input/tape.h"
 #include "support/recorder.h"
 
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* A document's bytes, which can be read more than once wherever they come from. The start stays in
  * memory. The rest is read again if it lies in a file, and is spooled to one if not. */
-#ifndef WH_INPUT_READER_H
-#define WH_INPUT_READER_H
+#ifndef WH_INPUT_TAPE_H
+#define WH_INPUT_TAPE_H
 
 #include "base/buffer.h"
 
@@ -20,7 +20,7 @@ typedef wh_status (*wh_pull_fn)(void *context, uint8_t *bytes, size_t room, size
 
 /* Starts as all zeros but for the first two fields, and keeps its buffers from one document to the
  * next. */
-typedef struct wh_reader {
+typedef struct wh_tape {
     const char *spool_directory;
     size_t head_limit; /* whole chunks */
     wh_buffer head_buffer, chunk_buffer;
@@ -43,37 +43,37 @@ typedef struct wh_reader {
         int spool;
         uint64_t spooled;
     } now;
-} wh_reader;
+} wh_tape;
 
 /* Each begins a document. The label and the source are borrowed until the next. */
-void wh_reader_open_memory(wh_reader *reader, const char *label, const uint8_t *bytes, size_t len);
-void wh_reader_open_stream(wh_reader *reader, const char *label, wh_pull_fn pull, void *context);
-void wh_reader_open_fd(wh_reader *reader, const char *label, int fd, const struct stat *status,
-                       uint64_t origin);
+void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes, size_t len);
+void wh_tape_open_stream(wh_tape *tape, const char *label, wh_pull_fn pull, void *context);
+void wh_tape_open_fd(wh_tape *tape, const char *label, int fd, const struct stat *status,
+                     uint64_t origin);
 /* Ends the document, which gives back the disk space of its spool. */
-void wh_reader_close(wh_reader *reader);
-void wh_reader_free(wh_reader *reader);
+void wh_tape_close(wh_tape *tape);
+void wh_tape_free(wh_tape *tape);
 
 /* The chunk is valid until the next call, and empty at the end. Where the cuts fall does not depend
  * on how the source delivers its bytes. */
-wh_status wh_reader_next(wh_reader *reader, wh_chunk *chunk);
+wh_status wh_tape_next(wh_tape *tape, wh_chunk *chunk);
 
 /* The first chunk, valid until the next call. Leaves the position at 0. */
-wh_status wh_reader_peek(wh_reader *reader, wh_chunk *start);
+wh_status wh_tape_peek(wh_tape *tape, wh_chunk *start);
 
 /* Goes to a position that has been reached before, or to any in a file. */
-void wh_reader_seek(wh_reader *reader, uint64_t position);
+void wh_tape_seek(wh_tape *tape, uint64_t position);
 
 /* Goes to 0, with the promise not to come back for anything still unread: that is not kept. */
-void wh_reader_begin_last_pass(wh_reader *reader);
+void wh_tape_begin_last_pass(wh_tape *tape);
 
 /* Whether reading on would have to start a spool. */
-bool wh_reader_would_spool(const wh_reader *reader);
+bool wh_tape_would_spool(const wh_tape *tape);
 
 /* The size, if it is known or claimed without reading further. */
-bool wh_reader_expected_size(const wh_reader *reader, uint64_t *size);
+bool wh_tape_expected_size(const wh_tape *tape, uint64_t *size);
 
 /* Starts a file afresh and reads each byte of it only once, so that every pass sees the same. */
-void wh_reader_snapshot(wh_reader *reader);
+void wh_tape_snapshot(wh_tape *tape);
 
 #endif
