@@ -7,12 +7,6 @@ enum {
     WASTE_WORTH_MENDING = 64 << 10
 };
 
-static uint64_t section_bytes(const wh_directory *directory, wh_section section)
-{
-    return wh_section_start(directory, (wh_section)(section + 1)) -
-           wh_section_start(directory, section);
-}
-
 static void add_segment(const wh_segment *segment, wh_archive_info *info)
 {
     const wh_directory *const directory = &segment->directory;
@@ -30,12 +24,12 @@ static void add_segment(const wh_segment *segment, wh_archive_info *info)
     info->blocks += wh_block_count(directory);
     info->raw_bytes += raw_bytes;
     info->coded_bytes +=
-        section_bytes(directory, WH_SECTION_BLOCKS) - raw_bytes - directory->sync_bytes;
-    info->vocabulary_bytes += section_bytes(directory, WH_SECTION_CHUNKS);
-    info->phrase_bytes += section_bytes(directory, WH_SECTION_PHRASES);
-    info->index_bytes += section_bytes(directory, WH_SECTION_PARTS) +
-                         section_bytes(directory, WH_SECTION_USAGE) +
-                         section_bytes(directory, WH_SECTION_SEAMS);
+        wh_section_bytes(directory, WH_SECTION_BLOCKS) - raw_bytes - directory->sync_bytes;
+    info->vocabulary_bytes += wh_section_bytes(directory, WH_SECTION_CHUNKS);
+    info->phrase_bytes += wh_section_bytes(directory, WH_SECTION_PHRASES);
+    info->index_bytes += wh_section_bytes(directory, WH_SECTION_PARTS) +
+                         wh_section_bytes(directory, WH_SECTION_USAGE) +
+                         wh_section_bytes(directory, WH_SECTION_SEAMS);
     info->sync_bytes += directory->sync_bytes + segment->row->directory_bytes;
     info->container_bytes -= segment->row->stored_bytes;
     info->tokens += segment->symbol_count - segment->phrase_count;

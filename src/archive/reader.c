@@ -148,6 +148,11 @@ wh_status wh_reader_decode(wh_reader *reader, const uint8_t *wanted)
     return decode_spans(reader, 0, reader->span_count, wanted);
 }
 
+wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end)
+{
+    return decode_spans(reader, first, end, NULL);
+}
+
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
 {
     WH_TRY(reader->reads_ahead && reader->span_states.bytes[first] == SPAN_CODED

@@ -41,6 +41,9 @@ wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t bloc
 /* Fills `ranks` for the spans whose bytes in `wanted` are not 0, or for all if it is NULL. */
 wh_status wh_reader_decode(wh_reader *reader, const uint8_t *wanted);
 
+/* Likewise for those from `first` to below `end`. */
+wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end);
+
 /* Fills `text` for the spans from `first` to below `end`. */
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end);
 

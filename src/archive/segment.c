@@ -35,12 +35,17 @@ static bool map_classes(wh_segment *segment)
 
 static bool agrees_with_row(const wh_segment *segment)
 {
+    uint32_t phrase = 0;
     const wh_directory *const directory = &segment->directory;
     const wh_segment_row *const row = segment->row;
     const wh_piece_entry whole = directory->pieces.items[wh_piece_count(directory)];
     return wh_section_start(directory, WH_SECTIONS) + row->directory_bytes == row->stored_bytes &&
            wh_piece_count(directory) == row->documents && whole.byte == row->text_bytes &&
-           whole.line == row->lines && directory->join_plus_one <= segment->symbol_count;
+           whole.line == row->lines && segment->symbol_count == row->symbols &&
+           wh_symbol_bytes(directory) == row->symbol_bytes &&
+           directory->join_plus_one <= segment->symbol_count &&
+           !(directory->join_plus_one &&
+             wh_find_phrase(segment, directory->join_plus_one - 1, &phrase));
 }
 
 static wh_status load(wh_access *access, wh_segment *segment)

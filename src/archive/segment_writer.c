@@ -123,6 +123,8 @@ static wh_status write_all(segment_writer *work, uint64_t first_document, bool i
                           .documents = wh_piece_count(directory),
                           .text_bytes = whole.byte,
                           .lines = whole.line,
+                          .symbols = work->draft->token_count + work->ranking.phrase_count,
+                          .symbol_bytes = wh_symbol_bytes(directory),
                           .icu_version = wh_tokenizer_version(),
                           .unicode_version = wh_unicode_version()};
     memcpy(row.locale, settings->locale, sizeof row.locale);

@@ -11,32 +11,28 @@ enum {
     GROUPS_AT_ONCE = 64
 };
 
-static size_t entry_bytes(const wh_segment *segment)
+static size_t entry_bytes(const wh_segment_row *row)
 {
-    return ((size_t)segment->symbol_count + 2) * sizeof(uint64_t);
+    return (size_t)(row->symbols + 2) * sizeof(uint64_t);
 }
 
-static uint32_t token_text_bytes(const wh_segment *segment)
+size_t wh_spellings_bytes(const wh_segment_row *row)
 {
-    return segment->directory.chunks.items[wh_chunk_count(&segment->directory)].text;
-}
-
-size_t wh_spellings_bytes(const wh_segment *segment)
-{
-    return entry_bytes(segment) + token_text_bytes(segment) + segment->directory.phrase_text_bytes;
+    return entry_bytes(row) + (size_t)row->symbol_bytes;
 }
 
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
 {
     wh_spellings *const spellings = calloc(1, sizeof *spellings);
-    if (spellings) spellings->entries = wh_region_new(wh_spellings_bytes(segment), WH_REGION_DENSE);
+    if (spellings)
+        spellings->entries = wh_region_new(wh_spellings_bytes(segment->row), WH_REGION_DENSE);
     if (!spellings || !spellings->entries) {
         free(spellings);
         return wh_fail_nomem();
     }
-    spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment);
-    spellings->text_used = token_text_bytes(segment);
-    spellings->text_bytes = token_text_bytes(segment) + segment->directory.phrase_text_bytes;
+    spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment->row);
+    spellings->text_bytes = wh_symbol_bytes(&segment->directory);
+    spellings->text_used = spellings->text_bytes - segment->directory.phrase_text_bytes;
     for (size_t i = 0; i < WH_SPELLING_LOCKS; i++)
         spellings->locks[i] = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     pthread_mutex_init(&spellings->phrases_lock, NULL);

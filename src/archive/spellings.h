@@ -54,7 +54,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out);
 void wh_spellings_free(wh_spellings *spellings);
 
 /* The memory that a segment's table takes when it is full. */
-size_t wh_spellings_bytes(const wh_segment *segment);
+size_t wh_spellings_bytes(const wh_segment_row *row);
 
 /* Makes the entries of a chunk's tokens known. */
 wh_status wh_load_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk);

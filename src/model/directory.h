@@ -60,6 +60,12 @@ static inline uint32_t wh_piece_count(const wh_directory *directory)
     return (uint32_t)directory->pieces.count - 1;
 }
 
+/* The spellings of all tokens and phrases. */
+static inline uint32_t wh_symbol_bytes(const wh_directory *directory)
+{
+    return directory->chunks.items[wh_chunk_count(directory)].text + directory->phrase_text_bytes;
+}
+
 static inline wh_index_shape wh_index_shape_of(const wh_directory *directory)
 {
     return (wh_index_shape){wh_block_count(directory), directory->max_listed};
@@ -67,6 +73,12 @@ static inline wh_index_shape wh_index_shape_of(const wh_directory *directory)
 
 /* Where a section starts in the segment. WH_SECTIONS gives the end of the last. */
 uint64_t wh_section_start(const wh_directory *directory, wh_section section);
+
+static inline uint64_t wh_section_bytes(const wh_directory *directory, wh_section section)
+{
+    return wh_section_start(directory, (wh_section)(section + 1)) -
+           wh_section_start(directory, section);
+}
 
 wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out);
 

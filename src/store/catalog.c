@@ -89,28 +89,30 @@ static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_val
                           .documents = v[5].number,
                           .text_bytes = v[6].number,
                           .lines = v[7].number,
-                          .icu_version = (uint32_t)v[8].number,
-                          .unicode_version = (uint32_t)v[9].number,
-                          .codes_sum = v[12].number,
+                          .symbols = v[8].number,
+                          .symbol_bytes = v[9].number,
+                          .icu_version = (uint32_t)v[10].number,
+                          .unicode_version = (uint32_t)v[11].number,
+                          .codes_sum = v[14].number,
                           .checksum = checksum};
     const bool is_sound =
-        are_in_range(v, 10) && row.stored_bytes <= wh_db_file_bytes(db) &&
+        are_in_range(v, 12) && row.stored_bytes <= wh_db_file_bytes(db) &&
         row.directory_bytes <= WH_MIN(row.stored_bytes, WH_MAX_SECTION_BYTES) &&
         row.documents > 0 && row.documents <= WH_MIN(WH_MAX_PIECES, row.directory_bytes) &&
-        row.lines <= row.text_bytes && v[10].number < WH_LOCALE_BYTES &&
-        (v[11].number == 0 || v[11].number == removed_bytes(&row)) && follows_last(catalog, &row);
+        row.lines <= row.text_bytes && v[12].number < WH_LOCALE_BYTES &&
+        (v[13].number == 0 || v[13].number == removed_bytes(&row)) && follows_last(catalog, &row);
     if (!is_sound) return wh_fail_damaged(db, SEGMENTS);
-    memcpy(row.locale, v[10].bytes, (size_t)v[10].number);
-    return append(catalog, row, v[11].number ? v[11].bytes : NULL);
+    memcpy(row.locale, v[12].bytes, (size_t)v[12].number);
+    return append(catalog, row, v[13].number ? v[13].bytes : NULL);
 }
 
 /* Skips damaged rows. The root's sum then tells that some are missing. */
 static wh_status read_segments(wh_db *db, wh_catalog *catalog)
 {
-    wh_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnbbn"};
+    wh_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnnnbbn"};
     WH_TRY(wh_db_statement(db, "SELECT * FROM segments", &scan.rows));
     for (;;) {
-        wh_value values[13];
+        wh_value values[15];
         uint64_t checksum = 0;
         const wh_status status = wh_scan_next(db, &scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
@@ -221,13 +223,15 @@ static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
                                wh_number(row->documents),
                                wh_number(row->text_bytes),
                                wh_number(row->lines),
+                               wh_number(row->symbols),
+                               wh_number(row->symbol_bytes),
                                wh_number(row->icu_version),
                                wh_number(row->unicode_version),
                                wh_string(row->locale),
                                removed,
                                wh_number(row->codes_sum)};
     root->segments_sum -= row->checksum;
-    WH_TRY(wh_row_write(db, "REPLACE INTO segments VALUES(?,?,?,?,?,?,?,?,?,?,?,?,?,?)", values,
+    WH_TRY(wh_row_write(db, "REPLACE INTO segments VALUES(?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", values,
                         WH_COUNT(values), &row->checksum));
     root->segments_sum += row->checksum;
     return WH_OK;

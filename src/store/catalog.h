@@ -21,6 +21,7 @@ typedef struct wh_segment_row {
     uint64_t id, first_row, stored_bytes, directory_bytes;
     uint64_t first_document, documents; /* it has a piece of each of these */
     uint64_t text_bytes, lines;
+    uint64_t symbols, symbol_bytes;
     uint32_t icu_version, unicode_version;
     char locale[WH_LOCALE_BYTES];
     uint8_t *removed; /* a bit for each piece; NULL if none is removed */

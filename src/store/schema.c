@@ -26,6 +26,7 @@ static const char *const tables[] = {
     " id INTEGER PRIMARY KEY,\n"
     " first_row INT, stored_bytes INT, directory_bytes INT, -- in data\n"
     " first_document INT, documents INT, text_bytes INT, lines INT,\n"
+    " symbols INT, symbol_bytes INT, -- all spelled out\n"
     " icu INT, unicode INT, locale TEXT, -- the word rules\n"
     " removed BLOB, -- a bit for each document\n"
     " codes_sum INT, checksum INT)",
