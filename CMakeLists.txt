@@ -35,6 +35,7 @@ pkg_check_modules(WORDHUFF_LINKED REQUIRED IMPORTED_TARGET ${linked_modules})
 pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive zlib uchardet)
 
 add_subdirectory(src)
+add_subdirectory(tools/packaging)
 if(WH_TESTS)
   enable_testing()
   add_subdirectory(tests)

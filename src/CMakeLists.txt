@@ -40,11 +40,8 @@ set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
 
 # The front ends take the static library: one shared object fewer to find and load at start-up.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
-if(cli_sources)
-  add_executable(wordhuff ${cli_sources})
-  target_include_directories(wordhuff PRIVATE .)
-  target_link_libraries(wordhuff PRIVATE wordhuff_static)
-endif()
+add_executable(wordhuff ${cli_sources})
+target_link_libraries(wordhuff PRIVATE wordhuff_static)
 
 file(GLOB sqlext_sources CONFIGURE_DEPENDS sqlext/*.c)
 add_library(wordhuff_sqlite MODULE ${sqlext_sources})
