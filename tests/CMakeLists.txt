@@ -55,3 +55,21 @@ function(add_python_tests folder)
 endfunction()
 
 add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE})
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+set(extension WORDHUFF_EXTENSION=$<TARGET_FILE:wordhuff_sqlite>)
+if(NOT WH_SANITIZE)
+  add_python_tests(sql ${extension})
+  add_python_tests(cluster)
+  add_python_tests(tools WORDHUFF_BUILD=${PROJECT_BINARY_DIR})
+elseif(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
+  # The clients of the extension are not built with the sanitizer, so they must preload it.
+  execute_process(COMMAND ${CMAKE_C_COMPILER}
+                          -print-file-name=libclang_rt.asan-${CMAKE_SYSTEM_PROCESSOR}.so
+                  OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+  if(EXISTS ${runtime})
+    add_python_tests(sql ${extension} WORDHUFF_PRELOAD=${runtime})
+  endif()
+endif()

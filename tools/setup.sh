@@ -8,11 +8,13 @@ declare -A packages=(
     [libraries]="libicu-dev libsqlite3-dev libzstd-dev libpcre2-dev libxxhash-dev libarchive-dev
                  zlib1g-dev libuchardet-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
-    [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zip zstd"
+    [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zstd
+            zip groff-base"
     [deb]="dpkg-dev file"
+    [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
+    [bench]="hyperfine time ripgrep ugrep"
     [sanitize]="clang libclang-rt-dev llvm"
     [lint]="git clang-format clang-tidy shellcheck flake8 mypy"
-    [bench]="python3 sqlite3 time ripgrep ugrep xz-utils zstd"
 )
 
 heading() {

@@ -1,0 +1,95 @@
+"""An installed copy and the Debian package, used away from the build."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = os.environ["WORDHUFF_BUILD"]
+MANUAL = (ROOT / "docs/library.md").read_text("utf-8")
+
+
+def example(language):
+    return re.search(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)[1]
+
+
+class Installed(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.prefix = Path(tempfile.mkdtemp(prefix="wordhuff-prefix-"))
+        cls.addClassCleanup(shutil.rmtree, cls.prefix)
+        subprocess.run(["cmake", "--install", BUILD, "--prefix", cls.prefix], check=True,
+                       stdout=subprocess.DEVNULL)
+        cls.libraries = next(cls.prefix.rglob("libwordhuff.a")).parent
+
+    def setUp(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="wordhuff-test-"))
+        self.addCleanup(shutil.rmtree, self.folder)
+        (self.folder / "example.c").write_text(example("c"))
+
+    def shell(self, script):
+        environment = {**os.environ, "PATH": f"{self.prefix}/bin:{os.environ['PATH']}",
+                       "LD_LIBRARY_PATH": str(self.libraries),
+                       "PKG_CONFIG_PATH": f"{self.libraries}/pkgconfig",
+                       "CMAKE_PREFIX_PATH": str(self.prefix)}
+        result = subprocess.run(["sh", "-ec", script], cwd=self.folder, env=environment,
+                                capture_output=True, encoding="utf-8")
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        return result.stdout
+
+    def check_example(self, program, shared):
+        self.assertEqual(self.shell(program), example("text"))
+        self.assertEqual("[libwordhuff.so.1]" in self.shell(f"readelf -d {program}"), shared)
+
+    def symbols(self, options, name):
+        listing = self.shell(f"nm --defined-only {options} {self.libraries / name}")
+        return set(re.findall(r"^[0-9a-f]+ \w (\S+)$", listing, re.MULTILINE))
+
+    def test_the_example_builds_with_pkg_config(self):
+        self.shell(example("sh").strip() + " -std=c11 -Wall -Wextra -pedantic -Werror")
+        self.check_example("./example", shared=True)
+        self.shell("cc example.c -o static $(pkg-config --static --cflags --libs wordhuff"
+                   " | sed s/-lwordhuff/-l:libwordhuff.a/)")
+        self.check_example("./static", shared=False)
+
+    def test_the_example_builds_with_cmake(self):
+        (self.folder / "CMakeLists.txt").write_text(
+            example("cmake") + "add_executable(static example.c)\n"
+                               "target_link_libraries(static PRIVATE wordhuff::static)\n")
+        self.shell("cmake -S . -B build; cmake --build build")
+        self.check_example("build/example", shared=True)
+        self.check_example("build/static", shared=False)
+
+    def test_the_shared_library_exports_exactly_the_header(self):
+        header = (self.prefix / "include/wordhuff.h").read_text("utf-8")
+        self.assertEqual(self.symbols("-D", "libwordhuff.so"),
+                         set(re.findall(r"^WH_API [^(]*?(\w+)\(", header, re.MULTILINE)))
+
+    def test_no_other_name_can_clash_with_a_users(self):
+        names = self.symbols("-g", "libwordhuff.a")
+        self.assertIn("wh_version", names)
+        self.assertEqual([name for name in names if not name.startswith("wh_")], [])
+        self.assertEqual(self.symbols("-D", "wordhuff_sqlite.so"), {"sqlite3_wordhuffsqlite_init"})
+
+    def test_the_program_and_the_extension_run(self):
+        self.assertEqual(self.shell(
+            "echo 'red kite' >a; wordhuff pack -q -o a.whf a; wordhuff search kite a.whf; "
+            "sqlite3 a.whf '.load wordhuff_sqlite' \"SELECT start FROM wh_search('kite')\""),
+            "a:1:red kite\n4\n")
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "needs Debian's dpkg-dev")
+    def test_the_debian_package_has_its_files_and_dependencies(self):
+        self.shell(f"cpack --config {BUILD}/CPackConfig.cmake -B .")
+        contents = self.shell("dpkg-deb --contents wordhuff_*.deb")
+        for name in ("bin/wordhuff", "bin/wordhuff-cluster", "include/wordhuff.h",
+                     "share/man/man1/wordhuff.1.gz", "share/bash-completion/completions/wordhuff",
+                     "share/zsh/vendor-completions/_wordhuff"):
+            self.assertIn(f" ./usr/{name}\n", contents)
+        depends = self.shell("dpkg-deb --field wordhuff_*.deb Depends")
+        for name in ("libicu", "libsqlite3", "libzstd", "libpcre2", "libarchive", "libuchardet"):
+            self.assertIn(name, depends)
+        self.assertNotIn("python", depends)
