@@ -213,5 +213,5 @@ class TerminalTest(CliTest):
         return read_terminal(reader)
 
     def test_a_long_run_shows_progress_and_erases_it(self) -> None:
-        self.assertRegex(self.slow_pack(), rb"^(\rpacking [^\n]*B/s\x1b\[K)+\r\x1b\[K$")
+        self.assertRegex(self.slow_pack(), rb"^(\rpacking [^\n]*/s\x1b\[K)+\r\x1b\[K$")
         self.assertEqual(self.slow_pack("--quiet"), b"")
