@@ -36,8 +36,8 @@ static const char *const tables[] = {
     " length INT, -- 0: no code, only inside phrases\n"
     " tokens INT, phrases INT, first_code TEXT, checksum INT)",
 
-    "CREATE TABLE data( -- coded text, vocabulary and index\n"
-    " id INTEGER PRIMARY KEY, bytes BLOB)"};
+    ("CREATE TABLE data( -- coded text, vocabulary and index\n"
+     " id INTEGER PRIMARY KEY, bytes BLOB)")};
 
 wh_status wh_schema_create(wh_db *db)
 {
