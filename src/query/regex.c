@@ -30,7 +30,7 @@ static uint32_t compile_options(uint32_t flags)
     if (flags & WH_REGEX_IGNORE_CASE) options |= PCRE2_CASELESS;
     if (flags & WH_REGEX_UNICODE_CLASSES) options |= PCRE2_UCP;
     if (flags & WH_REGEX_WHOLE) options |= PCRE2_ANCHORED | PCRE2_ENDANCHORED;
-    return options | (flags & WH_REGEX_LINES ? PCRE2_MULTILINE : PCRE2_DOLLAR_ENDONLY);
+    return options | PCRE2_DOLLAR_ENDONLY;
 }
 
 static wh_status fail_with_cause(wh_status status, const char *prefix, int error)

@@ -7,8 +7,7 @@
 enum {
     WH_REGEX_IGNORE_CASE = 1,
     WH_REGEX_UNICODE_CLASSES = 2, /* \w, \d, \b and [:alpha:] know more than ASCII */
-    WH_REGEX_WHOLE = 4,           /* a match is all of the text from where the search starts */
-    WH_REGEX_LINES = 8            /* ^ and $ match at every LF; else only at the text's ends */
+    WH_REGEX_WHOLE = 4            /* a match is all of the text from where the search starts */
 };
 
 /* Never changes, so threads can share it. */
