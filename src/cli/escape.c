@@ -218,24 +218,23 @@ void json_array_end(const json_array *array)
 
 /* ---- CSV ------------------------------------------------------------------------------------- */
 
-static bool is_one_of(char c, const char *set)
-{
-    return c != '\0' && strchr(set, c);
-}
-
 static bool looks_like_formula(wh_text text)
 {
-    size_t at = 0;
-    while (at < text.len && is_one_of(text.bytes[at], " \n")) at++; /* importers may trim these */
-    return at < text.len && is_one_of(text.bytes[at], "=+-@\t\r");
+    for (size_t at = 0; at < text.len; at++) {
+        const char c = text.bytes[at];
+        if (c == ' ' || c == '\n') continue; /* importers may trim these */
+        return c == '=' || c == '+' || c == '-' || c == '@' || c == '\t' || c == '\r';
+    }
+    return false;
 }
 
 void out_csv_field(output *out, wh_text text)
 {
-    bool is_quoted = false;
     /* Spreadsheets in many countries part fields at a semicolon, and some at a tab. */
-    for (size_t at = 0; at < text.len && !is_quoted; at++)
-        is_quoted = is_one_of(text.bytes[at], ",;\"\t\r\n");
+    static const bool needs_quotes[256] = {
+        [','] = true, [';'] = true, ['"'] = true, ['\t'] = true, ['\r'] = true, ['\n'] = true};
+    bool is_quoted = false;
+    for (size_t at = 0; at < text.len; at++) is_quoted |= needs_quotes[(uint8_t)text.bytes[at]];
     if (is_quoted) out_char(out, '"');
     if (looks_like_formula(text)) out_char(out, '\'');
     for (size_t at = 0; at < text.len;) {
