@@ -92,6 +92,12 @@ static size_t rings_forward(const wh_language_matcher *matcher, size_t at, uint3
     }
 }
 
+/* An anchor that ends with an LF is not on the next line, whose rings may be out of sight. */
+static size_t last_place(const wh_language_matcher *matcher, wh_range anchor)
+{
+    return anchor.end - (anchor.end > anchor.start && matcher->text[anchor.end - 1] == '\n');
+}
+
 /* A region holds the start of every phrase that bears on the matches at its anchors. */
 static size_t region_start(const wh_language_matcher *matcher, size_t floor, wh_range anchor)
 {
@@ -100,11 +106,11 @@ static size_t region_start(const wh_language_matcher *matcher, size_t floor, wh_
                           : runs_back(matcher, floor, anchor.start);
 }
 
-static size_t region_end(const wh_language_matcher *matcher, wh_range anchor)
+static size_t region_end(const wh_language_matcher *matcher, size_t last)
 {
     const wh_language *query = matcher->query;
-    if (query->by_line) return rings_forward(matcher, anchor.end, query->base.rings);
-    const size_t last = query->nears.count > 0 ? runs_forward(matcher, anchor.end) : anchor.end;
+    if (query->by_line) return rings_forward(matcher, last, query->base.rings);
+    if (query->nears.count > 0) last = runs_forward(matcher, last);
     return next_char_start(matcher, WH_MIN(last + 1, matcher->len));
 }
 
@@ -161,8 +167,8 @@ wh_status wh_language_match(wh_matcher *handle, const uint8_t *text, size_t len,
 
     wh_range core = anchors[0], region = {region_start(matcher, 0, core), 0};
     for (size_t i = 0; i < anchor_count;) {
-        core.end = anchors[i].end;
-        region.end = region_end(matcher, anchors[i++]);
+        core.end = last_place(matcher, anchors[i++]);
+        region.end = region_end(matcher, core.end);
         if (i < anchor_count && anchors[i].start <= region.end) {
             while (i + 1 < anchor_count && anchors[i + 1].start <= region.end) i++;
             continue;
