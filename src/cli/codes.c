@@ -96,7 +96,7 @@ static int load_archive(source *from)
 static int load(source *from)
 {
     if (settings.weights) return codes_of_weight_list(settings.weights, &from->codes);
-    if (from->is_given_text) return load_text(from, "--text", text_of(settings.text));
+    if (!from->path) return load_text(from, "--text", text_of(settings.text));
     const bool is_stdin = strcmp(from->path, "-") == 0;
     if (!is_stdin && is_regular_file(from->path)) {
         const wh_status status = open_archive(from->path, &from->archive);

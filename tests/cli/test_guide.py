@@ -44,3 +44,9 @@ class GuideTest(CliTest):
 
     def test_grep(self) -> None:
         self.check_page("grep.md")
+
+    def test_studying(self) -> None:
+        self.check_page("studying.md")
+
+    def test_how_it_works(self) -> None:
+        self.check_page("how-it-works.md")
