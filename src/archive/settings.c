@@ -8,7 +8,6 @@
 #define MIB (1ULL << 20)
 #define KNOB(name, value) (getenv(name) ? (uint32_t)atoi(getenv(name)) : (value))
 
-#define DEFAULT_MEMORY (1024 * MIB)
 #define MIN_MEMORY (64 * MIB)
 #define MAX_MEMORY (8192 * MIB) /* counts in a segment are 32-bit */
 #define FIXED_MEMORY (WH_INPUT_MEMORY + 12 * MIB)
@@ -16,38 +15,40 @@
 
 enum {
     MIN_BLOCK_BYTES = 4,
-    BLOCK_STRETCH = 4,
+    BLOCK_STRETCH = 2,
     MAX_WAVE_BLOCKS = 2048
 };
 
 static wh_settings settings_of_level(wh_level level)
 {
     if (level == WH_LEVEL_FAST)
-        return (wh_settings){.block_bytes = 64 << 10,
+        return (wh_settings){.block_bytes = 128 << 10,
                              .span_log = 8,
                              .chunk_tokens = 512,
                              .listed_share = 8,
                              .zstd_level = 3};
     if (level == WH_LEVEL_BEST)
-        return (wh_settings){.block_bytes = KNOB("BB", 256) << 10,
+        return (wh_settings){.block_bytes = 512 << 10,
                              .span_log = 10,
                              .chunk_tokens = 4096,
-                             .listed_share = KNOB("LS", 16),
+                             .listed_share = 16,
                              .zstd_level = 19,
-                             .phrases = {.rounds = KNOB("RO", 48),
-                                         .opening_rounds = KNOB("OR", 8),
+                             .phrases = {.rounds = 60,
+                                         .opening_rounds = 8,
                                          .worthwhile = 5000,
-                                         .max_phrases = KNOB("MP", 1000) << 10,
+                                         .cost_bits = 25,
+                                         .max_phrases = 1000 << 10,
                                          .max_bytes = 4096,
                                          .max_total_bytes = 24 * MIB}};
-    return (wh_settings){.block_bytes = KNOB("BB", 64) << 10,
+    return (wh_settings){.block_bytes = KNOB("BB", 128) << 10,
                          .span_log = KNOB("SL", 8),
                          .chunk_tokens = KNOB("CT", 512),
-                         .listed_share = KNOB("LS", 8),
+                         .listed_share = KNOB("LS", 6),
                          .zstd_level = (int)KNOB("ZL", 6),
-                         .phrases = {.rounds = KNOB("RO", 6),
-                                     .opening_rounds = KNOB("OR", 3),
-                                     .worthwhile = KNOB("WW", 100),
+                         .phrases = {.rounds = KNOB("RO", 12),
+                                     .opening_rounds = KNOB("OR", 2),
+                                     .worthwhile = KNOB("WW", 60),
+                                     .cost_bits = KNOB("PC", 30),
                                      .max_phrases = KNOB("MP", 256) << 10,
                                      .max_bytes = 255,
                                      .max_total_bytes = 8 * MIB}};
@@ -75,7 +76,7 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
 static void share_memory(uint64_t memory, wh_settings *settings)
 {
     const uint64_t free_memory = memory - FIXED_MEMORY;
-    const uint64_t capped = WH_MIN(memory, DEFAULT_MEMORY) - FIXED_MEMORY;
+    const uint64_t capped = WH_MIN(memory, WH_DEFAULT_MEMORY) - FIXED_MEMORY;
     settings->threads =
         (uint32_t)WH_MIN(settings->threads, WH_MAX(free_memory / MEMORY_A_THREAD, 2));
     settings->draft_bytes = (size_t)(free_memory / 2);
@@ -106,7 +107,7 @@ wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings
     memcpy(settings->locale, locale, strlen(locale) + 1);
     WH_TRY(apply_tuning(options, settings));
 
-    const uint64_t memory = options->memory ? options->memory : DEFAULT_MEMORY;
+    const uint64_t memory = options->memory ? options->memory : WH_DEFAULT_MEMORY;
     if (memory < MIN_MEMORY)
         wh_report(&options->observer, WH_NOTICE,
                   "packing may need up to %llu MiB, so that is the memory bound", MIN_MEMORY / MIB);

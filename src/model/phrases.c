@@ -7,12 +7,10 @@
 
 #include <stdlib.h>
 
-#define KNOB(name, value) (getenv(name) ? atoi(getenv(name)) : (value))
-
 enum {
     BLOCKS_A_JOB = 4,
-    PHRASE_COST_BITS = 22, /* its entry in the phrase table */
-    BITS_A_SYMBOL = 12     /* roughly; for judging whether a round paid */
+    MIN_PAIR_COUNT = 3,
+    BITS_A_SYMBOL = 12 /* roughly; for judging whether a round paid */
 };
 
 typedef struct learner {
@@ -101,11 +99,11 @@ static wh_status adopt_candidates(learner *work, size_t quota, uint64_t *gain)
 /* Strongly bound pairs go first, so that weak ones do not break them up. */
 static wh_pair_rules rules_of_round(const wh_phrase_effort *effort, uint32_t round)
 {
-    const int64_t highest = (int64_t)KNOB("HI", 15) * WH_ONE_BIT / 10;
-    const int64_t lowest = (int64_t)KNOB("LO", 2) * WH_ONE_BIT / 10;
+    const int64_t highest = (int64_t)WH_ONE_BIT * (effort->opening_rounds + 1) / 2;
+    const int64_t lowest = WH_ONE_BIT / 5;
     const uint32_t steps = effort->opening_rounds - 1, left = steps - WH_MIN(round, steps);
-    return (wh_pair_rules){.min_count = (uint32_t)KNOB("MC", 3),
-                           .min_gain = (uint32_t)KNOB("MG", 30),
+    return (wh_pair_rules){.min_count = MIN_PAIR_COUNT,
+                           .min_gain = effort->cost_bits * 4 / 3,
                            .min_gain_each = lowest + (highest - lowest) * left / steps,
                            .max_bytes = effort->max_bytes};
 }
@@ -121,8 +119,8 @@ static wh_status run_rounds(learner *work, wh_census *census, uint64_t symbols)
         WH_TRY(wh_census_find_pairs(census, &rules, &work->candidates));
         /* Each round leaves room for the longer phrases of those to come. */
         const size_t room = most - work->draft->phrases.count;
-        const size_t quota = WH_MIN(
-            round + 1 < effort->rounds ? room * (size_t)KNOB("QU", 40) / 100 : room, WH_MAX_MERGES);
+        const size_t quota =
+            WH_MIN(round + 1 < effort->rounds ? room * 2 / 5 : room, WH_MAX_MERGES);
         uint64_t gain = 0;
         if (work->candidates.count > 0 && quota > 0) {
             WH_TRY(adopt_candidates(work, quota, &gain));
@@ -135,13 +133,13 @@ static wh_status run_rounds(learner *work, wh_census *census, uint64_t symbols)
 
 /* Overlaps can leave a phrase with too few uses. Those are dropped, the newest first, since that
  * may free their parts to be dropped too. */
-static wh_status drop_unprofitable(wh_draft *draft)
+static wh_status drop_unprofitable(wh_draft *draft, uint32_t cost_bits)
 {
     uint64_t *const counts = draft->counts.items, total = 0;
     bool *const is_part = calloc(draft->symbols.count, sizeof *is_part);
     if (!is_part) return wh_fail_nomem();
     for (size_t symbol = 0; symbol < draft->symbols.count; symbol++) total += counts[symbol];
-    const int64_t cost = (int64_t)KNOB("PC", PHRASE_COST_BITS) * WH_ONE_BIT;
+    const int64_t cost = (int64_t)cost_bits * WH_ONE_BIT;
     for (size_t i = draft->phrases.count; i-- > 0;) {
         const wh_phrase pair = draft->phrases.items[i];
         const size_t symbol = draft->token_count + i;
@@ -203,7 +201,7 @@ static wh_status learn(learner *work, uint64_t symbols)
     status = wh_census_count_symbols(census);
     wh_census_free(census);
     WH_TRY(status);
-    WH_TRY(drop_unprofitable(work->draft));
+    WH_TRY(drop_unprofitable(work->draft, work->effort->cost_bits));
     return rewrite_blocks(work, undo_dropped);
 }
 

@@ -9,7 +9,7 @@
 
 enum {
     CHUNK_TEXT_BYTES = 128 << 10,
-    MIN_INDEXED_BLOCKS = 12 /* fewer are all read in no time */
+    MIN_INDEXED_BLOCKS = 4 /* fewer are all read in no time */
 };
 
 #define NOT_LISTED UINT32_MAX
