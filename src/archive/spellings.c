@@ -8,7 +8,8 @@
 #define PHRASES "its table of phrases"
 
 enum {
-    GROUPS_AT_ONCE = 64
+    GROUPS_AT_ONCE = 64,
+    SPELLED_AT_ONCE = 256
 };
 
 static size_t entry_bytes(const wh_segment_row *row)
@@ -254,34 +255,58 @@ static WH_ALWAYS_INLINE void copy_short(uint8_t *to, const uint8_t *from, uint32
 #ifdef __SANITIZE_THREAD__
     memcpy(to, from, len); /* the bytes past a spelling are never used, but they may be in flux */
 #else
-    (void)len;
-    memcpy(to, from, WH_SPELL_COPY);
+    /* A short one copies its first half twice, which keeps a needless line out of the cache. */
+    const size_t half = WH_SPELL_COPY / 2, second = len > half ? half : 0;
+    memcpy(to, from, half);
+    memcpy(to + half, from + second, half);
 #endif
+}
+
+/* Most entries and spellings are not in the nearest caches, so they are fetched in a loop of their
+ * own, where many misses overlap. */
+static wh_status fetch_entries(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
+                               size_t count, uint64_t *fetched)
+{
+    const _Atomic uint64_t *const entries = segment->spellings->entries;
+    const uint8_t *const text = segment->spellings->text;
+    uint64_t all_known = WH_ENTRY_KNOWN;
+    for (size_t i = 0; i < count; i++) __builtin_prefetch(&entries[ranks[i]]);
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t entry = fetched[i] =
+            atomic_load_explicit(&entries[ranks[i]], memory_order_acquire);
+        __builtin_prefetch(text + (entry >> 32));
+        __builtin_prefetch(text + (entry >> 32) + WH_SPELL_COPY / 2 - 1);
+        all_known &= entry;
+    }
+    for (size_t i = 0; !all_known && i < count; i++) {
+        if (!fetched[i]) WH_TRY(wh_resolve(access, segment, ranks[i], &fetched[i]));
+    }
+    return WH_OK;
 }
 
 wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
                    size_t count, uint8_t *out, size_t len)
 {
-    const _Atomic uint64_t *const entries = segment->spellings->entries;
     const uint8_t *const text = segment->spellings->text;
     size_t at = 0, space = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t entry = atomic_load_explicit(&entries[ranks[i]], memory_order_acquire);
-        if (WH_UNLIKELY(!entry)) {
-            WH_TRY(resolve(access, segment, ranks[i], 0));
-            entry = wh_known_entry(segment->spellings, ranks[i]);
+    for (size_t first = 0; first < count; first += SPELLED_AT_ONCE) {
+        const size_t batch = WH_MIN(count - first, SPELLED_AT_ONCE);
+        uint64_t entries[SPELLED_AT_ONCE];
+        WH_TRY(fetch_entries(access, segment, ranks + first, batch, entries));
+        for (size_t i = 0; i < batch; i++) {
+            const uint64_t entry = entries[i];
+            const uint32_t entry_len = wh_entry_len(entry);
+            at -= space & ~entry;
+            if (WH_UNLIKELY(entry_len > WH_SPELL_COPY)) {
+                if (at + entry_len > len + 1)
+                    return wh_fail_damaged(access->archive->db, "its coded text");
+                memcpy(out + at, text + (entry >> 32), entry_len);
+            } else {
+                copy_short(out + at, text + (entry >> 32), entry_len);
+            }
+            at += entry_len;
+            space = wh_trailing_space((uint32_t)entry);
         }
-        at -= space & ~entry;
-        const uint32_t entry_len = wh_entry_len(entry);
-        if (WH_UNLIKELY(entry_len > WH_SPELL_COPY)) {
-            if (at + entry_len > len + 1)
-                return wh_fail_damaged(access->archive->db, "its coded text");
-            memcpy(out + at, text + (entry >> 32), entry_len);
-        } else {
-            copy_short(out + at, text + (entry >> 32), entry_len);
-        }
-        at += entry_len;
-        space = wh_trailing_space((uint32_t)entry);
     }
     return at == len || at - space == len ? WH_OK
                                           : wh_fail_damaged(access->archive->db, "its coded text");

@@ -1,6 +1,6 @@
 #include "huffman/code.h"
 
-#include <string.h>
+#include "base/buffer.h"
 
 static void fill_prefix_table(wh_code *code)
 {
@@ -10,6 +10,32 @@ static void fill_prefix_table(wh_code *code)
         const uint32_t first = prefix << shift, last = first | ((1U << shift) - 1);
         while (first > code->last_window[length]) length++;
         code->length_of_prefix[prefix] = last <= code->last_window[length] ? (uint8_t)length : 0;
+    }
+}
+
+static uint32_t length_of_window(const wh_code *code, uint32_t window)
+{
+    uint32_t length = code->shortest;
+    while (window > code->last_window[length]) length++;
+    return length;
+}
+
+static void fill_vector_tables(wh_code *code)
+{
+    const uint32_t coarse_size = 1U << 25, fine_size = 1U << (32 - WH_PREFIX_BITS);
+    const uint32_t fine_start = 0U - WH_VECTOR_TABLE * fine_size;
+    for (uint32_t i = 0; i < WH_VECTOR_TABLE; i++) {
+        const uint32_t coarse = i * coarse_size, fine = fine_start + i * fine_size;
+        const uint32_t coarse_length = length_of_window(code, coarse),
+                       fine_length = length_of_window(code, fine);
+        code->least_length[0][i] = (uint8_t)coarse_length;
+        code->least_length[1][i] =
+            i ? (uint8_t)fine_length : 0; /* every earlier window reads the first */
+        const uint32_t coarse_steps =
+            coarse < fine_start ? length_of_window(code, coarse + coarse_size - 1) - coarse_length
+                                : 0;
+        const uint32_t fine_steps = length_of_window(code, fine + fine_size - 1) - fine_length;
+        code->most_steps = WH_MAX(code->most_steps, WH_MAX(coarse_steps, fine_steps));
     }
 }
 
@@ -38,6 +64,7 @@ bool wh_code_init(wh_code *code, const uint32_t counts[WH_MAX_CODE_BITS + 1])
         return false;
     }
     fill_prefix_table(code);
+    fill_vector_tables(code);
     return true;
 }
 

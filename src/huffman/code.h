@@ -9,6 +9,7 @@
 /* Two codes fit in the 57 bits that one unaligned load gives. */
 #define WH_MAX_CODE_BITS 28
 #define WH_PREFIX_BITS 12
+#define WH_VECTOR_TABLE 128U
 
 typedef struct wh_codeword {
     uint32_t bits, length;
@@ -26,6 +27,12 @@ typedef struct wh_code {
     uint32_t shortest;
     /* The length of every code that starts with a prefix, or 0 where they differ. */
     uint8_t length_of_prefix[1U << WH_PREFIX_BITS];
+
+    /* For tables held in vector registers: the least length for each 7-bit prefix, and for each of
+     * the last 128 longer prefixes, where lengths change fastest. The greater of the two is short
+     * of the true length by `most_steps` at worst. */
+    uint8_t least_length[2][WH_VECTOR_TABLE];
+    uint32_t most_steps;
 } wh_code;
 
 /* `counts[n]` is the number of codes n bits long; `counts[0]` is ignored. False unless they make a

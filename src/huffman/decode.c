@@ -9,6 +9,7 @@ static void decode_portable(const wh_code *code, const uint8_t *bytes, wh_stream
 wh_decode_fn wh_pick_decoder(wh_cpu cpu)
 {
 #ifdef WH_X86
+    if (cpu >= WH_CPU_AVX512) return wh_decode_avx512;
     if (cpu >= WH_CPU_AVX2) return wh_decode_avx2;
 #endif
     (void)cpu;

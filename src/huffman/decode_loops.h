@@ -7,6 +7,9 @@
 void wh_decode_avx2(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
                     size_t stream_count, uint32_t symbols, uint32_t *ranks);
 
+void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
+                      size_t stream_count, uint32_t symbols, uint32_t *ranks);
+
 /* Decodes the code at the top of `window`, and returns its length. */
 static WH_ALWAYS_INLINE uint32_t wh_decode_one(const wh_code *code, uint64_t window, uint32_t *rank)
 {

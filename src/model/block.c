@@ -1,6 +1,7 @@
 #include "model/block.h"
 
 enum {
+    LOOKAHEAD = 32,
     COLUMNS = 3,
     WIDTH_BITS = 5,
     LEAST_ORDER = 6,
@@ -25,6 +26,7 @@ static size_t put_codes(const wh_draft_block *block, const wh_coded_symbol *rest
                                     byte - wh_dropped_space(flags, coded[symbols[at]].flags), line};
         for (const uint32_t end = WH_MIN(at + (1U << span_log), count); at < end; at++) {
             const wh_coded_symbol symbol = coded[symbols[at]];
+            __builtin_prefetch(&coded[symbols[WH_MIN(at + LOOKAHEAD, count - 1)]]);
             wh_put_bits(&out, symbol.code, symbol.length);
             byte += symbol.bytes - wh_dropped_space(flags, symbol.flags);
             line += symbol.lines;

@@ -8,7 +8,8 @@ enum {
     KEY_BITS = 2 * WH_SYMBOL_BITS,
     MIN_BUCKET_BITS = 8,
     PRIORITY_BITS = 8,
-    VALUE_BITS = 28
+    VALUE_BITS = 28,
+    LOOKAHEAD = 128 /* pairs whose buckets are fetched before the first is examined */
 };
 
 static uint64_t scramble(uint32_t left, uint32_t right)
@@ -24,7 +25,7 @@ static uint64_t *bucket_of(const wh_merge_table *table, uint64_t key)
 
 wh_status wh_merge_table_init(wh_merge_table *table, size_t pairs, uint32_t first_symbol)
 {
-    const uint32_t bits = WH_MAX(wh_bit_width(pairs + pairs / 2), MIN_BUCKET_BITS);
+    const uint32_t bits = WH_MAX(wh_bit_width(pairs + pairs / 4), MIN_BUCKET_BITS);
     *table = (wh_merge_table){wh_region_new(2 * sizeof(uint64_t) << bits, WH_REGION_DENSE), bits,
                               first_symbol, 0};
     return table->slots ? WH_OK : wh_fail_nomem();
@@ -47,9 +48,8 @@ bool wh_merge_table_add(wh_merge_table *table, const wh_candidate *candidate)
 }
 
 /* The index and priority of a pair, or 0. */
-static uint32_t look_up(const wh_merge_table *table, uint32_t left, uint32_t right)
+static uint32_t look_up(const wh_merge_table *table, uint64_t key)
 {
-    const uint64_t key = scramble(left, right);
     const uint64_t *const bucket = bucket_of(table, key);
     const uint64_t first = bucket[0] ^ key << MIN_BUCKET_BITS;
     const uint64_t second = bucket[1] ^ key << MIN_BUCKET_BITS;
@@ -63,8 +63,15 @@ void wh_merge_block(const wh_merge_table *table, wh_draft_block *block, uint32_t
     uint32_t *restrict const symbols = block->symbols;
     const size_t count = block->symbol_count;
     if (count < 2) return;
-    for (size_t at = 0; at + 1 < count; at++)
-        scratch[at] = look_up(&pairs, symbols[at], symbols[at + 1]);
+    for (size_t first = 0; first + 1 < count; first += LOOKAHEAD) {
+        const size_t batch = WH_MIN(count - 1 - first, LOOKAHEAD);
+        uint64_t keys[LOOKAHEAD];
+        for (size_t i = 0; i < batch; i++) {
+            keys[i] = scramble(symbols[first + i], symbols[first + i + 1]);
+            __builtin_prefetch(bucket_of(&pairs, keys[i]));
+        }
+        for (size_t i = 0; i < batch; i++) scratch[first + i] = look_up(&pairs, keys[i]);
+    }
     scratch[count - 1] = 0;
 
     /* From the end: `lead` is how much more can be saved from here on than from the next place. */

@@ -9,7 +9,8 @@
 
 enum {
     MAX_STRIPES = 8, /* each needs a table as large as the vocabulary */
-    TALLY_JOBS = 64
+    TALLY_JOBS = 64,
+    LOOKAHEAD = 48
 };
 
 /* A stripe is a run of the sampled blocks, which one job counts and later gathers. */
@@ -131,6 +132,8 @@ static wh_status gather_stripe(void *context, size_t stripe, uint32_t worker)
         uint32_t left = block.symbols[0];
         for (uint32_t at = 1; at < block.symbol_count; at++) {
             const uint32_t right = block.symbols[at];
+            if (at + LOOKAHEAD < block.symbol_count)
+                __builtin_prefetch(&successors[places[block.symbols[at + LOOKAHEAD]]], 1);
             successors[places[left]++] = right;
             left = right;
         }

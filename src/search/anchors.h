@@ -9,7 +9,7 @@
 typedef struct wh_anchor_finder {
     WH_ARRAY(wh_stream_range) anchors; /* in order, and apart */
     wh_buffer wanted_spans;
-    wh_numbers bit_matches;
+    wh_numbers bit_matches, places;
 } wh_anchor_finder;
 
 /* Appends the block's anchors. */

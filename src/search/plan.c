@@ -12,7 +12,7 @@ enum {
 
 /* Measured in nanoseconds on the vector kernels. Every CPU uses them, so that all plan alike. */
 #define SCAN_A_BYTE 0.05
-#define WALK_A_SYMBOL 0.8
+#define WALK_A_SYMBOL 0.5
 #define SETTLE_A_SYMBOL 1.6 /* lone spans cannot be decoded side by side */
 
 void wh_plan_clear(wh_plan *plan)
@@ -155,6 +155,7 @@ static void choose_by_cost(wh_plan *plan)
         const wh_codeword word = wh_codeword_of(&segment->code, plan->anchors.items[coded]);
         span_matches +=
             symbol_bits * (double)(1U << directory->span_log) / (double)(1U << word.length);
+        wh_sieve_add(&plan->sieve, plan->anchors.items[coded]);
         if (coded < WH_MAX_PATTERNS) wh_pattern_init(&plan->patterns[coded], word);
     }
     plan->pattern_count = coded;

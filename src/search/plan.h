@@ -3,6 +3,7 @@
 #define WH_SEARCH_PLAN_H
 
 #include "huffman/scan.h"
+#include "huffman/sieve.h"
 #include "search/narrow.h"
 
 #define WH_MAX_PATTERNS 12
@@ -49,6 +50,7 @@ typedef struct wh_plan {
     wh_numbers anchors;         /* the ranks with that mark, rising */
     wh_pattern patterns[WH_MAX_PATTERNS];
     size_t pattern_count;
+    wh_sieve sieve;              /* of the same codes, if they are few enough */
     double scan_cost, walk_cost; /* in nanoseconds for a coded byte, roughly */
     uint64_t counted;
 } wh_plan;

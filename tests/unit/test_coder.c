@@ -2,11 +2,12 @@
 #include "huffman/decode.h"
 #include "huffman/lengths.h"
 #include "huffman/scan.h"
+#include "huffman/sieve.h"
 #include "support/harness.h"
 
 enum {
     MAX_SYMBOLS = 3000,
-    MAX_STREAMS = 70,
+    MAX_STREAMS = 170,
     MAX_PER_STREAM = 48
 };
 
@@ -94,6 +95,26 @@ START_TEST(every_scanner_finds_what_a_bit_by_bit_search_does)
 }
 END_TEST
 
+START_TEST(a_sieve_passes_every_rank_in_it_and_few_others)
+{
+    const wh_sift_fn sift = wh_pick_sifter(wh_cpu_level());
+    ck_assert((sift != NULL) == (wh_cpu_level() == WH_CPU_AVX512));
+    test_random random = {5};
+    for (int round = 0; sift && round < 200; round++) {
+        static uint32_t ranks[3000 + WH_SLACK], places[3000 + WH_SLACK];
+        const uint32_t count = 2000 + random_below(&random, 1000);
+        wh_sieve sieve = {0};
+        for (uint32_t i = 0; i < count; i++) ranks[i] = random_below(&random, 1 << 22);
+        for (uint32_t i = count; i > 0; i -= WH_MIN(i, 30)) wh_sieve_add(&sieve, ranks[i - 1]);
+        const size_t passed = sift(&sieve, ranks, count, places);
+        REQUIRE(passed < count / 15 && places[passed - 1] == count - 1, "%zu passed", passed);
+        size_t wanted = 0;
+        for (size_t i = 0; i < passed; i++) wanted += (count - 1 - places[i]) % 30 == 0;
+        REQUIRE(wanted == (count + 29) / 30, "a rank in the sieve did not pass");
+    }
+}
+END_TEST
+
 START_TEST(only_complete_codes_are_accepted)
 {
     wh_code code;
@@ -129,6 +150,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, every_decoder_gives_back_what_was_encoded, 0, 2);
     tcase_add_test(tests, every_scanner_finds_what_a_bit_by_bit_search_does);
+    tcase_add_test(tests, a_sieve_passes_every_rank_in_it_and_few_others);
     tcase_add_test(tests, only_complete_codes_are_accepted);
     tcase_add_test(tests, integer_codes_round_trip);
 }

@@ -1,0 +1,188 @@
+/* Decodes sixteen streams a vector, without gathers, which are slow on many CPUs. Each stream's
+ * next 16 bytes are loaded and transposed into four vectors of 32-bit words, which hold four codes.
+ */
+#include "huffman/decode_loops.h"
+
+#include <immintrin.h>
+
+enum {
+    LANES = 16,
+    MAX_GROUPS = 5,
+    CODES_A_LOAD = 4,
+    MIN_STREAMS = 12 /* the scalar loop is as fast for fewer */
+};
+
+typedef struct tables {
+    __m512i coarse[2], fine[2], last_window[2], rank_less_code[2];
+    uint32_t steps;
+} tables;
+
+static void load_table(const void *table, __m512i halves[2])
+{
+    halves[0] = _mm512_loadu_si512(table);
+    halves[1] = _mm512_loadu_si512((const __m512i *)table + 1);
+}
+
+static WH_ALWAYS_INLINE __m512i look_up_bytes(const __m512i table[2], __m512i indexes)
+{
+    return _mm512_maskz_permutex2var_epi8(0x1111111111111111U, table[0], indexes, table[1]);
+}
+
+static WH_ALWAYS_INLINE __m512i look_up_words(const __m512i table[2], __m512i indexes)
+{
+    return _mm512_permutex2var_epi32(table[0], indexes, table[1]);
+}
+
+static WH_ALWAYS_INLINE __m512i least_lengths(const tables *code, __m512i windows)
+{
+    const __m512i fine_start = _mm512_set1_epi32((1 << WH_PREFIX_BITS) - WH_VECTOR_TABLE);
+    const __m512i fine =
+        _mm512_max_epu32(_mm512_srli_epi32(windows, 32 - WH_PREFIX_BITS), fine_start);
+    return _mm512_max_epu32(look_up_bytes(code->coarse, _mm512_srli_epi32(windows, 25)),
+                            look_up_bytes(code->fine, fine));
+}
+
+static WH_ALWAYS_INLINE __m512i step_lengths(const tables *code, __m512i windows, __m512i lengths)
+{
+    const __mmask16 is_longer =
+        _mm512_cmpgt_epu32_mask(windows, look_up_words(code->last_window, lengths));
+    return _mm512_mask_add_epi32(lengths, is_longer, lengths, _mm512_set1_epi32(1));
+}
+
+/* Within each 128-bit quarter. */
+static WH_ALWAYS_INLINE void transpose(__m512i rows[4])
+{
+    const __m512i a = _mm512_unpacklo_epi32(rows[0], rows[1]),
+                  b = _mm512_unpackhi_epi32(rows[0], rows[1]);
+    const __m512i c = _mm512_unpacklo_epi32(rows[2], rows[3]),
+                  d = _mm512_unpackhi_epi32(rows[2], rows[3]);
+    rows[0] = _mm512_unpacklo_epi64(a, c);
+    rows[1] = _mm512_unpackhi_epi64(a, c);
+    rows[2] = _mm512_unpacklo_epi64(b, d);
+    rows[3] = _mm512_unpackhi_epi64(b, d);
+}
+
+static WH_ALWAYS_INLINE void shift_words(__m512i words[4], __m512i bits, const size_t count)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        words[i] = i < 3 ? _mm512_shldv_epi32(words[i], words[i + 1], bits)
+                         : _mm512_sllv_epi32(words[i], bits);
+}
+
+static WH_ALWAYS_INLINE void load_words(const uint8_t *bytes, __m512i bit, __m512i words[4])
+{
+    uint32_t stored[LANES];
+    _mm512_storeu_si512(stored, _mm512_srli_epi32(bit, 3));
+    const volatile uint32_t *const at = stored; /* loads are cheaper than extracting lanes */
+    const __m512i swap = _mm512_set4_epi32(0x0c0d0e0f, 0x08090a0b, 0x04050607, 0x00010203);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; i++) {
+        __m512i row = _mm512_castsi128_si512(_mm_loadu_si128((const __m128i *)(bytes + at[i])));
+        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[4 + i])), 1);
+        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[8 + i])), 2);
+        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[12 + i])), 3);
+        words[i] = _mm512_shuffle_epi8(row, swap);
+    }
+    transpose(words);
+    shift_words(words, _mm512_and_si512(bit, _mm512_set1_epi32(7)), 4);
+}
+
+/* Writes sixteen ranks of each stream. Whole cache lines at a time matter, since the streams'
+ * places are a power of two apart and would keep evicting each other. */
+static void store_ranks(__m512i decoded[LANES], const uint32_t *places, uint32_t *ranks)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < LANES; i += 4) transpose(decoded + i);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; i++) {
+        const __m512i a = _mm512_shuffle_i32x4(decoded[i], decoded[4 + i], 0x44);
+        const __m512i b = _mm512_shuffle_i32x4(decoded[i], decoded[4 + i], 0xee);
+        const __m512i c = _mm512_shuffle_i32x4(decoded[8 + i], decoded[12 + i], 0x44);
+        const __m512i d = _mm512_shuffle_i32x4(decoded[8 + i], decoded[12 + i], 0xee);
+        _mm512_storeu_si512(ranks + places[i], _mm512_shuffle_i32x4(a, c, 0x88));
+        _mm512_storeu_si512(ranks + places[4 + i], _mm512_shuffle_i32x4(a, c, 0xdd));
+        _mm512_storeu_si512(ranks + places[8 + i], _mm512_shuffle_i32x4(b, d, 0x88));
+        _mm512_storeu_si512(ranks + places[12 + i], _mm512_shuffle_i32x4(b, d, 0xdd));
+    }
+}
+
+/* The groups take turns code by code, since each code waits long for the one before. */
+static WH_ALWAYS_INLINE void decode_groups(const tables *code, const uint8_t *bytes, uint32_t *bits,
+                                           const uint32_t *places, const size_t groups,
+                                           uint32_t symbols, uint32_t *ranks)
+{
+    __m512i bit[MAX_GROUPS], words[MAX_GROUPS][4], decoded[MAX_GROUPS][LANES];
+    for (size_t group = 0; group < groups; group++)
+        bit[group] = _mm512_loadu_si512(bits + group * LANES);
+    for (uint32_t done = 0; done < symbols; done += CODES_A_LOAD) {
+#pragma GCC unroll 8
+        for (size_t group = 0; group < groups; group++) load_words(bytes, bit[group], words[group]);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < CODES_A_LOAD; i++) {
+            __m512i lengths[MAX_GROUPS];
+#pragma GCC unroll 8
+            for (size_t group = 0; group < groups; group++)
+                lengths[group] = least_lengths(code, words[group][0]);
+            for (uint32_t step = 0; step < code->steps; step++) {
+#pragma GCC unroll 8
+                for (size_t group = 0; group < groups; group++)
+                    lengths[group] = step_lengths(code, words[group][0], lengths[group]);
+            }
+#pragma GCC unroll 8
+            for (size_t group = 0; group < groups; group++) {
+                const __m512i codes =
+                    _mm512_shldv_epi32(_mm512_setzero_si512(), words[group][0], lengths[group]);
+                decoded[group][done % LANES + i] =
+                    _mm512_add_epi32(codes, look_up_words(code->rank_less_code, lengths[group]));
+                bit[group] = _mm512_add_epi32(bit[group], lengths[group]);
+                shift_words(words[group], lengths[group], CODES_A_LOAD - 1 - i);
+            }
+        }
+        if ((done + CODES_A_LOAD) % LANES) continue;
+        for (size_t group = 0; group < groups; group++)
+            store_ranks(decoded[group], places + group * LANES, ranks + done / LANES * LANES);
+    }
+    for (size_t group = 0; group < groups; group++)
+        _mm512_storeu_si512(bits + group * LANES, bit[group]);
+}
+
+/* Spare lanes repeat the last stream, and so write the same ranks to the same place. */
+static void decode_batch(const tables *code, const uint8_t *bytes, wh_stream *streams, size_t count,
+                         uint32_t symbols, uint32_t *ranks)
+{
+    uint32_t bits[MAX_GROUPS * LANES], places[MAX_GROUPS * LANES];
+    for (size_t i = 0; i < (size_t)MAX_GROUPS * LANES; i++) {
+        bits[i] = streams[i < count ? i : count - 1].bit;
+        places[i] = streams[i < count ? i : count - 1].place;
+    }
+    switch ((count + LANES - 1) / LANES) {
+    case 1: decode_groups(code, bytes, bits, places, 1, symbols, ranks); break;
+    case 2: decode_groups(code, bytes, bits, places, 2, symbols, ranks); break;
+    case 3: decode_groups(code, bytes, bits, places, 3, symbols, ranks); break;
+    case 4: decode_groups(code, bytes, bits, places, 4, symbols, ranks); break;
+    default: decode_groups(code, bytes, bits, places, MAX_GROUPS, symbols, ranks); break;
+    }
+    for (size_t i = 0; i < count; i++) streams[i].bit = bits[i];
+}
+
+void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
+                      size_t stream_count, uint32_t symbols, uint32_t *ranks)
+{
+    if (stream_count < MIN_STREAMS || symbols % LANES) {
+        wh_decode_avx2(code, bytes, streams, stream_count, symbols, ranks);
+        return;
+    }
+    tables held = {.steps = code->most_steps};
+    load_table(code->least_length[0], held.coarse);
+    load_table(code->least_length[1], held.fine);
+    load_table(code->last_window, held.last_window);
+    load_table(code->rank_less_code, held.rank_less_code);
+    while (stream_count > 0) {
+        const size_t count =
+            stream_count > (size_t)MAX_GROUPS * LANES ? (size_t)4 * LANES : stream_count;
+        decode_batch(&held, bytes, streams, count, symbols, ranks);
+        streams += count;
+        stream_count -= count;
+    }
+}
