@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 enum {
+    SMALL_WAVE_BYTES = 128 << 10,
     NOISE_SAMPLES = 4096,
     MIN_NOISE_BYTES = 1024,
     NOISE_ODDS = 128, /* two bytes of noise are equal less often than once in so many tries */
@@ -34,6 +35,7 @@ struct wh_drafter {
     uint8_t *store; /* what the draft's blocks point into */
     atomic_size_t store_used;
     uint64_t text_bytes;
+    wh_region_use use; /* of the arrays that are sized for the worst */
 };
 
 static size_t most_wave_bytes(const wh_settings *settings)
@@ -203,9 +205,8 @@ static wh_status equip(const wh_drafter *drafter, worker_state *worker)
             wh_tokenizer_new(drafter->settings->locale, wh_cpu_level(), false, &worker->tokenizer));
     const size_t tokens = most_tokens(drafter->settings);
     if (!worker->in_block)
-        worker->in_block = wh_region_new(tokens * sizeof(uint32_t), WH_REGION_SPARSE);
-    if (!worker->tallies)
-        worker->tallies = wh_region_new(tokens * sizeof(wh_tally), WH_REGION_SPARSE);
+        worker->in_block = wh_region_new(tokens * sizeof(uint32_t), drafter->use);
+    if (!worker->tallies) worker->tallies = wh_region_new(tokens * sizeof(wh_tally), drafter->use);
     return worker->in_block && worker->tallies ? WH_OK : wh_fail_nomem();
 }
 
@@ -271,17 +272,18 @@ static wh_status draft_block(void *context, size_t job, uint32_t worker)
     return WH_OK;
 }
 
-static wh_status begin_draft(wh_drafter *drafter, size_t first_wave_bytes)
+static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
 {
     const wh_settings *const settings = drafter->settings;
+    drafter->use = wave_bytes < SMALL_WAVE_BYTES ? WH_REGION_SPARSE : WH_REGION_DENSE;
     if (!drafter->store)
-        drafter->store = wh_region_new(
-            settings->draft_bytes + WORST_DRAFT_BYTES_EACH * most_wave_bytes(settings),
-            first_wave_bytes < 256 << 10 ? WH_REGION_SPARSE : WH_REGION_DENSE);
+        drafter->store = wh_region_new(settings->draft_bytes +
+                                           WORST_DRAFT_BYTES_EACH * most_wave_bytes(settings),
+                                       drafter->use);
     if (!drafter->store) return wh_fail_nomem();
     if (drafter->lexicon) return WH_OK;
     return wh_lexicon_new(most_tokens(settings), settings->token_bytes + most_wave_bytes(settings),
-                          &drafter->lexicon);
+                          drafter->use, &drafter->lexicon);
 }
 
 wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)

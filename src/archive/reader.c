@@ -7,6 +7,8 @@
 
 #define CODED_TEXT "its coded text"
 
+#define CACHE_LINE 64U
+
 enum {
     SPAN_CODED,
     SPAN_DECODED,
@@ -32,7 +34,7 @@ void wh_reader_close(wh_reader *reader)
     wh_access_close(&reader->access);
     free(reader->points.items);
     wh_buffer_free(&reader->span_states);
-    free(reader->ranks.items);
+    free(reader->rank_room.items);
     wh_buffer_free(&reader->text);
     free(reader->streams.items);
     *reader = (wh_reader){0};
@@ -84,7 +86,9 @@ static wh_status take_block(wh_reader *reader, const wh_block_entry *block, cons
     reader->code_bytes = stored_bytes - table_bytes;
     WH_TRY(wh_buffer_reserve(&reader->span_states, reader->span_count));
     WH_TRY(WH_RESERVE(reader->streams, reader->span_count));
-    WH_TRY(WH_RESERVE(reader->ranks, (size_t)reader->span_count << span_log));
+    WH_TRY(WH_RESERVE(reader->rank_room, ((size_t)reader->span_count << span_log) + CACHE_LINE));
+    reader->ranks = reader->rank_room.items +
+                    -(uintptr_t)reader->rank_room.items % CACHE_LINE / sizeof(uint32_t);
     WH_TRY(wh_buffer_reserve(&reader->text, text_bytes + WH_SPELL_OVERRUN(1U << span_log)));
     memset(reader->span_states.bytes, is_raw ? SPAN_SPELLED : SPAN_CODED, reader->span_count);
     if (is_raw) {
@@ -133,7 +137,7 @@ static wh_status decode_spans(wh_reader *reader, uint32_t first, uint32_t end,
     }
     if (count == 0) return WH_OK;
     reader->decode(&reader->segment->code, reader->codes, streams, count,
-                   span_symbols(reader, streams[0].place >> span_log), reader->ranks.items);
+                   span_symbols(reader, streams[0].place >> span_log), reader->ranks);
     for (size_t i = 0; i < count; i++) {
         const uint32_t span = streams[i].place >> span_log;
         if (span + 1 < reader->span_count && streams[i].bit != points[span + 1].bit)
@@ -165,8 +169,7 @@ wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
         const size_t len = points[span + 1].byte - points[span].byte;
         uint8_t after[WH_SPELL_OVERRUN(1)];
         memcpy(after, text + len, sizeof after);
-        const uint32_t *const ranks =
-            reader->ranks.items + (span << reader->segment->directory.span_log);
+        const uint32_t *const ranks = reader->ranks + (span << reader->segment->directory.span_log);
         const wh_status status = wh_spell(&reader->access, reader->segment, ranks,
                                           span_symbols(reader, span), text, len);
         if (status != WH_OK) {

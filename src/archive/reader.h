@@ -22,8 +22,9 @@ typedef struct wh_reader {
     uint32_t code_bytes, span_count;
     wh_sync_points points;
     wh_buffer span_states;
-    wh_numbers ranks; /* by place in the block */
-    wh_buffer text;   /* likewise */
+    uint32_t *ranks; /* by place in the block; aligned to a cache line within `rank_room` */
+    wh_numbers rank_room;
+    wh_buffer text; /* likewise */
     WH_ARRAY(wh_stream) streams;
 } wh_reader;
 

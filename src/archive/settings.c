@@ -73,10 +73,11 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
 
 /* The shares are sized for the worst text, which reaches every limit at once. The vocabulary's
  * limits stop growing at the default, since a search must hold a vocabulary too. */
-static void share_memory(uint64_t memory, wh_settings *settings)
+static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
 {
-    const uint64_t free_memory = memory - FIXED_MEMORY;
-    const uint64_t capped = WH_MIN(memory, WH_DEFAULT_MEMORY) - FIXED_MEMORY;
+    const uint64_t decoders = expands ? memory / 4 : 0;
+    const uint64_t free_memory = memory - FIXED_MEMORY - decoders;
+    const uint64_t capped = WH_MIN(free_memory, WH_DEFAULT_MEMORY - FIXED_MEMORY);
     settings->threads =
         (uint32_t)WH_MIN(settings->threads, WH_MAX(free_memory / MEMORY_A_THREAD, 2));
     settings->draft_bytes = (size_t)(free_memory / 2);
@@ -111,6 +112,6 @@ wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings
     if (memory < MIN_MEMORY)
         wh_report(&options->observer, WH_NOTICE,
                   "packing may need up to %llu MiB, so that is the memory bound", MIN_MEMORY / MIB);
-    share_memory(WH_MIN(WH_MAX(memory, MIN_MEMORY), MAX_MEMORY), settings);
+    share_memory(WH_MIN(WH_MAX(memory, MIN_MEMORY), MAX_MEMORY), options->expand, settings);
     return WH_OK;
 }

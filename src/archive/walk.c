@@ -40,7 +40,7 @@ wh_status wh_walk_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_f
                  0,
                  2 * (size_t)(block[1].byte - block->byte) + 2};
     for (uint32_t i = 0; i < block->symbols; i++) {
-        if (!open_symbol(&work, reader->ranks.items[i], 0))
+        if (!open_symbol(&work, reader->ranks[i], 0))
             return wh_fail_damaged(reader->access.archive->db, "its table of phrases");
     }
     return WH_OK;

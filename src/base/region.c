@@ -7,7 +7,7 @@
 
 enum {
     HUGE_PAGE = 2 << 20,
-    SMALLEST_MAPPED = 256 << 10
+    SMALLEST_MAPPED = HUGE_PAGE / 2
 };
 
 /* Stands just before the region, and keeps it aligned as malloc's memory is. */
@@ -34,7 +34,7 @@ void *wh_region_new(size_t bytes, wh_region_use use)
         header *const start = calloc(1, bytes);
         return start ? start + 1 : NULL;
     }
-    const bool huge = use == WH_REGION_DENSE && bytes >= HUGE_PAGE / 2;
+    const bool huge = use == WH_REGION_DENSE;
     if (huge) bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
     const size_t mapped_bytes = bytes + (huge ? HUGE_PAGE : 0);
     uint8_t *const mapping = mmap(NULL, mapped_bytes, PROT_READ | PROT_WRITE,

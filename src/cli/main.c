@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "commands.h"
+#include "heap.h"
 #include "help.h"
 #include "messages.h"
 
@@ -79,6 +80,7 @@ static int run(string_list arguments)
 
 int main(int argc, char **argv)
 {
+    heap_prepare();
     reserve_closed_streams();
     handle_signals();
     out_start();

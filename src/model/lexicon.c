@@ -1,7 +1,6 @@
 #include "model/lexicon.h"
 
 #include "base/hash.h"
-#include "base/region.h"
 #include "text/unicode.h"
 
 #include <pthread.h>
@@ -33,15 +32,16 @@ struct wh_lexicon {
     pthread_mutex_t adding;
 };
 
-wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_lexicon **out)
+wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_region_use use,
+                         wh_lexicon **out)
 {
     wh_lexicon *const lexicon = calloc(1, sizeof *lexicon);
     if (!lexicon) return wh_fail_nomem();
     lexicon->adding = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     wh_token_list *const tokens = &lexicon->tokens;
-    tokens->text = wh_region_new(max_text_bytes, WH_REGION_SPARSE);
-    tokens->spellings = wh_region_new(max_tokens * sizeof(wh_spelling), WH_REGION_SPARSE);
-    tokens->flags = wh_region_new(max_tokens, WH_REGION_SPARSE);
+    tokens->text = wh_region_new(max_text_bytes, use);
+    tokens->spellings = wh_region_new(max_tokens * sizeof(wh_spelling), use);
+    tokens->flags = wh_region_new(max_tokens, use);
     if (!tokens->text || !tokens->spellings || !tokens->flags) {
         wh_lexicon_free(lexicon);
         return wh_fail_nomem();

@@ -3,6 +3,7 @@
 #ifndef WH_MODEL_LEXICON_H
 #define WH_MODEL_LEXICON_H
 
+#include "base/region.h"
 #include "model/format.h"
 
 /* Beside the WH_TOKEN_ flags: a word, such as a Roman numeral, with no word character. */
@@ -23,7 +24,8 @@ typedef struct wh_token_list {
 typedef struct wh_lexicon wh_lexicon;
 
 /* The caller never lets it pass these two limits. */
-wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_lexicon **out);
+wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_region_use use,
+                         wh_lexicon **out);
 void wh_lexicon_free(wh_lexicon *lexicon);
 
 const wh_token_list *wh_lexicon_tokens(const wh_lexicon *lexicon);

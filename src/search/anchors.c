@@ -61,7 +61,7 @@ static wh_status has_companions(wh_reader *reader, const wh_plan *plan, uint32_t
                                   ((place + distance) >> span_log) + 1));
     uint8_t marks = 0;
     for (uint32_t at = place - distance; at <= place + distance; at++)
-        marks |= plan->marks[reader->ranks.items[at]];
+        marks |= plan->marks[reader->ranks[at]];
     *has = (marks & plan->companions) == plan->companions;
     return WH_OK;
 }
@@ -80,7 +80,7 @@ static wh_status add_symbol(wh_anchor_finder *finder, wh_reader *reader, uint32_
         *at = (locator){span << span_log, reader->points.items[span].byte, 0};
     }
     const wh_spellings *const spellings = reader->segment->spellings;
-    const uint32_t *const ranks = reader->ranks.items;
+    const uint32_t *const ranks = reader->ranks;
     uint32_t start = 0, byte = at->byte, flags = at->flags;
     for (uint32_t i = at->place; i <= place; i++) {
         const uint64_t entry = wh_known_entry(spellings, ranks[i]);
@@ -118,7 +118,7 @@ static void list_marked(const uint32_t *ranks, uint32_t at, uint32_t end, const 
 static void sift_marked(wh_sift_fn sift, const wh_reader *reader, const wh_plan *plan,
                         wh_numbers *places)
 {
-    const uint32_t *const ranks = reader->ranks.items;
+    const uint32_t *const ranks = reader->ranks;
     const size_t passed = sift(&plan->sieve, ranks, reader->block->symbols, places->items);
     for (size_t i = 0; i < passed; i++) {
         const uint32_t place = places->items[places->count] = places->items[i];
@@ -139,7 +139,7 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
         WH_TRY(wh_reader_decode(reader, finder->wanted_spans.bytes));
         for (uint32_t span = 0; span < reader->span_count; span++) {
             if (finder->wanted_spans.bytes[span])
-                list_marked(reader->ranks.items, span << span_log,
+                list_marked(reader->ranks, span << span_log,
                             WH_MIN((span + 1) << span_log, symbols), plan->marks, WH_MARK_ANCHOR,
                             places);
         }
@@ -150,7 +150,7 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
     if (sift && !is_border && plan->pattern_count <= WH_SIEVE_CAPACITY)
         sift_marked(sift, reader, plan, places);
     else
-        list_marked(reader->ranks.items, 0, symbols, plan->marks,
+        list_marked(reader->ranks, 0, symbols, plan->marks,
                     is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR, places);
     stats->bit_matches += places->count;
     return WH_OK;

@@ -218,7 +218,7 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
     plan->node_count = needs->nodes.count;
     plan->tokens = calloc(plan->node_count, sizeof *plan->tokens);
     plan->supplies = calloc(plan->node_count, sizeof *plan->supplies);
-    plan->marks = wh_region_new((size_t)segment->symbol_count + 2, WH_REGION_SPARSE);
+    plan->marks = wh_region_new((size_t)segment->symbol_count + 2, WH_REGION_DENSE);
     if (!plan->tokens || !plan->supplies || !plan->marks) return wh_fail_nomem();
     WH_TRY(wh_look_up_clues(access, segment, needs, matcher, plan->tokens));
     WH_TRY(wh_narrow(access, segment, needs, plan->tokens, plan->supplies, plan->wanted_blocks));

@@ -17,7 +17,7 @@ static wh_status visit_blocks(const wh_codes *codes, wh_reader *reader, wh_entry
         WH_TRY(wh_reader_enter_block(reader, segment, block));
         WH_TRY(wh_reader_decode(reader, NULL));
         for (uint32_t i = 0; i < symbols; i++) {
-            const uint32_t rank = reader->ranks.items[i];
+            const uint32_t rank = reader->ranks[i];
             if (rank >= codes->entries.count)
                 return wh_fail(WH_ERR_CORRUPT, "damaged: a block has an unknown code; run verify");
             WH_TRY(visit(context, &codes->entries.items[rank]));

@@ -38,7 +38,7 @@ static wh_status count_codes(wh_reader *reader, uint32_t *counts)
     for (uint32_t block = 0; block < wh_block_count(&segment->directory); block++) {
         WH_TRY(wh_reader_enter_block(reader, segment->index, block));
         WH_TRY(wh_reader_decode(reader, NULL));
-        for (uint32_t i = 0; i < reader->block->symbols; i++) counts[reader->ranks.items[i]]++;
+        for (uint32_t i = 0; i < reader->block->symbols; i++) counts[reader->ranks[i]]++;
     }
     return WH_OK;
 }
