@@ -19,8 +19,8 @@ typedef struct header {
 static bool should_map(size_t bytes)
 {
 #ifdef WH_SANITIZED
-    (void)bytes; /* the sanitizers watch only malloc's memory */
-    return false;
+    /* The sanitizers watch only malloc's memory, but touch all of it, however little is used. */
+    return bytes >= (size_t)16 * SMALLEST_MAPPED;
 #else
     return bytes >= SMALLEST_MAPPED;
 #endif
