@@ -1,0 +1,446 @@
+"""A slow, plain reader of archives that follows docs/format.md and shares nothing with the C code.
+
+It parses and checks everything that is stored. `python3 slow_reader.py ARCHIVE` prints the
+documents, as `wordhuff cat` does.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import sqlite3
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Iterable
+
+APPLICATION_ID = 0x57484631
+ROW_BYTES = 16320
+PHRASES_PER_GROUP = 16
+UNCODED_CLASS = 29
+SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL = 1, 2, 4, 8, 16
+RAW, ENDS_LINE, SPARSE = 1, 2, 4
+BYTE_ORDER_MARK, CR_LINES = 1, 2
+DIRECTORY_FIELDS = ("span_log", "max_listed", "join_plus_one", "cuts_atoms", "phrase_text_bytes",
+                    "phrase_bytes", "seam_bytes", "payload_bits", "sync_bytes", "before_bytes",
+                    "before_lines", "blocks", "chunks", "pieces")
+
+XXHASH = ctypes.CDLL("libxxhash.so.0")
+XXHASH.XXH3_64bits.argtypes = [ctypes.c_char_p, ctypes.c_size_t]
+XXHASH.XXH3_64bits.restype = ctypes.c_uint64
+ZSTD = ctypes.CDLL("libzstd.so.1")
+ZSTD.ZSTD_decompress.argtypes = [ctypes.c_char_p, ctypes.c_size_t, ctypes.c_char_p, ctypes.c_size_t]
+ZSTD.ZSTD_decompress.restype = ctypes.c_ssize_t
+
+Row = dict[str, Any]
+
+
+class FormatError(Exception):
+    """The archive is not as docs/format.md says."""
+
+
+def require(condition: object, what: str) -> None:
+    if not condition:
+        raise FormatError(what)
+
+
+def xxh3(data: bytes) -> int:
+    return int(XXHASH.XXH3_64bits(data, len(data)))
+
+
+def eight_bytes(number: int) -> bytes:
+    return (number % 2**64).to_bytes(8, "little")
+
+
+def as_bytes(value: str | bytes) -> bytes:
+    return value.encode() if isinstance(value, str) else value
+
+
+def unzstd(frame: bytes, capacity: int) -> bytes:
+    content = ctypes.create_string_buffer(capacity)
+    size = ZSTD.ZSTD_decompress(content, capacity, frame, len(frame))
+    require(size >= 0, "a zstd frame")
+    return content.raw[:size]
+
+
+class Bytes:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.at = data, 0
+
+    def take(self, count: int) -> bytes:
+        require(self.at + count <= len(self.data), "enough bytes")
+        self.at += count
+        return self.data[self.at - count:self.at]
+
+    def varint(self) -> int:
+        byte = self.take(1)[0]
+        return byte if byte < 128 else byte - 128 + 128 * self.varint()
+
+    def varints(self, count: int) -> list[int]:
+        return [self.varint() for _ in range(count)]
+
+    def finish(self) -> None:
+        require(self.at == len(self.data), "no bytes left over")
+
+
+class Bits:
+    def __init__(self, data: bytes) -> None:
+        self.digits, self.at = "".join(f"{byte:08b}" for byte in data), 0
+
+    def bits(self, count: int) -> int:
+        require(self.at + count <= len(self.digits), "enough bits")
+        self.at += count
+        return int("0" + self.digits[self.at - count:self.at], 2)
+
+    def golomb(self, order: int) -> int:
+        zeros = self.digits.index("1", self.at) - self.at
+        self.at += zeros
+        return self.bits(zeros + order + 1) - (1 << order)
+
+    def below(self, limit: int) -> int:
+        width = (limit - 1).bit_length()
+        if width == 0:
+            return 0
+        short = (1 << width) - limit
+        value = self.bits(width - 1)
+        return value if value < short else 2 * value + self.bits(1) - short
+
+    def rising(self, count: int, low: int, end: int) -> list[int]:
+        if count == 0:
+            return []
+        half = count // 2
+        middle = low + half + self.below(end - low - count + 1)
+        before = self.rising(half, low, middle)
+        return [*before, middle, *self.rising(count - half - 1, middle + 1, end)]
+
+    def pad(self) -> None:
+        require(self.bits(-self.at % 8) == 0, "padding of zeros")
+
+    def finish(self) -> None:
+        self.pad()
+        require(self.at == len(self.digits), "no bits left over")
+
+
+def filter_holds(bloom: bytes, key: bytes) -> bool:
+    low = xxh3(key) % 2**32
+    step = (low >> 15 | low << 17) % 2**32
+    places = [(low + probe * step) % 2**32 * 8 * len(bloom) >> 32 for probe in range(4)]
+    return bool(bloom) and all(bloom[place // 8] >> place % 8 & 1 for place in places)
+
+
+@dataclass
+class Symbol:
+    code: str = ""
+    flags: int = 0
+    text: bytes = b""
+    parts: tuple[int, int] | None = None
+    count: int = 0
+    in_phrase: bool = False
+    listed_blocks: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Chunk:
+    ranks: list[int]
+    prefix: bytes
+    parts_filter: bytes = b""
+
+
+@dataclass
+class Block:
+    flags: int
+    ranks: list[int]
+    text: bytes
+
+
+def put_together(symbols: Iterable[Symbol]) -> bytes:
+    """The text of the symbols, without the last one's added space."""
+    text, spaced = bytearray(), False
+    for symbol in symbols:
+        text += b" " * bool(spaced and symbol.flags & SPACED_START) + symbol.text
+        spaced = bool(symbol.flags & SPACED_END)
+    return bytes(text)
+
+
+class Segment:
+    def __init__(self, row: Row, classes: list[Row], stored: bytes) -> None:
+        self.row = row
+        self.symbols: list[Symbol] = []
+        self.token_ranks: list[int] = []
+        self.phrase_ranks: list[int] = []
+        self.payload_bits = self.sync_bytes = 0
+        self.read_codes(classes)
+
+        body = Bytes(stored[:-row["directory_bytes"]])
+        directory = Bytes(stored[-row["directory_bytes"]:])
+        self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
+        blocks = [directory.varints(5) for _ in range(self.header["blocks"])]
+        chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
+        pieces = [directory.varints(2) for _ in range(self.header["pieces"])]
+        directory.finish()
+
+        coded = [body.take(entry[2]) for entry in blocks]
+        ranks = iter(self.token_ranks)
+        self.chunks = [Chunk([next(ranks) for _ in range(entry[0])], prefix)
+                       for entry, prefix in chunks]
+        require(next(ranks, None) is None, "every token in a chunk")
+        for chunk, (entry, _) in zip(self.chunks, chunks):
+            self.read_chunk(chunk, body.take(entry[2]), entry[1])
+        for chunk, (entry, _) in zip(self.chunks, chunks):
+            chunk.parts_filter = body.take(entry[3])
+        for chunk, (entry, _) in zip(self.chunks, chunks):
+            self.read_usage(chunk, Bits(body.take(entry[4])))
+        self.read_phrases(Bytes(body.take(self.header["phrase_bytes"])))
+        self.seams_filter = body.take(self.header["seam_bytes"])
+        body.finish()
+
+        self.blocks = [self.read_block(entry, data) for entry, data in zip(blocks, coded)]
+        self.pieces = self.cut_pieces(pieces)
+        self.check_totals()
+
+    def read_codes(self, classes: list[Row]) -> None:
+        unused, length = 0, 0
+        for row in classes:
+            number = row["id"] % 32
+            require(row["length"] == number % UNCODED_CLASS, "a class's length")
+            require(row["segment"] == self.row["id"], "a class's segment")
+            if number != UNCODED_CLASS:
+                unused, length = unused << number - length, number
+                require(row["first_code"] == f"{unused:0{length}b}", "a class's first code")
+            for index in range(row["tokens"] + row["phrases"]):
+                kind = self.token_ranks if index < row["tokens"] else self.phrase_ranks
+                kind.append(len(self.symbols))
+                self.symbols.append(Symbol(f"{unused:0{length}b}" if row["length"] else ""))
+                unused += bool(row["length"])
+        self.rank_of = {symbol.code: rank for rank, symbol in enumerate(self.symbols)
+                        if symbol.code}
+        require(unused == 2**length or list(self.rank_of) in ([], ["0"]), "a complete code")
+
+    def read_chunk(self, chunk: Chunk, frame: bytes, spelling_bytes: int) -> None:
+        count = len(chunk.ranks)
+        require(len({len(self.symbols[rank].code) for rank in chunk.ranks}) == 1, "one class")
+        content = Bytes(unzstd(frame, 12 * count + spelling_bytes))
+        text = b""
+        for rank, flags, shared, more in zip(chunk.ranks, content.take(count), content.take(count),
+                                             content.varints(count)):
+            require(shared <= len(text) and flags < 32, "a token's fields")
+            text = text[:shared] + content.take(more)
+            raised = len(text) if flags & RAISE_ALL else 1 if flags & RAISE_FIRST else 0
+            self.symbols[rank].text = text[:raised].upper() + text[raised:]
+            self.symbols[rank].flags = flags & (SPACED_START | SPACED_END | WORD)
+        content.finish()
+        require(self.spelling_bytes(chunk.ranks) == spelling_bytes, "a chunk's spellings")
+
+    def read_usage(self, chunk: Chunk, record: Bits) -> None:
+        least, order = record.golomb(0), record.bits(4)
+        all_equal, any_in_phrase = record.bits(1), record.bits(1)
+        lists = []
+        for rank in chunk.ranks:
+            token = self.symbols[rank]
+            token.count = least + (0 if all_equal else record.golomb(order))
+            token.in_phrase = bool(any_in_phrase and token.count > 1 and record.bits(1))
+            most = min(token.count, self.header["max_listed"])
+            listed = most - record.below(1 if token.count == 1 else most + 1)
+            lists.append((token, listed, record.golomb(7) if listed >= 32 else None))
+        record.pad()
+        for token, listed, bits in lists:
+            start = record.at
+            token.listed_blocks = record.rising(listed, 0, self.header["blocks"])
+            require(bits in (None, record.at - start), "the size of a long list")
+        record.finish()
+
+    def read_phrases(self, section: Bytes) -> None:
+        groups = [self.phrase_ranks[start:start + PHRASES_PER_GROUP]
+                  for start in range(0, len(self.phrase_ranks), PHRASES_PER_GROUP)]
+        for ranks, size in zip(groups, section.take(len(groups))):
+            group = Bits(section.take(size))
+            gap_order, low_order = group.bits(4), group.bits(4)
+            high = group.below(len(self.symbols))
+            for rank in ranks:
+                if rank != ranks[0]:
+                    high = (high + group.golomb(gap_order)) % len(self.symbols)
+                low = group.golomb(low_order)
+                require(low <= high, "a phrase's parts")
+                self.symbols[rank].parts = (low, high) if group.bits(1) else (high, low)
+            group.finish()
+        section.finish()
+        for rank in self.phrase_ranks:
+            tokens = [self.symbols[token] for token in self.tokens_of(rank)]
+            self.symbols[rank].text = put_together(tokens)
+            self.symbols[rank].flags = (tokens[0].flags & SPACED_START
+                                        | tokens[-1].flags & SPACED_END)
+
+    def tokens_of(self, rank: int, depth: int = 0) -> list[int]:
+        require(depth <= 64, "a phrase's depth")
+        parts = self.symbols[rank].parts
+        if parts is None:
+            return [rank]
+        return self.tokens_of(parts[0], depth + 1) + self.tokens_of(parts[1], depth + 1)
+
+    def read_symbol(self, stream: Bits) -> int:
+        code = ""
+        while code not in self.rank_of:
+            code += str(stream.bits(1))
+        return self.rank_of[code]
+
+    def read_block(self, entry: list[int], stored: bytes) -> Block:
+        flags, symbol_count, _, text_bytes, line_feeds = entry
+        if flags & RAW:
+            require(symbol_count == 0, "a raw block without symbols")
+            block = Block(flags, [], stored)
+        else:
+            block = Block(flags, *self.decode(Bits(stored), symbol_count))
+        require(flags < 8 and bool(flags & ENDS_LINE) == block.text.endswith(b"\n"), "block flags")
+        require((len(block.text), block.text.count(b"\n")) == (text_bytes, line_feeds), "a block")
+        return block
+
+    def decode(self, stream: Bits, symbol_count: int) -> tuple[list[int], bytes]:
+        span = 1 << self.header["span_log"]
+        synced = (symbol_count - 1) // span
+        columns = []
+        for _ in range(3 if synced else 0):
+            least, width = stream.golomb(6), stream.bits(5)
+            columns.append([least + stream.bits(width) for _ in range(synced)])
+        stream.pad()
+        codes_start = stream.at
+        ranks = [self.read_symbol(stream) for _ in range(symbol_count)]
+        self.sync_bytes += codes_start // 8
+        self.payload_bits += stream.at - codes_start
+        stream.finish()
+
+        symbols = [self.symbols[rank] for rank in ranks]
+        text = b""
+        for index, (bits, text_bytes, line_feeds) in enumerate(zip(*columns)):
+            members = symbols[index * span:(index + 1) * span]
+            spelling = put_together(members) + b" " * bool(members[-1].flags & SPACED_END)
+            require(sum(len(symbol.code) for symbol in members) == bits, "a span's bits")
+            require(spelling.count(b"\n") == line_feeds, "a span's lines")
+            text += spelling[:text_bytes]
+        text += put_together(symbols[synced * span:])
+        require(text == put_together(symbols), "spans that decode alone")
+        return ranks, text
+
+    def cut_pieces(self, entries: list[list[int]]) -> list[bytes]:
+        stream = Bytes(b"".join(block.text for block in self.blocks))
+        pieces = [stream.take(size) for size, _ in entries]
+        stream.finish()
+        require([piece.count(b"\n") for piece in pieces] == [lines for _, lines in entries],
+                "the pieces' lines")
+        return pieces
+
+    def spelling_bytes(self, ranks: Iterable[int]) -> int:
+        return sum(len(self.symbols[rank].text) + bool(self.symbols[rank].flags & SPACED_END)
+                   for rank in ranks)
+
+    def is_removed(self, piece: int) -> bool:
+        removed = self.row["removed"]
+        return bool(removed and removed[piece // 8] >> piece % 8 & 1)
+
+    def check_totals(self) -> None:
+        found = {"documents": len(self.pieces), "text_bytes": sum(map(len, self.pieces)),
+                 "lines": sum(piece.count(b"\n") for piece in self.pieces),
+                 "symbols": len(self.symbols),
+                 "symbol_bytes": self.spelling_bytes(range(len(self.symbols))),
+                 "phrase_text_bytes": self.spelling_bytes(self.phrase_ranks),
+                 "payload_bits": self.payload_bits, "sync_bytes": self.sync_bytes}
+        stated = {**self.row, **self.header}
+        for name, value in found.items():
+            require(stated[name] == value, f"a segment's {name}")
+        require(not all(map(self.is_removed, range(len(self.pieces)))), "a piece that is in use")
+
+
+def read_table(database: sqlite3.Connection, table: str) -> list[Row]:
+    rows = database.execute(f"SELECT * FROM {table} ORDER BY id")
+    names = [column[0] for column in rows.description]
+    checked = []
+    for *values, checksum in rows:
+        columns = b"".join(eight_bytes(value if isinstance(value, int) else xxh3(as_bytes(value)))
+                           for value in values)
+        require(xxh3(columns) == checksum % 2**64, f"a checksum in {table}")
+        checked.append(dict(zip(names, [*values, checksum])))
+    return checked
+
+
+def check_sum(rows: list[Row], stated: int) -> None:
+    require((sum(row["checksum"] for row in rows) - stated) % 2**64 == 0, "a sum of checksums")
+
+
+def stored_bytes(data: dict[int, bytes], segment: Row) -> bytes:
+    """Takes the segment's rows out of `data`."""
+    stored = b""
+    while len(stored) < segment["stored_bytes"]:
+        number = segment["first_row"] + len(stored) // ROW_BYTES
+        require(number in data, "every row of data")
+        blob = data.pop(number)
+        require(len(blob) - 8 == min(ROW_BYTES, segment["stored_bytes"] - len(stored)), "row size")
+        require(blob[-8:] == eight_bytes(xxh3(blob[:-8]) + number), "a checksum in data")
+        stored += blob[:-8]
+    return stored
+
+
+def restore(document: Row, text: bytes) -> bytes:
+    if document["flags"] & CR_LINES:
+        text = text.replace(b"\n", b"\r")
+    if document["flags"] & BYTE_ORDER_MARK:
+        text = "\ufeff".encode() + text
+    if document["encoding"] not in ("UTF-8", "raw"):
+        text = text.decode().encode(document["encoding"])  # Python knows the common ICU names.
+    require((len(text), xxh3(text)) == (document["size"], document["digest"] % 2**64), "a digest")
+    return text
+
+
+class Archive:
+    def __init__(self, path: Path) -> None:
+        address = f"{path.absolute().as_uri()}?mode=ro"
+        with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+            for pragma, value in (("application_id", APPLICATION_ID), ("user_version", 1),
+                                  ("journal_mode", "delete")):
+                require(database.execute(f"PRAGMA {pragma}").fetchone() == (value,), pragma)
+            (self.row,) = read_table(database, "archive")
+            self.documents = read_table(database, "documents")
+            segments = read_table(database, "segments")
+            codes = read_table(database, "codes")
+            data = dict(database.execute("SELECT * FROM data"))
+        self.check_totals(segments, data)
+        self.segments = []
+        for row in segments:
+            classes = [entry for entry in codes if entry["id"] // 32 == row["id"]]
+            codes = codes[len(classes):]
+            check_sum(classes, row["codes_sum"])
+            self.segments.append(Segment(row, classes, stored_bytes(data, row)))
+        require(not codes and not data, "no rows left over")
+        self.originals = self.restore_documents()
+
+    def check_totals(self, segments: list[Row], data: dict[int, bytes]) -> None:
+        for table, rows in (("document", self.documents), ("segment", segments)):
+            check_sum(rows, self.row[f"{table}s_sum"])
+            require(len(rows) == self.row[f"{table}s"], f"the number of {table}s")
+            require(all(row["id"] < self.row[f"next_{table}"] for row in rows), f"next_{table}")
+        require(all(number < self.row["next_row"] for number in data), "next_row")
+        require(sum(row["size"] for row in self.documents) == self.row["original_bytes"], "sizes")
+
+    def restore_documents(self) -> dict[bytes, bytes]:
+        streams = {row["id"]: b"" for row in self.documents}
+        for segment in self.segments:
+            for index, piece in enumerate(segment.pieces):
+                number = segment.row["first_document"] + index
+                require((number in streams) != segment.is_removed(index), "a row for each piece")
+                if number not in streams:
+                    continue
+                before = (segment.header["before_bytes"], segment.header["before_lines"])
+                require((len(streams[number]), streams[number].count(b"\n"))
+                        == (before if index == 0 else (0, 0)), "what came before a piece")
+                streams[number] += piece
+        originals = {}
+        for row in self.documents:
+            stream = streams[row["id"]]
+            text = stream[:row["text_bytes"]]
+            require(stream == text + b"\n" * (text[-1:] not in (b"", b"\n")), "a document's end")
+            require(stream.count(b"\n") == row["lines"], "a document's lines")
+            originals[as_bytes(row["name"])] = restore(row, text)
+        require(len(originals) == len(self.documents), "distinct names")
+        return originals
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(b"".join(Archive(Path(sys.argv[1])).originals.values()))

@@ -1,0 +1,189 @@
+"""The program writes what docs/format.md says: a reader written from that page agrees with it."""
+
+import collections
+import random
+import re
+import shutil
+import subprocess
+import unicodedata
+from pathlib import Path
+
+from slow_reader import RAW, WORD, Archive, FormatError, Segment, filter_holds
+from support import TINY_BLOCKS, CliTest, prose
+
+ROOT = Path(__file__).resolve().parents[2]
+UNSPACED_SCRIPTS = ("CJK", "IDEOGRAPHIC", "HIRAGANA", "KATAKANA", "THAI")
+
+
+def sample_documents() -> dict[str, bytes]:
+    documents = {path.name: path.read_bytes()[:2500]
+                 for path in sorted((ROOT / "corpora" / "samples").iterdir())}
+    return {**documents,
+            "prose": (prose(2500) + "once upon a time, a Whale's db.acme.test\n" * 40).encode(),
+            "empty": b"",
+            "wide": "\ufeffcafé au lait\r\nTHE END".encode("utf-16-le"),
+            "old mac": b"one\rtwo  three \r",
+            "long word": b"abcdefghij" * 200}
+
+
+def key_of(atom: str) -> bytes:
+    folded = unicodedata.normalize("NFD", unicodedata.normalize("NFD", atom).casefold())
+    return "".join(char for char in folded if not unicodedata.combining(char)).encode()
+
+
+def atom_keys(text: bytes) -> list[bytes]:
+    atoms: list[str] = []
+    is_open = is_unspaced = False
+    for char in text.decode(errors="replace"):
+        category = unicodedata.category(char)
+        is_word = category[0] in "LM" or category == "Nd"
+        stands_alone = unicodedata.name(char, "").startswith(UNSPACED_SCRIPTS)
+        if is_word and is_open and not stands_alone and (not is_unspaced or category[0] == "M"):
+            atoms[-1] += char
+        elif is_word:
+            atoms.append(char)
+            is_unspaced = stands_alone
+        is_open = is_word
+    return [key_of(atom) for atom in atoms]
+
+
+def word_counts(archive: Archive) -> dict[bytes, int]:
+    counts: collections.Counter[bytes] = collections.Counter()
+    for segment in archive.segments:
+        for symbol in segment.symbols:
+            if symbol.flags & WORD:
+                counts[symbol.text] += symbol.count
+    return dict(counts)
+
+
+class SlowReaderTest(CliTest):
+    def read(self) -> Archive:
+        archive = Archive(self.path("a.whf"))
+        self.assertEqual(b"".join(archive.originals.values()), self.wordhuff("cat", "a.whf").stdout)
+        for segment in archive.segments:
+            self.check_usage(segment)
+            self.check_prefixes_and_parts(segment)
+        self.check_codes(archive)
+        return archive
+
+    def check_usage(self, segment: Segment) -> None:
+        places = collections.defaultdict(list)
+        for number, block in enumerate(segment.blocks):
+            for rank in block.ranks:
+                for token in segment.tokens_of(rank):
+                    places[token].append(number)
+        in_phrases = {part for symbol in segment.symbols for part in symbol.parts or ()}
+        for rank in segment.token_ranks:
+            token = segment.symbols[rank]
+            self.assertEqual(token.count, len(places[rank]), token)
+            self.assertEqual(token.in_phrase, rank in in_phrases, token)
+            self.assertIn(token.listed_blocks, ([], sorted(set(places[rank]))), token)
+
+    def check_prefixes_and_parts(self, segment: Segment) -> None:
+        prefixes = collections.defaultdict(list)
+        for chunk in segment.chunks:
+            for rank in chunk.ranks:
+                token = segment.symbols[rank]
+                first, *others = atom_keys(token.text) or [b""]
+                prefix = first[:8].ljust(8, b"\0")
+                prefixes[len(token.code)].append(prefix)
+                if rank == chunk.ranks[0]:
+                    self.assertEqual(chunk.prefix, prefix, token)
+                for key in others:
+                    self.assertTrue(filter_holds(chunk.parts_filter, key), token)
+        for in_class in prefixes.values():
+            self.assertEqual(in_class, sorted(in_class))
+
+    def check_codes(self, archive: Archive) -> None:
+        found = []
+        for segment in archive.segments:
+            counts = collections.Counter(rank for block in segment.blocks for rank in block.ranks)
+            found += [(symbol.text.decode(errors="replace"), counts[rank], symbol.code)
+                      for rank, symbol in enumerate(segment.symbols) if symbol.code]
+        shown = self.json("codes", "--json", "a.whf")["symbols"]
+        self.assertEqual([entry[1:] for entry in found],
+                         [(entry["count"], entry["code"]) for entry in shown if entry["length"]])
+        self.assertEqual([entry[0] for entry in found if "\ufffd" not in entry[0]],
+                         [entry["symbol"] for entry in shown
+                          if entry["length"] and "\ufffd" not in entry["symbol"]])
+
+    def test_every_level_and_layout(self) -> None:
+        documents = sample_documents()
+        for level in [(), ("--fast",), ("--best",)]:
+            for layout in [(), TINY_BLOCKS]:
+                with self.subTest(options=level + layout):
+                    self.pack(documents, *level, *layout)
+                    archive = self.read()
+                    self.assertEqual(archive.originals,
+                                     {name.encode(): text for name, text in documents.items()})
+                    self.assertEqual(any(segment.phrase_ranks for segment in archive.segments),
+                                     level != ("--fast",))
+                    lines = self.wordhuff("words", "a.whf").stdout.splitlines()
+                    self.assertEqual(word_counts(archive),
+                                     {word: int(count) for count, word in map(bytes.split, lines)})
+
+    def test_long_lists(self) -> None:
+        rows = "".join("heron\n" if row % 40 == 0 else f"row {row % 7} of the list\n"
+                       for row in range(2000))
+        self.pack({"rows": rows}, "--block-bytes", "64")
+        (segment,) = self.read().segments
+        self.assertGreaterEqual(max(len(symbol.listed_blocks) for symbol in segment.symbols), 32)
+
+    def test_raw_blocks(self) -> None:
+        self.pack({"noise": random.Random(1).randbytes(70_000), "text": "elm\n"})
+        (segment,) = self.read().segments
+        self.assertTrue(any(block.flags & RAW for block in segment.blocks))
+
+    def test_seams(self) -> None:
+        self.pack({"cut": "ICU cuts \uac00abc where the script changes\n"})
+        (segment,) = self.read().segments
+        tokens = [segment.symbols[token] for block in segment.blocks for rank in block.ranks
+                  for token in segment.tokens_of(rank)]
+        self.assertIn([b"\xea\xb0\x80", b"", b"abc"],
+                      [[token.text for token in tokens[at:at + 3]] for at in range(len(tokens))])
+        for atom in ["\uac00abc", "\uac00", "abc"]:
+            self.assertTrue(filter_holds(segment.seams_filter, key_of(atom)), atom)
+
+    def test_after_changes(self) -> None:
+        documents = sample_documents()
+        self.pack(documents, *TINY_BLOCKS)
+        documents.update({"english.txt": b"a new text\n", "more": prose(900, seed=2).encode()})
+        for name in ["english.txt", "more"]:
+            self.write(name, documents[name])
+            self.wordhuff("add", *TINY_BLOCKS, "a.whf", name)
+        for name in ["prose", "wide"]:
+            del documents[name]
+            self.wordhuff("remove", "a.whf", name)
+        expected = {name.encode(): text for name, text in documents.items()}
+        self.assertTrue(any(segment.row["removed"] for segment in self.read().segments))
+        for command in ["merge --force -o a.whf a.whf", "compact a.whf"]:
+            self.wordhuff(*command.split())
+            self.assertEqual(self.read().originals, expected)
+
+    def test_the_slow_reader_notices_damage(self) -> None:
+        path = self.path(self.pack({"heron": "to be\n"}))
+        path.write_bytes(path.read_bytes().replace(b"heron", b"egret"))
+        with self.assertRaisesRegex(FormatError, "checksum in documents"):
+            Archive(path)
+
+
+class StockSqliteTest(CliTest):
+    def sql(self, statement: str) -> str:
+        if not shutil.which("sqlite3"):
+            self.skipTest("the sqlite3 shell is not installed")
+        return subprocess.run(["sqlite3", "-readonly", self.path("a.whf"), statement], check=True,
+                              capture_output=True, text=True).stdout
+
+    def test_it_lists_documents_and_codes(self) -> None:
+        self.pack({"hamlet": "to be or not to be\n", "é": ""})
+        self.assertEqual(self.sql("SELECT name, size FROM documents"), "hamlet|19\né|0\n")
+        self.assertEqual(self.sql("SELECT length, tokens, first_code FROM codes"),
+                         "2|3|00\n3|2|110\n")
+        self.assertEqual(self.sql("PRAGMA integrity_check"), "ok\n")
+
+    def test_the_worked_example_is_true(self) -> None:
+        example = (ROOT / "docs" / "format.md").read_text().split("## An example")[1]
+        explained = "".join(re.findall(r"^\| `([0-9a-f ]+)` \|", example, re.MULTILINE))
+        self.pack({"hamlet": "to be or not to be\n"}, "--fast", "--span-symbols", "256")
+        self.assertEqual(bytes.fromhex(self.sql("SELECT hex(bytes) FROM data")).hex(" "),
+                         bytes.fromhex(explained).hex(" "))
