@@ -158,6 +158,12 @@ WH_API wh_status wh_merge(const char *path, const char *const *inputs, size_t in
  * which must then end the process. */
 WH_API void wh_remove_temporary_files(void);
 
+/* Makes every change to an existing archive in this process, now or later, fail with
+ * WH_ERR_CANCELLED, unless it is being committed already. Safe in a signal handler. While it
+ * returns true, ending the process would leave a journal beside an archive: free the writer first.
+ */
+WH_API bool wh_interrupt_changes(void);
+
 /* ---- Reading --------------------------------------------------------------------------------- */
 
 typedef struct wh_archive wh_archive;

@@ -8,9 +8,15 @@
 #include "help.h"
 #include "messages.h"
 
+static volatile sig_atomic_t postponed_signal;
+
 /* SA_RESETHAND has restored the default action, so the parent sees a death by this signal. */
 static void clean_up_and_die(int signal_number)
 {
+    if (wh_interrupt_changes()) {
+        postponed_signal = signal_number; /* until the change is undone */
+        return;
+    }
     wh_remove_temporary_files();
     (void)raise(signal_number);
 }
@@ -88,5 +94,6 @@ int main(int argc, char **argv)
     progress_erase();
     out_flush(&standard_output);
     out_flush(&standard_error);
+    if (postponed_signal) (void)raise(postponed_signal);
     return status;
 }

@@ -12,7 +12,10 @@
 struct wh_db {
     sqlite3 *sqlite;
     uint64_t file_bytes, free_bytes;
-    uint32_t page_bytes;
+    uint32_t page_bytes, wait_ms;
+    bool has_timed_out; /* waiting for a lock */
+    bool is_in_place;   /* it writes to an archive under its final name, and so has a journal */
+    bool is_changing;   /* that journal may exist */
     struct {
         const char *sql;
         sqlite3_stmt *statement;
@@ -27,6 +30,9 @@ wh_status wh_db_execute(wh_db *db, const char *sql);
 
 /* A statement, reset, that the connection keeps under the address of `sql`. For one thread only. */
 wh_status wh_db_statement(wh_db *db, const char *sql, sqlite3_stmt **out);
+
+/* Runs a statement that writes. */
+wh_status wh_db_change(wh_db *db, sqlite3_stmt *statement, const char *what);
 
 wh_status wh_schema_create(wh_db *db);
 /* Refuses any table but ours, exactly as we write it, so that no SQL from the file is ever run. */

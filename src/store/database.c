@@ -1,6 +1,9 @@
 #include "store/header.h"
 
+#include "base/buffer.h"
+
 #include <errno.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,9 +11,26 @@
 
 enum {
     DEFAULT_WAIT_MS = 30000,
+    NAP_MS = 5,
     MAX_VALUE_BYTES = 1 << 20,
     REOPEN_TRIES = 8
 };
+
+/* A writer counts itself and then reads the flag; a signal handler does the reverse. So at least
+ * one of them sees the other. */
+static atomic_int changing_connections;
+static atomic_bool is_interrupted;
+
+bool wh_interrupt_changes(void)
+{
+    is_interrupted = true;
+    return changing_connections > 0;
+}
+
+static wh_status fail_interrupted(const wh_db *db)
+{
+    return wh_fail(WH_ERR_CANCELLED, "%s: interrupted, and left as it was", db->name);
+}
 
 void wh_db_set_damaged(const wh_db *db, const char *what)
 {
@@ -41,6 +61,7 @@ wh_status wh_db_fail(const wh_db *db, int code, const char *what)
     case SQLITE_NOMEM: return wh_fail_nomem();
     case SQLITE_BUSY:
     case SQLITE_LOCKED:
+        if (is_interrupted) return fail_interrupted(db);
         return wh_fail(WH_ERR_BUSY,
                        "%s: another process is using the archive; try again when it has finished, "
                        "or wait longer (--wait)",
@@ -80,6 +101,24 @@ wh_status wh_db_statement(wh_db *db, const char *sql, sqlite3_stmt **out)
     return WH_OK;
 }
 
+static wh_status begin_changing(wh_db *db)
+{
+    if (!db->is_in_place) return WH_OK;
+    if (!db->is_changing) changing_connections++;
+    db->is_changing = true;
+    return is_interrupted ? fail_interrupted(db) : WH_OK;
+}
+
+wh_status wh_db_change(wh_db *db, sqlite3_stmt *statement, const char *what)
+{
+    WH_TRY(begin_changing(db));
+    const int code = sqlite3_step(statement);
+    if (code != SQLITE_DONE) return wh_db_fail(db, code, what);
+    /* When a reader keeps SQLite from emptying its cache, it lets the cache grow, and would wait
+     * all over again at each later row. */
+    return db->has_timed_out ? wh_db_fail(db, SQLITE_BUSY, what) : WH_OK;
+}
+
 static void forget_statements(wh_db *db)
 {
     for (size_t slot = 0; slot < WH_CACHED_STATEMENTS; slot++)
@@ -92,6 +131,7 @@ void wh_db_close(wh_db *db)
     if (!db) return;
     forget_statements(db);
     sqlite3_close_v2(db->sqlite);
+    if (db->is_changing) changing_connections--;
     free(db);
 }
 
@@ -102,6 +142,16 @@ static void distrust(sqlite3 *sqlite)
     sqlite3_db_config(sqlite, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     sqlite3_db_config(sqlite, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     sqlite3_limit(sqlite, SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES);
+}
+
+static int wait_for_lock(void *context, int naps)
+{
+    wh_db *const db = context;
+    const uint64_t waited_ms = (uint64_t)naps * NAP_MS;
+    db->has_timed_out |= waited_ms >= db->wait_ms || is_interrupted;
+    if (db->has_timed_out) return false;
+    sqlite3_sleep((int)WH_MIN(db->wait_ms - waited_ms, NAP_MS));
+    return true;
 }
 
 static wh_status connect(const char *path, const char *shown, int flags, uint32_t wait_ms,
@@ -123,9 +173,8 @@ static wh_status connect(const char *path, const char *shown, int flags, uint32_
         return status;
     }
     distrust(db->sqlite);
-    sqlite3_busy_timeout(db->sqlite, wait_ms == 0          ? DEFAULT_WAIT_MS
-                                     : wait_ms > INT32_MAX ? INT32_MAX
-                                                           : (int)wait_ms);
+    db->wait_ms = wait_ms ? wait_ms : DEFAULT_WAIT_MS;
+    sqlite3_busy_handler(db->sqlite, wait_for_lock, db);
     *out = db;
     return WH_OK;
 }
@@ -190,6 +239,7 @@ wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out)
                                      "PRAGMA secure_delete=FAST; BEGIN IMMEDIATE");
         const bool moved = has_moved(db);
         if (status == WH_OK && !moved) {
+            db->is_in_place = true;
             *out = db;
             return WH_OK;
         }
@@ -222,7 +272,10 @@ wh_status wh_db_create(const char *path, const char *shown, uint32_t page_bytes,
 wh_status wh_db_commit(wh_db *db)
 {
     forget_statements(db);
-    WH_TRY(wh_db_execute(db, "COMMIT"));
+    const int code = sqlite3_exec(db->sqlite, "COMMIT", NULL, NULL, NULL);
+    /* The folder is synced after the journal is deleted, when the change stands already. */
+    if (code != SQLITE_OK && code != SQLITE_IOERR_DIR_FSYNC)
+        return wh_db_fail(db, code, "its SQLite structure");
     wh_header_check_size(db); /* only for the sizes: the commit stands whatever this finds */
     return WH_OK;
 }
@@ -259,6 +312,7 @@ wh_status wh_db_repage(wh_db *db, uint32_t page_bytes)
 {
     char sql[64];
     snprintf(sql, sizeof sql, "PRAGMA page_size=%u; VACUUM", page_bytes);
+    WH_TRY(begin_changing(db));
     WH_TRY(wh_db_execute(db, sql));
     return wh_header_check_size(db);
 }

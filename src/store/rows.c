@@ -46,8 +46,8 @@ static wh_status run(wh_db *db, const char *sql, const wh_value *values, size_t 
     int code = bind(statement, (int)count + 1, last);
     for (size_t i = 0; code == SQLITE_OK && i < count; i++)
         code = bind(statement, (int)i + 1, values[i]);
-    if (code == SQLITE_OK) code = sqlite3_step(statement);
-    return code == SQLITE_DONE ? WH_OK : wh_db_fail(db, code, "its tables");
+    const char *const what = "its tables";
+    return code == SQLITE_OK ? wh_db_change(db, statement, what) : wh_db_fail(db, code, what);
 }
 
 wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_t count,

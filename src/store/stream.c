@@ -32,8 +32,7 @@ static wh_status write_row(wh_stream_writer *stream, size_t len)
     WH_TRY(wh_db_statement(stream->db, "INSERT INTO data VALUES(?,?)", &insert));
     sqlite3_bind_int64(insert, 1, (sqlite3_int64)id);
     sqlite3_bind_blob(insert, 2, stream->row, (int)len + CHECKSUM_BYTES, SQLITE_STATIC);
-    const int code = sqlite3_step(insert);
-    return code == SQLITE_DONE ? WH_OK : wh_db_fail(stream->db, code, DATA);
+    return wh_db_change(stream->db, insert, DATA);
 }
 
 wh_status wh_stream_write(wh_stream_writer *stream, const uint8_t *bytes, size_t len)
