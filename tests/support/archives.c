@@ -1,0 +1,182 @@
+#include "support/archives.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+bool is_exhaustive(void)
+{
+    return getenv("WORDHUFF_EXHAUSTIVE") != NULL;
+}
+
+wh_buffer *put_document(document_list *documents, const char *name)
+{
+    for (size_t i = documents->count; i-- > 0;) {
+        if (strcmp(documents->items[i].name, name) == 0) drop_document(documents, i);
+    }
+    ASSERT_OK(WH_PUSH(*documents, (test_document){0}));
+    test_document *const document = &documents->items[documents->count - 1];
+    (void)snprintf(document->name, sizeof document->name, "%s", name);
+    ASSERT_OK(wh_buffer_reserve(&document->bytes, 0));
+    return &document->bytes;
+}
+
+void drop_document(document_list *documents, size_t index)
+{
+    test_document *const document = &documents->items[index];
+    wh_buffer_free(&document->bytes);
+    memmove(document, document + 1, (--documents->count - index) * sizeof *document);
+}
+
+void free_documents(document_list *documents)
+{
+    while (documents->count > 0) drop_document(documents, documents->count - 1);
+    free(documents->items);
+    *documents = (document_list){0};
+}
+
+void append_prose(test_random *random, size_t word_count, wh_buffer *text)
+{
+    static const char *const stock[] = {
+        "the", "the",         "of the",        "heron", "Heron's",
+        "a",   "salt\nmarsh", "salt marsh",    "café",  "once upon a time",
+        "and", "東京都",      "db.heron.test", "AB-204"};
+    static const char *const gaps[] = {" ", " ", " ", " ", " ", " ", ", ", ".\n", "\r\n", "  "};
+    for (size_t i = 0; i < word_count; i++) {
+        const bool is_rare = random_below(random, 4) == 0;
+        ASSERT_OK(is_rare ? wh_buffer_printf(text, "w%" PRIx32, random_below(random, 400))
+                          : wh_buffer_printf(text, "%s", RANDOM_ITEM(random, stock)));
+        ASSERT_OK(wh_buffer_printf(text, "%s", RANDOM_ITEM(random, gaps)));
+    }
+}
+
+static wh_status finish_writing(wh_writer *writer, wh_status status, const document_list *documents)
+{
+    for (size_t i = 0; status == WH_OK && i < documents->count; i++) {
+        const test_document *const document = &documents->items[i];
+        status = wh_writer_add_memory(writer, document->name, document->bytes.bytes,
+                                      document->bytes.len);
+    }
+    if (status == WH_OK) status = wh_writer_commit(writer, NULL);
+    wh_writer_free(writer);
+    return status;
+}
+
+wh_status pack_documents(const char *path, const document_list *documents, wh_pack_options options)
+{
+    options.force = true;
+    wh_writer *writer = NULL;
+    WH_TRY(wh_writer_create(path, &options, &writer));
+    return finish_writing(writer, WH_OK, documents);
+}
+
+wh_status add_documents(const char *path, const document_list *documents, wh_pack_options options)
+{
+    wh_writer *writer = NULL;
+    WH_TRY(wh_writer_update(path, &options, &writer));
+    return finish_writing(writer, WH_OK, documents);
+}
+
+wh_status remove_document(const char *path, const char *name, wh_pack_options options)
+{
+    wh_writer *writer = NULL;
+    WH_TRY(wh_writer_update(path, &options, &writer));
+    return finish_writing(writer, wh_writer_remove(writer, name), &(document_list){0});
+}
+
+wh_status write_to_buffer(void *buffer, const void *bytes, size_t len)
+{
+    return wh_buffer_append(buffer, bytes, len);
+}
+
+static wh_status note_document(void *answer, const wh_document *document)
+{
+    return wh_buffer_printf(answer, "%s %s %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIo32 "\n",
+                            document->name, document->encoding, document->size, document->lines,
+                            document->words, document->mode);
+}
+
+static wh_status note_word(void *answer, wh_text word, uint64_t count)
+{
+    return wh_buffer_printf(answer, "%" PRIu64 " %.*s\n", count, (int)word.len, word.bytes);
+}
+
+static wh_status note_ranked(void *answer, const wh_ranked *ranked)
+{
+    return wh_buffer_printf(answer, "%s %.9f %" PRIu64 " %.*s\n", ranked->document->name,
+                            ranked->score, ranked->hits, (int)ranked->snippet.len,
+                            ranked->snippet.bytes);
+}
+
+static wh_status note_hits(wh_search *search, wh_buffer *answer)
+{
+    for (;;) {
+        const wh_hit *hit = NULL;
+        const wh_status status = wh_search_next_hit(search, &hit);
+        if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
+        WH_TRY(wh_buffer_printf(answer, "%s:%" PRIu64 ":%" PRIu64 ":%.*s\n", hit->document->name,
+                                hit->line, hit->start, (int)hit->line_text.len,
+                                hit->line_text.bytes));
+    }
+}
+
+static wh_status take_results(wh_search *search, question asked, wh_buffer *answer)
+{
+    if (asked == ASK_RANK) return wh_search_rank(search, 5, note_ranked, answer);
+    if (asked != ASK_COUNT) return note_hits(search, answer);
+    uint64_t count = 0;
+    WH_TRY(wh_search_count(search, &count));
+    return wh_buffer_printf(answer, "%" PRIu64 " hits\n", count);
+}
+
+static wh_status ask_to_search(wh_archive *archive, question asked, wh_buffer *answer)
+{
+    const char *const text = asked == ASK_COUNT ? "heron" : "heron OR salt marsh OR w1*";
+    wh_query *query = NULL;
+    WH_TRY(asked == ASK_GREP ? wh_query_grep(BYTES("po\\?n a t\n"), WH_GREP_BASIC, &query)
+                             : wh_query_parse(text, strlen(text), 0, &query));
+    wh_search *search = NULL;
+    wh_status status = wh_search_start(archive, query, NULL, &search);
+    if (status == WH_OK) status = take_results(search, asked, answer);
+    wh_search_free(search);
+    wh_query_free(query);
+    return status;
+}
+
+wh_status ask(wh_archive *archive, question asked, wh_buffer *answer)
+{
+    static const wh_read_options lines = {.unit = WH_RANGE_LINES, .from = 2, .to = 4};
+    switch (asked) {
+    case ASK_LIST: return wh_archive_list(archive, NULL, 0, note_document, answer);
+    case ASK_CAT: return wh_archive_read(archive, NULL, 0, NULL, write_to_buffer, answer);
+    case ASK_LINE_RANGE: return wh_archive_read(archive, NULL, 0, &lines, write_to_buffer, answer);
+    case ASK_WORDS: return wh_archive_words(archive, NULL, note_word, answer);
+    default: return ask_to_search(archive, asked, answer);
+    }
+}
+
+void describe_archive(const char *path, uint32_t threads, wh_buffer *answers)
+{
+    wh_archive *archive = NULL;
+    ASSERT_OK(wh_archive_open(path, &(wh_open_options){.threads = threads}, &archive));
+    ASSERT_OK(wh_archive_verify(archive, NULL));
+    answers->len = 0;
+    for (question asked = 0; asked < QUESTION_COUNT; asked++)
+        ASSERT_OK(ask(archive, asked, answers));
+    wh_archive_close(archive);
+}
+
+bool read_whole_file(const char *path, wh_buffer *bytes)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) return false;
+    bytes->len = 0;
+    for (ssize_t got = 1; got > 0; bytes->len += (size_t)got) {
+        ASSERT_OK(wh_buffer_reserve(bytes, 1 << 16));
+        got = read(fd, bytes->bytes + bytes->len, 1 << 16);
+        REQUIRE(got >= 0, "cannot read %s", path);
+    }
+    close(fd);
+    return true;
+}
