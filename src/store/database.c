@@ -39,14 +39,22 @@ void wh_db_set_damaged(const wh_db *db, const char *what)
                  db->name, what);
 }
 
+/* SQLite does not note the cause of a failed commit, and for its journal it keeps none at all. */
+static int cause_of_failure(const wh_db *db)
+{
+    if (errno == EFBIG || errno == EDQUOT) return errno;
+    int error = sqlite3_system_errno(db->sqlite);
+    if (!error) sqlite3_file_control(db->sqlite, "main", SQLITE_FCNTL_LAST_ERRNO, &error);
+    return error ? error : EIO;
+}
+
 static wh_status fail_io(const wh_db *db, int code)
 {
     const bool is_read = code == SQLITE_IOERR_READ || code == SQLITE_IOERR_FSTAT;
     const char *const action = (code & 0xff) == SQLITE_CANTOPEN ? "open"
                                : is_read                        ? "read"
                                                                 : "write";
-    const int error = sqlite3_system_errno(db->sqlite);
-    return wh_fail_system(db->name, action, error ? error : EIO);
+    return wh_fail_system(db->name, action, cause_of_failure(db));
 }
 
 wh_status wh_db_fail(const wh_db *db, int code, const char *what)
