@@ -27,6 +27,8 @@ foreach(source ${unit_sources})
   add_test(NAME ${name} COMMAND ${name})
   label_if_threaded(${name} ${source} ${name})
 endforeach()
+# This replaces malloc and write, so no other program may have it.
+target_sources(test_faults PRIVATE unit/faults/injector.c)
 
 set(program ${PROJECT_BINARY_DIR}/wordhuff)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
