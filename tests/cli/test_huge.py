@@ -31,5 +31,6 @@ class HugeDocumentTest(CliTest):
         self.assertEqual(self.output("grep", "-nb", "ron last", "a.whf"),
                          f"huge:{TAIL_LINE}:{TAIL_START}:the heron last\n")
         for option, start in [("--bytes", TAIL_START), ("--lines", TAIL_LINE)]:
-            self.assertEqual(self.output("cat", "a.whf", "huge", option, f"{start}:"), TAIL.decode())
+            tail = self.wordhuff("cat", "a.whf", "huge", option, f"{start}:").stdout
+            self.assertEqual(tail, TAIL)
         self.wordhuff("verify", "a.whf")
