@@ -110,7 +110,7 @@ static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_val
 static wh_status read_segments(wh_db *db, wh_catalog *catalog)
 {
     wh_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnnnbbn"};
-    WH_TRY(wh_db_statement(db, "SELECT * FROM segments", &scan.rows));
+    WH_TRY(wh_db_statement(db, "SELECT * FROM segments WHERE id >= ?", &scan.rows));
     for (;;) {
         wh_value values[15];
         uint64_t checksum = 0;

@@ -152,6 +152,13 @@ static void distrust(sqlite3 *sqlite)
     sqlite3_limit(sqlite, SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES);
 }
 
+static bool has_moved(const wh_db *db)
+{
+    int moved = 0;
+    sqlite3_file_control(db->sqlite, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+    return moved != 0;
+}
+
 static int wait_for_lock(void *context, int naps)
 {
     wh_db *const db = context;
@@ -159,7 +166,9 @@ static int wait_for_lock(void *context, int naps)
     db->has_timed_out |= waited_ms >= db->wait_ms || is_interrupted;
     if (db->has_timed_out) return false;
     sqlite3_sleep((int)WH_MIN(db->wait_ms - waited_ms, NAP_MS));
-    return true;
+    /* Locking a file that has lost its name, SQLite would take the journal of the new one for its
+     * own, and delete it. */
+    return !(db->is_in_place && has_moved(db));
 }
 
 static wh_status connect(const char *path, const char *shown, int flags, uint32_t wait_ms,
@@ -229,13 +238,6 @@ wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
     return status;
 }
 
-static bool has_moved(const wh_db *db)
-{
-    int moved = 0;
-    sqlite3_file_control(db->sqlite, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-    return moved != 0;
-}
-
 wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out)
 {
     /* While we wait for the lock, its holder may put a new file in this one's place. */
@@ -243,11 +245,11 @@ wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out)
         WH_TRY(check_is_file(path));
         wh_db *db = NULL;
         WH_TRY(connect(path, path, SQLITE_OPEN_READWRITE, wait_ms, &db));
+        db->is_in_place = true;
         wh_status status = begin(db, "PRAGMA cell_size_check=ON; PRAGMA synchronous=EXTRA;"
                                      "PRAGMA secure_delete=FAST; BEGIN IMMEDIATE");
         const bool moved = has_moved(db);
         if (status == WH_OK && !moved) {
-            db->is_in_place = true;
             *out = db;
             return WH_OK;
         }

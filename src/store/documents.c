@@ -111,8 +111,8 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
 {
     /* Not a cached statement, since a visitor may start another scan. */
     wh_scan scan = {.what = DOCUMENTS, .layout = LAYOUT};
-    const int code =
-        sqlite3_prepare_v2(db->sqlite, "SELECT * FROM documents", -1, &scan.rows, NULL);
+    const int code = sqlite3_prepare_v2(db->sqlite, "SELECT * FROM documents WHERE id >= ?", -1,
+                                        &scan.rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
     wh_root seen = {0};
     const wh_status status = visit_rows(db, &scan, visit, context, &seen);

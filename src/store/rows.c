@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/hash.h"
+#include "store/catalog.h"
 #include "text/unicode.h"
 
 enum {
@@ -93,13 +94,45 @@ wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const cha
     return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
 }
 
+static void restart_at(wh_scan *scan, uint64_t id)
+{
+    sqlite3_reset(scan->rows);
+    sqlite3_bind_int64(scan->rows, 1, (sqlite3_int64)id);
+}
+
+static bool can_read_from(wh_scan *scan, uint64_t id)
+{
+    scan->steps++;
+    restart_at(scan, id);
+    const int code = sqlite3_step(scan->rows);
+    return code == SQLITE_ROW || code == SQLITE_DONE;
+}
+
+/* SQLite stops at a page that it cannot parse. Looks for where the rows beyond that page start. */
+static bool skip_damaged_page(wh_scan *scan)
+{
+    uint64_t bad = scan->last_id, stride = 1;
+    for (; bad < WH_MAX_STORED_NUMBER && !can_read_from(scan, bad + stride); stride *= 2)
+        bad += stride;
+    if (bad >= WH_MAX_STORED_NUMBER) return false;
+    while (stride /= 2) {
+        if (!can_read_from(scan, bad + stride)) bad += stride;
+    }
+    scan->last_id = bad;
+    restart_at(scan, bad + 1);
+    return true;
+}
+
 wh_status wh_scan_next(wh_db *db, wh_scan *scan, wh_value *values, uint64_t *checksum)
 {
+    if (scan->steps == 0) restart_at(scan, 0);
     /* A tree whose pages are shared could be walked almost for ever. */
     while (scan->steps++ <= db->file_bytes) {
         const wh_status status =
             wh_row_read(db, scan->rows, scan->what, scan->layout, values, checksum);
-        if (status == WH_ERR_CORRUPT && sqlite3_data_count(scan->rows) > 0) continue;
+        if (status == WH_ERR_CORRUPT &&
+            (sqlite3_data_count(scan->rows) > 0 || skip_damaged_page(scan)))
+            continue;
         WH_TRY(status);
         if (values[0].number <= scan->last_id) break;
         scan->last_id = values[0].number;

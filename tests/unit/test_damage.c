@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 enum {
+    PAGE_BYTES = 512,
     SHARES = 4,
     SAMPLED_BITS = 150, /* in each share */
     SAMPLED_LENGTHS = 150
@@ -251,6 +252,35 @@ START_TEST(a_damaged_name_costs_only_its_document)
 }
 END_TEST
 
+START_TEST(a_wrecked_page_of_names_costs_only_its_documents)
+{
+    document_list many = {0};
+    for (int i = 100; i < 200; i++) {
+        char name[24];
+        (void)snprintf(name, sizeof name, "page%d", i);
+        ASSERT_OK(wh_buffer_printf(put_document(&many, name), "text %d\n", i));
+    }
+    ASSERT_OK(pack_documents("a.whf", &many, (wh_pack_options){0}));
+    read_whole_file("a.whf", &whole);
+    const uint8_t *const middle = memmem(whole.bytes, whole.len, BYTES("page150"));
+    uint8_t *const page = whole.bytes + (size_t)(middle - whole.bytes) / PAGE_BYTES * PAGE_BYTES;
+    page[0] = 0; /* its kind */
+    write_whole_file("a.whf", whole.bytes, whole.len);
+
+    wh_archive *archive = NULL;
+    ASSERT_OK(open_archive(&archive));
+    ck_assert_int_eq(wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.keep_going = true}),
+                     WH_ERR_CORRUPT);
+    wh_archive_close(archive);
+    for (size_t i = 0; i < many.count; i++) {
+        const char *const name = many.items[i].name;
+        REQUIRE(access(name, F_OK) == 0 || memmem(page, PAGE_BYTES, name, strlen(name)),
+                "%s is not saved", name);
+    }
+    free_documents(&many);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     if (is_exhaustive()) tcase_set_timeout(tests, 0);
@@ -259,5 +289,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_missing_row_is_noticed, 0, 5);
     tcase_add_loop_test(tests, verify_names_what_is_lost_and_unpack_saves_the_rest, 0, 6);
     tcase_add_test(tests, a_damaged_name_costs_only_its_document);
+    tcase_add_test(tests, a_wrecked_page_of_names_costs_only_its_documents);
     tcase_add_loop_test(tests, a_flipped_bit_gives_the_right_answer_or_an_error, 0, SHARES);
 }
