@@ -16,6 +16,7 @@ struct wh_writer {
     wh_input *input;
     struct stat outputs[2]; /* the staging, and any archive in its place */
     wh_write_summary summary;
+    wh_failure failed_lookup; /* which looks_stored() has no way to return */
     bool is_spent;
 };
 
@@ -23,7 +24,9 @@ static bool looks_stored(void *context, const wh_source *source, uint64_t size, 
 {
     wh_writer *const writer = context;
     const wh_document_row *row = NULL;
-    if (wh_revision_find(&writer->revision, source->name, &row) != WH_OK || !row) return false;
+    const wh_status status = wh_revision_find(&writer->revision, source->name, &row);
+    if (status != WH_OK) wh_failure_keep(&writer->failed_lookup, status);
+    if (!row) return false;
     *digest = row->digest;
     return row->about.size == size && row->about.mode == source->mode &&
            row->about.mtime_seconds == source->mtime_seconds &&
@@ -190,6 +193,7 @@ wh_status wh_writer_commit(wh_writer *writer, wh_write_summary *summary)
 {
     WH_TRY(require_usable(writer));
     writer->is_spent = true;
+    WH_TRY(wh_failure_raise(&writer->failed_lookup));
     wh_staging *const staging = &writer->staging;
     uint64_t superseded = 0;
     WH_TRY(wh_packer_finish(writer->packer, &superseded));

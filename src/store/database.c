@@ -119,6 +119,9 @@ static wh_status begin_changing(wh_db *db)
 
 wh_status wh_db_change(wh_db *db, sqlite3_stmt *statement, const char *what)
 {
+    /* After some failures SQLite ends the transaction, and would commit each later row alone. */
+    if (sqlite3_get_autocommit(db->sqlite))
+        return wh_fail(WH_ERR_IO, "%s: the change was undone after an error; try again", db->name);
     WH_TRY(begin_changing(db));
     const int code = sqlite3_step(statement);
     if (code != SQLITE_DONE) return wh_db_fail(db, code, what);
