@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #define MIB (1ULL << 20)
-#define KNOB(name, value) (getenv(name) ? (uint32_t)atoi(getenv(name)) : (value))
 
 #define MIN_MEMORY (64 * MIB)
 #define MAX_MEMORY (8192 * MIB) /* counts in a segment are 32-bit */
@@ -40,16 +39,16 @@ static wh_settings settings_of_level(wh_level level)
                                          .max_phrases = 1000 << 10,
                                          .max_bytes = 4096,
                                          .max_total_bytes = 24 * MIB}};
-    return (wh_settings){.block_bytes = KNOB("BB", 128) << 10,
-                         .span_log = KNOB("SL", 8),
-                         .chunk_tokens = KNOB("CT", 512),
-                         .listed_share = KNOB("LS", 6),
-                         .zstd_level = (int)KNOB("ZL", 6),
-                         .phrases = {.rounds = KNOB("RO", 12),
-                                     .opening_rounds = KNOB("OR", 2),
-                                     .worthwhile = KNOB("WW", 60),
-                                     .cost_bits = KNOB("PC", 30),
-                                     .max_phrases = KNOB("MP", 256) << 10,
+    return (wh_settings){.block_bytes = 128 << 10,
+                         .span_log = 8,
+                         .chunk_tokens = 512,
+                         .listed_share = 6,
+                         .zstd_level = 6,
+                         .phrases = {.rounds = 12,
+                                     .opening_rounds = 2,
+                                     .worthwhile = 60,
+                                     .cost_bits = 30,
+                                     .max_phrases = 256 << 10,
                                      .max_bytes = 255,
                                      .max_total_bytes = 8 * MIB}};
 }
@@ -85,8 +84,7 @@ static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
     settings->tokens = (uint32_t)(capped / 1024);
     settings->token_bytes = (uint32_t)(capped / 80);
     wh_phrase_effort *const phrases = &settings->phrases;
-    phrases->max_sampled_symbols =
-        capped / (settings->level == WH_LEVEL_BEST ? 24 : KNOB("SA", 48));
+    phrases->max_sampled_symbols = capped / (settings->level == WH_LEVEL_BEST ? 24 : 48);
     phrases->max_phrases = (uint32_t)WH_MIN(phrases->max_phrases, capped / 1024);
 
     const uint64_t wave_bytes =

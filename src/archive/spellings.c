@@ -252,7 +252,7 @@ void wh_resolve_all(wh_access *access, const wh_segment *segment)
 
 static WH_ALWAYS_INLINE void copy_short(uint8_t *to, const uint8_t *from, uint32_t len)
 {
-#ifdef __SANITIZE_THREAD__
+#ifdef WH_SANITIZED_THREADS
     memcpy(to, from, len); /* the bytes past a spelling are never used, but they may be in flux */
 #else
     /* A short one copies its first half twice, which keeps a needless line out of the cache. */
