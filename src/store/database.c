@@ -220,7 +220,7 @@ static wh_status check_is_file(const char *path)
 }
 
 /* A cache this small is recycled while it is still warm, and big reads pass through it once. */
-static const char begin_reading[] = "PRAGMA cell_size_check=ON; PRAGMA cache_size=12; BEGIN";
+static const char begin_reading[] = "PRAGMA cell_size_check=ON; PRAGMA cache_size=8; BEGIN";
 
 wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
 {
@@ -318,7 +318,8 @@ uint32_t wh_page_bytes_for(uint64_t archive_bytes)
 {
     if (archive_bytes < 64U << 10) return 512;
     if (archive_bytes < 1U << 20) return 1024;
-    return archive_bytes < 12U << 20 ? 4096 : 16384;
+    if (archive_bytes < 12U << 20) return 4096;
+    return archive_bytes < 64U << 20 ? 16384 : 65536;
 }
 
 wh_status wh_db_repage(wh_db *db, uint32_t page_bytes)

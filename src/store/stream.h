@@ -4,7 +4,7 @@
 
 #include "store/catalog.h"
 
-/* With its checksum and SQLite's headers, a row fills one 16 KiB page, or whole smaller ones. */
+/* With its checksum and SQLite's headers, a row fills 16 KiB of pages of any size. */
 #define WH_ROW_BYTES 16320U
 
 static inline uint64_t wh_row_count(uint64_t stored_bytes)
