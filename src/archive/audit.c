@@ -15,7 +15,7 @@ typedef struct observed {
 typedef struct audit {
     wh_reader *reader;
     const wh_segment *segment;
-    wh_phrase *phrases;
+    const wh_phrase *phrases;
     observed *tokens; /* by rank */
     uint32_t block;
     wh_usage_reader usage;
@@ -145,7 +145,7 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
     work->reader = reader;
     work->segment = reader->segment;
     const wh_status status = check_all(work);
-    wh_region_free(work->phrases);
+
     wh_region_free(work->tokens);
     wh_buffer_free(&work->key);
     free(work->hashes.items);

@@ -13,17 +13,17 @@ static bool map_classes(wh_segment *segment)
     const uint32_t chunk_count = wh_chunk_count(&segment->directory);
     uint32_t code_counts[WH_CLASSES] = {0};
     wh_class_start next = {0, 0, 0};
-    for (uint32_t class = 1; class < WH_CLASSES; class ++) {
-        segment->starts[class] = next;
-        const uint32_t tokens_end = next.rank + segment->classes.tokens[class];
+    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        segment->starts[class_id] = next;
+        const uint32_t tokens_end = next.rank + segment->classes.tokens[class_id];
         while (next.rank < tokens_end && next.chunk < chunk_count) {
             segment->chunk_ranks[next.chunk] = next.rank;
             next.rank += wh_chunk_size(segment, next.chunk++);
         }
         if (next.rank != tokens_end) return false;
-        next.rank += segment->classes.phrases[class];
-        next.phrase += segment->classes.phrases[class];
-        code_counts[class] = next.rank - segment->starts[class].rank;
+        next.rank += segment->classes.phrases[class_id];
+        next.phrase += segment->classes.phrases[class_id];
+        code_counts[class_id] = next.rank - segment->starts[class_id].rank;
     }
     segment->starts[WH_CLASSES] = next;
     segment->symbol_count = next.rank;
@@ -133,9 +133,11 @@ wh_status wh_segment_open_usage(wh_access *access, const wh_segment *segment, ui
 
 uint32_t wh_class_of_rank(const wh_segment *segment, uint32_t rank)
 {
-    uint32_t class = 0;
-    for (uint32_t i = 1; i < WH_CLASSES; i++) class += segment->starts[i].rank <= rank;
-    return class;
+    uint32_t class_id = WH_CLASSES - 16; /* a binary search without branches */
+    class_id = segment->starts[class_id].rank <= rank ? class_id : 1;
+    for (uint32_t step = 8; step > 0; step /= 2)
+        class_id += segment->starts[class_id + step].rank <= rank ? step : 0;
+    return class_id;
 }
 
 uint32_t wh_chunk_of_token(const wh_segment *segment, uint32_t rank)
@@ -148,9 +150,9 @@ uint32_t wh_chunk_of_token(const wh_segment *segment, uint32_t rank)
 
 bool wh_find_phrase(const wh_segment *segment, uint32_t rank, uint32_t *phrase)
 {
-    const uint32_t class = wh_class_of_rank(segment, rank);
-    const uint32_t first = segment->starts[class].rank + segment->classes.tokens[class];
-    *phrase = segment->starts[class].phrase + rank - first;
+    const uint32_t class_id = wh_class_of_rank(segment, rank);
+    const uint32_t first = segment->starts[class_id].rank + segment->classes.tokens[class_id];
+    *phrase = segment->starts[class_id].phrase + rank - first;
     return rank >= first;
 }
 

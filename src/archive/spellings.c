@@ -48,6 +48,7 @@ void wh_spellings_free(wh_spellings *spellings)
     pthread_mutex_destroy(&spellings->phrases_lock);
     wh_phrase_table_close(&spellings->phrases);
     wh_region_free(spellings->phrase_bytes);
+    wh_region_free(spellings->all_phrases);
     wh_region_free(spellings->entries);
     free(spellings);
 }
@@ -95,7 +96,8 @@ static wh_status read_phrase_table(wh_access *access, const wh_segment *segment)
 {
     wh_spellings *const spellings = segment->spellings;
     const size_t len = segment->directory.phrase_bytes;
-    if (!spellings->phrase_bytes) spellings->phrase_bytes = wh_region_new(len, WH_REGION_DENSE);
+    if (!spellings->phrase_bytes)
+        spellings->phrase_bytes = wh_region_new(len + WH_PHRASE_TABLE_SLACK, WH_REGION_DENSE);
     if (!spellings->phrase_bytes) return wh_fail_nomem();
     for (size_t at = 0; at < len; at += WH_ROW_BYTES) {
         const size_t part = WH_MIN(len - at, WH_ROW_BYTES);
@@ -110,43 +112,56 @@ static wh_status read_phrase_table(wh_access *access, const wh_segment *segment)
     return WH_OK;
 }
 
-/* Reads `count` phrases from the start of a group. */
-static wh_status read_group(wh_access *access, const wh_segment *segment, uint32_t group,
-                            uint32_t count, wh_phrase *phrases)
+static wh_status need_phrase_table(wh_access *access, const wh_segment *segment)
 {
     wh_spellings *const spellings = segment->spellings;
-    if (!atomic_load_explicit(&spellings->has_phrases, memory_order_acquire)) {
-        pthread_mutex_lock(&spellings->phrases_lock);
+    if (atomic_load_explicit(&spellings->has_phrases, memory_order_acquire)) return WH_OK;
+    pthread_mutex_lock(&spellings->phrases_lock);
+    const wh_status status = spellings->has_phrases ? WH_OK : read_phrase_table(access, segment);
+    pthread_mutex_unlock(&spellings->phrases_lock);
+    return status;
+}
+
+/* Reads the phrases from the start of a group, `first`, to below `end`. */
+static wh_status read_phrases(wh_access *access, const wh_segment *segment, uint32_t first,
+                              uint32_t end, wh_phrase *phrases)
+{
+    WH_TRY(need_phrase_table(access, segment));
+    wh_status status = WH_OK;
+    for (uint32_t at = first; status == WH_OK && at < end; at += WH_PHRASE_GROUP)
+        status = wh_phrase_table_read(&segment->spellings->phrases, at / WH_PHRASE_GROUP,
+                                      WH_MIN(end - at, WH_PHRASE_GROUP), phrases + (at - first));
+    return wh_blame(access->archive->db, PHRASES, status);
+}
+
+wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh_phrase **out)
+{
+    wh_phrase *known = segment->spellings->all_phrases;
+    if (!known) {
+        wh_phrase *const read =
+            wh_region_new(segment->phrase_count * sizeof *read, WH_REGION_DENSE);
         const wh_status status =
-            spellings->has_phrases ? WH_OK : read_phrase_table(access, segment);
-        pthread_mutex_unlock(&spellings->phrases_lock);
+            read ? read_phrases(access, segment, 0, segment->phrase_count, read) : wh_fail_nomem();
+        if (status == WH_OK &&
+            atomic_compare_exchange_strong(&segment->spellings->all_phrases, &known, read))
+            known = read;
+        else
+            wh_region_free(read);
         WH_TRY(status);
     }
-    return wh_blame(access->archive->db, PHRASES,
-                    wh_phrase_table_read(&spellings->phrases, group, count, phrases));
+    *out = known;
+    return WH_OK;
 }
 
-static wh_status read_whole_group(wh_access *access, const wh_segment *segment, uint32_t group,
-                                  wh_phrase *phrases)
+static wh_status find_parts(wh_access *access, const wh_segment *segment, uint32_t phrase,
+                            wh_phrase *parts)
 {
-    return read_group(access, segment, group,
-                      WH_MIN(segment->phrase_count - group * WH_PHRASE_GROUP, WH_PHRASE_GROUP),
-                      phrases);
-}
-
-wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, wh_phrase **out)
-{
-    wh_phrase *const phrases =
-        wh_region_new(segment->phrase_count * sizeof *phrases, WH_REGION_DENSE);
-    wh_status status = phrases ? WH_OK : wh_fail_nomem();
-    for (uint32_t first = 0; status == WH_OK && first < segment->phrase_count;
-         first += WH_PHRASE_GROUP)
-        status = read_whole_group(access, segment, first / WH_PHRASE_GROUP, phrases + first);
-    if (status == WH_OK)
-        *out = phrases;
-    else
-        wh_region_free(phrases);
-    return status;
+    const wh_phrase *const all = segment->spellings->all_phrases;
+    wh_phrase group[WH_PHRASE_GROUP] = {0};
+    if (!all)
+        WH_TRY(read_phrases(access, segment, phrase - phrase % WH_PHRASE_GROUP, phrase + 1, group));
+    *parts = all ? all[phrase] : group[phrase % WH_PHRASE_GROUP];
+    return WH_OK;
 }
 
 /* The caller holds the lock of the phrase's group. The directory gives the total of all phrases'
@@ -186,10 +201,8 @@ static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t 
         return wh_load_chunk(access, segment, wh_chunk_of_token(segment, rank));
     if (depth == WH_MAX_PHRASE_DEPTH) return wh_fail_damaged(access->archive->db, PHRASES);
 
-    wh_phrase group[WH_PHRASE_GROUP];
-    WH_TRY(
-        read_group(access, segment, phrase / WH_PHRASE_GROUP, phrase % WH_PHRASE_GROUP + 1, group));
-    const wh_phrase parts = group[phrase % WH_PHRASE_GROUP];
+    wh_phrase parts;
+    WH_TRY(find_parts(access, segment, phrase, &parts));
     WH_TRY(resolve(access, segment, parts.left, depth + 1));
     WH_TRY(resolve(access, segment, parts.right, depth + 1));
     pthread_mutex_t *const lock = lock_of_phrase(spellings, phrase);
@@ -210,10 +223,10 @@ wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank
 static wh_status resolve_groups(wh_access *access, const wh_segment *segment, uint32_t first)
 {
     wh_spellings *const spellings = segment->spellings;
-    wh_phrase parts[GROUPS_AT_ONCE * WH_PHRASE_GROUP];
-    const uint32_t count = WH_MIN(segment->phrase_count - first, (uint32_t)WH_COUNT(parts));
-    for (uint32_t i = 0; i < count; i += WH_PHRASE_GROUP)
-        WH_TRY(read_whole_group(access, segment, (first + i) / WH_PHRASE_GROUP, parts + i));
+    wh_phrase read[GROUPS_AT_ONCE * WH_PHRASE_GROUP] = {0};
+    const uint32_t count = WH_MIN(segment->phrase_count - first, (uint32_t)WH_COUNT(read));
+    const wh_phrase *const all = spellings->all_phrases, *const parts = all ? all + first : read;
+    if (!all) WH_TRY(read_phrases(access, segment, first, first + count, read));
     for (uint32_t i = 0; i < count; i++) {
         if (!wh_known_entry(spellings, parts[i].left))
             WH_TRY(resolve(access, segment, parts[i].left, 1));
@@ -222,9 +235,9 @@ static wh_status resolve_groups(wh_access *access, const wh_segment *segment, ui
     }
     pthread_mutex_t *const lock = lock_of_phrase(spellings, first);
     pthread_mutex_lock(lock);
-    for (uint32_t i = 0, class = 1; i < count; i++) {
-        while (first + i >= segment->starts[class + 1].phrase) class ++;
-        const wh_class_start next = segment->starts[class + 1];
+    for (uint32_t i = 0, class_id = 1; i < count; i++) {
+        while (first + i >= segment->starts[class_id + 1].phrase) class_id++;
+        const wh_class_start next = segment->starts[class_id + 1];
         join_parts(spellings, next.rank - (next.phrase - first - i),
                    wh_known_entry(spellings, parts[i].left),
                    wh_known_entry(spellings, parts[i].right));

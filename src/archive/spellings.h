@@ -26,6 +26,7 @@ struct wh_spellings {
     atomic_bool has_phrases;
     uint8_t *phrase_bytes;
     wh_phrase_table phrases;
+    _Atomic(wh_phrase *) all_phrases; /* NULL until they are all wanted */
 };
 
 static inline uint32_t wh_entry_len(uint64_t entry)
@@ -66,8 +67,8 @@ wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank
  */
 void wh_resolve_all(wh_access *access, const wh_segment *segment);
 
-/* All phrases, in order of rank. Free them with wh_region_free(). */
-wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, wh_phrase **out);
+/* All phrases, in order of rank. They last as long as the segment. */
+wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh_phrase **out);
 
 /* Writes the text of `count` symbols, which must take `len` bytes. On failure it may have written
  * WH_SPELL_OVERRUN(count) bytes more; on success, WH_SPELL_OVERRUN(1) more. */

@@ -9,7 +9,7 @@ enum {
     FIRST_UPPER = 8,
     ALL_UPPER = 16,
     MAX_SHARED = 255,
-    SHORT_COPY = 32,
+    SHORT_COPY = 16,
     /* Below this, separate entropy tables for the columns cost more than they save. */
     MIN_TOKENS_FOR_COLUMNS = 96
 };
@@ -136,12 +136,15 @@ static wh_status decompress(wh_chunk_codec *codec, const uint8_t *stored, size_t
 }
 
 /* Both sides have slack, and a copy of a fixed size is far quicker. */
-static void copy_loosely(uint8_t *to, const uint8_t *from, size_t len)
+static WH_ALWAYS_INLINE void copy_loosely(uint8_t *to, const uint8_t *from, size_t len)
 {
-    if (len <= SHORT_COPY)
-        memmove(to, from, SHORT_COPY);
-    else
+    uint8_t held[SHORT_COPY];
+    if (WH_UNLIKELY(len > SHORT_COPY)) {
         memmove(to, from, len);
+        return;
+    }
+    memcpy(held, from, SHORT_COPY);
+    memcpy(to, held, SHORT_COPY);
 }
 
 static void restore_case(uint8_t *text, uint32_t len, uint8_t kind)

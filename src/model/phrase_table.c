@@ -75,13 +75,10 @@ void wh_phrase_table_close(wh_phrase_table *table)
     table->group_starts = NULL;
 }
 
-/* No number here has more than 23 bits, so each code lies within one load. */
-static WH_ALWAYS_INLINE uint32_t take_number(wh_bit_reader *in, uint32_t order, uint32_t extra_bits)
+/* The width of the Exp-Golomb code at the top of `window`. No number here has more than 23 bits. */
+static WH_ALWAYS_INLINE uint32_t code_width(uint64_t window, uint32_t order)
 {
-    const uint64_t window = wh_peek_bits(in);
-    const uint32_t width = 2 * (uint32_t)__builtin_clzll(window | 1ULL << (40 + order)) + order + 1;
-    in->at += width + extra_bits;
-    return (uint32_t)(window >> (64 - width - extra_bits)) - (1U << (order + extra_bits));
+    return 2 * (uint32_t)__builtin_clzll(window | 1ULL << (40 + order)) + order + 1;
 }
 
 wh_status wh_phrase_table_read(const wh_phrase_table *table, uint32_t group, uint32_t count,
@@ -95,9 +92,22 @@ wh_status wh_phrase_table_read(const wh_phrase_table *table, uint32_t group, uin
     uint32_t high = wh_take_below(&in, symbol_count);
     bool in_range = true;
     for (uint32_t i = 0; i < count; i++) {
-        if (i > 0) high += take_number(&in, gap_order, 0);
-        if (high >= symbol_count) high -= symbol_count;
-        const uint32_t low_and_side = take_number(&in, low_order, 1), low = low_and_side >> 1;
+        uint64_t window = wh_bits_at(in.bytes, in.at);
+        uint32_t gap_width = 0;
+        if (i > 0) {
+            gap_width = code_width(window, gap_order);
+            high += (uint32_t)(window >> (64 - gap_width)) - (1U << gap_order);
+            high -= high >= symbol_count ? symbol_count : 0;
+            window <<= gap_width;
+        }
+        uint32_t low_width = code_width(window, low_order) + 1;
+        if (WH_UNLIKELY(gap_width + low_width > 57)) { /* more than one load holds */
+            window = wh_bits_at(in.bytes, in.at + gap_width);
+            low_width = code_width(window, low_order) + 1;
+        }
+        in.at += gap_width + low_width;
+        const uint32_t low_and_side = (uint32_t)(window >> (64 - low_width)) - (2U << low_order),
+                       low = low_and_side >> 1;
         const uint32_t swap = (high ^ low) & -(low_and_side & 1);
         phrases[i] = (wh_phrase){high ^ swap, low ^ swap};
         in_range &= high < symbol_count && low <= high;

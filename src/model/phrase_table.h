@@ -6,13 +6,14 @@
 #include "model/format.h"
 
 #define WH_PHRASE_GROUP 16U
+#define WH_PHRASE_TABLE_SLACK 256U /* as far as reading a damaged group can run on */
 
 /* `symbol_count` is that of the whole segment. */
 wh_status wh_phrase_table_write(const wh_phrase *phrases, uint32_t count, uint32_t symbol_count,
                                 wh_buffer *out);
 
 typedef struct wh_phrase_table {
-    const uint8_t *bytes; /* borrowed, with 8 readable bytes after them */
+    const uint8_t *bytes; /* borrowed, with that slack after them */
     uint32_t *group_starts;
     uint32_t count, symbol_count;
 } wh_phrase_table;

@@ -27,11 +27,11 @@ static void size_classes(const wh_draft *draft, const uint8_t *lengths, wh_ranki
         ranking->payload_bits += draft->counts.items[symbol] * lengths[symbol];
     }
     class_cursor next = {0, 0, 0};
-    for (size_t class = 1; class < WH_CLASSES; class ++) {
-        cursors[class] = next;
-        next.rank += classes->tokens[class] + classes->phrases[class];
-        next.token += classes->tokens[class];
-        next.phrase += classes->phrases[class];
+    for (size_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        cursors[class_id] = next;
+        next.rank += classes->tokens[class_id] + classes->phrases[class_id];
+        next.token += classes->tokens[class_id];
+        next.phrase += classes->phrases[class_id];
     }
     ranking->phrase_count = next.phrase;
 }

@@ -50,8 +50,8 @@ static wh_status plan_chunks(table_writer *work, uint32_t *listed)
 {
     const wh_draft *const draft = work->draft;
     wh_chunk_entry next = {0};
-    for (uint32_t class = 1, class_end = 0; class < WH_CLASSES; class ++) {
-        class_end += work->ranking->classes.tokens[class];
+    for (uint32_t class_id = 1, class_end = 0; class_id < WH_CLASSES; class_id++) {
+        class_end += work->ranking->classes.tokens[class_id];
         while (next.token < class_end) {
             next.prefix = draft->tokens[work->ranking->tokens[next.token]].prefix;
             WH_TRY(WH_PUSH(work->directory->chunks, next));

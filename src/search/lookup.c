@@ -108,9 +108,9 @@ static wh_status look_up_atom(lookup *work, uint32_t node)
     const wh_filter *const clue = work->needs->nodes.items[node].filter;
     const uint64_t prefix = wh_key_prefix(clue->key, clue->key_len);
     const uint32_t hash = wh_key_hash(clue->key, clue->key_len);
-    for (uint32_t class = 1; class < WH_CLASSES; class ++) {
-        const uint32_t end = segment->starts[class + 1].chunk;
-        for (uint32_t chunk = segment->starts[class].chunk; chunk < end; chunk++) {
+    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        const uint32_t end = segment->starts[class_id + 1].chunk;
+        for (uint32_t chunk = segment->starts[class_id].chunk; chunk < end; chunk++) {
             const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
             if (wh_bloom_may_hold(work->parts.bytes + entry->parts, entry[1].parts - entry->parts,
                                   hash))

@@ -107,16 +107,16 @@ static bool mark_companions(wh_plan *plan, const wh_needs *needs)
 static wh_status mark_phrases(wh_access *access, wh_plan *plan)
 {
     const wh_segment *const segment = plan->segment;
-    wh_phrase *phrases = NULL;
+    const wh_phrase *phrases = NULL;
     WH_TRY(wh_load_phrases(access, segment, &phrases));
     uint8_t *const marks = plan->marks;
     uint32_t changes = 1;
     for (uint32_t pass = 0; changes && pass <= WH_MAX_PHRASE_DEPTH; pass++) {
         changes = 0;
-        for (uint32_t class = 1; class < WH_CLASSES; class ++) {
-            const wh_phrase *phrase = phrases + segment->starts[class].phrase;
-            const uint32_t end = segment->starts[class + 1].rank;
-            for (uint32_t rank = end - segment->classes.phrases[class]; rank < end;
+        for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+            const wh_phrase *phrase = phrases + segment->starts[class_id].phrase;
+            const uint32_t end = segment->starts[class_id + 1].rank;
+            for (uint32_t rank = end - segment->classes.phrases[class_id]; rank < end;
                  rank++, phrase++) {
                 const uint8_t inherited = marks[phrase->left] | marks[phrase->right];
                 changes |= inherited ^ marks[rank];
@@ -124,7 +124,7 @@ static wh_status mark_phrases(wh_access *access, wh_plan *plan)
             }
         }
     }
-    wh_region_free(phrases);
+
     return changes ? wh_fail_damaged(access->archive->db, "its table of phrases") : WH_OK;
 }
 

@@ -162,14 +162,14 @@ static wh_status take_codes(wh_db *db, sqlite3_stmt *rows, const wh_segment_row 
         const wh_status status = wh_row_read(db, rows, what, "nnnnnb", v, &checksum);
         if (status == WH_DONE) return sum == row->codes_sum ? WH_OK : wh_fail_damaged(db, what);
         WH_TRY(status);
-        const uint64_t class = v[0].number - row->id * CODE_IDS_A_SEGMENT;
-        if (class <= last_class || class >= WH_CLASSES || v[3].number > WH_MAX_SYMBOLS ||
+        const uint64_t class_id = v[0].number - row->id * CODE_IDS_A_SEGMENT;
+        if (class_id <= last_class || class_id >= WH_CLASSES || v[3].number > WH_MAX_SYMBOLS ||
             v[4].number > WH_MAX_SYMBOLS)
             return wh_fail_damaged(db, what);
-        classes->tokens[class] = (uint32_t)v[3].number;
-        classes->phrases[class] = (uint32_t)v[4].number;
+        classes->tokens[class_id] = (uint32_t)v[3].number;
+        classes->phrases[class_id] = (uint32_t)v[4].number;
         sum += checksum;
-        last_class = class;
+        last_class = class_id;
     }
 }
 
@@ -190,18 +190,18 @@ static wh_status write_codes(wh_db *db, wh_segment_row *row, const wh_classes *c
 {
     row->codes_sum = 0;
     uint32_t code = 0;
-    for (uint32_t class = 1; class < WH_CLASSES; class ++) {
-        const uint32_t length = class % WH_UNCODED,
-                       size = classes->tokens[class] + classes->phrases[class];
+    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        const uint32_t length = class_id % WH_UNCODED,
+                       size = classes->tokens[class_id] + classes->phrases[class_id];
         char digits[WH_MAX_CODE_BITS + 1] = "";
         for (uint32_t i = 0; i < length; i++) digits[i] = code >> (length - 1 - i) & 1 ? '1' : '0';
         code = (code + size) << 1;
         if (size == 0) continue;
-        const wh_value values[] = {wh_number(row->id * CODE_IDS_A_SEGMENT + class),
+        const wh_value values[] = {wh_number(row->id * CODE_IDS_A_SEGMENT + class_id),
                                    wh_number(row->id),
                                    wh_number(length),
-                                   wh_number(classes->tokens[class]),
-                                   wh_number(classes->phrases[class]),
+                                   wh_number(classes->tokens[class_id]),
+                                   wh_number(classes->phrases[class_id]),
                                    wh_string(digits)};
         uint64_t checksum = 0;
         WH_TRY(wh_row_write(db, "INSERT INTO codes VALUES(?,?,?,?,?,?,?)", values, WH_COUNT(values),

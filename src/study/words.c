@@ -94,7 +94,7 @@ static wh_status count_removed(word_list *list)
 {
     wh_reader *const reader = &list->reader;
     const wh_segment *const segment = reader->segment;
-    wh_phrase *phrases = NULL;
+    const wh_phrase *phrases = NULL;
     WH_TRY(wh_load_phrases(&reader->access, segment, &phrases));
     wh_status status = WH_OK;
     for (uint32_t piece = 0, block = 0;
@@ -107,7 +107,7 @@ static wh_status count_removed(word_list *list)
             if (status == WH_OK) status = wh_walk_tokens(reader, phrases, count_if_removed, list);
         }
     }
-    wh_region_free(phrases);
+
     return status;
 }
 
