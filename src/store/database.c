@@ -13,6 +13,7 @@ enum {
     DEFAULT_WAIT_MS = 30000,
     NAP_MS = 5,
     MAX_VALUE_BYTES = 1 << 20,
+    MAX_OPENING_STEPS = 10000,
     REOPEN_TRIES = 8
 };
 
@@ -199,11 +200,30 @@ static wh_status connect(const char *path, const char *shown, int flags, uint32_
     return WH_OK;
 }
 
+static int give_up(void *context)
+{
+    (void)context;
+    return true;
+}
+
+/* While it loads the schema, before that can be checked, SQLite reads the file's sqlite_stat1. That
+ * may have generated columns or rows without end, so expressions and steps are held down. */
+static wh_status load_schema(wh_db *db, const char *sql)
+{
+    const int depth = sqlite3_limit(db->sqlite, SQLITE_LIMIT_EXPR_DEPTH, 1);
+    sqlite3_progress_handler(db->sqlite, MAX_OPENING_STEPS, give_up, NULL);
+    const int code = sqlite3_exec(db->sqlite, sql, NULL, NULL, NULL);
+    const wh_status status =
+        code == SQLITE_OK ? wh_schema_check(db) : wh_db_fail(db, code, "its schema or structure");
+    sqlite3_progress_handler(db->sqlite, 0, NULL, NULL);
+    sqlite3_limit(db->sqlite, SQLITE_LIMIT_EXPR_DEPTH, depth);
+    return status;
+}
+
 static wh_status begin(wh_db *db, const char *sql)
 {
     WH_TRY(wh_header_check_kind(db));
-    wh_status status = wh_db_execute(db, sql);
-    if (status == WH_OK) status = wh_schema_check(db);
+    const wh_status status = load_schema(db, sql);
     /* SQLite calls a short file corrupt, but the remedy differs. */
     if (status == WH_OK || status == WH_ERR_CORRUPT) WH_TRY(wh_header_check_size(db));
     return status;
