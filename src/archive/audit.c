@@ -112,6 +112,28 @@ static wh_status check_keys(audit *work, uint32_t chunk)
     return WH_OK;
 }
 
+/* Searches place the hits of the first piece by what it claims of its document's earlier text. */
+static wh_status check_before(const audit *work)
+{
+    const wh_segment *const segment = work->segment;
+    if (wh_piece_is_removed(segment->row, 0)) return WH_OK;
+    wh_piece_entry expected = {0, 0};
+    if (wh_segment_continues(segment->archive, segment->index)) {
+        wh_segment *previous = NULL;
+        WH_TRY(wh_segment_hold(&work->reader->access, segment->index - 1, &previous));
+        const uint32_t count = wh_piece_count(&previous->directory);
+        const wh_piece_entry *const last = &previous->directory.pieces.items[count - 1];
+        if (count == 1) expected = previous->directory.before;
+        expected.byte += last[1].byte - last->byte;
+        expected.line += last[1].line - last->line;
+        wh_segment_release(previous);
+    }
+    const wh_piece_entry before = segment->directory.before;
+    return before.byte == expected.byte && before.line == expected.line
+               ? WH_OK
+               : fail(work, "a segment's directory");
+}
+
 static wh_status check_all(audit *work)
 {
     const wh_segment *const segment = work->segment;
@@ -134,7 +156,7 @@ static wh_status check_all(audit *work)
         WH_TRY(check_usage(work, chunk));
         if (segment->row->unicode_version == wh_unicode_version()) WH_TRY(check_keys(work, chunk));
     }
-    return WH_OK;
+    return check_before(work);
 }
 
 wh_status wh_audit_segment(wh_reader *reader, size_t segment)

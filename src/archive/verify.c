@@ -109,6 +109,25 @@ static wh_status audit_in_parallel(verifier *work)
     return status;
 }
 
+/* Restoring showed that each document has its pieces; this shows that no other piece is in use. */
+static wh_status check_pieces_in_use(const wh_archive *archive)
+{
+    uint64_t documents = 0;
+    bool agrees = true;
+    for (size_t segment = 0; segment < wh_segment_count(archive); segment++) {
+        const wh_segment_row *const row = wh_row_of(archive, segment);
+        const bool continues = wh_segment_continues(archive, segment);
+        if (continues)
+            agrees &=
+                wh_piece_is_removed(row, 0) == wh_piece_is_removed(row - 1, row[-1].documents - 1);
+        for (uint64_t piece = continues; piece < row->documents; piece++)
+            documents += !wh_piece_is_removed(row, piece);
+    }
+    return agrees && documents == archive->catalog.root.documents
+               ? WH_OK
+               : wh_fail_damaged(archive->db, "text that belongs to no document");
+}
+
 wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
 {
     verifier work = {.archive = archive, .observer = observer};
@@ -119,6 +138,7 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
                                       .failed = name_lost_document,
                                       .context = &work};
     WH_TRY(note_fault(&work, wh_extract(archive, &extraction)));
+    if (work.faults == 0) WH_TRY(note_fault(&work, check_pieces_in_use(archive)));
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
     if (work.faults == 0) return WH_OK;
