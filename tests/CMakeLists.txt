@@ -75,3 +75,7 @@ elseif(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
     add_python_tests(sql ${extension} WORDHUFF_PRELOAD=${runtime})
   endif()
 endif()
+
+if(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
+  add_subdirectory(fuzz)
+endif()

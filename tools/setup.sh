@@ -65,6 +65,22 @@ install_for() {
     install_packages $names
 }
 
+# What use_sanitizers adds to CMake's options, and puts before the command that runs a program.
+cmake_options=()
+launcher=()
+
+# use_sanitizers LIST
+# shellcheck disable=SC2034 # for the scripts that source this
+use_sanitizers() {
+    # Optimised lightly, for build time, and with assertions on.
+    cmake_options+=(-DCMAKE_C_COMPILER=clang "-DWH_SANITIZE=$1" -DCMAKE_BUILD_TYPE=Debug
+        "-DCMAKE_C_FLAGS_DEBUG=-O1 -gline-tables-only")
+    # Before LLVM 18 the sanitizers can crash at start-up where the kernel randomises addresses
+    # widely. Some containers forbid turning that off.
+    if setarch -R true 2>/dev/null; then launcher=(setarch -R); fi
+    export UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1
+}
+
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
     # CMake heeds the variable only in a new folder, so one made by hand keeps its generator.

@@ -1,0 +1,14 @@
+/* Changes to an archive that lie behind its checksums, as a fuzzer's bytes choose them. */
+#ifndef WH_TESTS_EDITS_H
+#define WH_TESTS_EDITS_H
+
+#include "fuzz/fuzzer.h"
+#include "support/forgery.h"
+
+#define EDIT_BYTES 6 /* kind, segment, field, place, how to change it, value */
+#define EDIT_KINDS 19
+
+/* Makes the edits that the rest of the input describes. */
+void edit_archive(wh_cursor *in, forgery *forged);
+
+#endif
