@@ -27,7 +27,14 @@ foreach(source ${unit_sources})
   add_test(NAME ${name} COMMAND ${name})
   label_if_threaded(${name} ${source} ${name})
 endforeach()
-# This replaces malloc and write, so no other program may have it.
+
+# The injector replaces malloc, which a sanitizer calls before it is ready to watch anything.
+set(has_interceptors 0)
+if(WH_SANITIZE MATCHES "address|thread")
+  set(has_interceptors 1)
+endif()
+set_source_files_properties(unit/faults/injector.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all
+                            COMPILE_DEFINITIONS HAS_INTERCEPTORS=${has_interceptors})
 target_sources(test_faults PRIVATE unit/faults/injector.c)
 
 set(program ${PROJECT_BINARY_DIR}/wordhuff)

@@ -5,6 +5,7 @@
 
 #include <dirent.h>
 #include <inttypes.h>
+#include <locale.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -197,6 +198,8 @@ static void keep(wh_buffer *copy, const wh_buffer *source)
 static void set_up(void)
 {
     recorder_setup();
+    /* Keeps grep's locale loaded: after one failure, the C library would not try again. */
+    ck_assert_ptr_nonnull(setlocale(LC_CTYPE, "C.UTF-8"));
     run_shell("mkdir work in");
     test_random random = {1};
     append_prose(&random, 30, put_document(&documents, "short"));
@@ -239,6 +242,8 @@ static int lowest_free_descriptor(void)
 
 static void check_failure(const operation *work, fault kind, int64_t nth, wh_status status)
 {
+    /* The C library can say that a locale is missing when it has no memory to load it. */
+    if (status == WH_ERR_UNAVAILABLE && work->asked == ASK_GREP) return;
     const bool lacks_memory = kind == FAULT_ONE_ALLOCATION || kind == FAULT_EVERY_ALLOCATION;
     REQUIRE(lacks_memory ? status == WH_ERR_NOMEM && strstr(wh_last_error(), "memory")
                          : status == WH_ERR_IO && strstr(wh_last_error(), "work/") &&

@@ -13,19 +13,9 @@
 #include <unicode/uclean.h>
 #include <unistd.h>
 
-/* A sanitizer calls these before it is ready to watch them. */
-#define UNWATCHED __attribute__((no_sanitize("address", "thread", "undefined")))
-#define REPLACES __attribute__((visibility("default"))) UNWATCHED
+#define REPLACES __attribute__((visibility("default")))
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-*) */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define HAS_INTERCEPTORS 1
-#elif defined(__has_feature)
-#define HAS_INTERCEPTORS (__has_feature(address_sanitizer) || __has_feature(thread_sanitizer))
-#else
-#define HAS_INTERCEPTORS 0
-#endif
-
 #if HAS_INTERCEPTORS
 #define REAL(name) __interceptor_##name
 #else
@@ -40,12 +30,14 @@ void REAL(free)(void *block);
 static fault armed; /* set only while the process has one thread */
 static int64_t target;
 static _Atomic int64_t calls, live;
+static _Thread_local bool has_armed;
 
 void fault_arm(fault kind, int64_t nth)
 {
     calls = 0;
     target = nth;
     armed = kind;
+    has_armed = true;
 }
 
 bool fault_disarm(void)
@@ -59,7 +51,7 @@ int64_t live_allocations(void)
     return HAS_INTERCEPTORS ? 0 : live;
 }
 
-UNWATCHED static bool strikes(fault once, fault from_then_on, int error)
+static bool strikes(fault once, fault from_then_on, int error)
 {
     if (armed != once && armed != from_then_on) return false;
     const int64_t call = ++calls;
@@ -68,12 +60,14 @@ UNWATCHED static bool strikes(fault once, fault from_then_on, int error)
     return true;
 }
 
-UNWATCHED static bool allocation_fails(void)
+static bool allocation_fails(void)
 {
+    /* A sanitizer allocates as it starts a thread, and cannot do without. */
+    if (HAS_INTERCEPTORS && !has_armed) return false;
     return strikes(FAULT_ONE_ALLOCATION, FAULT_EVERY_ALLOCATION, ENOMEM);
 }
 
-UNWATCHED static void *counted(void *block)
+static void *counted(void *block)
 {
     if (!HAS_INTERCEPTORS && block) live++;
     return block;
