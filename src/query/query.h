@@ -48,7 +48,7 @@ typedef struct wh_query_methods {
 
     /* `text` is whole lines of one document, each ended by LF and followed by WH_SLACK readable
      * bytes. `anchors` are in order and do not overlap. One may be empty, start or end inside a
-     * character, or cover all the text.
+     * character, or cover all the text. One that ends with an LF is not on the next line.
      *
      * Appends every match that is *near* an anchor: one with a part that a filter asked for (for
      * AND and NOT, a part of any match on its lines) that overlaps or touches the anchor. It may

@@ -339,7 +339,7 @@ uint32_t wh_page_bytes_for(uint64_t archive_bytes)
     if (archive_bytes < 64U << 10) return 512;
     if (archive_bytes < 1U << 20) return 1024;
     if (archive_bytes < 12U << 20) return 4096;
-    return archive_bytes < 64U << 20 ? 16384 : 65536;
+    return archive_bytes < 96U << 20 ? 16384 : 65536;
 }
 
 wh_status wh_db_repage(wh_db *db, uint32_t page_bytes)
