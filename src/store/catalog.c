@@ -95,12 +95,13 @@ static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_val
                           .unicode_version = (uint32_t)v[11].number,
                           .codes_sum = v[14].number,
                           .checksum = checksum};
-    const bool is_sound =
-        are_in_range(v, 12) && row.stored_bytes <= wh_db_file_bytes(db) &&
-        row.directory_bytes <= WH_MIN(row.stored_bytes, WH_MAX_SECTION_BYTES) &&
-        row.documents > 0 && row.documents <= WH_MIN(WH_MAX_PIECES, row.directory_bytes) &&
-        row.lines <= row.text_bytes && v[12].number < WH_LOCALE_BYTES &&
-        (v[13].number == 0 || v[13].number == removed_bytes(&row)) && follows_last(catalog, &row);
+    const bool is_sound = are_in_range(v, 12) && row.stored_bytes <= wh_db_file_bytes(db) &&
+                          row.directory_bytes <= WH_MIN(row.stored_bytes, WH_MAX_SECTION_BYTES) &&
+                          row.first_document > 0 && row.documents > 0 &&
+                          row.documents <= WH_MIN(WH_MAX_PIECES, row.directory_bytes) &&
+                          row.lines <= row.text_bytes && v[12].number < WH_LOCALE_BYTES &&
+                          (v[13].number == 0 || v[13].number == removed_bytes(&row)) &&
+                          follows_last(catalog, &row);
     if (!is_sound) return wh_fail_damaged(db, SEGMENTS);
     memcpy(row.locale, v[12].bytes, (size_t)v[12].number);
     return append(catalog, row, v[13].number ? v[13].bytes : NULL);

@@ -213,6 +213,15 @@ START_TEST(text_that_belongs_to_no_document_is_noticed)
 }
 END_TEST
 
+/* Searches take 0 to mean that there is no document yet. */
+START_TEST(a_document_numbered_zero_is_refused)
+{
+    forged.segments.items[0].row.first_document = 0;
+    for (size_t i = 0; i < forged.documents.count; i++) forged.documents.items[i].row.about.id = i;
+    ck_assert(require_damaged() >> ASK_RANK & 1);
+}
+END_TEST
+
 /* ---- The schema ---- */
 
 static int tripwire_calls;
@@ -413,6 +422,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_chunk_that_inflates_past_its_size_is_refused);
     tcase_add_test(tests, a_directory_that_disagrees_with_the_text_is_noticed);
     tcase_add_test(tests, text_that_belongs_to_no_document_is_noticed);
+    tcase_add_test(tests, a_document_numbered_zero_is_refused);
     tcase_add_loop_test(tests, a_changed_schema_is_refused_and_its_sql_never_runs, 0,
                         WH_COUNT(schema_changes));
     tcase_add_test(tests, statistics_without_end_are_not_read_to_the_end);
