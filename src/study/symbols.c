@@ -85,7 +85,7 @@ wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
     const wh_codeword word = rank < segment->code.symbol_count
                                  ? wh_codeword_of(&segment->code, rank)
                                  : (wh_codeword){0, 0};
-    symbols->symbol = (wh_symbol){.segment = segment->row->id,
+    symbols->symbol = (wh_symbol){.segment = segment->index + 1,
                                   .text = wh_entry_text(segment->spellings, entry),
                                   .kind = kind_of(segment, rank, entry),
                                   .count = symbols->counts[rank],

@@ -39,6 +39,10 @@ class GuideTest(CliTest):
             with self.subTest(command):
                 self.assertEqual(output, shown)
 
+    def test_readme(self) -> None:
+        self.path("corpora").symlink_to(DOCS.parent / "corpora")
+        self.check_page("../README.md")
+
     def test_searching(self) -> None:
         self.check_page("searching.md")
 
