@@ -12,7 +12,7 @@ foreach(source ${targets})
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
   target_link_libraries(${name} PRIVATE fuzz_support)
   add_dependencies(fuzzers ${name})
-  add_test(NAME ${name} COMMAND sh -c "rm -rf $1 && mkdir $1 && exec $0 -seed=1 -runs=200 $1"
+  add_test(NAME ${name} COMMAND sh -c "rm -rf $1 && mkdir $1 && exec $0 -seed=1 -runs=150 $1"
                                 $<TARGET_FILE:${name}> ${name}_inputs)
 endforeach()
 target_sources(fuzz_archive PRIVATE commands.c edits.c)

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 static const wh_pack_options tunings[] = {
-    {.level = WH_LEVEL_BEST, .span_symbols = 8},
+    {.level = WH_LEVEL_BEST, .span_symbols = 16},
     {.level = WH_LEVEL_FAST, .block_bytes = 96, .span_symbols = 4},
     {.level = WH_LEVEL_BEST, .block_bytes = 300, .span_symbols = 2, .segment_bytes = 1200}};
 
@@ -57,10 +57,10 @@ static void add_seeds(uint8_t sample)
 void start_target(void)
 {
     path = scratch_path("edited.whf");
-    for (uint8_t i = 0; i < SAMPLES; i++) {
+    for (size_t i = 0; i < SAMPLES; i++) {
         sample_paths[i] = scratch_path((const char[]){(char)('0' + i), '\0'});
         pack_sample(i);
-        add_seeds(i);
+        add_seeds((uint8_t)i);
     }
 }
 

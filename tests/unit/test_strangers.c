@@ -258,8 +258,8 @@ static const char *const schema_changes[] = {
     "ALTER TABLE documents ADD COLUMN extra CHECK (tripwire(size))", "CREATE TABLE extra(x)",
     "DROP TABLE codes",
     /* SQLite itself reads this table while it loads the schema. */
-    "PRAGMA writable_schema=ON; CREATE TABLE sqlite_stat1(tbl, idx, stat AS (tripwire(tbl)));"
-    "INSERT INTO sqlite_stat1 VALUES('data', NULL)"};
+    ("PRAGMA writable_schema=ON; CREATE TABLE sqlite_stat1(tbl, idx, stat AS (tripwire(tbl)));"
+     "INSERT INTO sqlite_stat1 VALUES('data', NULL)")};
 
 START_TEST(a_changed_schema_is_refused_and_its_sql_never_runs)
 {
