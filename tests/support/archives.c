@@ -51,6 +51,12 @@ void append_prose(test_random *random, size_t word_count, wh_buffer *text)
     }
 }
 
+void append_noise(test_random *random, size_t len, wh_buffer *bytes)
+{
+    ASSERT_OK(wh_buffer_reserve(bytes, len));
+    while (len-- > 0) bytes->bytes[bytes->len++] = (uint8_t)random_next(random);
+}
+
 static wh_status finish_writing(wh_writer *writer, wh_status status, const document_list *documents)
 {
     for (size_t i = 0; status == WH_OK && i < documents->count; i++) {

@@ -22,6 +22,7 @@ void free_documents(document_list *documents);
 
 /* Appends words, some of them frequent and some in set phrases, and now and then "heron". */
 void append_prose(test_random *random, size_t word_count, wh_buffer *text);
+void append_noise(test_random *random, size_t len, wh_buffer *bytes);
 
 /* The first replaces any archive at `path`; the second adds to it. */
 wh_status pack_documents(const char *path, const document_list *documents, wh_pack_options options);

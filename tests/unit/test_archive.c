@@ -7,12 +7,6 @@ enum {
     ROUNDS = 60
 };
 
-static void append_noise(test_random *random, size_t len, wh_buffer *bytes)
-{
-    ASSERT_OK(wh_buffer_reserve(bytes, len));
-    while (len-- > 0) bytes->bytes[bytes->len++] = (uint8_t)random_next(random);
-}
-
 static void append_mixture(test_random *random, wh_buffer *bytes)
 {
     static const char *const oddities[] = {" ", "\n",       "\xff", "\xc3", "x",

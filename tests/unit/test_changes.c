@@ -122,6 +122,21 @@ static document_list one_document(const char *name, size_t words)
     return documents;
 }
 
+START_TEST(pages_grow_with_the_archive)
+{
+    document_list model = {0};
+    ASSERT_OK(pack_documents("a.whf", &model, (wh_pack_options){0}));
+    append_noise(&(test_random){1}, 3U << 20, put_document(&model, "noise"));
+    ASSERT_OK(add_documents("a.whf", &model, (wh_pack_options){0}));
+    wh_buffer file = {0};
+    ck_assert(read_whole_file("a.whf", &file));
+    ck_assert_uint_eq(file.bytes[16] << 8 | file.bytes[17], 4096); /* SQLite's header */
+    expect_as_fresh(&model, 2);
+    wh_buffer_free(&file);
+    free_documents(&model);
+}
+END_TEST
+
 START_TEST(readers_see_the_old_archive_until_the_commit)
 {
     document_list old = one_document("old", 100), added = one_document("new", 200);
@@ -151,10 +166,7 @@ END_TEST
 START_TEST(a_reader_holds_off_a_commit_for_one_wait_only)
 {
     document_list old = one_document("old", 100), added = {0};
-    wh_buffer *const noise = put_document(&added, "noise");
-    test_random random = {1};
-    while (noise->len < (_i ? 8U << 20 : 100U))
-        ASSERT_OK(wh_buffer_append(noise, &(uint64_t){random_next(&random)}, 8));
+    append_noise(&(test_random){1}, _i ? 8U << 20 : 100U, put_document(&added, "noise"));
     ASSERT_OK(pack_documents("a.whf", &old, (wh_pack_options){0}));
     wh_archive *reader = NULL;
     ASSERT_OK(wh_archive_open("a.whf", NULL, &reader));
@@ -197,6 +209,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, random_changes_match_a_fresh_pack, 0,
                         is_exhaustive() ? 20 * SEQUENCES : SEQUENCES);
     tcase_add_test(tests, many_small_adds_stay_small);
+    tcase_add_test(tests, pages_grow_with_the_archive);
     tcase_add_test(tests, readers_see_the_old_archive_until_the_commit);
     tcase_add_loop_test(tests, a_reader_holds_off_a_commit_for_one_wait_only, 0, 2);
     tcase_add_test(tests, a_reader_keeps_its_archive_when_another_takes_the_name);

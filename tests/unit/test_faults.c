@@ -19,7 +19,7 @@ enum {
         2 /* unless the run is exhaustive, it skips up to 1/SAMPLING of the way come so far */
 };
 
-static document_list documents, additions;
+static document_list documents, additions, bulk;
 static wh_pack_options layout = {.block_bytes = 256, .span_symbols = 8, .segment_bytes = 2000};
 static wh_buffer answer;
 
@@ -42,6 +42,12 @@ static wh_status pack_over(void)
 static wh_status add(void)
 {
     return add_documents(ARCHIVE, &additions, (wh_pack_options){.threads = layout.threads});
+}
+
+/* This one is followed by rewriting the file with larger pages. */
+static wh_status add_much(void)
+{
+    return add_documents(ARCHIVE, &bulk, (wh_pack_options){.threads = 1, .encoding = "raw"});
 }
 
 static wh_status remove_one(void)
@@ -79,6 +85,7 @@ typedef struct operation {
 static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"pack --force", .write = pack_over},
                                        {"add", .write = add},
+                                       {"a large add", .write = add_much},
                                        {"remove", .write = remove_one},
                                        {"compact", .write = compact},
                                        {"merge", .write = merge},
@@ -94,7 +101,7 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"search --rank", .asked = ASK_RANK}};
 
 enum {
-    WRITING_OPERATIONS = 7
+    WRITING_OPERATIONS = 8
 };
 
 enum { /* a child's exit status */
@@ -205,6 +212,7 @@ static void set_up(void)
     append_prose(&random, 30, put_document(&documents, "short"));
     append_prose(&random, 700, put_document(&documents, "long"));
     put_document(&documents, "empty");
+    append_noise(&random, 135000, put_document(&bulk, "noise"));
     ASSERT_OK(wh_buffer_append(put_document(&documents, "wide"), BYTES("\xff\xfeh\0\xe9\0\n\0")));
     append_prose(&random, 300, put_document(&additions, "extra"));
     ASSERT_OK(pack_documents("other.whf", &additions, layout));
