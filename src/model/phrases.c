@@ -101,7 +101,8 @@ static wh_pair_rules rules_of_round(const wh_phrase_effort *effort, uint32_t rou
 {
     const int64_t highest = (int64_t)WH_ONE_BIT * (effort->opening_rounds + 1) / 2;
     const int64_t lowest = WH_ONE_BIT / 5;
-    const uint32_t steps = effort->opening_rounds - 1, left = steps - WH_MIN(round, steps);
+    const uint32_t steps = WH_MAX(effort->opening_rounds, 2) - 1,
+                   left = steps - WH_MIN(round, steps);
     return (wh_pair_rules){.min_count = MIN_PAIR_COUNT,
                            .min_gain = effort->cost_bits * 4 / 3,
                            .min_gain_each = lowest + (highest - lowest) * left / steps,

@@ -17,10 +17,14 @@ void wh_anchor_finder_clear(wh_anchor_finder *finder)
 
 static wh_status add_anchor(wh_anchor_finder *finder, uint64_t start, uint64_t end)
 {
-    wh_stream_range *const last =
-        finder->anchors.count ? &finder->anchors.items[finder->anchors.count - 1] : NULL;
-    if (!last || start > last->end) return WH_PUSH(finder->anchors, (wh_stream_range){start, end});
-    last->end = WH_MAX(last->end, end);
+    WH_TRY(WH_RESERVE(finder->anchors, finder->anchors.count + 1));
+    wh_stream_range *const next = finder->anchors.items + finder->anchors.count;
+    if (finder->anchors.count > 0 && start <= next[-1].end) {
+        next[-1].end = WH_MAX(next[-1].end, end);
+    } else {
+        *next = (wh_stream_range){start, end};
+        finder->anchors.count++;
+    }
     return WH_OK;
 }
 

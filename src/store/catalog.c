@@ -181,7 +181,7 @@ wh_status wh_codes_read(wh_db *db, const wh_segment_row *row, wh_classes *classe
     const int code = sqlite3_prepare_v2(
         db->sqlite, "SELECT * FROM codes WHERE id BETWEEN ?1 AND ?1 + 31", -1, &rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
-    sqlite3_bind_int64(rows, 1, (sqlite3_int64)(row->id * CODE_IDS_A_SEGMENT));
+    sqlite3_bind_int64(rows, 1, (sqlite3_int64)row->id * CODE_IDS_A_SEGMENT);
     const wh_status status = take_codes(db, rows, row, classes);
     sqlite3_finalize(rows);
     return status;
