@@ -174,6 +174,16 @@ static wh_status search_job(void *context, size_t index, uint32_t worker)
     return WH_OK;
 }
 
+/* Every job that touched a word of many blocks would decode all of it, as with a line that must be
+ * seen whole. */
+static bool may_end_job(const wh_engine *engine, const wh_plan *plan, uint32_t block)
+{
+    const wh_directory *const directory = &plan->segment->directory;
+    const bool may_cut_word =
+        directory->cuts_atoms && (directory->blocks.items[block].flags & WH_BLOCK_SPARSE);
+    return ends_line(plan, block) || !(engine->needs.whole_lines || may_cut_word);
+}
+
 static wh_status add_jobs(wh_engine *engine, size_t index, uint64_t job_bytes)
 {
     const wh_plan *const plan = &engine->plans[index];
@@ -182,8 +192,7 @@ static wh_status add_jobs(wh_engine *engine, size_t index, uint64_t job_bytes)
     for (uint32_t block = 0; block < count;) {
         const uint32_t first = block;
         uint64_t bytes = 0;
-        for (; block < count &&
-               (bytes < job_bytes || (engine->needs.whole_lines && !ends_line(plan, block - 1)));
+        for (; block < count && (bytes < job_bytes || !may_end_job(engine, plan, block - 1));
              block++) {
             if (plan->wanted_blocks[block])
                 bytes +=

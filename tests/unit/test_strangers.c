@@ -222,6 +222,32 @@ START_TEST(a_document_numbered_zero_is_refused)
 }
 END_TEST
 
+/* Such an archive is honest, but tiny: time must follow the text, and not its square. */
+START_TEST(a_huge_word_is_decoded_once)
+{
+    const size_t word_bytes = 4 << 20;
+    document_list documents = {0};
+    append_repeated(put_document(&documents, "word"), "aaaaaaaaaaaaaaaa", word_bytes);
+    ASSERT_OK(pack_documents(HONEST, &documents, (wh_pack_options){0}));
+    free_documents(&documents);
+    wh_archive *archive = NULL;
+    wh_query *query = NULL;
+    wh_search *search = NULL;
+    ASSERT_OK(wh_archive_open(HONEST, NULL, &archive));
+    ASSERT_OK(wh_query_parse(BYTES("a*"), 0, &query));
+    ASSERT_OK(wh_search_start(archive, query, NULL, &search));
+    uint64_t count = 0;
+    ASSERT_OK(wh_search_count(search, &count));
+    ck_assert_uint_eq(count, 1);
+    wh_search_stats stats;
+    wh_search_get_stats(search, &stats);
+    ck_assert_uint_le(stats.bytes_decoded, 2 * word_bytes);
+    wh_search_free(search);
+    wh_query_free(query);
+    wh_archive_close(archive);
+}
+END_TEST
+
 /* ---- The schema ---- */
 
 static int tripwire_calls;
@@ -423,6 +449,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_directory_that_disagrees_with_the_text_is_noticed);
     tcase_add_test(tests, text_that_belongs_to_no_document_is_noticed);
     tcase_add_test(tests, a_document_numbered_zero_is_refused);
+    tcase_add_test(tests, a_huge_word_is_decoded_once);
     tcase_add_loop_test(tests, a_changed_schema_is_refused_and_its_sql_never_runs, 0,
                         WH_COUNT(schema_changes));
     tcase_add_test(tests, statistics_without_end_are_not_read_to_the_end);
