@@ -112,16 +112,21 @@ static size_t find_closing_quote(lexer *state, size_t open)
     return NOWHERE;
 }
 
-/* A path such as /usr/bin/ has a slash inside, and the likes of // have nothing to match. */
+/* The likes of // and /-/ could match no word, so they are meant as text. */
+static bool looks_like_regex(const uint8_t *body, size_t len)
+{
+    return wh_has_word_char(body, len) || memchr(body, '.', len) || memchr(body, '[', len) ||
+           memchr(body, '(', len);
+}
+
+/* A path such as /usr/bin/ has a slash inside. */
 static size_t find_closing_slash(wh_source source, size_t open)
 {
     size_t at = open + 1;
     for (bool escaped = false; !is_space_or_end(source, at); at++) {
         if (source.text[at] == '/' && !escaped) {
-            const uint8_t *body = source.text + open + 1;
-            const size_t len = at - open - 1;
-            const bool can_match = wh_has_word_char(body, len) || memchr(body, '.', len);
-            return can_match && closes_here(source, at) ? at : NOWHERE;
+            const bool is_regex = looks_like_regex(source.text + open + 1, at - open - 1);
+            return is_regex && closes_here(source, at) ? at : NOWHERE;
         }
         escaped = !escaped && source.text[at] == '\\';
     }
@@ -175,20 +180,6 @@ static void mark_closers(lexer *state, size_t at, size_t end, bool starts_word)
     }
 }
 
-/* An unclosed ( is punctuation only if no word follows it. */
-static wh_status check_all_closed(const lexer *state)
-{
-    const wh_source source = state->source;
-    for (size_t i = 0; i < state->open.count; i++) {
-        const open_parenthesis open = state->open.items[i];
-        if (!open.starts_word) continue;
-        if (!wh_has_word_char(source.text + open.at, source.len - open.at)) break;
-        return wh_fail_in_query(WH_ERR_QUERY, source, open.at,
-                                "this ( is never closed; add a ) or put it in double quotes");
-    }
-    return WH_OK;
-}
-
 static wh_status mark_syntax(lexer *state)
 {
     const wh_source source = state->source;
@@ -211,7 +202,7 @@ static wh_status mark_syntax(lexer *state)
             starts_word = is_space(wh_next_char(source.text, source.len, &at));
         }
     }
-    return check_all_closed(state);
+    return WH_OK;
 }
 
 /* ---- The second pass ---- */
@@ -266,13 +257,29 @@ static wh_status cut_lexemes(const lexer *state, wh_lexeme_list *out)
     return WH_PUSH(*out, (wh_lexeme){WH_LEXEME_END, source.len, source.len});
 }
 
-/* `1) mix` is plain text, but among operators or groups a spare ) is a slip. */
-static wh_status check_stray_close(const lexer *state, const wh_lexeme_list *lexemes)
+static bool has_operator_or_group(const wh_lexeme_list *lexemes)
 {
-    for (size_t i = 0; state->stray_close != NOWHERE && i + 1 < lexemes->count; i++)
-        if (lexemes->items[i].kind >= WH_LEXEME_OPEN)
-            return wh_fail_in_query(WH_ERR_QUERY, state->source, state->stray_close,
-                                    "this ) closes nothing; remove it or put it in double quotes");
+    for (size_t i = 0; i + 1 < lexemes->count; i++)
+        if (lexemes->items[i].kind >= WH_LEXEME_OPEN) return true;
+    return false;
+}
+
+/* `1) mix` and `if (` are plain text, but among operators or groups a spare parenthesis is a slip.
+ * So is an unclosed ( that a word follows. */
+static wh_status check_parentheses(const lexer *state, const wh_lexeme_list *lexemes)
+{
+    const wh_source source = state->source;
+    const bool is_structured = has_operator_or_group(lexemes);
+    for (size_t i = 0; i < state->open.count; i++) {
+        const open_parenthesis open = state->open.items[i];
+        if (!open.starts_word) continue;
+        if (!is_structured && !wh_has_word_char(source.text + open.at, source.len - open.at)) break;
+        return wh_fail_in_query(WH_ERR_QUERY, source, open.at,
+                                "this ( is never closed; add a ) or put it in double quotes");
+    }
+    if (is_structured && state->stray_close != NOWHERE)
+        return wh_fail_in_query(WH_ERR_QUERY, source, state->stray_close,
+                                "this ) closes nothing; remove it or put it in double quotes");
     return WH_OK;
 }
 
@@ -282,7 +289,7 @@ wh_status wh_lex(wh_source source, wh_lexeme_list *out)
     state.is_syntax = calloc(source.len + 1, sizeof *state.is_syntax);
     wh_status status = state.is_syntax ? mark_syntax(&state) : wh_fail_nomem();
     if (status == WH_OK) status = cut_lexemes(&state, out);
-    if (status == WH_OK) status = check_stray_close(&state, out);
+    if (status == WH_OK) status = check_parentheses(&state, out);
     free(state.is_syntax);
     free(state.open.items);
     return status;

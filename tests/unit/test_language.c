@@ -147,6 +147,7 @@ static const example examples[] = {
     {"/bo(a|l)ts?/", 0, "[Boat] [bolts] houseboat"},
     {"(/\\d+/ OR /caf./)", 0, "[12] 1a [cafe\u0301]"},
     {"/(?-i)B.*/", 0, "[Boat] boat"},
+    {"/[^-]+/", 0, "[well]-[known]"},
     {"/café/", PLAIN, "[cafe] [CAFÉ]"},
 
     /* Operators */
@@ -192,6 +193,8 @@ START_TEST(a_malformed_query_is_shown_with_a_caret_at_the_fault)
                                            {"a AND OR b", "      ^", "OR needs a term before"},
                                            {"(a OR) b", "   ^", "OR needs a term after"},
                                            {"a OR (b c", "     ^", "( is never closed"},
+                                           {"a AND (", "      ^", "( is never closed"},
+                                           {"/[/", "  ^", "bad regular expression"},
                                            {"a OR b)", "      ^", ") closes nothing"},
                                            {"(a))", "   ^", ") closes nothing"},
                                            {"東京 \"b c", "     ^", "quote is never closed"},
