@@ -549,9 +549,10 @@ WH_API wh_status wh_compare_growth(wh_corpus *corpus, wh_growth *out);
 /* The columns that UTF-8 text takes on a terminal. A byte that is not UTF-8 takes one. */
 WH_API size_t wh_display_width(const char *text, size_t len);
 
-/* Orders texts as a concordance does: word by word, ignoring case and accents. With `backwards`,
- * it starts from the last word. Returns less than, equal to or more than 0. */
-WH_API int wh_compare_words(wh_text left, wh_text right, bool backwards);
+/* Makes a key whose bytes order texts as a concordance does: word by word, ignoring case and
+ * accents, and with `backwards` from the last word. Returns the key's length, and writes as much of
+ * it as `capacity` allows. */
+WH_API size_t wh_sort_key(wh_text text, bool backwards, char *key, size_t capacity);
 
 #ifdef __cplusplus
 }

@@ -119,20 +119,42 @@ void hits_add(hit_table *table, const char *archive, const wh_hit *hit)
         print_rows(table);
 }
 
-static int compare_rows(const void *first, const void *second, void *context)
+static void add_key(hit_table *table, hit_row *row)
 {
-    const hit_table *table = context;
-    const excerpt *a = &((const hit_row *)first)->text, *b = &((const hit_row *)second)->text;
-    const excerpt_texts x = excerpt_read(&table->store, a), y = excerpt_read(&table->store, b);
-    const int order = table->order == ORDER_LEFT ? wh_compare_words(x.left, y.left, true)
-                                                 : wh_compare_words(x.right, y.right, false);
-    return order ? order : (a->at > b->at) - (a->at < b->at);
+    const excerpt_texts texts = excerpt_read(&table->store, &row->text);
+    const bool backwards = table->order == ORDER_LEFT;
+    const wh_text side = backwards ? texts.left : texts.right;
+    byte_buffer *keys = &table->keys;
+    row->key_at = keys->len;
+    row->key_len = side.len;
+    do {
+        keys->bytes = make_room(keys->bytes, &keys->capacity, keys->len + row->key_len, 1);
+        row->key_len =
+            wh_sort_key(side, backwards, keys->bytes + keys->len, keys->capacity - keys->len);
+    } while (row->key_len > keys->capacity - keys->len);
+    keys->len += row->key_len;
+}
+
+static int compare_rows(const void *first, const void *second, void *keys)
+{
+    const hit_row *a = first, *b = second;
+    const int order = memcmp((const char *)keys + a->key_at, (const char *)keys + b->key_at,
+                             a->key_len < b->key_len ? a->key_len : b->key_len);
+    if (order) return order;
+    if (a->key_len != b->key_len) return a->key_len < b->key_len ? -1 : 1;
+    return (a->text.at > b->text.at) - (a->text.at < b->text.at);
+}
+
+static void sort_rows(hit_table *table)
+{
+    for (size_t i = 0; i < table->count; i++) add_key(table, &table->rows[i]);
+    qsort_r(table->rows, table->count, sizeof *table->rows, compare_rows, table->keys.bytes);
+    free(table->keys.bytes);
 }
 
 void hits_end(hit_table *table)
 {
-    if (table->order != ORDER_ARCHIVE && table->count > 1)
-        qsort_r(table->rows, table->count, sizeof *table->rows, compare_rows, table);
+    if (table->order != ORDER_ARCHIVE && table->count > 1) sort_rows(table);
     print_rows(table);
     free(table->rows);
     free(table->store.bytes);

@@ -19,7 +19,8 @@ typedef enum hit_order {
 typedef struct hit_row {
     excerpt text;
     uint64_t start, end;
-    size_t width; /* of all that comes before the match */
+    size_t key_at, key_len; /* in the table's `keys`, while it is sorted */
+    size_t width;           /* of all that comes before the match */
 } hit_row;
 
 /* Set the first fields and leave the rest zero. */
@@ -29,7 +30,7 @@ typedef struct hit_table {
     bool has_context;
     uint32_t context_words;
 
-    byte_buffer store;
+    byte_buffer store, keys;
     hit_row *rows;
     size_t count, capacity;
     size_t column; /* of the matches */

@@ -7,10 +7,16 @@ enum {
     RUNS_A_WORD = 3 /* allows for apostrophes */
 };
 
-/* For context, a word is an atom, and takes in those that an apostrophe ties to it. */
+/* For context, a word is an atom, and takes in those that an apostrophe ties to it, and the marks
+ * that are atoms of their own in unspaced scripts. */
 static bool is_apostrophe(const uint8_t *gap, size_t len)
 {
     return (len == 1 && gap[0] == '\'') || (len == 3 && memcmp(gap, "\xe2\x80\x99", 3) == 0);
+}
+
+static bool is_mark(const uint8_t *text, wh_range atom)
+{
+    return wh_starts_with_mark(text + atom.start, atom.end - atom.start);
 }
 
 static size_t skip_words_forward(const uint8_t *text, size_t len, size_t at, uint32_t words)
@@ -18,28 +24,19 @@ static size_t skip_words_forward(const uint8_t *text, size_t len, size_t at, uin
     wh_range atom;
     for (uint64_t most = (uint64_t)words * RUNS_A_WORD;
          most > 0 && wh_next_atom(text, len, at, &atom); most--) {
-        if (!is_apostrophe(text + at, atom.start - at) && words-- == 0) break;
+        const bool is_tied = is_mark(text, atom) || is_apostrophe(text + at, atom.start - at);
+        if (!is_tied && words-- == 0) break;
         at = atom.end;
     }
     return at;
 }
 
-static bool previous_atom(const uint8_t *text, size_t len, size_t at, wh_range *atom)
+static size_t skip_words_back(const uint8_t *text, size_t at, uint32_t words)
 {
-    do {
-        if (at == 0) return false;
-        atom->end = at;
-    } while (wh_classify(wh_previous_char(text, &at)) == WH_CHAR_OTHER);
-    while (!wh_is_boundary(text, len, at)) wh_previous_char(text, &at);
-    atom->start = at;
-    return true;
-}
-
-static size_t skip_words_back(const uint8_t *text, size_t len, size_t at, uint32_t words)
-{
-    wh_range atom;
+    wh_range atom = {at, at};
     for (uint64_t most = (uint64_t)words * RUNS_A_WORD;
-         most > 0 && previous_atom(text, len, at, &atom); most--) {
+         most > 0 && wh_previous_atom(text, atom.start, &atom); most--) {
+        if (is_mark(text, atom)) continue;
         if (!is_apostrophe(text + atom.end, at - atom.end) && words-- == 0) break;
         at = atom.start;
     }
@@ -80,7 +77,7 @@ static wh_status next_hit(wh_search *search)
                  .end = wh_search_offset(search, excerpt->document, found->end),
                  .match = part_of(text, start, end),
                  .line_text = part_of(text, line_start, line_end),
-                 .left = part_of(text, skip_words_back(text, len, start, words), start),
+                 .left = part_of(text, skip_words_back(text, start, words), start),
                  .right = part_of(text, end, skip_words_forward(text, len, end, words))};
     return WH_OK;
 }

@@ -26,62 +26,38 @@ size_t wh_display_width(const char *text, size_t len)
     return width;
 }
 
+bool wh_starts_with_mark(const uint8_t *text, size_t len)
+{
+    size_t at = 0;
+    return len > 0 && text[0] >= 0x80 &&
+           (U_GET_GC_MASK(wh_next_char(text, len, &at)) & U_GC_M_MASK) != 0;
+}
+
 /* Takes the first word, or the last, out of the part of `text` that is `*left`. */
 static bool take_word(const uint8_t *text, bool backwards, wh_range *left, wh_range *word)
 {
-    if (!backwards) {
+    if (backwards) {
+        if (!wh_previous_atom(text, left->end, word)) return false;
+        left->end = word->start;
+    } else {
         if (!wh_next_atom(text, left->end, left->start, word)) return false;
         left->start = word->end;
-        return true;
     }
-    for (size_t at = left->end; at > 0;) {
-        if (wh_classify(wh_previous_char(text, &at)) == WH_CHAR_OTHER) continue;
-        if (!wh_is_boundary(text, left->end, at)) continue;
-        wh_next_atom(text, left->end, at, word);
-        left->end = at;
-        return true;
-    }
-    return false;
+    return true;
 }
 
-/* Gives the key of a word byte by byte, so that comparing needs no memory and cannot fail. */
-typedef struct key_reader {
-    const uint8_t *text;
-    wh_range left;
-    uint8_t key[WH_MAX_CHAR_KEY_BYTES];
-    size_t at, len;
-} key_reader;
-
-/* -1 at the end. */
-static int next_key_byte(key_reader *reader)
+size_t wh_sort_key(wh_text text, bool backwards, char *key, size_t capacity)
 {
-    while (reader->at == reader->len) {
-        if (reader->left.start == reader->left.end) return -1;
-        const int32_t character = wh_next_char(reader->text, reader->left.end, &reader->left.start);
-        reader->len = wh_char_key(character, reader->key);
-        reader->at = 0;
+    const uint8_t *const bytes = (const uint8_t *)text.bytes;
+    size_t len = 0;
+    for (wh_range rest = {0, text.len}, word; take_word(bytes, backwards, &rest, &word); len++) {
+        while (word.start < word.end) {
+            uint8_t part[WH_MAX_CHAR_KEY_BYTES];
+            const size_t part_len = wh_char_key(wh_next_char(bytes, word.end, &word.start), part);
+            for (size_t i = 0; i < part_len; i++, len++)
+                if (len < capacity) key[len] = (char)part[i];
+        }
+        if (len < capacity) key[len] = '\0'; /* puts a word before those that it starts */
     }
-    return reader->key[reader->at++];
-}
-
-static int compare_keys(key_reader *a, key_reader *b)
-{
-    for (;;) {
-        const int a_byte = next_key_byte(a), b_byte = next_key_byte(b);
-        if (a_byte != b_byte || a_byte < 0) return a_byte - b_byte;
-    }
-}
-
-int wh_compare_words(wh_text left, wh_text right, bool backwards)
-{
-    key_reader a = {.text = (const uint8_t *)left.bytes},
-               b = {.text = (const uint8_t *)right.bytes};
-    wh_range a_rest = {0, left.len}, b_rest = {0, right.len};
-    for (;;) {
-        const bool a_has_word = take_word(a.text, backwards, &a_rest, &a.left);
-        const bool b_has_word = take_word(b.text, backwards, &b_rest, &b.left);
-        if (!a_has_word || !b_has_word) return a_has_word - b_has_word;
-        const int order = compare_keys(&a, &b);
-        if (order) return order;
-    }
+    return len;
 }

@@ -147,6 +147,21 @@ bool wh_next_atom(const uint8_t *text, size_t len, size_t from, wh_range *atom)
     return true;
 }
 
+bool wh_previous_atom(const uint8_t *text, size_t to, wh_range *atom)
+{
+    size_t start = to, end;
+    do {
+        if (start == 0) return false;
+        end = start;
+    } while (previous_class(text, &start) == WH_CHAR_OTHER);
+    while (start > 0 && (text[start - 1] | text[start]) < 0x80 &&
+           is_ascii_word_char(text[start - 1]))
+        start--;
+    while (!wh_is_boundary(text, end, start)) wh_previous_char(text, &start);
+    *atom = (wh_range){start, end};
+    return true;
+}
+
 /* These two pass word characters if `word`, else the other characters. */
 static size_t skip_back(const uint8_t *text, size_t at, bool word)
 {

@@ -34,6 +34,12 @@ bool wh_is_boundary(const uint8_t *text, size_t len, size_t at);
 /* Finds the first atom that starts at or after `from`, which must be a boundary. */
 bool wh_next_atom(const uint8_t *text, size_t len, size_t from, wh_range *atom);
 
+/* Finds the last atom that ends at or before `to`, which must be a boundary. */
+bool wh_previous_atom(const uint8_t *text, size_t to, wh_range *atom);
+
+/* Whether the text starts with a combining mark, of any script. */
+bool wh_starts_with_mark(const uint8_t *text, size_t len);
+
 /* Moves out of any run that `at` is inside, then over `*runs` more, to the far edge of the last.
  * A run that touches `at` on the side of travel is one that it is inside. Lowers `*runs` by those
  * passed in full; where it stays above 0, the text ran out and the result is the text's edge. */

@@ -298,8 +298,12 @@ END_TEST
 
 static int compare(const char *left, const char *right, bool backwards)
 {
-    return wh_compare_words((wh_text){left, strlen(left)}, (wh_text){right, strlen(right)},
-                            backwards);
+    char a[32] = {0}, b[sizeof a] = {0};
+    const wh_text text = {left, strlen(left)};
+    ck_assert_uint_eq(wh_sort_key(text, backwards, a, sizeof a),
+                      wh_sort_key(text, backwards, NULL, 0));
+    wh_sort_key((wh_text){right, strlen(right)}, backwards, b, sizeof b);
+    return memcmp(a, b, sizeof a);
 }
 
 START_TEST(words_are_compared_in_turn_from_either_end)
