@@ -27,11 +27,25 @@ void wh_set_error(const char *format, ...)
     memcpy(last_message, message, strlen(message) + 1);
 }
 
+static const char *remedy_for(int error_number)
+{
+    switch (error_number) {
+    case ENOENT:
+    case ENOTDIR: return "; check the name";
+    case EACCES: return "; check the permissions";
+    case EISDIR: return "; name a file";
+    case ENOSPC:
+    case EDQUOT: return "; make room, or write somewhere else";
+    case EROFS: return "; write somewhere else";
+    default: return "";
+    }
+}
+
 wh_status wh_fail_system(const char *path, const char *action, int error_number)
 {
     char reason[128];
-    wh_set_error("%.1000s: cannot %s: %s", path, action,
-                 strerror_r(error_number, reason, sizeof reason));
+    wh_set_error("%.1000s: cannot %s: %s%s", path, action,
+                 strerror_r(error_number, reason, sizeof reason), remedy_for(error_number));
     if (error_number == ENOENT) return WH_ERR_NOT_FOUND;
     return error_number == ENOMEM ? WH_ERR_NOMEM : WH_ERR_IO;
 }

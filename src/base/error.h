@@ -25,7 +25,7 @@ static inline wh_status wh_fail_nomem(void)
     return wh_fail(WH_ERR_NOMEM, "out of memory");
 }
 
-/* "PATH: cannot ACTION: REASON", as WH_ERR_NOT_FOUND, WH_ERR_NOMEM or WH_ERR_IO by errno. */
+/* "PATH: cannot ACTION: REASON; REMEDY", as WH_ERR_NOT_FOUND, WH_ERR_NOMEM or WH_ERR_IO. */
 wh_status wh_fail_system(const char *path, const char *action, int error_number);
 
 /* Carries a failure from a worker to the thread that reports it. */

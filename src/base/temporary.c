@@ -135,14 +135,19 @@ static void remove_if_orphaned(int folder, const char *name)
     close(fd);
 }
 
+bool wh_is_temporary_path(const char *path)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    return strncmp(name, PREFIX, strlen(PREFIX)) == 0 &&
+           strlen(name) == strlen(PREFIX) + SUFFIX_DIGITS;
+}
+
 void wh_sweep_temporary_files(const char *directory)
 {
     DIR *const folder = opendir(directory);
     if (!folder) return;
     for (const struct dirent *entry; (entry = readdir(folder));) {
-        if (strncmp(entry->d_name, PREFIX, strlen(PREFIX)) == 0 &&
-            strlen(entry->d_name) == strlen(PREFIX) + SUFFIX_DIGITS)
-            remove_if_orphaned(dirfd(folder), entry->d_name);
+        if (wh_is_temporary_path(entry->d_name)) remove_if_orphaned(dirfd(folder), entry->d_name);
     }
     closedir(folder);
 }

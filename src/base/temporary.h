@@ -22,6 +22,9 @@ int wh_temporary_fd(const wh_temporary *temporary);
 wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool replace,
                                const char *shown);
 
+/* Whether the last part of `path` is a name of the kind that temporary files get. */
+bool wh_is_temporary_path(const char *path);
+
 /* Removes the temporary files that killed processes left in `directory`. */
 void wh_sweep_temporary_files(const char *directory);
 

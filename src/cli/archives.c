@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <locale.h>
+#include <unistd.h>
 
 #include "messages.h"
 
@@ -38,6 +39,12 @@ wh_name_filter chosen_filter(void)
     return (wh_name_filter){includes.items, includes.count, excludes.items, excludes.count};
 }
 
+bool looks_like_archive(const char *argument)
+{
+    const char *extension = strrchr(argument, '.');
+    return extension && strcmp(extension, ".whf") == 0 && access(argument, F_OK) == 0;
+}
+
 wh_status open_archive(const char *path, wh_archive **out)
 {
     const wh_open_options options = {.threads = (uint32_t)common.threads,
@@ -59,7 +66,9 @@ int with_archive(string_list operands, wh_status (*use)(wh_archive *archive, str
 FILE *open_list(const char *path)
 {
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!file) fail("%s: cannot open: %s", path, strerror(errno));
+    if (!file)
+        fail("%s: cannot open: %s%s", path, strerror(errno),
+             errno == ENOENT ? "; check the name" : "");
     return file;
 }
 

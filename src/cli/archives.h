@@ -17,6 +17,9 @@ void use_utf8_globs(void);
 uint32_t chosen_wait_ms(void);
 wh_name_filter chosen_filter(void);
 
+/* Whether an argument names a .whf file that exists, and so is hardly meant as a query. */
+bool looks_like_archive(const char *argument);
+
 /* With the chosen threads and wait. */
 wh_status open_archive(const char *path, wh_archive **out);
 

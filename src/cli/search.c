@@ -152,21 +152,27 @@ static void choose_output(search_run *run)
     }
 }
 
-/* Other commands take the archive first, so this slip is an easy one. */
-static bool looks_swapped(const char *query, const char *first_archive)
+/* Two easy slips put something else in the query's place: other commands take the archive first,
+ * and other options take their number after a space. */
+static int check_order(const char *query, const char *first_archive)
 {
-    const char *extension = strrchr(query, '.');
-    return extension && strcmp(extension, ".whf") == 0 && access(query, F_OK) == 0 &&
-           access(first_archive, F_OK) != 0;
+    if (access(first_archive, F_OK) == 0) return EXIT_DONE;
+    if (looks_like_archive(query))
+        return usage_error("%s: no such archive; the query goes before the archive (%s)",
+                           first_archive, query);
+    const char *rest = query;
+    uint64_t number = 0;
+    if ((settings.kwic || settings.rank) && take_number(&rest, &number) && !*rest)
+        return usage_error("%s: no such archive; if %s is not the query, write --%s=%s",
+                           first_archive, query, settings.kwic ? "kwic" : "rank", query);
+    return EXIT_DONE;
 }
 
 static int run_search(string_list operands)
 {
     const char *text = operands.items[0];
     const string_list archives = {operands.items + 1, operands.count - 1};
-    if (looks_swapped(text, archives.items[0]))
-        return usage_error("%s: no such archive; the query goes before the archive (%s)",
-                           archives.items[0], text);
+    if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
     wh_query *query = NULL;
     if (parse_query(text, settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0, &query) !=
         EXIT_DONE)

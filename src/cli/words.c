@@ -47,6 +47,10 @@ static wh_status show_words(wh_archive *archive, string_list rest)
 
 static int run_words(string_list operands)
 {
+    if (operands.count > 1 && looks_like_archive(operands.items[1]))
+        return usage_error("%s: an archive in the pattern's place; words takes one archive, and "
+                           "then a pattern",
+                           operands.items[1]);
     wh_query *pattern = NULL;
     if (operands.count > 1 && parse_query(operands.items[1], 0, &pattern) != EXIT_DONE)
         return EXIT_ERROR;

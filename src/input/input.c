@@ -1,6 +1,7 @@
 #include "input/intake.h"
 
 #include "base/names.h"
+#include "base/temporary.h"
 #include "input/decoders.h"
 #include "input/expand.h"
 
@@ -118,6 +119,7 @@ bool wh_input_skips_output(const wh_input *input, const char *path, const struct
     const wh_document_sink *const sink = input->sink;
     if (!sink->is_output || !sink->is_output(sink->context, status->st_dev, status->st_ino))
         return false;
+    if (wh_is_temporary_path(path)) return true; /* not a file of the user's */
     wh_report(&input->options->observer, WH_NOTICE,
               "%.1000s: skipped, since it is the archive being written", path);
     return true;

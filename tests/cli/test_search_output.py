@@ -68,6 +68,9 @@ class SearchOutputTest(CliTest):
     def test_mistakes_in_a_search_are_explained(self) -> None:
         self.pack({"a": "elm\n"})
         self.assertIn("query goes before", self.error("search", "a.whf", "elm"))
+        self.assertIn("--kwic=3", self.error("search", "--kwic", "3", "elm", "a.whf"))
+        self.assertIn("--rank=3", self.error("search", "--rank", "3", "elm", "a.whf"))
+        self.assertIn("one archive", self.error("words", "a.whf", "a.whf"))
         self.assertIn("elm AND", self.error("search", "elm AND", "a.whf"))
 
     def test_json_survives_any_bytes(self) -> None:
@@ -98,6 +101,11 @@ class SearchOutputTest(CliTest):
         self.assertEqual(len({columns(line.split("moth")[0]) for line in lines}), 1)
         self.assertTrue(lines[0].endswith("東京 moth one two"))
         self.assertRegex(lines[3], r"^d:1: \.\.\.x{9,500} moth$")
+
+    def test_concordance_keeps_marks_with_their_letters(self) -> None:
+        self.pack({"thai": "ที่นี่ moth ที่นี่", "khmer": "កាកា moth កាកា"})
+        self.assertEqual([row[2:] for row in self.rows("--kwic=1", "moth")[1:]],
+                         [["นี่", "moth", "ที่"], ["កា", "moth", "កា"]])
 
     def test_concordance_sorts(self) -> None:
         self.pack({"1": "a Zed moth cat", "2": "z ant moth Éel", "3": "b bee moth bat",
