@@ -18,12 +18,12 @@ static const cli_option unpack_options[] = {
 
 static wh_status unpack(wh_archive *archive, string_list names)
 {
-    unpacking.observer = progress_start("unpacking");
     return wh_archive_unpack(archive, names.items, names.count, &unpacking);
 }
 
 static int run_unpack(string_list operands)
 {
+    unpacking.observer = progress_start("unpacking");
     return with_archive(operands, unpack);
 }
 

@@ -142,17 +142,19 @@ static int run_info(string_list operands)
 
 /* ---- verify ---------------------------------------------------------------------------------- */
 
+static wh_observer verifying;
+
 static wh_status verify(wh_archive *archive, string_list rest)
 {
     (void)rest;
-    const wh_observer observer = progress_start("verifying");
-    return wh_archive_verify(archive, &observer);
+    return wh_archive_verify(archive, &verifying);
 }
 
 static int run_verify(string_list archives)
 {
     int status = EXIT_DONE;
     for (size_t i = 0; i < archives.count; i++) {
+        verifying = progress_start("verifying");
         if (with_archive((string_list){archives.items + i, 1}, verify) != EXIT_DONE) {
             status = EXIT_ERROR;
         } else if (!common.quiet) {

@@ -86,10 +86,10 @@ static int add_listed_paths(wh_writer *writer, const char *list_path)
 typedef wh_status (*writer_start_fn)(const char *path, const wh_pack_options *options,
                                      wh_writer **out);
 
-static int store(writer_start_fn start, const char *archive, string_list paths,
-                 wh_write_summary *summary)
+static int store(writer_start_fn start, const char *activity, const char *archive,
+                 string_list paths, wh_write_summary *summary)
 {
-    wh_pack_options options = start_writing("packing");
+    wh_pack_options options = start_writing(activity);
     options.encoding = settings.encoding;
     options.force = settings.force;
     options.expand = settings.expand;
@@ -141,7 +141,8 @@ static int pack_into(const char *archive, string_list paths)
     if (!archive) return usage_error("the archive needs a name: give -o ARCHIVE");
     if (!check_output_path(archive)) return EXIT_ERROR;
     wh_write_summary summary = {0};
-    if (store(wh_writer_create, archive, paths, &summary) != EXIT_DONE) return EXIT_ERROR;
+    if (store(wh_writer_create, "packing", archive, paths, &summary) != EXIT_DONE)
+        return EXIT_ERROR;
     if (summary.documents == 0) notice("%s: no file was found, so the archive is empty", archive);
     show_summary(archive, "", &summary);
     return report_left_out(archive, summary.problems);
@@ -163,7 +164,7 @@ static int run_add(string_list operands)
     const string_list paths = {operands.items + 1, operands.count - 1};
     wh_write_summary summary = {0};
     if (check_inputs(paths) != EXIT_DONE ||
-        store(wh_writer_update, archive, paths, &summary) != EXIT_DONE)
+        store(wh_writer_update, "adding", archive, paths, &summary) != EXIT_DONE)
         return EXIT_ERROR;
 
     char change[128];

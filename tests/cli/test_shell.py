@@ -7,12 +7,19 @@ import signal
 import sqlite3
 import subprocess
 import time
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 from support import (PROGRAM, TIMEOUT_SECONDS, TINY_BLOCKS, CliTest, open_terminal, prose,
                      read_terminal)
 
 NOBODY = 65534
+
+
+def has_open(pid: int, path: Path) -> bool:
+    with suppress(FileNotFoundError):  # a descriptor was closed meanwhile
+        return any(link.samefile(path) for link in Path(f"/proc/{pid}/fd").iterdir())
+    return False
 
 
 class ArchiveFileTest(CliTest):
@@ -60,10 +67,14 @@ class ArchiveFileTest(CliTest):
         self.wordhuff("pack", "-o", "a.whf", "k.txt")
         self.assertIn("--force", self.error("pack", "-o", "a.whf", "k.txt"))
 
+    def test_a_missing_file_gets_a_remedy(self) -> None:
+        for command in ["list absent", "pack -o a.whf absent", "grep -f absent a.whf"]:
+            self.assertRegex(self.error(*command.split()), "absent: .*; check the name")
+
     def test_an_archive_never_packs_itself(self) -> None:
         self.write("d/text", "elm")
         for command in ["pack --force -o d/a.whf d", "pack --force -o d/a.whf d", "add d/a.whf d"]:
-            self.wordhuff(*command.split())
+            self.assertNotIn(b"partial", self.wordhuff(*command.split()).stderr)
             self.assertEqual(self.output("list", "d/a.whf").split(), ["3", "UTF-8", "d/text"])
 
     def test_a_read_only_archive_is_searchable(self) -> None:
@@ -215,3 +226,26 @@ class TerminalTest(CliTest):
     def test_a_long_run_shows_progress_and_erases_it(self) -> None:
         self.assertRegex(self.slow_pack(), rb"^(\rpacking [^\n]*/s\x1b\[K)+\r\x1b\[K$")
         self.assertEqual(self.slow_pack("--quiet"), b"")
+
+    def held_up(self, *arguments: str) -> bytes:
+        """What a command shows when a lock on a.whf has made it a long run."""
+        reader, writer = open_terminal()
+        with closing(sqlite3.connect(self.path("a.whf"))) as holder:
+            holder.execute("BEGIN EXCLUSIVE")
+            process = self.start(*arguments, stdout=subprocess.DEVNULL, stderr=writer)
+            os.close(writer)
+            while process.poll() is None and not has_open(process.pid, self.path("a.whf")):
+                time.sleep(0.01)
+            time.sleep(0.35)
+        shown = read_terminal(reader)
+        self.assertEqual(process.wait(TIMEOUT_SECONDS), 0, shown)
+        return shown
+
+    def test_the_other_long_commands_show_progress(self) -> None:
+        self.pack({"old": prose(20_000)})
+        self.write("new", prose(20_000, seed=2))
+        for command, activity in [("add a.whf new", b"adding"), ("compact a.whf", b"compacting"),
+                                  ("unpack a.whf -C out", b"unpacking"),
+                                  ("verify a.whf", b"verifying")]:
+            self.assertRegex(self.held_up(*command.split()),
+                             rb"^(\r%s [^\n]*/s\x1b\[K)+\r\x1b\[K$" % activity)
