@@ -6,7 +6,19 @@ import shutil
 import subprocess
 import unittest
 
-from support import CliTest
+from support import TIMEOUT_SECONDS, CliTest
+
+# Completion needs a terminal, so this types $1 and a tab into a second zsh, and then has it echo
+# the line that results.
+ZSH_DRIVER = r"""
+zmodload zsh/zpty
+zpty shell zsh -f -i
+zpty -w shell 'fpath+=($PWD); autoload -U compinit; compinit -u -D; bindkey -e; echo "is"ready'
+zpty -r shell seen '*isready*'
+zpty -w shell "wordhuff $1"$'\t\C-a''echo "line"= '$'\C-e'' "end"=; exit'
+zpty -r shell seen '*end=*'
+print -r -- "${${seen##*line=}%end=*}"
+"""
 
 
 class UsageTest(CliTest):
@@ -104,6 +116,15 @@ class UsageTest(CliTest):
                       f"COMP_CWORD={len(words.split())}\n_wordhuff\necho \"${{COMPREPLY[*]}}\"")
             self.assertEqual(subprocess.check_output(["bash", "-c", script], text=True),
                              expected + "\n")
+
+    @unittest.skipUnless(shutil.which("zsh"), "needs zsh")
+    def test_zsh_completes(self) -> None:
+        self.write("_wordhuff", self.output("generate", "zsh"))
+        for words, expected in [("sea", "search"), ("search --sort l", "search --sort left"),
+                                ("pack --exp", "pack --expand")]:
+            line = subprocess.check_output(["zsh", "-fc", ZSH_DRIVER, "driver", words], text=True,
+                                           cwd=self.folder, timeout=TIMEOUT_SECONDS)
+            self.assertEqual(line.strip(), f"wordhuff {expected}")
 
     @unittest.skipUnless(shutil.which("groff"), "needs groff")
     def test_man_page_has_no_warnings(self) -> None:
