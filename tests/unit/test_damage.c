@@ -143,7 +143,8 @@ START_TEST(a_short_copy_is_called_cut_short)
     const size_t step = is_exhaustive() ? 1 : whole.len / SAMPLED_LENGTHS;
     for (size_t len = whole.len - 1; len < whole.len; len -= step) {
         REQUIRE(truncate("a.whf", (off_t)len) == 0, "cannot truncate");
-        const wh_status expected = len ? WH_ERR_TRUNCATED : WH_ERR_NOT_ARCHIVE;
+        /* SQLite takes a file of one byte for an empty one. */
+        const wh_status expected = len > 1 ? WH_ERR_TRUNCATED : WH_ERR_NOT_ARCHIVE;
         wh_archive *archive = NULL;
         REQUIRE(open_archive(&archive) == expected && add() == expected && compact() == expected,
                 "%zu bytes: %s", len, wh_last_error());

@@ -172,6 +172,19 @@ static void delete_if_restored(const char *path)
     wh_buffer_free(&content);
 }
 
+static void read_text_and_hits(const char *path, uint32_t threads, wh_buffer *text)
+{
+    wh_archive *archive = NULL;
+    ASSERT_OK(wh_archive_open(path, &(wh_open_options){.threads = threads}, &archive));
+    ASSERT_OK(wh_archive_verify(archive, NULL));
+    text->len = 0;
+    ASSERT_OK(ask(archive, ASK_CAT, text));
+    ASSERT_OK(ask(archive, ASK_HITS, text));
+    wh_archive_close(archive);
+}
+
+static void (*describe)(const char *path, uint32_t threads, wh_buffer *out) = describe_archive;
+
 static void note_file(const char *path)
 {
     wh_buffer content = {0};
@@ -179,7 +192,7 @@ static void note_file(const char *path)
     if (buffer_equals(&content, original.bytes, original.len))
         content.len = 0; /* that one is known, and this is the common case */
     else if (strstr(path, ".whf") && !strstr(path, "-journal"))
-        describe_archive(path, 1, &content);
+        describe(path, 1, &content);
     ASSERT_OK(wh_buffer_printf(&now, "%s\n", path));
     ASSERT_OK(wh_buffer_append(&now, content.bytes, content.len));
     wh_buffer_free(&content);
@@ -365,6 +378,7 @@ END_TEST
 #ifndef WH_SANITIZED
 START_TEST(one_of_icus_allocations_fails)
 {
+    describe = read_text_and_hits; /* ICU may go on without a dictionary, and so cut other words */
     sweep(&operations[0], FAULT_ICU_ALLOCATION, 1);
 }
 END_TEST
