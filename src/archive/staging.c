@@ -45,8 +45,7 @@ wh_status wh_check_replaceable(const char *path, bool force)
     if (status == WH_ERR_NOMEM || status == WH_ERR_IO) return status;
     if (force) return WH_OK;
     return wh_fail(WH_ERR_EXISTS,
-                   "%s: already exists; use --force to replace it, or 'wordhuff add' to add to it",
-                   path);
+                   "%s: already exists; use --force to replace it, or choose another name", path);
 }
 
 wh_status wh_staging_begin(wh_staging *staging, uint64_t expected_bytes)

@@ -44,7 +44,10 @@ static wh_status note_fault(verifier *work, wh_status status)
 {
     if (status != WH_ERR_CORRUPT) return status;
     work->faults++;
-    wh_report(work->observer, WH_PROBLEM, "%s", wh_last_error());
+    /* The remedy comes once, at the end. */
+    const char *const message = wh_last_error(), *const remedy = strstr(message, WH_DAMAGE_REMEDY);
+    wh_report(work->observer, WH_PROBLEM, "%.*s",
+              (int)(remedy ? (size_t)(remedy - message) : strlen(message)), message);
     return WH_OK;
 }
 
@@ -142,7 +145,8 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
     if (work.faults == 0) return WH_OK;
-    return wh_fail(WH_ERR_CORRUPT,
-                   "%s: the archive is damaged; 'wordhuff unpack --keep-going' saves what is whole",
-                   wh_db_name(archive->db));
+    return wh_fail(
+        WH_ERR_CORRUPT,
+        "%s: damaged; restore a copy, or save what is whole with 'wordhuff unpack --keep-going'",
+        wh_db_name(archive->db));
 }

@@ -35,9 +35,7 @@ static wh_status fail_interrupted(const wh_db *db)
 
 void wh_db_set_damaged(const wh_db *db, const char *what)
 {
-    wh_set_error("%s: the archive is damaged (%s); restore a copy, or see what can be saved with "
-                 "'wordhuff verify' and 'wordhuff unpack --keep-going'",
-                 db->name, what);
+    wh_set_error("%s: the archive is damaged (%s)" WH_DAMAGE_REMEDY, db->name, what);
 }
 
 /* SQLite does not note the cause of a failed commit, and for its journal it keeps none at all. */

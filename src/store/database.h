@@ -31,6 +31,10 @@ wh_status wh_db_repage(wh_db *db, uint32_t page_bytes);
 /* Has SQLite check its own structures. */
 wh_status wh_db_check(wh_db *db);
 
+#define WH_DAMAGE_REMEDY                                                                           \
+    "; restore a copy, or see what can be saved with 'wordhuff verify' and "                       \
+    "'wordhuff unpack --keep-going'"
+
 void wh_db_set_damaged(const wh_db *db, const char *what);
 
 /* `what` names the part, as in "the table of documents". */
