@@ -229,9 +229,9 @@ static wh_status start_batch(wh_engine *engine)
     for (size_t i = 0; i < engine->plan_count; i++) {
         const wh_plan *const plan = &engine->plans[i];
         engine->stats.hits += plan->counted;
-        if (plan->segment)
-            engine->stats.blocks_skipped +=
-                wh_block_count(&plan->segment->directory) - plan->block_count;
+        if (!plan->segment) continue;
+        engine->stats.blocks_skipped +=
+            wh_block_count(&plan->segment->directory) - plan->block_count;
         if (plan->block_count > 0)
             WH_TRY(add_jobs(engine, i, WH_MIN(text_bytes / MIN_JOBS + 1, MAX_JOB_BYTES)));
     }

@@ -173,7 +173,8 @@ wh_status wh_documents_find_superseded(wh_db *db, wh_document_ids *ids)
         const size_t len = (size_t)sqlite3_column_bytes(rows, 1);
         if (!name) {
             status = wh_fail_nomem();
-        } else if (wh_compare_bytes(name, len, previous.bytes, previous.len) == 0) {
+        } else if (previous.bytes &&
+                   wh_compare_bytes(name, len, previous.bytes, previous.len) == 0) {
             status = WH_PUSH(*ids, (uint64_t)sqlite3_column_int64(rows, 0));
         } else {
             previous.len = 0;
