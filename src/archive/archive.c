@@ -49,6 +49,7 @@ wh_status wh_archive_require_whole(const wh_archive *archive)
 wh_access wh_access_for(wh_archive *archive, uint32_t worker)
 {
     return (wh_access){.archive = archive,
+                       .worker = worker,
                        .wants_own_connection = worker > 0,
                        .text.db = archive->db,
                        .tables.db = archive->db};

@@ -41,6 +41,7 @@ static inline size_t wh_segment_count(const wh_archive *archive)
 
 typedef struct wh_access {
     wh_archive *archive;
+    uint32_t worker;
     bool wants_own_connection;
     wh_db *own_connection;
     wh_window text, tables; /* apart, since spelling a block may need the vocabulary */

@@ -22,6 +22,7 @@ typedef struct worker_state {
     wh_buffer key;
     uint32_t *in_block; /* by token; zeros between blocks */
     wh_tally *tallies;
+    WH_PADDING;
 } worker_state;
 
 struct wh_drafter {

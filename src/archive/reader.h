@@ -26,6 +26,7 @@ typedef struct wh_reader {
     wh_numbers rank_room;
     wh_buffer text; /* likewise */
     WH_ARRAY(wh_stream) streams;
+    WH_PADDING;
 } wh_reader;
 
 wh_reader wh_reader_for(wh_archive *archive, uint32_t worker);

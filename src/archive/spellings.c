@@ -8,6 +8,7 @@
 #define PHRASES "its table of phrases"
 
 enum {
+    MAX_SLAB_BYTES = 16384,
     GROUPS_AT_ONCE = 64,
     SPELLED_AT_ONCE = 256
 };
@@ -24,16 +25,23 @@ size_t wh_spellings_bytes(const wh_segment_row *row)
 
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
 {
+    /* A slab is left when a phrase does not fit, so no more is wasted than is used. */
+    const uint32_t phrase_bytes = segment->directory.phrase_text_bytes;
+    const uint32_t slab_bytes = WH_MIN(phrase_bytes / WH_SLABS, MAX_SLAB_BYTES);
+    const uint32_t waste = phrase_bytes + WH_SLABS * slab_bytes;
     wh_spellings *const spellings = calloc(1, sizeof *spellings);
     if (spellings)
-        spellings->entries = wh_region_new(wh_spellings_bytes(segment->row), WH_REGION_DENSE);
+        spellings->entries =
+            wh_region_new(wh_spellings_bytes(segment->row) + waste, WH_REGION_DENSE);
     if (!spellings || !spellings->entries) {
         free(spellings);
         return wh_fail_nomem();
     }
     spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment->row);
-    spellings->text_bytes = wh_symbol_bytes(&segment->directory);
-    spellings->text_used = spellings->text_bytes - segment->directory.phrase_text_bytes;
+    spellings->text_bytes = wh_symbol_bytes(&segment->directory) + waste;
+    spellings->text_used = wh_symbol_bytes(&segment->directory) - phrase_bytes;
+    spellings->slab_bytes = slab_bytes;
+    for (size_t i = 0; i < WH_SLABS; i++) pthread_mutex_init(&spellings->slabs[i].lock, NULL);
     for (size_t i = 0; i < WH_SPELLING_LOCKS; i++)
         spellings->locks[i] = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     pthread_mutex_init(&spellings->phrases_lock, NULL);
@@ -45,6 +53,7 @@ void wh_spellings_free(wh_spellings *spellings)
 {
     if (!spellings) return;
     for (size_t i = 0; i < WH_SPELLING_LOCKS; i++) pthread_mutex_destroy(&spellings->locks[i]);
+    for (size_t i = 0; i < WH_SLABS; i++) pthread_mutex_destroy(&spellings->slabs[i].lock);
     pthread_mutex_destroy(&spellings->phrases_lock);
     wh_phrase_table_close(&spellings->phrases);
     wh_region_free(spellings->phrase_bytes);
@@ -53,12 +62,9 @@ void wh_spellings_free(wh_spellings *spellings)
     free(spellings);
 }
 
-static uint64_t publish(wh_spellings *spellings, uint32_t rank, size_t offset, uint32_t len,
-                        uint32_t flags)
+static uint64_t entry_of(size_t offset, uint32_t len, uint32_t flags)
 {
-    const uint64_t entry = (uint64_t)offset << 32 | len << 8 | flags | WH_ENTRY_KNOWN;
-    atomic_store_explicit(&spellings->entries[rank], entry, memory_order_release);
-    return entry;
+    return (uint64_t)offset << 32 | len << 8 | flags | WH_ENTRY_KNOWN;
 }
 
 static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk)
@@ -74,8 +80,10 @@ static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32
                                   entry[1].text - entry->text, tokens)));
     /* The first goes last, so that it can stand for them all. */
     for (uint32_t i = count; i-- > 0;)
-        publish(spellings, segment->chunk_ranks[chunk] + i,
-                (size_t)(tokens[i].text - spellings->text), tokens[i].len, tokens[i].flags);
+        atomic_store_explicit(
+            &spellings->entries[segment->chunk_ranks[chunk] + i],
+            entry_of((size_t)(tokens[i].text - spellings->text), tokens[i].len, tokens[i].flags),
+            memory_order_release);
     return WH_OK;
 }
 
@@ -164,29 +172,40 @@ static wh_status find_parts(wh_access *access, const wh_segment *segment, uint32
     return WH_OK;
 }
 
-/* The caller holds the lock of the phrase's group. The directory gives the total of all phrases'
+/* The caller holds the slab's lock. The directory gives the total of all phrases'
  * spellings, so one that doubles without end soon runs out of room. */
-static bool join_parts(wh_spellings *spellings, uint32_t rank, uint64_t left, uint64_t right)
+static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh_phrase parts)
 {
-    if (wh_known_entry(spellings, rank)) return true;
+    const uint64_t left = wh_known_entry(spellings, parts.left),
+                   right = wh_known_entry(spellings, parts.right);
+    uint64_t known = wh_known_entry(spellings, rank);
+    if (known) return true;
     const uint32_t left_len =
         wh_entry_len(left) - wh_dropped_space(wh_entry_flags(left), wh_entry_flags(right));
     const uint32_t len = left_len + wh_entry_len(right);
-    if (len > WH_MAX_BLOCK_BYTES + 1 || spellings->text_used > spellings->text_bytes) return false;
-    const uint32_t offset =
-        atomic_fetch_add_explicit(&spellings->text_used, len, memory_order_relaxed);
-    if (offset + len > spellings->text_bytes) return false;
-    memcpy(spellings->text + offset, spellings->text + (left >> 32), left_len);
-    memcpy(spellings->text + offset + left_len, spellings->text + (right >> 32),
+    if (len > slab->end - slab->next) {
+        if (len > WH_MAX_BLOCK_BYTES + 1 || spellings->text_used > spellings->text_bytes)
+            return false;
+        const uint32_t size = WH_MAX(len, spellings->slab_bytes),
+                       start = atomic_fetch_add(&spellings->text_used, size);
+        if (start + size > spellings->text_bytes) return false;
+        slab->next = start;
+        slab->end = start + size;
+    }
+    memcpy(spellings->text + slab->next, spellings->text + (left >> 32), left_len);
+    memcpy(spellings->text + slab->next + left_len, spellings->text + (right >> 32),
            wh_entry_len(right));
-    publish(spellings, rank, offset, len,
-            wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
+    const uint64_t entry =
+        entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
+    if (atomic_compare_exchange_strong(&spellings->entries[rank], &known, entry)) slab->next += len;
     return true;
 }
 
-static pthread_mutex_t *lock_of_phrase(wh_spellings *spellings, uint32_t phrase)
+static wh_slab *lock_slab(const wh_access *access, wh_spellings *spellings)
 {
-    return &spellings->locks[phrase / (WH_PHRASE_GROUP * GROUPS_AT_ONCE) % WH_SPELLING_LOCKS];
+    wh_slab *const slab = &spellings->slabs[access->worker % WH_SLABS];
+    pthread_mutex_lock(&slab->lock);
+    return slab;
 }
 
 static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t rank,
@@ -205,11 +224,9 @@ static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t 
     WH_TRY(find_parts(access, segment, phrase, &parts));
     WH_TRY(resolve(access, segment, parts.left, depth + 1));
     WH_TRY(resolve(access, segment, parts.right, depth + 1));
-    pthread_mutex_t *const lock = lock_of_phrase(spellings, phrase);
-    pthread_mutex_lock(lock);
-    const bool fits = join_parts(spellings, rank, wh_known_entry(spellings, parts.left),
-                                 wh_known_entry(spellings, parts.right));
-    pthread_mutex_unlock(lock);
+    wh_slab *const slab = lock_slab(access, spellings);
+    const bool fits = join_parts(spellings, slab, rank, parts);
+    pthread_mutex_unlock(&slab->lock);
     return fits ? WH_OK : wh_fail_damaged(access->archive->db, PHRASES);
 }
 
@@ -233,16 +250,13 @@ static wh_status resolve_groups(wh_access *access, const wh_segment *segment, ui
         if (!wh_known_entry(spellings, parts[i].right))
             WH_TRY(resolve(access, segment, parts[i].right, 1));
     }
-    pthread_mutex_t *const lock = lock_of_phrase(spellings, first);
-    pthread_mutex_lock(lock);
+    wh_slab *const slab = lock_slab(access, spellings);
     for (uint32_t i = 0, class_id = 1; i < count; i++) {
         while (first + i >= segment->starts[class_id + 1].phrase) class_id++;
         const wh_class_start next = segment->starts[class_id + 1];
-        join_parts(spellings, next.rank - (next.phrase - first - i),
-                   wh_known_entry(spellings, parts[i].left),
-                   wh_known_entry(spellings, parts[i].right));
+        join_parts(spellings, slab, next.rank - (next.phrase - first - i), parts[i]);
     }
-    pthread_mutex_unlock(lock);
+    pthread_mutex_unlock(&slab->lock);
     return WH_OK;
 }
 

@@ -4,6 +4,7 @@
 #define WH_ARCHIVE_SPELLINGS_H
 
 #include "archive/segment.h"
+#include "base/pool.h"
 #include "model/phrase_table.h"
 
 #include <stdatomic.h>
@@ -14,13 +15,23 @@
  * in 32 bits, its length in 24, and its flags with WH_ENTRY_KNOWN. */
 #define WH_ENTRY_KNOWN 0x80U
 
+#define WH_SLABS 16
+
+/* Where one worker writes the phrases that it spells.  */
+typedef struct wh_slab {
+    WH_PADDING;
+    pthread_mutex_t lock;
+    uint32_t next, end;
+} wh_slab;
+
 struct wh_spellings {
     _Atomic uint64_t *entries;
     uint8_t *text; /* tokens in order of rank, then phrases as they were needed */
+    uint32_t text_bytes, slab_bytes;
+    wh_slab slabs[WH_SLABS];
     atomic_uint text_used;
-    uint32_t text_bytes;
-    atomic_uint next_chunk, next_phrase; /* for wh_resolve_all() */
-    pthread_mutex_t locks[WH_SPELLING_LOCKS];
+    atomic_uint next_chunk, next_phrase;      /* for wh_resolve_all() */
+    pthread_mutex_t locks[WH_SPELLING_LOCKS]; /* for loading chunks */
 
     pthread_mutex_t phrases_lock;
     atomic_bool has_phrases;

@@ -4,6 +4,10 @@
 
 #include "base/error.h"
 
+/* Ends a struct that each worker has one of, in an array. Cores that write to one cache line spend
+ * more time passing it about than working. */
+#define WH_PADDING uint8_t padding[64]
+
 typedef struct wh_pool wh_pool;
 
 /* `worker` is below the pool's size, and no two running jobs have the same one. */

@@ -151,7 +151,7 @@ static wh_status weigh_pair(const wh_census *census, wh_phrase pair, uint64_t co
     if (pair.left == pair.right) count = WH_MIN(count, counts[pair.left] / 2);
     const int64_t each = wh_gain_each(count, counts[pair.left], counts[pair.right], census->total);
     if (each < census->rules->min_gain_each) return WH_OK;
-    const uint64_t gain = (uint64_t)each * count * census->stride / WH_ONE_BIT;
+    const uint64_t gain = (uint64_t)each * count / WH_ONE_BIT;
     const uint32_t bytes =
         draft->symbols.items[pair.left].bytes + draft->symbols.items[pair.right].bytes;
     if (gain < census->rules->min_gain || bytes > census->rules->max_bytes) return WH_OK;

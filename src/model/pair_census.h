@@ -6,7 +6,7 @@
 
 typedef struct wh_candidate {
     wh_phrase pair;
-    uint32_t gain;     /* bits saved in the whole segment */
+    uint32_t gain;     /* bits saved in the blocks counted */
     uint32_t priority; /* sixteenths of a bit saved each time: 1 to 255 */
 } wh_candidate;
 
@@ -14,7 +14,7 @@ typedef WH_ARRAY(wh_candidate) wh_candidates;
 
 typedef struct wh_pair_rules {
     uint32_t min_count;
-    uint32_t min_gain;     /* in bits */
+    uint32_t min_gain; /* in bits; not scaled down for a sample, which flatters its rare pairs */
     int64_t min_gain_each; /* in WH_ONE_BIT */
     uint32_t max_bytes;    /* of the phrase */
 } wh_pair_rules;

@@ -127,7 +127,8 @@ static wh_status run_rounds(learner *work, wh_census *census, uint64_t symbols)
             WH_TRY(adopt_candidates(work, quota, &gain));
             WH_TRY(rewrite_blocks(work, merge_if_sampled));
         }
-        if (!is_opening && gain * effort->worthwhile <= symbols * BITS_A_SYMBOL) break;
+        if (!is_opening && gain * work->stride * effort->worthwhile <= symbols * BITS_A_SYMBOL)
+            break;
     }
     return WH_OK;
 }

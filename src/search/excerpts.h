@@ -33,6 +33,7 @@ typedef struct wh_findings {
     WH_ARRAY(wh_excerpt) excerpts;
     WH_ARRAY(wh_found) found;
     wh_search_stats stats;
+    WH_PADDING;
 } wh_findings;
 
 void wh_findings_clear(wh_findings *findings);
@@ -44,6 +45,7 @@ typedef struct wh_examiner {
     wh_anchor_finder finder;
     WH_ARRAY(wh_range) anchors;
     wh_match_list matches;
+    WH_PADDING;
 } wh_examiner;
 
 /* Uses up the finder's anchors, and appends what is found near them. */
