@@ -93,7 +93,6 @@ static wh_status take_block(wh_reader *reader, const wh_block_entry *block, cons
     memset(reader->span_states.bytes, is_raw ? SPAN_SPELLED : SPAN_CODED, reader->span_count);
     if (is_raw) {
         memcpy(reader->text.bytes, stored, text_bytes);
-        reader->bytes_spelled += text_bytes;
     }
     return WH_OK;
 }
@@ -111,7 +110,6 @@ wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t bloc
     reader->block = entry;
     reader->first_byte = reader->segment->row->first_byte + entry->byte;
     reader->first_line = reader->segment->row->first_line + entry->line;
-    reader->blocks_read++;
     return WH_OK;
 }
 
@@ -157,6 +155,17 @@ wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end
     return decode_spans(reader, first, end, NULL);
 }
 
+static wh_status spell_span(wh_reader *reader, uint32_t span, uint8_t *text)
+{
+    const wh_sync_point *const point = &reader->points.items[span];
+    const uint32_t *const ranks = reader->ranks + (span << reader->segment->directory.span_log);
+    const wh_status status =
+        wh_spell(&reader->access, reader->segment, ranks, span_symbols(reader, span), text,
+                 point[1].byte - point->byte);
+    if (status != WH_OK) reader->block = NULL;
+    return status;
+}
+
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
 {
     WH_TRY(reader->reads_ahead && reader->span_states.bytes[first] == SPAN_CODED
@@ -169,16 +178,9 @@ wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
         const size_t len = points[span + 1].byte - points[span].byte;
         uint8_t after[WH_SPELL_OVERRUN(1)];
         memcpy(after, text + len, sizeof after);
-        const uint32_t *const ranks = reader->ranks + (span << reader->segment->directory.span_log);
-        const wh_status status = wh_spell(&reader->access, reader->segment, ranks,
-                                          span_symbols(reader, span), text, len);
-        if (status != WH_OK) {
-            reader->block = NULL;
-            return status;
-        }
+        WH_TRY(spell_span(reader, span, text));
         memcpy(text + len, after, sizeof after);
         reader->span_states.bytes[span] = SPAN_SPELLED;
-        reader->bytes_spelled += len;
     }
     return WH_OK;
 }
@@ -211,6 +213,31 @@ static uint32_t span_at(const wh_reader *reader, uint32_t place)
     return (uint32_t)span;
 }
 
+/* Appends part of the block in hand, and keeps its spans spelled. */
+static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
+{
+    if (place == end) return WH_OK;
+    WH_TRY(wh_reader_spell(reader, span_at(reader, place), span_at(reader, end - 1) + 1));
+    return wh_buffer_append(out, reader->text.bytes + place, end - place);
+}
+
+/* Likewise, but spells whole spans straight into `out`, since they will not be wanted again. */
+static wh_status stream_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
+{
+    const wh_sync_point *const points = reader->points.items;
+    uint32_t span = span_at(reader, place) + 1;
+    if (span == reader->span_count || points[span].byte >= end)
+        return copy_out(reader, place, end, out);
+    WH_TRY(wh_reader_decode(reader, NULL));
+    WH_TRY(wh_buffer_reserve(out, end - place + WH_SPELL_OVERRUN(span_symbols(reader, 0))));
+    WH_TRY(copy_out(reader, place, points[span].byte, out));
+    for (; points[span + 1].byte < end; span++) {
+        WH_TRY(spell_span(reader, span, out->bytes + out->len));
+        out->len += points[span + 1].byte - points[span].byte;
+    }
+    return copy_out(reader, points[span].byte, end, out);
+}
+
 wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffer *out)
 {
     while (from < to) {
@@ -218,9 +245,7 @@ wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffe
         WH_TRY(seek(reader, from, &place));
         const uint32_t len = (uint32_t)WH_MIN(to - from, block_bytes(reader) - place);
         if (reader->reads_ahead) wh_resolve_all(&reader->access, reader->segment);
-        WH_TRY(
-            wh_reader_spell(reader, span_at(reader, place), span_at(reader, place + len - 1) + 1));
-        WH_TRY(wh_buffer_append(out, reader->text.bytes + place, len));
+        WH_TRY((reader->reads_ahead ? stream_out : copy_out)(reader, place, place + len, out));
         from += len;
     }
     return WH_OK;

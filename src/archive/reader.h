@@ -13,7 +13,6 @@ typedef struct wh_reader {
     wh_decode_fn decode;
     bool reads_ahead; /* most of each block will be wanted */
     wh_segment *segment;
-    uint64_t blocks_read, bytes_spelled;
 
     /* The block in hand, if `block` is not NULL. */
     const wh_block_entry *block;

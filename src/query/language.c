@@ -95,9 +95,9 @@ static wh_status plan(wh_language *query, uint32_t flags)
 
     const bool has_and = query->root->has_and;
     query->base.by_document = has_and && (flags & WH_QUERY_IN_DOCUMENT);
-    query->by_line = has_and && !query->base.by_document;
+    query->base.by_line = has_and && !query->base.by_document;
     query->base.reach = query->root->runs - 1;
-    if (state.crosses_lines) query->base.rings = query->by_line ? RINGS_BY_LINE : 1;
+    if (state.crosses_lines) query->base.rings = query->base.by_line ? RINGS_BY_LINE : 1;
     query->base.matches_single_atoms = !has_and && !state.crosses_lines && !state.has_longer_phrase;
     WH_TRY(wh_index_phrases(query));
     return wh_build_filter(query);

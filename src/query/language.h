@@ -86,7 +86,6 @@ typedef struct wh_language {
     wh_node *root;
     wh_node_list phrases;
     wh_node_list nears; /* inner ones first */
-    bool by_line;       /* it has AND or NOT, and they look within a line */
 
     bool may_start[256];     /* whether a match can begin with this byte */
     wh_node_list everywhere; /* phrases to try at each such place */

@@ -102,14 +102,14 @@ static size_t last_place(const wh_language_matcher *matcher, wh_range anchor)
 static size_t region_start(const wh_language_matcher *matcher, size_t floor, wh_range anchor)
 {
     const wh_language *query = matcher->query;
-    return query->by_line ? rings_back(matcher, floor, anchor.start, query->base.rings)
-                          : runs_back(matcher, floor, anchor.start);
+    return query->base.by_line ? rings_back(matcher, floor, anchor.start, query->base.rings)
+                               : runs_back(matcher, floor, anchor.start);
 }
 
 static size_t region_end(const wh_language_matcher *matcher, size_t last)
 {
     const wh_language *query = matcher->query;
-    if (query->by_line) return rings_forward(matcher, last, query->base.rings);
+    if (query->base.by_line) return rings_forward(matcher, last, query->base.rings);
     if (query->nears.count > 0) last = runs_forward(matcher, last);
     return next_char_start(matcher, WH_MIN(last + 1, matcher->len));
 }
@@ -141,7 +141,7 @@ static wh_status match_region(wh_language_matcher *matcher, wh_range region, wh_
     WH_TRY(wh_find_phrases(matcher, region, out));
     if (query->nears.count > 0) WH_TRY(wh_pair_operands(matcher, out));
     put_in_order(out, first);
-    if (query->by_line) {
+    if (query->base.by_line) {
         WH_TRY(wh_keep_line_hits(matcher, out, first));
         /* The core grows to the lines of every match at the anchors, less the last LF. */
         const uint32_t rings = WH_MIN(query->base.rings, 1);

@@ -88,6 +88,8 @@ struct wh_query {
     /* AND or NOT must be settled by `select_document`. Then `filter` and `match` report every term,
      * also those under NOT, as if all were joined by OR; and a match for each term at one place. */
     bool by_document;
+    /* AND or NOT looks within a line, so a match depends on all of its line. */
+    bool by_line;
     /* Every match is exactly one atom, and depends on nothing else, so stored counts can answer. */
     bool matches_single_atoms;
 };

@@ -8,7 +8,8 @@ enum {
     BATCH_BYTES = 56 << 20,
     BATCH_SEGMENTS = 64,
     MAX_JOB_BYTES = 1 << 20,
-    MIN_JOBS = 48 /* so that the threads finish together */
+    JOB_ANCHORS = 1 << 15, /* roughly; bounds the matches in waiting where hits are dense */
+    MIN_JOBS = 48          /* so that the threads finish together */
 };
 
 typedef struct job {
@@ -189,6 +190,10 @@ static wh_status add_jobs(wh_engine *engine, size_t index, uint64_t job_bytes)
     const wh_plan *const plan = &engine->plans[index];
     const wh_directory *const directory = &plan->segment->directory;
     const uint32_t count = wh_block_count(directory);
+    if (plan->supplies)
+        job_bytes = WH_MIN(
+            job_bytes,
+            plan->segment->row->text_bytes * JOB_ANCHORS / (plan->supplies[0].occurrences + 1) + 1);
     for (uint32_t block = 0; block < count;) {
         const uint32_t first = block;
         uint64_t bytes = 0;

@@ -7,6 +7,7 @@
 enum {
     /* Longer than any typed term, so nothing past this much of a line bears on a match. */
     LINE_MARGIN = 1 << 20,
+    MAX_LOGIC_BYTES = 128 << 20,
     STEADY_GROWTH = 4096 /* up to here a window grows span by span, and then by halves */
 };
 
@@ -201,6 +202,16 @@ static wh_status keep_matches(const wh_examiner *examiner, const window *view,
     return WH_OK;
 }
 
+/* AND keeps every match of every term on the line, at about 50 bytes for each byte at worst. */
+static wh_status check_logic_bytes(const window *view, size_t len)
+{
+    if (!view->goal->needs->query->by_line || len <= MAX_LOGIC_BYTES) return WH_OK;
+    return wh_fail(WH_ERR_LIMIT,
+                   "%s: AND and NOT cannot look within a line of more than 128 MiB; use --in "
+                   "document, or NEAR",
+                   wh_db_name(view->reader->access.archive->db));
+}
+
 static wh_status match_window(wh_examiner *examiner, const window *view, const wh_segment_row *row,
                               wh_range part, wh_findings *findings)
 {
@@ -213,6 +224,7 @@ static wh_status match_window(wh_examiner *examiner, const window *view, const w
                                 text[part.end - 1] != '\n'};
     if (excerpt.is_cut_right) text[part.end] = '\n';
     const size_t len = part.end - part.start + excerpt.is_cut_right;
+    WH_TRY(check_logic_bytes(view, len));
     examiner->matches.count = 0;
     findings->stats.bytes_decoded += len_of(view);
     WH_TRY(view->goal->needs->query->methods->match(examiner->matcher, text + part.start, len,

@@ -59,10 +59,7 @@ static wh_status flatten(wh_needs *needs, const wh_filter *filter)
 
 wh_status wh_needs_init(wh_needs *needs, const wh_query *query)
 {
-    *needs =
-        (wh_needs){.query = query,
-                   .whole_lines = query->is_grep || (query->term_count > 1 && !query->by_document &&
-                                                     !query->matches_single_atoms)};
+    *needs = (wh_needs){.query = query, .whole_lines = query->is_grep || query->by_line};
     return promise_of(query->filter) ? flatten(needs, query->filter) : WH_OK;
 }
 
