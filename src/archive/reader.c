@@ -1,5 +1,6 @@
 #include "archive/reader.h"
 
+#include "archive/spell.h"
 #include "base/lines.h"
 #include "base/sort.h"
 
@@ -155,13 +156,14 @@ wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end
     return decode_spans(reader, first, end, NULL);
 }
 
-static wh_status spell_span(wh_reader *reader, uint32_t span, uint8_t *text)
+static wh_status spell_span(wh_reader *reader, uint32_t span, bool all_decoded, uint8_t *text)
 {
     const wh_sync_point *const point = &reader->points.items[span];
-    const uint32_t *const ranks = reader->ranks + (span << reader->segment->directory.span_log);
-    const wh_status status =
-        wh_spell(&reader->access, reader->segment, ranks, span_symbols(reader, span), text,
-                 point[1].byte - point->byte);
+    const uint32_t first = span << reader->segment->directory.span_log,
+                   count = span_symbols(reader, span);
+    const uint32_t upcoming = all_decoded ? reader->block->symbols - first - count : 0;
+    const wh_status status = wh_spell(&reader->access, reader->segment, reader->ranks + first,
+                                      count, upcoming, text, point[1].byte - point->byte);
     if (status != WH_OK) reader->block = NULL;
     return status;
 }
@@ -178,7 +180,7 @@ wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
         const size_t len = points[span + 1].byte - points[span].byte;
         uint8_t after[WH_SPELL_OVERRUN(1)];
         memcpy(after, text + len, sizeof after);
-        WH_TRY(spell_span(reader, span, text));
+        WH_TRY(spell_span(reader, span, false, text));
         memcpy(text + len, after, sizeof after);
         reader->span_states.bytes[span] = SPAN_SPELLED;
     }
@@ -232,7 +234,7 @@ static wh_status stream_out(wh_reader *reader, uint32_t place, uint32_t end, wh_
     WH_TRY(wh_buffer_reserve(out, end - place + WH_SPELL_OVERRUN(span_symbols(reader, 0))));
     WH_TRY(copy_out(reader, place, points[span].byte, out));
     for (; points[span + 1].byte < end; span++) {
-        WH_TRY(spell_span(reader, span, out->bytes + out->len));
+        WH_TRY(spell_span(reader, span, true, out->bytes + out->len));
         out->len += points[span + 1].byte - points[span].byte;
     }
     return copy_out(reader, points[span].byte, end, out);

@@ -9,8 +9,7 @@
 
 enum {
     MAX_SLAB_BYTES = 16384,
-    GROUPS_AT_ONCE = 64,
-    SPELLED_AT_ONCE = 256
+    GROUPS_AT_ONCE = 64
 };
 
 static size_t entry_bytes(const wh_segment_row *row)
@@ -275,83 +274,4 @@ void wh_resolve_all(wh_access *access, const wh_segment *segment)
          spellings->next_phrase < segment->phrase_count &&
          (first = atomic_fetch_add(&spellings->next_phrase, batch)) < segment->phrase_count;)
         resolve_groups(access, segment, first);
-}
-
-/* `halves` is 1 or 2: the halves of WH_SPELL_COPY that are copied. */
-static WH_ALWAYS_INLINE void copy_short(uint8_t *to, const uint8_t *from, uint32_t len,
-                                        const uint32_t halves)
-{
-#ifdef WH_SANITIZED_THREADS
-    (void)halves;
-    memcpy(to, from, len); /* the bytes past a spelling are never used, but they may be in flux */
-#else
-    /* A short one copies its first half twice, which keeps a needless line out of the cache. */
-    const size_t half = WH_SPELL_COPY / 2, second = len > half ? half : 0;
-    memcpy(to, from, half);
-    if (halves == 2) memcpy(to + half, from + second, half);
-#endif
-}
-
-/* Most entries and spellings are not in the nearest caches, so they are fetched in a loop of their
- * own, where many misses overlap. */
-static WH_ALWAYS_INLINE wh_status fetch_entries(wh_access *access, const wh_segment *segment,
-                                                const uint32_t *ranks, size_t count,
-                                                uint64_t *fetched, const uint32_t halves)
-{
-    const _Atomic uint64_t *const entries = segment->spellings->entries;
-    const uint8_t *const text = segment->spellings->text;
-    uint64_t all_known = WH_ENTRY_KNOWN;
-    for (size_t i = 0; halves == 2 && i < count; i++) __builtin_prefetch(&entries[ranks[i]]);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t entry = fetched[i] =
-            atomic_load_explicit(&entries[ranks[i]], memory_order_acquire);
-        __builtin_prefetch(text + (entry >> 32));
-        if (halves == 2) __builtin_prefetch(text + (entry >> 32) + WH_SPELL_COPY / 2 - 1);
-        all_known &= entry;
-    }
-    for (size_t i = 0; !all_known && i < count; i++) {
-        if (!fetched[i]) WH_TRY(wh_resolve(access, segment, ranks[i], &fetched[i]));
-    }
-    return WH_OK;
-}
-
-static WH_ALWAYS_INLINE wh_status spell(wh_access *access, const wh_segment *segment,
-                                        const uint32_t *ranks, size_t count, uint8_t *out,
-                                        size_t len, const uint32_t halves)
-{
-    const uint8_t *const text = segment->spellings->text;
-    size_t at = 0, space = 0;
-    for (size_t first = 0; first < count; first += SPELLED_AT_ONCE) {
-        const size_t batch = WH_MIN(count - first, SPELLED_AT_ONCE);
-        uint64_t entries[SPELLED_AT_ONCE];
-        WH_TRY(fetch_entries(access, segment, ranks + first, batch, entries, halves));
-#pragma GCC unroll 4
-        for (size_t i = 0; i < batch; i++) {
-            const uint64_t entry = entries[i];
-            const uint32_t entry_len = wh_entry_len(entry);
-            at -= space & ~entry;
-            if (WH_UNLIKELY(entry_len > WH_SPELL_COPY / 2 * halves)) {
-                if (at + entry_len > len + 1)
-                    return wh_fail_damaged(access->archive->db, "its coded text");
-                memcpy(out + at, text + (entry >> 32), entry_len);
-            } else {
-                copy_short(out + at, text + (entry >> 32), entry_len, halves);
-            }
-            at += entry_len;
-            space = wh_trailing_space((uint32_t)entry);
-        }
-    }
-    return at == len || at - space == len ? WH_OK
-                                          : wh_fail_damaged(access->archive->db, "its coded text");
-}
-
-wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
-                   size_t count, uint8_t *out, size_t len)
-{
-    /* Single words seldom need the longer copy, and the common ones stay in the cache. */
-    const bool is_short =
-        segment->phrase_count == 0 && segment->row->symbol_bytes < 11 * segment->row->symbols;
-    return is_short ? spell(access, segment, ranks, count, out, len, 1)
-                    : spell(access, segment, ranks, count, out, len, 2);
 }

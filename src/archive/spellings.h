@@ -81,11 +81,4 @@ void wh_resolve_all(wh_access *access, const wh_segment *segment);
 /* All phrases, in order of rank. They last as long as the segment. */
 wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh_phrase **out);
 
-/* Writes the text of `count` symbols, which must take `len` bytes. On failure it may have written
- * WH_SPELL_OVERRUN(count) bytes more; on success, WH_SPELL_OVERRUN(1) more. */
-#define WH_SPELL_COPY 32U
-#define WH_SPELL_OVERRUN(count) (((size_t)(count) + 1) * WH_SPELL_COPY)
-wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
-                   size_t count, uint8_t *out, size_t len);
-
 #endif
