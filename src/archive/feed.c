@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 enum {
-    JOB_BYTES = 512 << 10,
+    JOB_BYTES = 1024 << 10,
     MAX_THREADS = 16, /* past this, the one thread that takes the text cannot keep up */
     MAX_JOBS = 1 << 16,
     /* From about this much text on, most of the vocabulary will be needed. */

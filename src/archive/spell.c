@@ -4,6 +4,7 @@
 
 enum {
     HALF_COPY = WH_SPELL_COPY / 2,
+    OUTPUT_AHEAD = 1024,
     TEXT_AHEAD = 40,
     ENTRY_AHEAD = 2 * TEXT_AHEAD
 };
@@ -43,6 +44,7 @@ static WH_ALWAYS_INLINE wh_status spell(wh_access *access, const wh_segment *seg
 #pragma GCC unroll 2
     for (size_t i = 0; i < count; i++) {
         if (looks_ahead) {
+            __builtin_prefetch(out + at + OUTPUT_AHEAD, 1);
             __builtin_prefetch(&entries[ranks[i + ENTRY_AHEAD]]);
             fetch_text(&entries[ranks[i + TEXT_AHEAD]], text, halves);
         }
