@@ -24,6 +24,13 @@ void add_tests(TCase *tests);
         if (!(condition)) ck_abort_msg(__VA_ARGS__);                                               \
     } while (0)
 
+/* The thread sanitizer is slow, and learns nothing from cases that run on one thread. */
+#ifdef WH_SANITIZED_THREADS
+#define THREADED_CASES_ONLY true
+#else
+#define THREADED_CASES_ONLY false
+#endif
+
 /* A seeded generator (SplitMix64): the same numbers on every machine. */
 typedef struct test_random {
     uint64_t state;

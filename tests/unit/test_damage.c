@@ -287,6 +287,7 @@ void add_tests(TCase *tests)
     if (is_exhaustive()) tcase_set_timeout(tests, 0);
     tcase_add_checked_fixture(tests, set_up, recorder_teardown);
     tcase_add_test(tests, a_short_copy_is_called_cut_short);
+    if (THREADED_CASES_ONLY) return;
     tcase_add_loop_test(tests, a_missing_row_is_noticed, 0, 5);
     tcase_add_loop_test(tests, verify_names_what_is_lost_and_unpack_saves_the_rest, 0, 6);
     tcase_add_test(tests, a_damaged_name_costs_only_its_document);

@@ -388,11 +388,13 @@ void add_tests(TCase *tests)
 {
     if (is_exhaustive()) tcase_set_timeout(tests, 0);
     tcase_add_checked_fixture(tests, set_up, recorder_teardown);
+    tcase_add_loop_test(tests, memory_runs_out_among_threads, 0, WH_COUNT(operations));
+    if (THREADED_CASES_ONLY) return;
     tcase_add_loop_test(tests, one_write_fails, 0, WRITING_OPERATIONS);
     tcase_add_loop_test(tests, the_disk_stays_full, 0, WRITING_OPERATIONS);
     tcase_add_loop_test(tests, the_process_is_killed, 0, WRITING_OPERATIONS);
     tcase_add_loop_test(tests, one_allocation_fails, 0, WH_COUNT(operations));
-    tcase_add_loop_test(tests, memory_runs_out_among_threads, 0, WH_COUNT(operations));
+
 #ifndef WH_SANITIZED
     tcase_add_test(tests, one_of_icus_allocations_fails);
 #endif

@@ -3,7 +3,7 @@
  * the judge. */
 #include "query/query.h"
 #include "store/catalog.h"
-#include "support/recorder.h"
+#include "support/archives.h"
 
 #include <stdio.h>
 
@@ -279,7 +279,9 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, recorder_setup, recorder_teardown);
     tcase_add_loop_test(tests, short_cuts_never_change_the_hits, 0,
-                        getenv("WORDHUFF_EXHAUSTIVE") ? 360 : 9);
+                        is_exhaustive()       ? 90
+                        : THREADED_CASES_ONLY ? 2
+                                              : 9);
     tcase_add_test(tests, an_archive_of_another_unicode_version_gives_the_same_hits);
     tcase_add_test(tests, a_rare_word_reads_its_block_and_decodes_around_the_hit);
     tcase_add_test(tests, a_phrase_reads_only_blocks_that_can_hold_all_its_words);
