@@ -48,7 +48,7 @@ static wh_settings settings_of_level(wh_level level)
                                      .opening_rounds = 2,
                                      .worthwhile = 60,
                                      .cost_bits = 30,
-                                     .max_phrases = 256 << 10,
+                                     .max_phrases = 160 << 10,
                                      .max_bytes = 255,
                                      .max_total_bytes = 8 * MIB}};
 }

@@ -13,7 +13,7 @@ typedef struct wh_settings {
 
     uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
     uint32_t span_log, chunk_tokens;
-    uint32_t listed_share; /* a token is indexed if it is in at most one block in so many */
+    uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
     int zstd_level;
     wh_phrase_effort phrases;
 

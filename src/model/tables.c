@@ -9,6 +9,7 @@
 
 enum {
     CHUNK_TEXT_BYTES = 128 << 10,
+    MANY_BLOCKS = 1024,    /* from here, skipping even half of them is worth a longer index */
     MIN_INDEXED_BLOCKS = 4 /* fewer are all read in no time */
 };
 
@@ -183,23 +184,29 @@ static wh_status write_all(table_writer *work, wh_pool *pool)
     return gather_chunks(work, pool);
 }
 
+static uint32_t most_listed(uint32_t blocks, uint32_t share)
+{
+    if (blocks < MIN_INDEXED_BLOCKS) return 0;
+    if (blocks >= MANY_BLOCKS) share = WH_MAX(share / 3, 1);
+    return (blocks - 1) / share + 1;
+}
+
 wh_status wh_write_tables(const wh_draft *draft, const wh_ranking *ranking,
                           wh_table_options options, wh_pool *pool, wh_directory *directory,
                           wh_buffer sections[WH_SECTIONS])
 {
     const uint32_t blocks = (uint32_t)draft->blocks.count;
-    table_writer work = {
-        .draft = draft,
-        .ranking = ranking,
-        .options = options,
-        .directory = directory,
-        .sections = sections,
-        .shape = {blocks,
-                  blocks < MIN_INDEXED_BLOCKS ? 0 : (blocks - 1) / options.listed_share + 1},
-        .list_ends = wh_region_new(draft->token_count * sizeof(uint32_t), WH_REGION_DENSE),
-        .workers = calloc(wh_pool_size(pool), sizeof(worker_state)),
-        .outputs = calloc(wh_pool_slots(pool), sizeof(chunk_output)),
-        .slots = wh_pool_slots(pool)};
+    table_writer work = {.draft = draft,
+                         .ranking = ranking,
+                         .options = options,
+                         .directory = directory,
+                         .sections = sections,
+                         .shape = {blocks, most_listed(blocks, options.listed_share)},
+                         .list_ends =
+                             wh_region_new(draft->token_count * sizeof(uint32_t), WH_REGION_DENSE),
+                         .workers = calloc(wh_pool_size(pool), sizeof(worker_state)),
+                         .outputs = calloc(wh_pool_slots(pool), sizeof(chunk_output)),
+                         .slots = wh_pool_slots(pool)};
     const wh_status status = write_all(&work, pool);
     wh_pool_cancel(pool);
     for (uint32_t i = 0; work.workers && i < wh_pool_size(pool); i++) {
