@@ -16,13 +16,6 @@ const char *wh_name_of_path(const char *path)
     return name;
 }
 
-bool wh_name_is_under(const char *name, const char *wanted)
-{
-    size_t len = strlen(wanted);
-    while (len > 0 && wanted[len - 1] == '/') len--;
-    return len > 0 && strncmp(name, wanted, len) == 0 && (name[len] == '\0' || name[len] == '/');
-}
-
 static bool matches_any(const char *const *patterns, size_t count, const char *name)
 {
     for (size_t i = 0; i < count; i++) {

@@ -10,9 +10,6 @@
  * leading "/" or "./". It is empty for a path such as "." or "..". */
 const char *wh_name_of_path(const char *path);
 
-/* Whether `name` is `wanted`, or lies in the folder `wanted`. */
-bool wh_name_is_under(const char *name, const char *wanted);
-
 bool wh_name_filter_is_empty(const wh_name_filter *filter);
 bool wh_name_filter_excludes(const wh_name_filter *filter, const char *name);
 bool wh_name_filter_accepts(const wh_name_filter *filter, const char *name);

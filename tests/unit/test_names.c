@@ -11,16 +11,6 @@ START_TEST(a_name_is_its_path_less_what_could_leave_the_folder)
 }
 END_TEST
 
-START_TEST(a_folder_holds_only_names_below_it)
-{
-    ck_assert(wh_name_is_under("a/b", "a"));
-    ck_assert(wh_name_is_under("a/b", "a/"));
-    ck_assert(wh_name_is_under("a/b", "a/b"));
-    ck_assert(!wh_name_is_under("ab/c", "a"));
-    ck_assert(!wh_name_is_under("a", ""));
-}
-END_TEST
-
 START_TEST(an_exclude_beats_an_include)
 {
     const char *const include[] = {"*.txt"}, *const exclude[] = {"draft*"};
@@ -34,6 +24,5 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_name_is_its_path_less_what_could_leave_the_folder);
-    tcase_add_test(tests, a_folder_holds_only_names_below_it);
     tcase_add_test(tests, an_exclude_beats_an_include);
 }
