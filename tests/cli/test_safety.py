@@ -25,6 +25,8 @@ class ChangeTest(CliTest):
             time.sleep(0.01)
 
     def test_ctrl_c_in_the_middle_of_a_change_leaves_no_journal(self) -> None:
+        if "thread" in os.environ.get("WORDHUFF_SANITIZE", ""):
+            self.skipTest("the thread sanitizer holds signals back, and delivers them itself")
         self.pack({"a": "elm\n"})
         self.write("b", "yew\n")
         before = self.files()
