@@ -3,10 +3,13 @@ if(WH_STRICT)
   add_compile_options(-Werror)
 endif()
 
-# Each folder uses only those before it.
-set(layers base text huffman model store input archive query search study)
-list(TRANSFORM layers APPEND "/*.c" OUTPUT_VARIABLE patterns)
-file(GLOB library_sources CONFIGURE_DEPENDS ${patterns})
+# The library is all but the front ends. Kernels are added below, for the processors they are for.
+file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+function(select_sources variable mode pattern)
+  list(FILTER all_sources ${mode} REGEX ${pattern})
+  set(${variable} ${all_sources} PARENT_SCOPE)
+endfunction()
+select_sources(library_sources EXCLUDE "^cli/|^sqlext/|/x86/")
 
 set(dependencies PkgConfig::WORDHUFF_LINKED Threads::Threads ${CMAKE_DL_LIBS} m)
 add_library(wordhuff_objects OBJECT ${library_sources})
@@ -15,8 +18,8 @@ target_include_directories(wordhuff_objects SYSTEM PUBLIC ${UNLINKED_INCLUDE_DIR
 target_link_libraries(wordhuff_objects PUBLIC ${dependencies})
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  file(GLOB avx2_sources CONFIGURE_DEPENDS */x86/*_avx2.c)
-  file(GLOB avx512_sources CONFIGURE_DEPENDS */x86/*_avx512.c)
+  select_sources(avx2_sources INCLUDE "/x86/.*_avx2")
+  select_sources(avx512_sources INCLUDE "/x86/.*_avx512")
   set(avx2_flags -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt -mmovbe)
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mavx512vbmi
                    -mavx512vbmi2)
@@ -39,11 +42,12 @@ set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
                                                  SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # The front ends take the static library: one shared object fewer to find and load at start-up.
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
+select_sources(cli_sources INCLUDE "^cli/")
 add_executable(wordhuff ${cli_sources})
+target_include_directories(wordhuff PRIVATE .)
 target_link_libraries(wordhuff PRIVATE wordhuff_static)
 
-file(GLOB sqlext_sources CONFIGURE_DEPENDS sqlext/*.c)
+select_sources(sqlext_sources INCLUDE "^sqlext/")
 add_library(wordhuff_sqlite MODULE ${sqlext_sources})
 target_include_directories(wordhuff_sqlite PRIVATE .)
 target_link_libraries(wordhuff_sqlite PRIVATE wordhuff_static)

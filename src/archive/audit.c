@@ -1,8 +1,8 @@
 #include "archive/audit.h"
 
-#include "archive/walk.h"
 #include "base/lines.h"
 #include "base/region.h"
+#include "read/tokens.h"
 
 #include <stdlib.h>
 
@@ -18,7 +18,7 @@ typedef struct audit {
     const wh_phrase *phrases;
     observed *tokens; /* by rank */
     uint32_t block;
-    wh_usage_reader usage;
+    wh_index_reader usage;
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key;
     wh_numbers hashes;
@@ -50,7 +50,7 @@ static wh_status check_block(audit *work)
 {
     wh_reader *const reader = work->reader;
     WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
-    WH_TRY(wh_walk_tokens(reader, work->phrases, observe, work));
+    WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
     const wh_sync_point *point = reader->points.items;
     for (uint32_t span = 0; span < reader->span_count; span++, point++) {
         if (wh_count_lines(reader->text.bytes + point->byte, point[1].byte - point->byte) !=
@@ -63,14 +63,14 @@ static wh_status check_block(audit *work)
                : fail(work, "its line counts");
 }
 
-static wh_status check_usage(audit *work, uint32_t chunk)
+static wh_status check_index(audit *work, uint32_t chunk)
 {
     const wh_segment *const segment = work->segment;
-    WH_TRY(wh_segment_open_usage(&work->reader->access, segment, chunk, &work->usage));
+    WH_TRY(wh_segment_open_index(&work->reader->access, segment, chunk, &work->usage));
     for (uint32_t i = 0; i < wh_chunk_size(segment, chunk); i++) {
         const observed seen = work->tokens[segment->chunk_ranks[chunk] + i];
-        const wh_usage stored = work->usage.usages[i];
-        if (wh_usage_read_list(&work->usage, i, work->list) != WH_OK)
+        const wh_index_entry stored = work->usage.entries[i];
+        if (wh_index_read_list(&work->usage, i, work->list) != WH_OK)
             return fail(work, "its index");
         uint32_t hash = 0;
         for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
@@ -104,8 +104,8 @@ static wh_status check_keys(audit *work, uint32_t chunk)
         return fail(work, "the order of its vocabulary");
     const uint8_t *filter = NULL;
     const size_t len = entry[1].parts - entry->parts;
-    WH_TRY(wh_segment_read(&work->reader->access, segment, WH_SECTION_PARTS, entry->parts, len,
-                           &filter));
+    WH_TRY(wh_segment_read(&work->reader->access, segment, WH_SECTION_INNER_ATOMS, entry->parts,
+                           len, &filter));
     for (size_t i = 0; i < work->hashes.count; i++) {
         if (!wh_bloom_may_hold(filter, len, work->hashes.items[i])) return fail(work, "its index");
     }
@@ -140,7 +140,7 @@ static wh_status check_all(audit *work)
     wh_access *const access = &work->reader->access;
     for (uint64_t at = 0; at < segment->row->stored_bytes; at += WH_ROW_BYTES) {
         const uint8_t *row = NULL;
-        WH_TRY(wh_window_read(&access->tables, segment->row, at, 1, &row));
+        WH_TRY(wh_data_read(&access->tables, segment->row, at, 1, &row));
     }
     work->tokens = wh_region_new(segment->symbol_count * sizeof *work->tokens, WH_REGION_DENSE);
     if (!work->tokens) return wh_fail_nomem();
@@ -153,7 +153,7 @@ static wh_status check_all(audit *work)
         WH_TRY(check_block(work));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++) {
         WH_TRY(wh_load_chunk(access, segment, chunk));
-        WH_TRY(check_usage(work, chunk));
+        WH_TRY(check_index(work, chunk));
         if (segment->row->unicode_version == wh_unicode_version()) WH_TRY(check_keys(work, chunk));
     }
     return check_before(work);

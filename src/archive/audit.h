@@ -2,7 +2,7 @@
 #ifndef WH_ARCHIVE_AUDIT_H
 #define WH_ARCHIVE_AUDIT_H
 
-#include "archive/reader.h"
+#include "read/reader.h"
 
 wh_status wh_audit_segment(wh_reader *reader, size_t segment);
 

@@ -1,9 +1,9 @@
 #include "archive/compact.h"
 
-#include "archive/extract.h"
-#include "archive/packer.h"
 #include "archive/revision.h"
-#include "archive/segment.h"
+#include "pack/packer.h"
+#include "read/extract.h"
+#include "read/segment.h"
 
 #include <errno.h>
 

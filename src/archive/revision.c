@@ -1,9 +1,9 @@
 #include "archive/revision.h"
 
-#include "archive/selection.h"
 #include "archive/transfer.h"
 #include "base/hash.h"
 #include "base/names.h"
+#include "read/selection.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #ifndef WH_ARCHIVE_REVISION_H
 #define WH_ARCHIVE_REVISION_H
 
-#include "archive/staging.h"
 #include "base/sort.h"
+#include "pack/staging.h"
 
 /* It starts as all zeros, and needs closing also after a failure. */
 typedef struct wh_revision {

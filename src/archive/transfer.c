@@ -9,19 +9,20 @@ typedef struct transfer {
     uint64_t id_shift;
 } transfer;
 
-static wh_status copy_segment(const transfer *work, wh_window *window, const wh_segment_row *row)
+static wh_status copy_segment(const transfer *work, wh_data_reader *reader,
+                              const wh_segment_row *row)
 {
     wh_classes classes;
-    WH_TRY(wh_codes_read(window->db, row, &classes));
-    wh_stream_writer stream;
-    wh_stream_begin(&stream, work->to, &work->catalog->root);
-    while (stream.written < row->stored_bytes) {
-        const size_t len = (size_t)WH_MIN(row->stored_bytes - stream.written, WH_ROW_BYTES);
+    WH_TRY(wh_codes_read(reader->db, row, &classes));
+    wh_data_writer writer;
+    wh_data_begin(&writer, work->to, &work->catalog->root);
+    while (writer.written < row->stored_bytes) {
+        const size_t len = (size_t)WH_MIN(row->stored_bytes - writer.written, WH_ROW_BYTES);
         const uint8_t *bytes = NULL;
-        WH_TRY(wh_window_read(window, row, stream.written, len, &bytes));
-        WH_TRY(wh_stream_write(&stream, bytes, len));
+        WH_TRY(wh_data_read(reader, row, writer.written, len, &bytes));
+        WH_TRY(wh_data_write(&writer, bytes, len));
     }
-    WH_TRY(wh_stream_end(&stream));
+    WH_TRY(wh_data_end(&writer));
     wh_segment_row copy = *row;
     copy.first_document += work->id_shift;
     return wh_catalog_add_segment(work->to, work->catalog, &copy, &classes);
@@ -40,11 +41,11 @@ wh_status wh_transfer(wh_archive *from, wh_db *to, wh_catalog *catalog)
     WH_TRY(wh_archive_require_whole(from));
     if (wh_segment_count(from) == 0) return WH_OK;
     transfer work = {to, catalog, catalog->root.next_document - wh_row_of(from, 0)->first_document};
-    wh_window window = {.db = from->db};
+    wh_data_reader reader = {.db = from->db};
     wh_status status = WH_OK;
     for (size_t i = 0; status == WH_OK && i < wh_segment_count(from); i++)
-        status = copy_segment(&work, &window, wh_row_of(from, i));
-    wh_window_close(&window);
+        status = copy_segment(&work, &reader, wh_row_of(from, i));
+    wh_data_reader_close(&reader);
     WH_TRY(status);
     return wh_documents_scan(from->db, &from->catalog.root, copy_document, &work);
 }

@@ -2,8 +2,8 @@
 #ifndef WH_ARCHIVE_TRANSFER_H
 #define WH_ARCHIVE_TRANSFER_H
 
-#include "archive/archive.h"
-#include "archive/staging.h"
+#include "pack/staging.h"
+#include "read/archive.h"
 
 wh_status wh_transfer(wh_archive *from, wh_db *to, wh_catalog *catalog);
 

@@ -1,6 +1,6 @@
 /* Restores documents as files. Names come from strangers, so every folder on the way is opened
  * without following links, and a file appears under its name only when it is whole. */
-#include "archive/extract.h"
+#include "read/extract.h"
 
 #include "base/temporary.h"
 

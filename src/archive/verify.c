@@ -1,6 +1,6 @@
 /* Restores every document to nowhere, audits every segment, and reports what each fault affects. */
 #include "archive/audit.h"
-#include "archive/extract.h"
+#include "read/extract.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

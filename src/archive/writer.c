@@ -1,8 +1,8 @@
 /* The public writer: it joins the inputs to the packer, and publishes or merges in the result. */
 #include "archive/compact.h"
-#include "archive/packer.h"
 #include "archive/revision.h"
 #include "input/input.h"
+#include "pack/packer.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

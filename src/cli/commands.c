@@ -1,7 +1,7 @@
-#include "commands.h"
+#include "cli/commands.h"
 
-#include "messages.h"
-#include "suggest.h"
+#include "cli/base/messages.h"
+#include "cli/base/suggest.h"
 
 const cli_command *const commands[] = {
     &pack_command,   &add_command,  &remove_command, &compact_command, &merge_command,

@@ -1,8 +1,8 @@
 /* Every command of the program. */
-#ifndef CLI_COMMANDS_H
-#define CLI_COMMANDS_H
+#ifndef WH_CLI_COMMANDS_H
+#define WH_CLI_COMMANDS_H
 
-#include "options.h"
+#include "cli/args/options.h"
 
 extern const cli_command pack_command;
 extern const cli_command add_command;

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "commands.h"
-#include "heap.h"
-#include "help.h"
-#include "messages.h"
+#include "cli/args/help.h"
+#include "cli/base/heap.h"
+#include "cli/base/messages.h"
+#include "cli/commands.h"
 
 static volatile sig_atomic_t postponed_signal;
 

@@ -1,9 +1,9 @@
 #include "huffman/decode_loops.h"
 
-static void decode_portable(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
-                            size_t stream_count, uint32_t symbols, uint32_t *ranks)
+static void decode_portable(const wh_code *code, const uint8_t *bytes, wh_lane *lanes,
+                            size_t lane_count, uint32_t symbols, uint32_t *ranks)
 {
-    wh_decode_streams(code, bytes, streams, stream_count, symbols, ranks);
+    wh_decode_all_lanes(code, bytes, lanes, lane_count, symbols, ranks);
 }
 
 wh_decode_fn wh_pick_decoder(wh_cpu cpu)

@@ -5,18 +5,18 @@
 #include "base/cpu.h"
 #include "huffman/code.h"
 
-typedef struct wh_stream {
+typedef struct wh_lane {
     uint32_t bit;   /* where its next code starts */
     uint32_t place; /* where in `ranks` its symbols go */
-} wh_stream;
+} wh_lane;
 
 /* The bytes that decoding `symbols` may read from a stream's start, whatever the bits are. */
 #define WH_DECODE_REACH(symbols) ((size_t)(symbols)*WH_MAX_CODE_BITS / 8 + 16)
 
 /* Decodes `symbols` ranks from each stream, and leaves its `bit` after them. A rank is below the
  * code's symbol count or below 2, so tables by rank need two entries at least. */
-typedef void (*wh_decode_fn)(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
-                             size_t stream_count, uint32_t symbols, uint32_t *ranks);
+typedef void (*wh_decode_fn)(const wh_code *code, const uint8_t *bytes, wh_lane *lanes,
+                             size_t lane_count, uint32_t symbols, uint32_t *ranks);
 
 wh_decode_fn wh_pick_decoder(wh_cpu cpu);
 

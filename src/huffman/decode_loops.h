@@ -4,11 +4,11 @@
 
 #include "huffman/decode.h"
 
-void wh_decode_avx2(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
-                    size_t stream_count, uint32_t symbols, uint32_t *ranks);
+void wh_decode_avx2(const wh_code *code, const uint8_t *bytes, wh_lane *lanes, size_t lane_count,
+                    uint32_t symbols, uint32_t *ranks);
 
-void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
-                      size_t stream_count, uint32_t symbols, uint32_t *ranks);
+void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_lane *lanes, size_t lane_count,
+                      uint32_t symbols, uint32_t *ranks);
 
 /* Decodes the code at the top of `window`, and returns its length. */
 static WH_ALWAYS_INLINE uint32_t wh_decode_one(const wh_code *code, uint64_t window, uint32_t *rank)
@@ -23,41 +23,41 @@ static WH_ALWAYS_INLINE uint32_t wh_decode_one(const wh_code *code, uint64_t win
 }
 
 static WH_ALWAYS_INLINE void wh_decode_lanes(const wh_code *restrict code,
-                                             const uint8_t *restrict bytes, wh_stream *streams,
-                                             const size_t lanes, uint32_t symbols,
+                                             const uint8_t *restrict bytes, wh_lane *lanes,
+                                             const size_t width, uint32_t symbols,
                                              uint32_t *restrict ranks)
 {
     size_t bit[8];
     uint32_t *out[8];
-    for (size_t lane = 0; lane < lanes; lane++) {
-        bit[lane] = streams[lane].bit;
-        out[lane] = ranks + streams[lane].place;
+    for (size_t lane = 0; lane < width; lane++) {
+        bit[lane] = lanes[lane].bit;
+        out[lane] = ranks + lanes[lane].place;
     }
     size_t done = 0;
     for (; done + 2 <= symbols; done += 2) {
 #pragma GCC unroll 8
-        for (size_t lane = 0; lane < lanes; lane++) {
+        for (size_t lane = 0; lane < width; lane++) {
             const uint64_t window = wh_bits_at(bytes, bit[lane]);
             const uint32_t first = wh_decode_one(code, window, &out[lane][done]);
             bit[lane] += first + wh_decode_one(code, window << first, &out[lane][done + 1]);
         }
     }
-    for (size_t lane = 0; lane < lanes; lane++) {
+    for (size_t lane = 0; lane < width; lane++) {
         if (done < symbols)
             bit[lane] += wh_decode_one(code, wh_bits_at(bytes, bit[lane]), &out[lane][done]);
-        streams[lane].bit = (uint32_t)bit[lane];
+        lanes[lane].bit = (uint32_t)bit[lane];
     }
 }
 
-static WH_ALWAYS_INLINE void wh_decode_streams(const wh_code *code, const uint8_t *bytes,
-                                               wh_stream *streams, size_t count, uint32_t symbols,
-                                               uint32_t *ranks)
+static WH_ALWAYS_INLINE void wh_decode_all_lanes(const wh_code *code, const uint8_t *bytes,
+                                                 wh_lane *lanes, size_t count, uint32_t symbols,
+                                                 uint32_t *ranks)
 {
-    for (; count >= 8; count -= 8, streams += 8)
-        wh_decode_lanes(code, bytes, streams, 8, symbols, ranks);
-    if (count & 4) wh_decode_lanes(code, bytes, streams, 4, symbols, ranks);
-    if (count & 2) wh_decode_lanes(code, bytes, streams + (count & 4), 2, symbols, ranks);
-    if (count & 1) wh_decode_lanes(code, bytes, streams + (count & 6), 1, symbols, ranks);
+    for (; count >= 8; count -= 8, lanes += 8)
+        wh_decode_lanes(code, bytes, lanes, 8, symbols, ranks);
+    if (count & 4) wh_decode_lanes(code, bytes, lanes, 4, symbols, ranks);
+    if (count & 2) wh_decode_lanes(code, bytes, lanes + (count & 4), 2, symbols, ranks);
+    if (count & 1) wh_decode_lanes(code, bytes, lanes + (count & 6), 1, symbols, ranks);
 }
 
 #endif

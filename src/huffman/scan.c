@@ -1,8 +1,8 @@
 #include "huffman/scan_kernels.h"
 
-void wh_pattern_init(wh_pattern *pattern, wh_codeword word)
+void wh_bit_pattern_init(wh_bit_pattern *pattern, wh_codeword word)
 {
-    *pattern = (wh_pattern){.word = word};
+    *pattern = (wh_bit_pattern){.word = word};
     for (uint32_t alignment = 0; alignment < 8; alignment++) {
         const uint64_t value = (uint64_t)word.bits << (64 - word.length) >> alignment;
         const uint64_t known = UINT64_MAX << (64 - word.length) >> alignment;
@@ -17,7 +17,7 @@ void wh_pattern_init(wh_pattern *pattern, wh_codeword word)
     }
 }
 
-static size_t scan_portable(const wh_pattern *pattern, const uint8_t *bytes, size_t len,
+static size_t scan_portable(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
                             uint32_t *found)
 {
     size_t count = 0;

@@ -9,16 +9,16 @@
 #define WH_PATTERN_BYTES 3
 
 /* Bit a of an entry says: if the code starts a bits into byte 0, byte i may have this nibble. */
-typedef struct wh_pattern {
+typedef struct wh_bit_pattern {
     uint8_t high[WH_PATTERN_BYTES][16], low[WH_PATTERN_BYTES][16];
     wh_codeword word;
-} wh_pattern;
+} wh_bit_pattern;
 
-void wh_pattern_init(wh_pattern *pattern, wh_codeword word);
+void wh_bit_pattern_init(wh_bit_pattern *pattern, wh_codeword word);
 
 /* Writes the bit offset of each match that starts within `len` bytes, in order, and returns how
  * many. `found` has room for 8 * len of them, and WH_SLACK bytes after `len` are readable. */
-typedef size_t (*wh_scan_fn)(const wh_pattern *pattern, const uint8_t *bytes, size_t len,
+typedef size_t (*wh_scan_fn)(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
                              uint32_t *found);
 
 wh_scan_fn wh_pick_scanner(wh_cpu cpu);

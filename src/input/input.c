@@ -2,8 +2,8 @@
 
 #include "base/names.h"
 #include "base/temporary.h"
-#include "input/decoders.h"
-#include "input/expand.h"
+#include "input/expand/decoders.h"
+#include "input/expand/expand.h"
 
 #include <errno.h>
 #include <fcntl.h>

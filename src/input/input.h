@@ -2,7 +2,7 @@
 #ifndef WH_INPUT_INPUT_H
 #define WH_INPUT_INPUT_H
 
-#include "text/encoding.h"
+#include "text/encoding/encoding.h"
 
 #include <sys/types.h>
 

@@ -6,8 +6,8 @@
 #include "base/hash.h"
 #include "input/input.h"
 #include "input/tape.h"
-#include "text/encoding_census.h"
-#include "text/encoding_guess.h"
+#include "text/encoding/guess.h"
+#include "text/encoding/utf8_census.h"
 
 /* Layers of compression, tar and zip that are opened; a .tar.gz has two. */
 #define WH_MAX_NESTING 6

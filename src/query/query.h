@@ -6,30 +6,30 @@
 #ifndef WH_QUERY_QUERY_H
 #define WH_QUERY_QUERY_H
 
-#include "text/unicode.h"
+#include "text/unicode/unicode.h"
 
-typedef enum wh_filter_kind {
-    WH_FILTER_ANYTHING,  /* nothing is known, so all text is decoded */
-    WH_FILTER_ATOM,      /* an atom whose key is `key`: one look-up */
-    WH_FILTER_ATOM_TEST, /* an atom that passes `accepts`: a scan of the vocabulary */
-    WH_FILTER_CHARACTER, /* a character, of any class but never a space, whose key holds `key` */
-    WH_FILTER_ALL,       /* every child; the engine anchors on whichever one is cheapest */
-    WH_FILTER_ANY        /* some child; with no children, nothing can match */
-} wh_filter_kind;
+typedef enum wh_clue_kind {
+    WH_CLUE_ANYTHING,  /* nothing is known, so all text is decoded */
+    WH_CLUE_ATOM,      /* an atom whose key is `key`: one look-up */
+    WH_CLUE_ATOM_TEST, /* an atom that passes `accepts`: a scan of the vocabulary */
+    WH_CLUE_CHARACTER, /* a character, of any class but never a space, whose key holds `key` */
+    WH_CLUE_ALL,       /* every child; the engine anchors on whichever one is cheapest */
+    WH_CLUE_ANY        /* some child; with no children, nothing can match */
+} wh_clue_kind;
 
 typedef struct wh_matcher wh_matcher;
-typedef struct wh_filter wh_filter;
+typedef struct wh_clue wh_clue;
 
-struct wh_filter {
-    wh_filter_kind kind;
+struct wh_clue {
+    wh_clue_kind kind;
     /* A WH_FOLD_KEY. For ATOM_TEST, a part of the key of every atom that passes; may be empty. */
     const uint8_t *key;
     size_t key_len;
     /* For ATOM_TEST. `matcher` is this thread's matcher of the same query, for scratch space. */
-    wh_status (*accepts)(const wh_filter *filter, wh_matcher *matcher, wh_text atom, wh_text key,
+    wh_status (*accepts)(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
                          bool *accepted);
     const void *test; /* for `accepts` */
-    const wh_filter *const *children;
+    const wh_clue *const *children;
     size_t child_count;
     /* For ALL: when not 0, one stretch of at most so many atoms holds what every child needs. */
     size_t within_atoms;
@@ -73,7 +73,7 @@ typedef struct wh_query_methods {
 /* The first member of each kind of query. */
 struct wh_query {
     const wh_query_methods *methods;
-    const wh_filter *filter;
+    const wh_clue *clue;
     /* Terms are the operands of AND, OR and NOT: phrases and NEAR groups. Grep has one. */
     uint32_t term_count;
 
@@ -85,7 +85,7 @@ struct wh_query {
     uint32_t rings;
 
     bool is_grep;
-    /* AND or NOT must be settled by `select_document`. Then `filter` and `match` report every term,
+    /* AND or NOT must be settled by `select_document`. Then `clue` and `match` report every term,
      * also those under NOT, as if all were joined by OR; and a match for each term at one place. */
     bool by_document;
     /* AND or NOT looks within a line, so a match depends on all of its line. */

@@ -2,7 +2,7 @@
 #ifndef WH_QUERY_REGEX_H
 #define WH_QUERY_REGEX_H
 
-#include "text/unicode.h"
+#include "text/unicode/unicode.h"
 
 enum {
     WH_REGEX_IGNORE_CASE = 1,

@@ -1,6 +1,6 @@
 /* What the parts of the SQLite extension share. */
-#ifndef WH_SQLEXT_H
-#define WH_SQLEXT_H
+#ifndef WH_SQLEXT_SQLEXT_H
+#define WH_SQLEXT_SQLEXT_H
 
 #include "wordhuff.h"
 

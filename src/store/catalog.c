@@ -1,8 +1,8 @@
 #include "store/catalog.h"
 
 #include "base/sort.h"
+#include "store/data.h"
 #include "store/rows.h"
-#include "store/stream.h"
 
 #include <stdlib.h>
 
@@ -110,12 +110,12 @@ static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_val
 /* Skips damaged rows. The root's sum then tells that some are missing. */
 static wh_status read_segments(wh_db *db, wh_catalog *catalog)
 {
-    wh_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnnnbbn"};
+    wh_table_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnnnbbn"};
     WH_TRY(wh_db_statement(db, "SELECT * FROM segments WHERE id >= ?", &scan.rows));
     for (;;) {
         wh_value values[15];
         uint64_t checksum = 0;
-        const wh_status status = wh_scan_next(db, &scan, values, &checksum);
+        const wh_status status = wh_table_scan_next(db, &scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
         if (take_segment(db, catalog, values, checksum) == WH_ERR_NOMEM) return WH_ERR_NOMEM;
     }

@@ -3,7 +3,7 @@
 #ifndef WH_STORE_CATALOG_H
 #define WH_STORE_CATALOG_H
 
-#include "model/format.h"
+#include "format/limits.h"
 #include "store/database.h"
 
 /* Keeps every id and size clear of overflow, and of SQLite's sign bit. */

@@ -90,13 +90,13 @@ wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
     return wh_document_keep(kept, &row);
 }
 
-static wh_status visit_rows(wh_db *db, wh_scan *scan, wh_document_row_fn visit, void *context,
+static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn visit, void *context,
                             wh_root *seen)
 {
     for (;;) {
         wh_value values[COLUMNS];
         uint64_t checksum = 0;
-        const wh_status status = wh_scan_next(db, scan, values, &checksum);
+        const wh_status status = wh_table_scan_next(db, scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
         wh_document_row row;
         WH_TRY(take_row(db, values, checksum, &row));
@@ -110,7 +110,7 @@ static wh_status visit_rows(wh_db *db, wh_scan *scan, wh_document_row_fn visit, 
 wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn visit, void *context)
 {
     /* Not a cached statement, since a visitor may start another scan. */
-    wh_scan scan = {.what = DOCUMENTS, .layout = LAYOUT};
+    wh_table_scan scan = {.what = DOCUMENTS, .layout = LAYOUT};
     const int code = sqlite3_prepare_v2(db->sqlite, "SELECT * FROM documents WHERE id >= ?", -1,
                                         &scan.rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");

@@ -3,7 +3,7 @@
 #define WH_STORE_DOCUMENTS_H
 
 #include "store/catalog.h"
-#include "text/encoding.h"
+#include "text/encoding/encoding.h"
 
 typedef struct wh_document_row {
     wh_document about;

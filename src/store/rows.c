@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/hash.h"
 #include "store/catalog.h"
-#include "text/unicode.h"
+#include "text/unicode/unicode.h"
 
 enum {
     MAX_COLUMNS = 16
@@ -94,13 +94,13 @@ wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const cha
     return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
 }
 
-static void restart_at(wh_scan *scan, uint64_t id)
+static void restart_at(wh_table_scan *scan, uint64_t id)
 {
     sqlite3_reset(scan->rows);
     sqlite3_bind_int64(scan->rows, 1, (sqlite3_int64)id);
 }
 
-static bool can_read_from(wh_scan *scan, uint64_t id)
+static bool can_read_from(wh_table_scan *scan, uint64_t id)
 {
     scan->steps++;
     restart_at(scan, id);
@@ -109,7 +109,7 @@ static bool can_read_from(wh_scan *scan, uint64_t id)
 }
 
 /* SQLite stops at a page that it cannot parse. Looks for where the rows beyond that page start. */
-static bool skip_damaged_page(wh_scan *scan)
+static bool skip_damaged_page(wh_table_scan *scan)
 {
     uint64_t bad = scan->last_id, stride = 1;
     for (; bad < WH_MAX_STORED_NUMBER && !can_read_from(scan, bad + stride); stride *= 2)
@@ -123,7 +123,7 @@ static bool skip_damaged_page(wh_scan *scan)
     return true;
 }
 
-wh_status wh_scan_next(wh_db *db, wh_scan *scan, wh_value *values, uint64_t *checksum)
+wh_status wh_table_scan_next(wh_db *db, wh_table_scan *scan, wh_value *values, uint64_t *checksum)
 {
     if (scan->steps == 0) restart_at(scan, 0);
     /* A tree whose pages are shared could be walked almost for ever. */

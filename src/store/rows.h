@@ -37,14 +37,14 @@ wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const cha
                       wh_value *values, uint64_t *checksum);
 
 /* A walk through a table in order of id. The statement has the lowest id as its parameter. */
-typedef struct wh_scan {
+typedef struct wh_table_scan {
     sqlite3_stmt *rows;
     const char *what, *layout;
     uint64_t last_id, steps;
-} wh_scan;
+} wh_table_scan;
 
 /* As wh_row_read(), but passes over damaged rows and pages, so that the rest can be saved.
  * The caller learns of them from the root's sums. */
-wh_status wh_scan_next(wh_db *db, wh_scan *scan, wh_value *values, uint64_t *checksum);
+wh_status wh_table_scan_next(wh_db *db, wh_table_scan *scan, wh_value *values, uint64_t *checksum);
 
 #endif

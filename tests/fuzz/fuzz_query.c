@@ -12,10 +12,10 @@ void start_target(void)
 }
 
 /* The engine runs these tests on the vocabulary. */
-static void run_filter(const wh_filter *filter, wh_matcher *matcher)
+static void run_filter(const wh_clue *filter, wh_matcher *matcher)
 {
     static const char atom[WH_SLACK] = "whale";
-    if (filter->kind == WH_FILTER_ATOM_TEST) {
+    if (filter->kind == WH_CLUE_ATOM_TEST) {
         const wh_text text = {atom, strlen(atom)};
         bool accepted = false;
         const wh_status status = filter->accepts(filter, matcher, text, text, &accepted);

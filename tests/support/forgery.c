@@ -1,7 +1,7 @@
 #include "support/forgery.h"
 
-#include "archive/segment.h"
-#include "model/phrase_table.h"
+#include "format/phrase_table.h"
+#include "read/segment.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -15,7 +15,8 @@ static wh_status keep_document(void *context, const wh_document_row *row)
     return wh_document_keep(&forged->documents.items[forged->documents.count - 1], row);
 }
 
-static wh_status read_segment(wh_window *window, const wh_segment_row *row, forged_segment *segment)
+static wh_status read_segment(wh_data_reader *window, const wh_segment_row *row,
+                              forged_segment *segment)
 {
     segment->row = *row;
     segment->row.removed = NULL;
@@ -24,7 +25,7 @@ static wh_status read_segment(wh_window *window, const wh_segment_row *row, forg
                WH_MIN((row->documents + 7) / 8, sizeof segment->removed));
     WH_TRY(wh_codes_read(window->db, row, &segment->classes));
     const uint8_t *bytes = NULL;
-    WH_TRY(wh_window_read(window, row, 0, row->stored_bytes, &bytes));
+    WH_TRY(wh_data_read(window, row, 0, row->stored_bytes, &bytes));
     WH_TRY(wh_directory_read(bytes + row->stored_bytes - row->directory_bytes, row->directory_bytes,
                              &segment->directory));
     for (wh_section section = 0; section <= FORGED_DIRECTORY; section++) {
@@ -42,7 +43,7 @@ wh_status forgery_read(const char *path, forgery *forged)
     *forged = (forgery){0};
     wh_archive *archive = NULL;
     WH_TRY(wh_archive_open(path, &(wh_open_options){.threads = 1}, &archive));
-    wh_window window = {.db = archive->db};
+    wh_data_reader window = {.db = archive->db};
     wh_status status =
         wh_documents_scan(archive->db, &archive->catalog.root, keep_document, forged);
     for (size_t i = 0; status == WH_OK && i < wh_segment_count(archive); i++) {
@@ -50,18 +51,18 @@ wh_status forgery_read(const char *path, forgery *forged)
         if (status == WH_OK)
             status = read_segment(&window, wh_row_of(archive, i), &forged->segments.items[i]);
     }
-    wh_window_close(&window);
+    wh_data_reader_close(&window);
     wh_archive_close(archive);
     return status;
 }
 
 static wh_status write_segment(wh_db *db, wh_catalog *catalog, forged_segment *segment)
 {
-    static wh_stream_writer stream;
-    wh_stream_begin(&stream, db, &catalog->root);
+    static wh_data_writer stream;
+    wh_data_begin(&stream, db, &catalog->root);
     for (size_t i = 0; i < WH_COUNT(segment->sections); i++)
-        WH_TRY(wh_stream_write(&stream, segment->sections[i].bytes, segment->sections[i].len));
-    WH_TRY(wh_stream_end(&stream));
+        WH_TRY(wh_data_write(&stream, segment->sections[i].bytes, segment->sections[i].len));
+    WH_TRY(wh_data_end(&stream));
     wh_segment_row row = segment->row;
     if (wh_load_le64(segment->removed) && row.documents <= 8 * sizeof segment->removed)
         row.removed = segment->removed;

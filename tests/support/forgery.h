@@ -3,7 +3,7 @@
 #ifndef WH_TESTS_FORGERY_H
 #define WH_TESTS_FORGERY_H
 
-#include "model/directory.h"
+#include "format/directory.h"
 #include "store/documents.h"
 
 #define FORGED_DIRECTORY WH_SECTIONS

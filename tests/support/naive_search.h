@@ -4,7 +4,7 @@
 #define WH_TESTS_NAIVE_SEARCH_H
 
 #include "support/harness.h"
-#include "text/unicode.h"
+#include "text/unicode/unicode.h"
 
 #define NAIVE_MAX_PARTS 12
 #define NAIVE_MAX_NODES 32

@@ -45,9 +45,8 @@ START_TEST(every_decoder_gives_back_what_was_encoded)
         starts[stream_count] = (uint32_t)wh_bits_written(&out);
 
         for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
-            wh_stream streams[MAX_STREAMS];
-            for (uint32_t i = 0; i < stream_count; i++)
-                streams[i] = (wh_stream){starts[i], i * each};
+            wh_lane streams[MAX_STREAMS];
+            for (uint32_t i = 0; i < stream_count; i++) streams[i] = (wh_lane){starts[i], i * each};
             memset(decoded, 0xff, sizeof decoded);
             wh_pick_decoder(cpu)(&code, bytes, streams, stream_count, each, decoded);
             REQUIRE(!memcmp(ranks, decoded, sizeof *ranks * stream_count * each), "cpu %d", cpu);
@@ -79,8 +78,8 @@ START_TEST(every_scanner_finds_what_a_bit_by_bit_search_does)
         wh_codeword word = {0, 1 + random_below(&random, WH_MAX_CODE_BITS)};
         word.bits =
             (uint32_t)(wh_bits_at(bytes, random_below(&random, 8 * len)) >> (64 - word.length));
-        wh_pattern pattern;
-        wh_pattern_init(&pattern, word);
+        wh_bit_pattern pattern;
+        wh_bit_pattern_init(&pattern, word);
         for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
             const size_t count = wh_pick_scanner(cpu)(&pattern, bytes, len, found);
             size_t expected = 0;

@@ -1,7 +1,7 @@
 /* Telling, converting and restoring encodings. The C library's iconv makes the inputs. */
 #include "support/recorder.h"
-#include "text/encoding_census.h"
-#include "text/utf8.h"
+#include "text/encoding/utf8_census.h"
+#include "text/unicode/utf8.h"
 
 #include <iconv.h>
 #include <stdio.h>
@@ -328,9 +328,9 @@ START_TEST(any_bytes_are_restored)
 }
 END_TEST
 
-static wh_census plain_census(const wh_buffer *bytes)
+static wh_utf8_census plain_census(const wh_buffer *bytes)
 {
-    wh_census census = {0};
+    wh_utf8_census census = {0};
     for (size_t at = 0; at < bytes->len;) {
         const int32_t character = wh_decode_char(bytes->bytes, bytes->len, &at);
         census.multibyte += character >= 0x80;
@@ -377,12 +377,12 @@ START_TEST(each_census_agrees_with_plain_decoding)
     test_random random = {4};
     for (int round = 0; round < 20000; round++) {
         wh_buffer bytes = nearly_utf8(&random);
-        const wh_census expected = plain_census(&bytes);
+        const wh_utf8_census expected = plain_census(&bytes);
         const size_t cut = random_below(&random, (uint32_t)bytes.len + 1);
-        wh_census census = wh_census_start(round % 2 ? wh_cpu_level() : WH_CPU_PORTABLE);
-        wh_census_add(&census, bytes.bytes, cut);
-        wh_census_add(&census, bytes.bytes + cut, bytes.len - cut);
-        wh_census_finish(&census);
+        wh_utf8_census census = wh_utf8_census_start(round % 2 ? wh_cpu_level() : WH_CPU_PORTABLE);
+        wh_utf8_census_add(&census, bytes.bytes, cut);
+        wh_utf8_census_add(&census, bytes.bytes + cut, bytes.len - cut);
+        wh_utf8_census_finish(&census);
         REQUIRE(census.multibyte == expected.multibyte && census.strays == expected.strays &&
                     census.first_stray == expected.first_stray,
                 "round %d", round);

@@ -318,23 +318,23 @@ START_TEST(a_query_asks_for_no_more_than_it_needs)
         const char *query;
         const char *key;
         size_t reach;
-        wh_filter_kind kind;
+        wh_clue_kind kind;
         uint32_t rings;
         bool single_atoms;
-    } cases[] = {{"Café", "cafe", 0, WH_FILTER_ATOM, 0, true},
-                 {"a*Boat*s", "boat", 0, WH_FILTER_ATOM_TEST, 0, true},
-                 {"/whales?/", "whale", 0, WH_FILTER_ATOM_TEST, 0, true},
-                 {"boat~1", "", 0, WH_FILTER_ATOM_TEST, 0, true},
-                 {"C++", "c", 1, WH_FILTER_ATOM, 0, false},
-                 {"🦊", "🦊", 1, WH_FILTER_CHARACTER, 0, false},
-                 {"old * boat", "", 2, WH_FILTER_ALL, 1, false},
-                 {"a NEAR/3 b", "", 4, WH_FILTER_ALL, 1, false},
-                 {"a OR b", "", 0, WH_FILTER_ANY, 0, true},
-                 {"a AND b", "", 0, WH_FILTER_ALL, 0, false},
-                 {"a NOT b", "a", 0, WH_FILTER_ATOM, 0, false}};
+    } cases[] = {{"Café", "cafe", 0, WH_CLUE_ATOM, 0, true},
+                 {"a*Boat*s", "boat", 0, WH_CLUE_ATOM_TEST, 0, true},
+                 {"/whales?/", "whale", 0, WH_CLUE_ATOM_TEST, 0, true},
+                 {"boat~1", "", 0, WH_CLUE_ATOM_TEST, 0, true},
+                 {"C++", "c", 1, WH_CLUE_ATOM, 0, false},
+                 {"🦊", "🦊", 1, WH_CLUE_CHARACTER, 0, false},
+                 {"old * boat", "", 2, WH_CLUE_ALL, 1, false},
+                 {"a NEAR/3 b", "", 4, WH_CLUE_ALL, 1, false},
+                 {"a OR b", "", 0, WH_CLUE_ANY, 0, true},
+                 {"a AND b", "", 0, WH_CLUE_ALL, 0, false},
+                 {"a NOT b", "a", 0, WH_CLUE_ATOM, 0, false}};
     for (size_t i = 0; i < WH_COUNT(cases); i++) {
         wh_query *query = parse(cases[i].query, 0);
-        const wh_filter *filter = query->filter;
+        const wh_clue *filter = query->clue;
         ck_assert_int_eq(filter->kind, cases[i].kind);
         ck_assert_uint_eq(filter->key_len, strlen(cases[i].key));
         if (filter->key_len) ck_assert_mem_eq(filter->key, cases[i].key, filter->key_len);

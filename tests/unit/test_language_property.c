@@ -29,21 +29,21 @@ static void require_expected(const trial *test, const char *how)
     }
 }
 
-static bool key_holds(const wh_buffer *key, const wh_filter *filter)
+static bool key_holds(const wh_buffer *key, const wh_clue *filter)
 {
     return memmem(key->bytes, key->len, filter->key, filter->key_len) != NULL;
 }
 
-static bool is_wanted(trial *test, const wh_filter *filter, wh_range part)
+static bool is_wanted(trial *test, const wh_clue *filter, wh_range part)
 {
     const uint8_t *bytes = test->text.bytes + part.start;
     wh_buffer *key = &test->key;
     key->len = 0;
     ASSERT_OK(wh_fold(bytes, part.end - part.start, WH_FOLD_KEY, key));
-    if (filter->kind == WH_FILTER_ATOM)
+    if (filter->kind == WH_CLUE_ATOM)
         return wh_compare_bytes(key->bytes, key->len, filter->key, filter->key_len) == 0;
     bool accepted = key_holds(key, filter);
-    if (accepted && filter->kind == WH_FILTER_ATOM_TEST)
+    if (accepted && filter->kind == WH_CLUE_ATOM_TEST)
         ASSERT_OK(filter->accepts(filter, test->matcher,
                                   (wh_text){(const char *)bytes, part.end - part.start},
                                   (wh_text){(const char *)key->bytes, key->len}, &accepted));
@@ -58,18 +58,18 @@ static void add_anchor(trial *test, wh_range part)
     ASSERT_OK(WH_PUSH(test->anchors, part));
 }
 
-static void add_anchors(trial *test, const wh_filter *filter)
+static void add_anchors(trial *test, const wh_clue *filter)
 {
     const wh_buffer *text = &test->text;
     wh_range part = {0, 0};
-    if (filter->kind == WH_FILTER_ANYTHING) {
+    if (filter->kind == WH_CLUE_ANYTHING) {
         ASSERT_OK(WH_PUSH(test->anchors, (wh_range){0, text->len}));
-    } else if (filter->kind == WH_FILTER_ALL) {
+    } else if (filter->kind == WH_CLUE_ALL) {
         add_anchors(test,
                     filter->children[random_below(&test->random, (uint32_t)filter->child_count)]);
-    } else if (filter->kind == WH_FILTER_ANY) {
+    } else if (filter->kind == WH_CLUE_ANY) {
         for (size_t i = 0; i < filter->child_count; i++) add_anchors(test, filter->children[i]);
-    } else if (filter->kind == WH_FILTER_CHARACTER) {
+    } else if (filter->kind == WH_CLUE_CHARACTER) {
         for (; part.end < text->len; part.start = part.end) {
             wh_next_char(text->bytes, text->len, &part.end);
             if (is_wanted(test, filter, part)) add_anchor(test, part);
@@ -90,7 +90,7 @@ static void choose_anchors(trial *test)
 {
     range_list *anchors = &test->anchors;
     anchors->count = 0;
-    add_anchors(test, test->query->filter);
+    add_anchors(test, test->query->clue);
     if (anchors->count == 0) return;
     qsort(anchors->items, anchors->count, sizeof *anchors->items, by_start);
     wh_range *last = anchors->items;
@@ -118,8 +118,8 @@ static void require_hit_within_bounds(const trial *test, wh_range hit)
             "<%s> leaves its line", typed);
     /* A side of NEAR that any word may match is left out of the filter, and so of its bound. */
     const bool may_be_partial = strstr(typed, "NEAR") && strpbrk(typed, "*~");
-    if (query->term_count == 1 && query->filter->within_atoms > 0 && !may_be_partial)
-        REQUIRE(atoms <= query->filter->within_atoms, "<%s> has too many atoms", typed);
+    if (query->term_count == 1 && query->clue->within_atoms > 0 && !may_be_partial)
+        REQUIRE(atoms <= query->clue->within_atoms, "<%s> has too many atoms", typed);
     if (query->matches_single_atoms && test->text.bytes[hit.start] != 0xe1) /* but Burmese UU */
         REQUIRE(atom.start == hit.start && atom.end == hit.end, "<%s> is not one atom", typed);
 }

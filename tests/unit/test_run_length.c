@@ -1,4 +1,4 @@
-#include "study/run_length.h"
+#include "study/compare/run_length.h"
 #include "support/harness.h"
 
 static wh_status collect(void *buffer, const void *bytes, size_t len)

@@ -1,7 +1,7 @@
 #include "support/harness.h"
-#include "text/tokenizer.h"
-#include "text/unicode.h"
-#include "text/utf8.h"
+#include "text/tokenizer/tokenizer.h"
+#include "text/unicode/unicode.h"
+#include "text/unicode/utf8.h"
 
 #include <stdio.h>
 #include <unicode/ubrk.h>

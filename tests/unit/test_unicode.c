@@ -1,6 +1,6 @@
 #include "support/harness.h"
-#include "text/unicode.h"
-#include "text/utf8.h"
+#include "text/unicode/unicode.h"
+#include "text/unicode/utf8.h"
 
 #include <unicode/uchar.h>
 #include <unicode/unorm2.h>

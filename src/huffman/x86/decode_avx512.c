@@ -9,7 +9,7 @@ enum {
     LANES = 16,
     MAX_GROUPS = 5,
     CODES_A_LOAD = 4,
-    MIN_STREAMS = 12 /* the scalar loop is as fast for fewer */
+    MIN_LANES = 12 /* the scalar loop is as fast for fewer */
 };
 
 typedef struct tables {
@@ -148,13 +148,13 @@ static WH_ALWAYS_INLINE void decode_groups(const tables *code, const uint8_t *by
 }
 
 /* Spare lanes repeat the last stream, and so write the same ranks to the same place. */
-static void decode_batch(const tables *code, const uint8_t *bytes, wh_stream *streams, size_t count,
+static void decode_batch(const tables *code, const uint8_t *bytes, wh_lane *lanes, size_t count,
                          uint32_t symbols, uint32_t *ranks)
 {
     uint32_t bits[MAX_GROUPS * LANES], places[MAX_GROUPS * LANES];
     for (size_t i = 0; i < (size_t)MAX_GROUPS * LANES; i++) {
-        bits[i] = streams[i < count ? i : count - 1].bit;
-        places[i] = streams[i < count ? i : count - 1].place;
+        bits[i] = lanes[i < count ? i : count - 1].bit;
+        places[i] = lanes[i < count ? i : count - 1].place;
     }
     switch ((count + LANES - 1) / LANES) {
     case 1: decode_groups(code, bytes, bits, places, 1, symbols, ranks); break;
@@ -163,14 +163,14 @@ static void decode_batch(const tables *code, const uint8_t *bytes, wh_stream *st
     case 4: decode_groups(code, bytes, bits, places, 4, symbols, ranks); break;
     default: decode_groups(code, bytes, bits, places, MAX_GROUPS, symbols, ranks); break;
     }
-    for (size_t i = 0; i < count; i++) streams[i].bit = bits[i];
+    for (size_t i = 0; i < count; i++) lanes[i].bit = bits[i];
 }
 
-void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_stream *streams,
-                      size_t stream_count, uint32_t symbols, uint32_t *ranks)
+void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_lane *lanes, size_t lane_count,
+                      uint32_t symbols, uint32_t *ranks)
 {
-    if (stream_count < MIN_STREAMS || symbols % LANES) {
-        wh_decode_avx2(code, bytes, streams, stream_count, symbols, ranks);
+    if (lane_count < MIN_LANES || symbols % LANES) {
+        wh_decode_avx2(code, bytes, lanes, lane_count, symbols, ranks);
         return;
     }
     tables held = {.steps = code->most_steps};
@@ -178,11 +178,11 @@ void wh_decode_avx512(const wh_code *code, const uint8_t *bytes, wh_stream *stre
     load_table(code->least_length[1], held.fine);
     load_table(code->last_window, held.last_window);
     load_table(code->rank_less_code, held.rank_less_code);
-    while (stream_count > 0) {
+    while (lane_count > 0) {
         const size_t count =
-            stream_count > (size_t)MAX_GROUPS * LANES ? (size_t)4 * LANES : stream_count;
-        decode_batch(&held, bytes, streams, count, symbols, ranks);
-        streams += count;
-        stream_count -= count;
+            lane_count > (size_t)MAX_GROUPS * LANES ? (size_t)4 * LANES : lane_count;
+        decode_batch(&held, bytes, lanes, count, symbols, ranks);
+        lanes += count;
+        lane_count -= count;
     }
 }

@@ -7,7 +7,8 @@ static __m256i load_table(const uint8_t table[16])
     return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
 }
 
-size_t wh_scan_avx2(const wh_pattern *pattern, const uint8_t *bytes, size_t len, uint32_t *found)
+size_t wh_scan_avx2(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
+                    uint32_t *found)
 {
     __m256i high[WH_PATTERN_BYTES], low[WH_PATTERN_BYTES];
     for (size_t i = 0; i < WH_PATTERN_BYTES; i++) {

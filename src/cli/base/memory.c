@@ -1,0 +1,26 @@
+#include "cli/base/memory.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/base/messages.h"
+
+void *make_room(void *items, size_t *capacity, size_t count, size_t item_size)
+{
+    if (items && count <= *capacity) return items;
+    const size_t room = count + count / 2 + 16;
+    void *moved = room > count ? reallocarray(items, room, item_size) : NULL;
+    if (!moved) {
+        wh_remove_temporary_files();
+        _exit(fail_out_of_memory());
+    }
+    *capacity = room;
+    return moved;
+}
+
+void buffer_append(byte_buffer *buffer, const void *bytes, size_t len)
+{
+    buffer->bytes = make_room(buffer->bytes, &buffer->capacity, buffer->len + len, 1);
+    if (len > 0) memcpy(buffer->bytes + buffer->len, bytes, len);
+    buffer->len += len;
+}

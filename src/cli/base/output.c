@@ -1,0 +1,168 @@
+#include "cli/base/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/args/options.h"
+
+#define BUFFER_BYTES ((size_t)128 << 10)
+#define DIRECT_BYTES ((size_t)32 << 10)
+#define FORMAT_BYTES 4096
+#define USUAL_PIPE_BYTES ((uint64_t)64 << 10)
+#define LARGE_PIPE_BYTES (1 << 20)
+
+static char output_buffer[BUFFER_BYTES];
+static char error_buffer[FORMAT_BYTES];
+
+output standard_output = {.buffer = output_buffer,
+                          .capacity = sizeof output_buffer,
+                          .name = "standard output",
+                          .fd = STDOUT_FILENO};
+output standard_error = {.buffer = error_buffer,
+                         .capacity = sizeof error_buffer,
+                         .name = "standard error",
+                         .fd = STDERR_FILENO};
+
+void out_start(void)
+{
+    standard_output.is_terminal = isatty(STDOUT_FILENO);
+    standard_error.is_terminal = isatty(STDERR_FILENO);
+}
+
+/* A file's name is the user's own argument here, and only its printable ASCII is shown: escaping
+ * would write through the code that has just failed. */
+static void report_file_error(const output *out, const char *action, int error_number)
+{
+    char name[FORMAT_BYTES / 2];
+    size_t len = 0;
+    for (const char *c = out->name; *c && len + 1 < sizeof name; c++) {
+        const bool is_safe = !standard_error.is_terminal || (*c >= ' ' && *c <= '~');
+        name[len++] = (char)(is_safe ? *c : '?');
+    }
+    name[len] = '\0';
+    const bool is_full = error_number == ENOSPC || error_number == EDQUOT || error_number == EFBIG;
+    (void)dprintf(STDERR_FILENO, "wordhuff: %s: cannot %s: %s%s\n", name, action,
+                  strerror(error_number), is_full ? "; make room, or write somewhere else" : "");
+}
+
+static _Noreturn void end_after_failed_write(const output *out, int error_number)
+{
+    if (error_number != EPIPE) report_file_error(out, "write", error_number);
+    wh_remove_temporary_files();
+    _exit(error_number == EPIPE ? EXIT_DONE : EXIT_ERROR);
+}
+
+static void write_all(output *out, const char *bytes, size_t len)
+{
+    /* A larger pipe means fewer switches to the reader. On anything else this fails harmlessly. */
+    if (out->written <= USUAL_PIPE_BYTES && out->written + len > USUAL_PIPE_BYTES)
+        (void)fcntl(out->fd, F_SETPIPE_SZ, LARGE_PIPE_BYTES);
+    out->written += len;
+    while (len > 0) {
+        const ssize_t done = write(out->fd, bytes, len);
+        if (done >= 0) {
+            bytes += done;
+            len -= (size_t)done;
+        } else if (errno == EAGAIN) {
+            (void)poll(&(struct pollfd){.fd = out->fd, .events = POLLOUT}, 1, -1);
+        } else if (errno != EINTR) {
+            if (out == &standard_error) return; /* there is nowhere left to complain */
+            end_after_failed_write(out, errno);
+        }
+    }
+}
+
+void out_flush(output *out)
+{
+    write_all(out, out->buffer, out->used);
+    out->used = 0;
+    /* Batches start small, for `| head`, and grow with the output. */
+    const size_t most = out->capacity / 2;
+    if (!out->is_terminal)
+        out->flush_at = out->written < most / 4 ? (size_t)out->written * 4 : most;
+}
+
+void out_large(output *out, const void *bytes, size_t len)
+{
+    const bool is_direct = len >= DIRECT_BYTES || len > out->capacity;
+    if (is_direct || len > out->capacity - out->used) out_flush(out);
+    if (is_direct) {
+        write_all(out, bytes, len);
+    } else if (len > 0) {
+        memcpy(out->buffer + out->used, bytes, len);
+        out->used += len;
+    }
+}
+
+output *out_open(const char *path)
+{
+    output *out = malloc(sizeof *out + BUFFER_BYTES);
+    const int fd = out ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666) : -1;
+    if (fd < 0) {
+        report_file_error(&(output){.name = path}, "create", errno);
+        free(out);
+        return NULL;
+    }
+    *out = (output){.buffer = (char *)(out + 1),
+                    .capacity = BUFFER_BYTES,
+                    .name = path,
+                    .fd = fd,
+                    .is_terminal = isatty(fd)};
+    return out;
+}
+
+void out_close(output *out)
+{
+    out_flush(out);
+    if (close(out->fd) != 0 && errno != EINTR) end_after_failed_write(out, errno);
+    free(out);
+}
+
+void out_number(output *out, uint64_t number)
+{
+    enum {
+        MAX_DIGITS = 20
+    };
+    /* Copying a fixed width from the first digit is cheaper than copying the exact length. */
+    char digits[2 * MAX_DIGITS] = {0};
+    size_t first = MAX_DIGITS;
+    do {
+        digits[--first] = (char)('0' + number % 10);
+        number /= 10;
+    } while (number > 0);
+    if (out->capacity - out->used < MAX_DIGITS) out_flush(out);
+    memcpy(out->buffer + out->used, digits + first, MAX_DIGITS);
+    out->used += MAX_DIGITS - first;
+}
+
+void out_spaces(output *out, size_t count)
+{
+    for (; count > 0; count--) out_char(out, ' ');
+}
+
+void out_format(output *out, const char *format, ...)
+{
+    char text[FORMAT_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    const int len = vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (len > 0) out_bytes(out, text, (size_t)len < sizeof text ? (size_t)len : sizeof text - 1);
+}
+
+void out_style_sequence(output *out, out_style style)
+{
+    /* GNU grep's colours, with its "erase to the end of the line" after each. */
+    static const char *const codes[] = {
+        [STYLE_PLAIN] = "",    [STYLE_MATCH] = "01;31",  [STYLE_NAME] = "35",
+        [STYLE_NUMBER] = "32", [STYLE_SEPARATOR] = "36", [STYLE_HEADING] = "01",
+        [STYLE_DIM] = "02"};
+    out_string(out, "\033[");
+    out_string(out, codes[style]);
+    out_string(out, "m\033[K");
+}

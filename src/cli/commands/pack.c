@@ -1,0 +1,207 @@
+/* pack and add. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/base/memory.h"
+#include "cli/base/messages.h"
+#include "cli/commands.h"
+#include "cli/commands/archives.h"
+#include "cli/commands/writing.h"
+
+static struct {
+    const char *output, *stdin_name, *encoding;
+    string_list lists;
+    bool force, expand, keep_going, null;
+} settings = {.stdin_name = "stdin"};
+
+static const cli_option pack_options[] = {
+    {"output", 'o', "the archive to make (default: the first PATH's own name with .whf, here)",
+     .value = "ARCHIVE", .text = &settings.output},
+    {"force", 'f', "replace ARCHIVE if it is a wordhuff archive", .flag = &settings.force},
+    {0},
+};
+
+static const cli_option input_options[] = {
+    {"name", 0, "the name of the document read from - (default: stdin)", .value = "NAME",
+     .text = &settings.stdin_name},
+    {"files-from", 'T', "also take the paths in FILE, one a line; - is standard input",
+     .value = "FILE", .list = &settings.lists},
+    {"null", '0', "those paths end with NUL, as from find -print0", .needs = "files-from",
+     .flag = &settings.null},
+    {"expand", 0, "store the members of .gz, .zst, .xz, .bz2, tar and zip files",
+     .flag = &settings.expand},
+    {"encoding", 0, "the encoding of every input (default: detect it)", .value = "NAME",
+     .text = &settings.encoding},
+    {"keep-going", 'k', "name an unreadable input, go on without it, and exit 2",
+     .flag = &settings.keep_going},
+    {0},
+};
+
+static size_t count_dashes(string_list paths)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < paths.count; i++) count += strcmp(paths.items[i], "-") == 0;
+    return count;
+}
+
+static int check_inputs(string_list paths)
+{
+    if (paths.count == 0 && settings.lists.count == 0)
+        return usage_error("nothing to store: name files or folders, or - for standard input");
+    if (count_dashes(paths) + count_dashes(settings.lists) > 1)
+        return usage_error("standard input can be read only once; give - just once");
+    return EXIT_DONE;
+}
+
+/* The bar stays up between inputs, so success must not go through exit_status_of(). */
+static int add_path(wh_writer *writer, const char *path, bool is_stdin)
+{
+    const wh_status status = is_stdin ? wh_writer_add_fd(writer, settings.stdin_name, STDIN_FILENO)
+                                      : wh_writer_add_path(writer, path);
+    return status == WH_OK ? EXIT_DONE : exit_status_of(status);
+}
+
+static int add_listed_paths(wh_writer *writer, const char *list_path)
+{
+    FILE *list = open_list(list_path);
+    if (!list) return EXIT_ERROR;
+    const char ending = settings.null ? '\0' : '\n';
+    char *path = NULL;
+    size_t capacity = 0;
+    int status = EXIT_DONE;
+    for (ssize_t len;
+         status == EXIT_DONE && (len = getdelim(&path, &capacity, ending, list)) > 0;) {
+        if (path[len - 1] == ending) path[--len] = '\0';
+        if (strlen(path) != (size_t)len)
+            status = fail("%s: the list has NUL bytes; read it with --null", list_path);
+        else if (len > 0)
+            status = add_path(writer, path, false);
+    }
+    free(path);
+    if (status == EXIT_DONE && !feof(list) && !ferror(list)) status = fail_out_of_memory();
+    return close_list(list, list_path) == EXIT_DONE ? status : EXIT_ERROR;
+}
+
+typedef wh_status (*writer_start_fn)(const char *path, const wh_pack_options *options,
+                                     wh_writer **out);
+
+static int store(writer_start_fn start, const char *activity, const char *archive,
+                 string_list paths, wh_write_summary *summary)
+{
+    wh_pack_options options = start_writing(activity);
+    options.encoding = settings.encoding;
+    options.force = settings.force;
+    options.expand = settings.expand;
+    options.keep_going = settings.keep_going;
+
+    wh_writer *writer = NULL;
+    int status = exit_status_of(start(archive, &options, &writer));
+    for (size_t i = 0; i < paths.count && status == EXIT_DONE; i++)
+        status = add_path(writer, paths.items[i], strcmp(paths.items[i], "-") == 0);
+    for (size_t i = 0; i < settings.lists.count && status == EXIT_DONE; i++)
+        status = add_listed_paths(writer, settings.lists.items[i]);
+    if (status == EXIT_DONE) status = exit_status_of(wh_writer_commit(writer, summary));
+    wh_writer_free(writer);
+    return status;
+}
+
+static int report_left_out(const char *archive, uint64_t problems)
+{
+    if (problems == 0) return EXIT_DONE;
+    return fail("%s: %" PRIu64 " of the inputs could not be read, and were left out", archive,
+                problems);
+}
+
+static wh_text last_component(const char *path)
+{
+    size_t end = strlen(path);
+    while (end > 0 && path[end - 1] == '/') end--;
+    size_t start = end;
+    while (start > 0 && path[start - 1] != '/') start--;
+    return (wh_text){path + start, end - start};
+}
+
+/* Leaves `name` empty if the path gives none. */
+static void name_archive_after(const char *path, byte_buffer *name)
+{
+    wh_text stem = last_component(strcmp(path, "-") == 0 ? settings.stdin_name : path);
+    const bool is_dots = stem.len <= 2 && memcmp(stem.bytes, "..", stem.len) == 0;
+    char *resolved = is_dots ? realpath(path, NULL) : NULL;
+    if (is_dots) stem = last_component(resolved ? resolved : "");
+    if (stem.len > 0) {
+        buffer_append(name, stem.bytes, stem.len);
+        buffer_append(name, ".whf", sizeof ".whf");
+    }
+    free(resolved);
+}
+
+static int pack_into(const char *archive, string_list paths)
+{
+    if (!archive) return usage_error("the archive needs a name: give -o ARCHIVE");
+    if (!check_output_path(archive)) return EXIT_ERROR;
+    wh_write_summary summary = {0};
+    if (store(wh_writer_create, "packing", archive, paths, &summary) != EXIT_DONE)
+        return EXIT_ERROR;
+    if (summary.documents == 0) notice("%s: no file was found, so the archive is empty", archive);
+    show_summary(archive, "", &summary);
+    return report_left_out(archive, summary.problems);
+}
+
+static int run_pack(string_list paths)
+{
+    if (check_inputs(paths) != EXIT_DONE) return EXIT_ERROR;
+    byte_buffer default_name = {0};
+    if (!settings.output && paths.count > 0) name_archive_after(paths.items[0], &default_name);
+    const int status = pack_into(settings.output ? settings.output : default_name.bytes, paths);
+    free(default_name.bytes);
+    return status;
+}
+
+static int run_add(string_list operands)
+{
+    const char *archive = operands.items[0];
+    const string_list paths = {operands.items + 1, operands.count - 1};
+    wh_write_summary summary = {0};
+    if (check_inputs(paths) != EXIT_DONE ||
+        store(wh_writer_update, "adding", archive, paths, &summary) != EXIT_DONE)
+        return EXIT_ERROR;
+
+    char change[128];
+    (void)snprintf(change, sizeof change,
+                   "%" PRIu64 " added, %" PRIu64 " replaced, %" PRIu64 " unchanged",
+                   summary.added - summary.replaced, summary.replaced, summary.unchanged);
+    if (summary.added > 0) suggest_compacting(archive);
+    show_summary(archive, change, &summary);
+    return report_left_out(archive, summary.problems);
+}
+
+const cli_command pack_command = {
+    .name = "pack",
+    .operands = "PATH...",
+    .summary = "make an archive of files and folders",
+    .description =
+        "Packs files, folders and standard input (-) into a new archive. A folder is read "
+        "recursively, in byte order of name. A document's name is its path as given, less a "
+        "leading /, ./ or ../.\n"
+        "Words, and by default frequent sequences of words, become Huffman symbols. Any bytes come "
+        "back exactly. If an input cannot be read, nothing is written.",
+    .examples = "wordhuff pack -o novels.whf novels/\n"
+                "wordhuff pack --best --expand -o logs.whf logs.tar.gz\n"
+                "dmesg | wordhuff pack --name boot.log -o boot.whf -",
+    .options = {pack_options, input_options, filter_options, coding_options, wait_options},
+    .run = run_pack,
+};
+
+const cli_command add_command = {
+    .name = "add",
+    .operands = "ARCHIVE PATH...",
+    .summary = "add documents to an archive, or replace them",
+    .description = "Adds documents to an archive and replaces those of the same name. Unchanged "
+                   "files are skipped, and the cost follows the new text, not the archive. The "
+                   "change is made whole or not at all.",
+    .examples = "wordhuff add novels.whf novels/",
+    .min_operands = 1,
+    .options = {input_options, filter_options, coding_options, wait_options},
+    .run = run_add,
+};

@@ -1,0 +1,211 @@
+#include <unistd.h>
+
+#include "cli/base/escape.h"
+#include "cli/base/messages.h"
+#include "cli/commands.h"
+#include "cli/commands/archives.h"
+#include "cli/commands/searching.h"
+#include "cli/print/hits.h"
+#include "cli/print/lines.h"
+#include "cli/print/relevance.h"
+
+#define MAX_CONTEXT_WORDS 10000
+
+enum {
+    IN_LINE = 1,
+    IN_DOCUMENT
+};
+
+static struct {
+    bool count, by_document, names, json, kwic, csv, rank, explain, quiet;
+    uint64_t context_words, best;
+    int scope, order;
+} settings;
+
+static line_printer printer = {.shows_name = true, .shows_number = true};
+static hit_table table;
+static ranking best;
+static uint64_t total_hits;
+
+static const cli_option search_options[] = {
+    {"in", 0, "where AND and NOT look: in a line (the default) or a document", .value = "SCOPE",
+     .choices = "line|document", .choice = &settings.scope},
+    {"count", 'c', "print the number of hits", .excludes = "files-with-matches json kwic rank",
+     .flag = &settings.count},
+    {"by-document", 0, "print NAME:COUNT for each document with hits",
+     .excludes = "files-with-matches json kwic rank", .flag = &settings.by_document},
+    {"files-with-matches", 'l', "print the names of the documents with hits",
+     .excludes = "json kwic rank", .flag = &settings.names},
+    {"json", 0, "print one JSON object a hit: name, line, start, end and match", .excludes = "csv",
+     .flag = &settings.json},
+    {"kwic", 0, "print a concordance, with N words (default 5) on each side", .value = "N",
+     .implied = "5", .max = MAX_CONTEXT_WORDS, .excludes = "rank",
+     .number = &settings.context_words, .flag = &settings.kwic},
+    {"sort", 0, "sort the concordance by the words to the left or right", .value = "SIDE",
+     .choices = "left|right", .needs = "kwic", .choice = &settings.order},
+    {"csv", 0, "print the concordance as CSV", .needs = "kwic", .flag = &settings.csv},
+    {"rank", 0, "print the best N documents (default 10) by BM25, each with a snippet",
+     .value = "N", .implied = "10", .min = 1, .max = UINT32_MAX, .number = &settings.best,
+     .flag = &settings.rank},
+    {"explain", 0, "print the query's symbols and bit patterns, and the plan, instead of hits",
+     .flag = &settings.explain},
+    {"quiet", 'q', "print nothing, and stop at the first hit", .flag = &settings.quiet},
+    {"line-number", 'n', NULL, .flag = &printer.shows_number},
+    {0},
+};
+
+static wh_status take_lines(search_run *run, wh_search *search)
+{
+    const wh_line *line;
+    wh_status status;
+    printer_change_archive(&printer);
+    while ((status = wh_search_next_line(search, &line)) == WH_OK) {
+        run->found = true;
+        print_line(&printer, run->label, line);
+    }
+    return status;
+}
+
+static wh_status take_hits(search_run *run, wh_search *search)
+{
+    const wh_hit *hit;
+    wh_status status;
+    while ((status = wh_search_next_hit(search, &hit)) == WH_OK) {
+        run->found = true;
+        hits_add(&table, run->label, hit);
+    }
+    return status;
+}
+
+static wh_status take_documents(search_run *run, wh_search *search)
+{
+    const wh_document *document;
+    uint64_t count;
+    wh_status status;
+    while ((status = wh_search_next_count(search, &document, &count)) == WH_OK) {
+        run->found = true;
+        if (settings.quiet) break;
+        if (settings.names)
+            print_name(&printer, run->label, document->name);
+        else
+            print_count(&printer, run->label, document->name, count);
+    }
+    return status;
+}
+
+static wh_status take_count(search_run *run, wh_search *search)
+{
+    uint64_t count = 0;
+    const wh_status status = wh_search_count(search, &count);
+    total_hits += count;
+    run->found = total_hits > 0;
+    return status;
+}
+
+static wh_status take_best(search_run *run, wh_search *search)
+{
+    const wh_status status = ranking_add(&best, run->label, search);
+    run->found = best.count > 0;
+    return status;
+}
+
+static wh_status take_explanation(search_run *run, wh_search *search)
+{
+    if (run->label) {
+        out_name(&standard_output, text_of(run->label));
+        out_string(&standard_output, ":\n");
+    }
+    text_stream stream = {.out = &standard_output};
+    wh_status status = wh_search_explain(search, text_stream_write, &stream);
+    text_stream_end(&stream);
+    /* Statistics come only from carrying the plan out. */
+    if (status == WH_OK && wants_stats()) status = take_count(run, search);
+    run->found = true;
+    return status;
+}
+
+static void choose_output(search_run *run)
+{
+    run->options = chosen_search_options(false);
+    if (settings.explain) {
+        run->take_results = take_explanation;
+    } else if (settings.quiet || settings.names || settings.by_document) {
+        if (settings.quiet || settings.names) run->options.max_lines = 1;
+        run->ends_when_found = settings.quiet;
+        run->take_results = take_documents;
+    } else if (settings.count) {
+        run->take_results = take_count;
+    } else if (settings.rank) {
+        best = (ranking){.limit = (size_t)settings.best, .as_json = settings.json};
+        run->take_results = take_best;
+    } else if (settings.kwic || settings.json) {
+        table.form = settings.json ? HITS_JSON : settings.csv ? HITS_CSV : HITS_ALIGNED;
+        table.order = (hit_order)settings.order;
+        table.has_context = settings.kwic;
+        table.context_words = run->options.context_words = (uint32_t)settings.context_words;
+        run->take_results = take_hits;
+    } else {
+        run->options = chosen_search_options(true);
+        run->options.mark_hits = standard_output.colored;
+        if (wants_context()) printer.group_separator = "--";
+        run->take_results = take_lines;
+    }
+}
+
+/* Two easy slips put something else in the query's place: other commands take the archive first,
+ * and other options take their number after a space. */
+static int check_order(const char *query, const char *first_archive)
+{
+    if (access(first_archive, F_OK) == 0) return EXIT_DONE;
+    if (looks_like_archive(query))
+        return usage_error("%s: no such archive; the query goes before the archive (%s)",
+                           first_archive, query);
+    const char *rest = query;
+    uint64_t number = 0;
+    if ((settings.kwic || settings.rank) && take_number(&rest, &number) && !*rest)
+        return usage_error("%s: no such archive; if %s is not the query, write --%s=%s",
+                           first_archive, query, settings.kwic ? "kwic" : "rank", query);
+    return EXIT_DONE;
+}
+
+static int run_search(string_list operands)
+{
+    const char *text = operands.items[0];
+    const string_list archives = {operands.items + 1, operands.count - 1};
+    if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
+    wh_query *query = NULL;
+    if (parse_query(text, settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0, &query) !=
+        EXIT_DONE)
+        return EXIT_ERROR;
+
+    search_run run = {.query = query, .labels_archives = true};
+    choose_output(&run);
+    const bool shows_total = run.take_results == take_count;
+    if (wants_no_lines()) run.take_results = NULL;
+    const int status = search_archives(&run, archives);
+    hits_end(&table);
+    ranking_end(&best);
+    /* A total that lacks an archive would be a wrong answer. */
+    if (shows_total && status != EXIT_ERROR) print_count(&(line_printer){0}, NULL, "", total_hits);
+    wh_query_free(query);
+    return status;
+}
+
+const cli_command search_command = {
+    .name = "search",
+    .operands = "QUERY ARCHIVE...",
+    .summary = "find words and phrases",
+    .description =
+        "Prints NAME:LINE:TEXT for each line that a hit touches. A term matches whole words, "
+        "whatever their case, normal form or style of apostrophe. Terms side by side are a phrase, "
+        "which may run over line breaks. Punctuation that is typed must be there.\n"
+        "* is any run of word characters; word~1 and word~2 allow that many edits; /regex/ matches "
+        "one whole word. AND, OR, NOT, NEAR/n and parentheses combine terms. Double quotes make "
+        "all of these literal.",
+    .examples = "wordhuff search 'white whale' novels.whf\n"
+                "wordhuff search --kwic --sort right 'harpoon*' novels.whf\n"
+                "wordhuff search -l --in document 'whale NOT ship' novels.whf",
+    .min_operands = 2,
+    .options = {matching_options, search_options, limit_options, filter_options, wait_options},
+    .run = run_search,
+};

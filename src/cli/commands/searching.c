@@ -1,0 +1,136 @@
+#include "cli/commands/searching.h"
+
+#include <inttypes.h>
+
+#include "cli/base/messages.h"
+#include "cli/commands/archives.h"
+
+static struct {
+    uint64_t max_lines, before, after, around;
+    bool has_before, has_after, has_around, stats;
+    int case_flag;
+    bool ignores_accents;
+} settings = {.max_lines = UINT64_MAX};
+
+const cli_option matching_options[] = {
+    {"case-sensitive", 's', "respect case", .choice = &settings.case_flag,
+     .constant = WH_QUERY_CASE_SENSITIVE},
+    {"ignore-case", 'i', "ignore case, as by default", .choice = &settings.case_flag},
+    {"ignore-accents", 0, "let a letter match whatever its accents",
+     .flag = &settings.ignores_accents},
+    {0},
+};
+
+/* As in grep, a negative number is no limit. */
+static bool take_max_lines(const char *text)
+{
+    const bool is_negative = *text == '-';
+    const char *rest = text + is_negative;
+    if (!take_number(&rest, &settings.max_lines) || *rest) {
+        usage_error("--max-count takes a whole number, not '%s'", text);
+        return false;
+    }
+    if (is_negative && settings.max_lines > 0) settings.max_lines = UINT64_MAX;
+    return true;
+}
+
+const cli_option limit_options[] = {
+    {"max-count", 'm', "stop each document after N lines with hits", .value = "N",
+     .take = take_max_lines},
+    {"after-context", 'A', "print N lines after each", .value = "N", .excludes = "json kwic rank",
+     .number = &settings.after, .flag = &settings.has_after},
+    {"before-context", 'B', "print N lines before each", .value = "N", .excludes = "json kwic rank",
+     .number = &settings.before, .flag = &settings.has_before},
+    {"context", 'C', "print N lines before and after each", .value = "N",
+     .excludes = "json kwic rank", .number = &settings.around, .flag = &settings.has_around},
+    {NULL, '#', "the same as --context=NUM", .value = "NUM", .number = &settings.around,
+     .flag = &settings.has_around},
+    {"stats", 0, "report on standard error how much was read and decoded", .flag = &settings.stats},
+    {0},
+};
+
+int parse_query(const char *text, uint32_t flags, wh_query **out)
+{
+    flags |= (uint32_t)settings.case_flag;
+    if (settings.ignores_accents) flags |= WH_QUERY_IGNORE_ACCENTS;
+    return exit_status_of(wh_query_parse(text, strlen(text), flags, out));
+}
+
+bool wants_context(void)
+{
+    return settings.has_before || settings.has_after || settings.has_around;
+}
+
+bool wants_no_lines(void)
+{
+    return settings.max_lines == 0;
+}
+
+bool wants_stats(void)
+{
+    return settings.stats;
+}
+
+wh_search_options chosen_search_options(bool with_context)
+{
+    wh_search_options options = {.filter = chosen_filter()};
+    if (settings.max_lines != UINT64_MAX) options.max_lines = settings.max_lines;
+    if (with_context) {
+        options.lines_before = settings.has_before ? settings.before : settings.around;
+        options.lines_after = settings.has_after ? settings.after : settings.around;
+    }
+    return options;
+}
+
+static void add_stats(wh_search_stats *total, const wh_search *search)
+{
+    wh_search_stats stats;
+    wh_search_get_stats(search, &stats);
+    total->blocks_read += stats.blocks_read;
+    total->blocks_skipped += stats.blocks_skipped;
+    total->bit_matches += stats.bit_matches;
+    total->symbol_matches += stats.symbol_matches;
+    total->hits += stats.hits;
+    total->bytes_decoded += stats.bytes_decoded;
+}
+
+static void show_stats(const wh_search_stats *stats)
+{
+    out_flush(&standard_output);
+    out_format(&standard_error,
+               "blocks read: %" PRIu64 "\nblocks skipped: %" PRIu64 "\nbit matches: %" PRIu64
+               "\nsymbol matches: %" PRIu64 "\ntrue hits: %" PRIu64 "\nbytes decoded: %" PRIu64
+               "\n",
+               stats->blocks_read, stats->blocks_skipped, stats->bit_matches, stats->symbol_matches,
+               stats->hits, stats->bytes_decoded);
+    out_flush(&standard_error);
+}
+
+static int search_archive(search_run *run, const char *path, wh_search_stats *stats)
+{
+    wh_archive *archive = NULL;
+    wh_search *search = NULL;
+    wh_status status = open_archive(path, &archive);
+    if (run->hides_unreadable && (status == WH_ERR_NOT_FOUND || status == WH_ERR_IO))
+        return EXIT_ERROR;
+    if (status == WH_OK) status = wh_search_start(archive, run->query, &run->options, &search);
+    if (status == WH_OK && run->take_results) status = run->take_results(run, search);
+    const int exit_status = exit_status_of(status);
+    if (search) add_stats(stats, search);
+    wh_search_free(search);
+    wh_archive_close(archive);
+    return exit_status;
+}
+
+int search_archives(search_run *run, string_list paths)
+{
+    wh_search_stats stats = {0};
+    bool failed = false;
+    for (size_t i = 0; i < paths.count && !(run->found && run->ends_when_found); i++) {
+        run->label = run->labels_archives && paths.count > 1 ? paths.items[i] : NULL;
+        if (search_archive(run, paths.items[i], &stats) != EXIT_DONE) failed = true;
+    }
+    if (settings.stats) show_stats(&stats);
+    if (failed && !(run->found && run->ends_when_found)) return EXIT_ERROR;
+    return run->found ? EXIT_DONE : EXIT_NOTHING_FOUND;
+}

@@ -1,0 +1,36 @@
+/* Prints codes: their tables, the merges that make them, and text as bits. */
+#ifndef WH_CLI_STUDY_CODES_REPORT_H
+#define WH_CLI_STUDY_CODES_REPORT_H
+
+#include "cli/base/escape.h"
+
+typedef struct code_view {
+    const wh_codes *codes;
+    uint64_t segment;    /* 0: the code is not an archive's */
+    uint64_t top;        /* the most symbols to list; 0: all */
+    bool in_given_order; /* as weights are listed; else in canonical order */
+} code_view;
+
+/* Of one code, or of those of several segments. Starts as zeros. */
+typedef struct code_totals {
+    uint64_t symbols, total, cost;
+    uint32_t longest;
+    double entropy_bits;
+} code_totals;
+
+void add_to_totals(code_totals *totals, const wh_code_table *table);
+
+void show_code_table(const code_view *view);
+void show_code_totals(const code_totals *totals);
+void show_code_csv(const code_view *view, bool with_heading);
+void show_code_json(const code_view *view, json_array *symbols);
+/* ,"cost":N and so on */
+void show_totals_json(const code_totals *totals);
+
+/* Lines for a person; or with `array`, its items. */
+wh_status show_merges(const wh_codes *codes, json_array *array);
+
+/* The codes of `text`, as for wh_codes_encode(): in lines with spaces between, or run together. */
+wh_status show_bits(const wh_codes *codes, const wh_text *text, bool run_together);
+
+#endif

@@ -1,0 +1,156 @@
+#include "format/directory.h"
+
+#include <stdlib.h>
+
+#define MAX_TOTAL (1ULL << 62)
+#define MAX_SEGMENT_TEXT ((uint64_t)WH_MAX_BLOCKS * WH_MAX_BLOCK_BYTES)
+
+uint64_t wh_section_start(const wh_directory *directory, wh_section section)
+{
+    const wh_chunk_entry *const chunks = &directory->chunks.items[wh_chunk_count(directory)];
+    const uint64_t sizes[WH_SECTIONS] = {directory->blocks.items[wh_block_count(directory)].stored,
+                                         chunks->stored,
+                                         chunks->parts,
+                                         chunks->usage,
+                                         directory->phrase_bytes,
+                                         directory->seam_bytes};
+    uint64_t start = 0;
+    for (size_t i = 0; i < section; i++) start += sizes[i];
+    return start;
+}
+
+static wh_status put_numbers(wh_buffer *out, const uint64_t *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++) WH_TRY(wh_buffer_put_varint(out, numbers[i]));
+    return WH_OK;
+}
+
+wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
+{
+    const uint64_t head[] = {
+        directory->span_log,       directory->max_listed,        directory->join_plus_one,
+        directory->cuts_atoms,     directory->phrase_text_bytes, directory->phrase_bytes,
+        directory->seam_bytes,     directory->payload_bits,      directory->sync_bytes,
+        directory->before.byte,    directory->before.line,       wh_block_count(directory),
+        wh_chunk_count(directory), wh_piece_count(directory)};
+    WH_TRY(put_numbers(out, head, WH_COUNT(head)));
+    for (uint32_t i = 0; i < wh_block_count(directory); i++) {
+        const wh_block_entry *const at = &directory->blocks.items[i];
+        const uint64_t block[] = {at->flags, at->symbols, at[1].stored - at->stored,
+                                  at[1].byte - at->byte, at[1].line - at->line};
+        WH_TRY(put_numbers(out, block, WH_COUNT(block)));
+    }
+    for (uint32_t i = 0; i < wh_chunk_count(directory); i++) {
+        const wh_chunk_entry *const at = &directory->chunks.items[i];
+        const uint64_t chunk[] = {at[1].token - at->token, at[1].text - at->text,
+                                  at[1].stored - at->stored, at[1].parts - at->parts,
+                                  at[1].usage - at->usage};
+        uint8_t prefix[8];
+        wh_store_be64(prefix, at->prefix);
+        WH_TRY(put_numbers(out, chunk, WH_COUNT(chunk)));
+        WH_TRY(wh_buffer_append(out, prefix, sizeof prefix));
+    }
+    for (uint32_t i = 0; i < wh_piece_count(directory); i++) {
+        const wh_piece_entry *const at = &directory->pieces.items[i];
+        const uint64_t piece[] = {at[1].byte - at->byte, at[1].line - at->line};
+        WH_TRY(put_numbers(out, piece, WH_COUNT(piece)));
+    }
+    return WH_OK;
+}
+
+static void take_blocks(wh_cursor *in, wh_block_entry *blocks, uint32_t count)
+{
+    wh_block_entry total = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        blocks[i] = total;
+        blocks[i].flags = wh_take_varint32(in, WH_BLOCK_FLAGS);
+        const uint32_t symbols = blocks[i].symbols = wh_take_varint32(in, WH_MAX_BLOCK_SYMBOLS);
+        const uint64_t stored = wh_take_varint(in, WH_MAX_BLOCK_STORED);
+        const uint64_t bytes = wh_take_varint(in, WH_MAX_BLOCK_BYTES);
+        in->failed |=
+            bytes == 0 || (blocks[i].flags & WH_BLOCK_RAW ? stored != bytes || symbols != 0
+                                                          : symbols == 0 || symbols > stored * 8);
+        total.stored += stored;
+        total.byte += bytes;
+        total.line += wh_take_varint(in, bytes);
+    }
+    blocks[count] = total;
+}
+
+static void take_chunks(wh_cursor *in, wh_chunk_entry *chunks, uint32_t count, uint32_t text_room)
+{
+    wh_chunk_entry total = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        chunks[i] = total;
+        const uint32_t tokens = wh_take_varint32(in, WH_MAX_CHUNK_TOKENS);
+        in->failed |= tokens == 0;
+        total.token += tokens;
+        total.text += wh_take_varint32(in, WH_MIN(WH_MAX_CHUNK_TEXT, text_room - total.text));
+        total.stored +=
+            wh_take_varint32(in, WH_MIN(WH_MAX_SECTION_BYTES, UINT32_MAX - total.stored));
+        total.parts += wh_take_varint32(in, WH_MAX_SECTION_BYTES - total.parts);
+        total.usage += wh_take_varint(in, WH_MAX_SECTION_BYTES);
+        const uint8_t *const prefix = wh_take_bytes(in, 8);
+        if (prefix) chunks[i].prefix = wh_load_be64(prefix);
+    }
+    chunks[count] = total;
+}
+
+static void take_pieces(wh_cursor *in, wh_piece_entry *pieces, uint32_t count)
+{
+    pieces[0] = (wh_piece_entry){0, 0};
+    for (uint32_t i = 0; i < count; i++) {
+        const uint64_t bytes = wh_take_varint(in, MAX_SEGMENT_TEXT);
+        pieces[i + 1].byte = pieces[i].byte + bytes;
+        pieces[i + 1].line = pieces[i].line + wh_take_varint(in, bytes);
+    }
+}
+
+/* Every entry takes two bytes or more, which caps the counts before they size anything. */
+static uint32_t take_count(wh_cursor *in, uint32_t most)
+{
+    return wh_take_varint32(in, (uint32_t)WH_MIN(most, wh_cursor_left(in) / 2));
+}
+
+wh_status wh_directory_read(const uint8_t *bytes, size_t len, wh_directory *directory)
+{
+    wh_cursor in = wh_cursor_over(bytes, len);
+    directory->span_log = wh_take_varint32(&in, WH_MAX_SPAN_LOG);
+    directory->max_listed = wh_take_varint32(&in, WH_MAX_BLOCKS);
+    directory->join_plus_one = wh_take_varint32(&in, WH_MAX_SYMBOLS);
+    directory->cuts_atoms = wh_take_varint(&in, 1);
+    directory->phrase_text_bytes = wh_take_varint32(&in, WH_MAX_SYMBOL_TEXT);
+    directory->phrase_bytes = wh_take_varint32(&in, WH_MAX_SECTION_BYTES);
+    directory->seam_bytes = wh_take_varint32(&in, WH_MAX_SECTION_BYTES);
+    directory->payload_bits = wh_take_varint(&in, MAX_TOTAL);
+    directory->sync_bytes = wh_take_varint(&in, MAX_TOTAL);
+    directory->before.byte = wh_take_varint(&in, MAX_TOTAL);
+    directory->before.line = wh_take_varint(&in, directory->before.byte);
+    const uint32_t blocks = take_count(&in, WH_MAX_BLOCKS), chunks = take_count(&in, WH_MAX_CHUNKS);
+    const uint32_t pieces = take_count(&in, WH_MAX_PIECES);
+    directory->blocks.count = (size_t)blocks + 1;
+    directory->chunks.count = (size_t)chunks + 1;
+    directory->pieces.count = (size_t)pieces + 1;
+    WH_TRY(WH_RESERVE(directory->blocks, directory->blocks.count));
+    WH_TRY(WH_RESERVE(directory->chunks, directory->chunks.count));
+    WH_TRY(WH_RESERVE(directory->pieces, directory->pieces.count));
+    take_blocks(&in, directory->blocks.items, blocks);
+    take_chunks(&in, directory->chunks.items, chunks,
+                WH_MAX_SYMBOL_TEXT - directory->phrase_text_bytes);
+    take_pieces(&in, directory->pieces.items, pieces);
+
+    const wh_block_entry text = directory->blocks.items[blocks];
+    const wh_piece_entry documents = directory->pieces.items[pieces];
+    const bool is_sound = !in.failed && wh_cursor_left(&in) == 0 && directory->span_log > 0 &&
+                          directory->max_listed <= blocks && directory->sync_bytes <= text.stored &&
+                          text.byte == documents.byte && text.line == documents.line;
+    return is_sound ? WH_OK : WH_ERR_CORRUPT;
+}
+
+void wh_directory_clear(wh_directory *directory)
+{
+    free(directory->blocks.items);
+    free(directory->chunks.items);
+    free(directory->pieces.items);
+    *directory = (wh_directory){0};
+}

@@ -1,0 +1,89 @@
+/* A segment's directory: where its sections, blocks, chunks and documents lie. */
+#ifndef WH_FORMAT_DIRECTORY_H
+#define WH_FORMAT_DIRECTORY_H
+
+#include "format/index.h"
+
+/* In the order in which they are stored; the directory follows them. */
+typedef enum wh_section {
+    WH_SECTION_BLOCKS,
+    WH_SECTION_CHUNKS,
+    WH_SECTION_INNER_ATOMS,
+    WH_SECTION_INDEX,
+    WH_SECTION_PHRASES,
+    WH_SECTION_SEAMS,
+    WH_SECTIONS
+} wh_section;
+
+/* Each of the three lists holds running totals, so it has one more entry than it has items. */
+
+typedef struct wh_block_entry {
+    uint64_t stored, byte, line;
+    uint32_t symbols, flags; /* of this block alone */
+} wh_block_entry;
+
+typedef struct wh_chunk_entry {
+    uint32_t token, text, stored, parts;
+    uint64_t usage;
+    uint64_t prefix; /* of this chunk's first token */
+} wh_chunk_entry;
+
+/* A *piece* is as much of one document as lies in the segment, with an LF if it ends without. */
+typedef struct wh_piece_entry {
+    uint64_t byte, line;
+} wh_piece_entry;
+
+typedef struct wh_directory {
+    uint32_t span_log, max_listed;
+    uint32_t join_plus_one; /* the rank of the join, or 0 if there is none */
+    bool cuts_atoms;        /* a block ends inside an atom, which the seams then do not cover */
+    uint32_t phrase_text_bytes, phrase_bytes, seam_bytes;
+    uint64_t payload_bits, sync_bytes;
+    wh_piece_entry before; /* how much of the first piece's document is in earlier segments */
+    WH_ARRAY(wh_block_entry) blocks;
+    WH_ARRAY(wh_chunk_entry) chunks;
+    WH_ARRAY(wh_piece_entry) pieces;
+} wh_directory;
+
+static inline uint32_t wh_block_count(const wh_directory *directory)
+{
+    return (uint32_t)directory->blocks.count - 1;
+}
+
+static inline uint32_t wh_chunk_count(const wh_directory *directory)
+{
+    return (uint32_t)directory->chunks.count - 1;
+}
+
+static inline uint32_t wh_piece_count(const wh_directory *directory)
+{
+    return (uint32_t)directory->pieces.count - 1;
+}
+
+/* The spellings of all tokens and phrases. */
+static inline uint32_t wh_symbol_bytes(const wh_directory *directory)
+{
+    return directory->chunks.items[wh_chunk_count(directory)].text + directory->phrase_text_bytes;
+}
+
+static inline wh_index_shape wh_index_shape_of(const wh_directory *directory)
+{
+    return (wh_index_shape){wh_block_count(directory), directory->max_listed};
+}
+
+/* Where a section starts in the segment. WH_SECTIONS gives the end of the last. */
+uint64_t wh_section_start(const wh_directory *directory, wh_section section);
+
+static inline uint64_t wh_section_bytes(const wh_directory *directory, wh_section section)
+{
+    return wh_section_start(directory, (wh_section)(section + 1)) -
+           wh_section_start(directory, section);
+}
+
+wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out);
+
+/* `directory` starts as all zeros, and needs clearing also after a failure. */
+wh_status wh_directory_read(const uint8_t *bytes, size_t len, wh_directory *directory);
+void wh_directory_clear(wh_directory *directory);
+
+#endif

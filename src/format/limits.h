@@ -1,0 +1,65 @@
+/* The limits and flags of format 1 inside a segment; docs/format.md describes them. The limits
+ * bound what an archive can make a reader allocate. */
+#ifndef WH_FORMAT_LIMITS_H
+#define WH_FORMAT_LIMITS_H
+
+#include "huffman/code.h"
+#include "text/tokenizer/tokenizer.h"
+
+#define WH_SYMBOL_BITS 22
+#define WH_MAX_SYMBOLS (1U << WH_SYMBOL_BITS)
+#define WH_MAX_SYMBOL_TEXT (64U << 20) /* of all the symbols of a segment */
+#define WH_MAX_PHRASE_DEPTH 64U
+#define WH_MAX_BLOCKS 65535U
+#define WH_MAX_BLOCK_BYTES WH_MAX_TOKENIZED_BYTES
+#define WH_MAX_BLOCK_SYMBOLS (2 * WH_MAX_BLOCK_BYTES + 2)
+#define WH_MAX_BLOCK_STORED (16U << 20)
+#define WH_MAX_SPAN_LOG 12U
+#define WH_MAX_CHUNK_TOKENS 4096U
+#define WH_MAX_CHUNK_TEXT (2U << 20)
+#define WH_MAX_CHUNKS 65536U
+#define WH_MAX_PIECES (1U << 20)
+#define WH_MAX_SECTION_BYTES (32U << 20) /* for each one that is read whole */
+
+/* Symbols fall into classes by code length. The last class has those with no code, which occur
+ * only inside phrases. In a class, tokens come before phrases. */
+#define WH_UNCODED (WH_MAX_CODE_BITS + 1)
+#define WH_CLASSES (WH_UNCODED + 1)
+
+typedef struct wh_classes {
+    uint32_t tokens[WH_CLASSES], phrases[WH_CLASSES];
+} wh_classes;
+
+enum {
+    WH_BLOCK_RAW = 1,       /* stored as it is */
+    WH_BLOCK_ENDS_LINE = 2, /* its last byte is LF */
+    /* It has fewer than WH_DENSE_RUNS runs, or a word with no atom. So a few words of a phrase may
+     * reach right across it, or lie many symbols apart in it. */
+    WH_BLOCK_SPARSE = 4,
+    WH_BLOCK_FLAGS = 7
+};
+
+#define WH_DENSE_RUNS 256U
+
+/* A symbol's *spelling* is its text, then a space if it has WH_TOKEN_SPACED_END. The space is
+ * dropped unless the next symbol has WH_TOKEN_SPACED_START. */
+static inline uint32_t wh_trailing_space(uint32_t flags)
+{
+    return flags >> 1 & 1;
+}
+
+static inline uint32_t wh_dropped_space(uint32_t left_flags, uint32_t right_flags)
+{
+    return wh_trailing_space(left_flags) & ~right_flags & WH_TOKEN_SPACED_START;
+}
+
+static inline uint32_t wh_phrase_flags(uint32_t left_flags, uint32_t right_flags)
+{
+    return (left_flags & WH_TOKEN_SPACED_START) | (right_flags & WH_TOKEN_SPACED_END);
+}
+
+typedef struct wh_phrase {
+    uint32_t left, right;
+} wh_phrase;
+
+#endif

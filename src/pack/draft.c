@@ -1,0 +1,170 @@
+#include "pack/draft.h"
+
+#include "base/lines.h"
+#include "base/region.h"
+#include "base/sort.h"
+#include "format/keys.h"
+
+#include <stdlib.h>
+
+enum {
+    TOKENS_A_JOB = 8192,
+    BLOCKS_A_JOB = 8,
+    FREQUENCY_BANDS = 33
+};
+
+typedef struct settling {
+    wh_draft *draft;
+    const wh_token_list *list;
+    wh_keyed *sorted; /* prefix and old number */
+    uint32_t *new_numbers;
+} settling;
+
+static wh_status find_prefixes(void *context, size_t job, uint32_t worker)
+{
+    (void)worker;
+    const settling *const work = context;
+    const size_t end = WH_MIN((job + 1) * TOKENS_A_JOB, work->list->count);
+    wh_buffer scratch = {0};
+    wh_status status = WH_OK;
+    for (size_t i = job * TOKENS_A_JOB; i < end && status == WH_OK; i++) {
+        const wh_spelling spelling = work->list->spellings[i];
+        work->sorted[i].value = (uint32_t)i;
+        status = wh_token_prefix(work->list->text + spelling.offset, spelling.len, &scratch,
+                                 &work->sorted[i].key);
+    }
+    wh_buffer_free(&scratch);
+    return status;
+}
+
+static int ascii_lower(uint8_t byte)
+{
+    return byte >= 'A' && byte <= 'Z' ? byte + 'a' - 'A' : byte;
+}
+
+/* Case aside first, so that neighbours share as much as they can. */
+static int compare_spellings(const void *a, const void *b, void *context)
+{
+    const wh_token_list *const list = context;
+    const wh_spelling left = list->spellings[*(const uint32_t *)a];
+    const wh_spelling right = list->spellings[*(const uint32_t *)b];
+    const uint8_t *const x = list->text + left.offset, *const y = list->text + right.offset;
+    for (uint32_t i = 0; i < left.len && i < right.len; i++) {
+        if (x[i] != y[i] && ascii_lower(x[i]) != ascii_lower(y[i]))
+            return ascii_lower(x[i]) - ascii_lower(y[i]);
+    }
+    return left.len != right.len ? (left.len < right.len ? -1 : 1) : memcmp(x, y, left.len);
+}
+
+/* Orders each run of equal prefixes that starts in this job's share. */
+static wh_status order_ties(void *context, size_t job, uint32_t worker)
+{
+    (void)worker;
+    const settling *const work = context;
+    const wh_keyed *const sorted = work->sorted;
+    uint32_t *const order = work->draft->key_order;
+    const size_t count = work->list->count, end = WH_MIN((job + 1) * TOKENS_A_JOB, count);
+    size_t start = job * TOKENS_A_JOB;
+    while (start > 0 && start < end && sorted[start].key == sorted[start - 1].key) start++;
+    while (start < end) {
+        size_t stop = start;
+        for (; stop < count && sorted[stop].key == sorted[start].key; stop++)
+            order[stop] = sorted[stop].value;
+        if (stop - start > 1)
+            qsort_r(order + start, stop - start, sizeof *order, compare_spellings,
+                    (void *)work->list);
+        start = stop;
+    }
+    return WH_OK;
+}
+
+static uint32_t frequency_band(wh_tally tally)
+{
+    return 32 - wh_bit_width(tally.count);
+}
+
+static void assign_numbers(const settling *work, const wh_tally *tallies)
+{
+    wh_draft *const draft = work->draft;
+    const wh_token_list *const list = work->list;
+    uint32_t next[FREQUENCY_BANDS + 1] = {0};
+    for (uint32_t old = 0; old < list->count; old++) next[frequency_band(tallies[old]) + 1]++;
+    for (size_t band = 1; band < FREQUENCY_BANDS; band++) next[band] += next[band - 1];
+    for (uint32_t place = 0; place < list->count; place++) {
+        const uint32_t old = draft->key_order[place];
+        const uint32_t number = next[frequency_band(tallies[old])]++;
+        const wh_spelling spelling = list->spellings[old];
+        const uint8_t flags = list->flags[old] & (WH_TOKEN_ATOMLESS - 1);
+        const size_t lines =
+            flags & WH_TOKEN_WORD ? 0 : wh_count_lines(list->text + spelling.offset, spelling.len);
+        work->new_numbers[old] = draft->key_order[place] = number;
+        draft->tokens[number] = (wh_draft_token){work->sorted[place].key, spelling, tallies[old]};
+        draft->symbols.items[number] =
+            (wh_draft_symbol){.bytes = spelling.len + wh_trailing_space(flags),
+                              .lines = (uint32_t)lines,
+                              .flags = flags};
+        draft->counts.items[number] = tallies[old].count;
+    }
+    draft->symbols.count = draft->counts.count = list->count;
+}
+
+static void renumber(uint32_t *numbers, size_t count, const uint32_t *new_numbers)
+{
+    for (size_t i = 0; i < count; i++) numbers[i] = new_numbers[numbers[i]];
+}
+
+static wh_status renumber_blocks(void *context, size_t job, uint32_t worker)
+{
+    (void)worker;
+    const settling *const work = context;
+    const size_t end = WH_MIN((job + 1) * BLOCKS_A_JOB, work->draft->blocks.count);
+    for (size_t i = job * BLOCKS_A_JOB; i < end; i++) {
+        const wh_draft_block *const block = &work->draft->blocks.items[i];
+        renumber(block->symbols, block->symbol_count, work->new_numbers);
+        renumber(block->distinct, block->distinct_count, work->new_numbers);
+    }
+    return WH_OK;
+}
+
+static wh_status settle(settling *work, const wh_tally *tallies, wh_pool *pool)
+{
+    wh_draft *const draft = work->draft;
+    const size_t count = work->list->count, jobs = (count + TOKENS_A_JOB - 1) / TOKENS_A_JOB;
+    if (!draft->tokens || !draft->key_order || !work->sorted || !work->new_numbers)
+        return wh_fail_nomem();
+    WH_TRY(WH_RESERVE(draft->symbols, count));
+    WH_TRY(WH_RESERVE(draft->counts, count));
+    WH_TRY(wh_pool_run(pool, find_prefixes, work, jobs));
+    WH_TRY(wh_sort_keyed(work->sorted, count));
+    WH_TRY(wh_pool_run(pool, order_ties, work, jobs));
+    assign_numbers(work, tallies);
+    return wh_pool_run(pool, renumber_blocks, work,
+                       (draft->blocks.count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
+}
+
+wh_status wh_draft_settle_tokens(wh_draft *draft, const wh_token_list *list,
+                                 const wh_tally *tallies, wh_pool *pool)
+{
+    const size_t count = list->count;
+    draft->token_text = list->text;
+    draft->token_count = list->count;
+    draft->tokens = wh_region_new(count * sizeof *draft->tokens, WH_REGION_DENSE);
+    draft->key_order = wh_region_new(count * sizeof *draft->key_order, WH_REGION_DENSE);
+    settling work = {draft, list, wh_region_new(count * sizeof(wh_keyed), WH_REGION_DENSE),
+                     wh_region_new(count * sizeof(uint32_t), WH_REGION_DENSE)};
+    const wh_status status = settle(&work, tallies, pool);
+    wh_region_free(work.sorted);
+    wh_region_free(work.new_numbers);
+    return status;
+}
+
+void wh_draft_clear(wh_draft *draft)
+{
+    free(draft->blocks.items);
+    wh_region_free(draft->tokens);
+    wh_region_free(draft->key_order);
+    free(draft->phrases.items);
+    free(draft->symbols.items);
+    free(draft->counts.items);
+    *draft = (wh_draft){0};
+}

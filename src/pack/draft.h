@@ -1,0 +1,54 @@
+/* A segment in memory, between tokenizing and encoding. */
+#ifndef WH_PACK_DRAFT_H
+#define WH_PACK_DRAFT_H
+
+#include "base/pool.h"
+#include "pack/lexicon.h"
+
+typedef struct wh_draft_block {
+    uint32_t *symbols;  /* has room for all its tokens, also after phrases replace some */
+    uint32_t *distinct; /* each of its tokens once */
+    uint32_t *seams;    /* hashes of the atoms that tokens cut, and of their parts */
+    uint8_t *raw;       /* the text, for WH_BLOCK_RAW */
+    uint32_t symbol_count, distinct_count, seam_count;
+    uint32_t text_bytes, lines, flags;
+    bool cuts_atom; /* it starts or ends inside one */
+} wh_draft_block;
+
+typedef struct wh_tally {
+    uint32_t count, blocks;
+} wh_tally;
+
+typedef struct wh_draft_token {
+    uint64_t prefix; /* see wh_token_prefix() */
+    wh_spelling spelling;
+    wh_tally tally;
+} wh_draft_token;
+
+typedef struct wh_draft_symbol {
+    uint32_t bytes, lines; /* of its spelling */
+    uint8_t flags;
+    uint8_t depth; /* 0 for a token; for a phrase, more than that of either part */
+    bool dropped;  /* a phrase that did not pay */
+} wh_draft_symbol;
+
+/* Symbols are numbered tokens first. Each array is the draft's own. */
+typedef struct wh_draft {
+    WH_ARRAY(wh_draft_block) blocks;
+    const uint8_t *token_text;
+    uint32_t token_count;
+    wh_draft_token *tokens;
+    uint32_t *key_order; /* the tokens by prefix */
+    WH_ARRAY(wh_phrase) phrases;
+    WH_ARRAY(wh_draft_symbol) symbols;
+    WH_ARRAY(uint64_t) counts; /* of each symbol in the blocks */
+} wh_draft;
+
+/* Fills in the tokens, and renumbers them in the blocks: in an order that depends on the text
+ * alone, with the frequent ones together so that tables by number stay in cache. */
+wh_status wh_draft_settle_tokens(wh_draft *draft, const wh_token_list *list,
+                                 const wh_tally *tallies, wh_pool *pool);
+
+void wh_draft_clear(wh_draft *draft);
+
+#endif

@@ -1,0 +1,341 @@
+#include "pack/drafter.h"
+
+#include "base/lines.h"
+#include "base/region.h"
+#include "base/sort.h"
+#include "format/keys.h"
+
+#include <stdlib.h>
+
+enum {
+    SMALL_WAVE_BYTES = 128 << 10,
+    NOISE_SAMPLES = 4096,
+    MIN_NOISE_BYTES = 1024,
+    NOISE_ODDS = 128, /* two bytes of noise are equal less often than once in so many tries */
+    WORST_DRAFT_BYTES_EACH = 24,
+    MAX_DRAFT_BLOCKS = 48000 /* leaves room for a wave below WH_MAX_BLOCKS */
+};
+
+typedef struct worker_state {
+    wh_tokenizer *tokenizer;
+    wh_numbers numbers, distinct, seams;
+    wh_buffer key;
+    uint32_t *in_block; /* by token; zeros between blocks */
+    wh_tally *tallies;
+    WH_PADDING;
+} worker_state;
+
+struct wh_drafter {
+    const wh_settings *settings;
+    wh_pool *pool;
+    worker_state *workers;
+    wh_wave *wave;
+
+    wh_draft draft;
+    wh_lexicon *lexicon;
+    uint8_t *store; /* what the draft's blocks point into */
+    atomic_size_t store_used;
+    uint64_t text_bytes;
+    wh_region_use use; /* of the arrays that are sized for the worst */
+};
+
+static size_t most_wave_bytes(const wh_settings *settings)
+{
+    return settings->wave_bytes + settings->max_block_bytes + 8;
+}
+
+static size_t most_tokens(const wh_settings *settings)
+{
+    return settings->tokens + most_wave_bytes(settings);
+}
+
+wh_status wh_drafter_new(const wh_settings *settings, wh_pool *pool, wh_drafter **out)
+{
+    wh_drafter *const drafter = calloc(1, sizeof *drafter);
+    if (!drafter) return wh_fail_nomem();
+    drafter->settings = settings;
+    drafter->pool = pool;
+    drafter->workers = calloc(wh_pool_size(pool), sizeof *drafter->workers);
+    /* The first is made now, so that a wrong locale is reported before any work. */
+    const wh_status status = drafter->workers
+                                 ? wh_tokenizer_new(settings->locale, wh_cpu_level(), false,
+                                                    &drafter->workers[0].tokenizer)
+                                 : wh_fail_nomem();
+    if (status == WH_OK)
+        *out = drafter;
+    else
+        wh_drafter_free(drafter);
+    return status;
+}
+
+static void free_tallies(wh_drafter *drafter)
+{
+    for (uint32_t i = 0; drafter->workers && i < wh_pool_size(drafter->pool); i++) {
+        worker_state *const worker = &drafter->workers[i];
+        wh_region_free(worker->in_block);
+        wh_region_free(worker->tallies);
+        worker->in_block = NULL;
+        worker->tallies = NULL;
+    }
+}
+
+void wh_drafter_reset(wh_drafter *drafter)
+{
+    free_tallies(drafter);
+    wh_draft_clear(&drafter->draft);
+    wh_lexicon_free(drafter->lexicon);
+    drafter->lexicon = NULL;
+    drafter->store_used = 0;
+    drafter->text_bytes = 0;
+}
+
+void wh_drafter_free(wh_drafter *drafter)
+{
+    if (!drafter) return;
+    wh_drafter_reset(drafter);
+    for (uint32_t i = 0; drafter->workers && i < wh_pool_size(drafter->pool); i++) {
+        worker_state *const worker = &drafter->workers[i];
+        wh_tokenizer_free(worker->tokenizer);
+        free(worker->numbers.items);
+        free(worker->distinct.items);
+        free(worker->seams.items);
+        wh_buffer_free(&worker->key);
+    }
+    wh_region_free(drafter->store);
+    free(drafter->workers);
+    free(drafter);
+}
+
+static void *keep(wh_drafter *drafter, const void *bytes, size_t len)
+{
+    uint8_t *const kept =
+        drafter->store + atomic_fetch_add(&drafter->store_used, (len + 3) / 4 * 4);
+    return len ? memcpy(kept, bytes, len) : kept;
+}
+
+static bool is_noise(const uint8_t *text, size_t len)
+{
+    if (len < MIN_NOISE_BYTES) return false;
+    const size_t step = len / NOISE_SAMPLES | 1;
+    uint32_t seen[256] = {0};
+    uint64_t samples = 0, equal_pairs = 0;
+    for (size_t at = 0; at < len; at += step, samples++) equal_pairs += seen[text[at]]++;
+    return equal_pairs * NOISE_ODDS < samples * (samples - 1) / 2;
+}
+
+/* Shares the block's lines and words among its pieces. Returns all its tokens' flags, ORed. */
+static uint32_t credit_pieces(const wh_drafter *drafter, wh_wave_block *block,
+                              const wh_token *tokens, const uint32_t *numbers, size_t count)
+{
+    const uint8_t *const text = drafter->wave->text.bytes + block->start;
+    const uint8_t *const flags = wh_lexicon_tokens(drafter->lexicon)->flags;
+    uint32_t all_flags = 0;
+    size_t next = 0;
+    for (size_t start = 0, i = block->first_piece; start < block->draft.text_bytes; i++) {
+        wh_portion *const piece = &drafter->wave->pieces.items[i];
+        const size_t end = WH_MIN(piece->end - block->start, block->draft.text_bytes);
+        size_t past = 0;
+        WH_PARTITION_POINT(past, count, tokens[past].start < end);
+        uint32_t word_bits = 0;
+        for (; next < past; next++) {
+            word_bits += flags[numbers[next]] & WH_TOKEN_WORD;
+            all_flags |= flags[numbers[next]];
+        }
+        const uint32_t lines = (uint32_t)wh_count_lines(text + start, end - start);
+        piece->words += word_bits / WH_TOKEN_WORD;
+        piece->lines += lines;
+        block->draft.lines += lines;
+        start = end;
+    }
+    return all_flags;
+}
+
+static void tally_tokens(worker_state *worker)
+{
+    uint32_t *restrict const in_block = worker->in_block, *restrict const distinct =
+                                                              worker->distinct.items;
+    const uint32_t *const numbers = worker->numbers.items;
+    size_t count = 0;
+    for (size_t i = 0, end = worker->numbers.count; i < end; i++) {
+        distinct[count] = numbers[i];
+        count += in_block[numbers[i]]++ == 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+        worker->tallies[distinct[i]].count += in_block[distinct[i]];
+        worker->tallies[distinct[i]].blocks++;
+        in_block[distinct[i]] = 0;
+    }
+    worker->distinct.count = count;
+}
+
+static wh_status add_seam(worker_state *worker, const uint8_t *text, size_t start, size_t end)
+{
+    WH_TRY(wh_key_of(text, (wh_range){start, end}, &worker->key));
+    return WH_PUSH(worker->seams, wh_key_hash(worker->key.bytes, worker->key.len));
+}
+
+/* Notes each atom that a join cuts, and its parts. Only a search for one of those has to look at
+ * the joins: the atom is in no token, and the parts are in tokens without being atoms. */
+static wh_status find_seams(worker_state *worker, const uint8_t *text, size_t len,
+                            const wh_token *tokens, size_t count)
+{
+    wh_range atom = {0, 0};
+    size_t part_start = 0;
+    for (size_t i = 0; i <= count; i++) {
+        if (i < count && tokens[i].len > 0) continue;
+        const size_t cut = i < count ? tokens[i].start : len;
+        if (cut >= atom.end && part_start > atom.start) {
+            WH_TRY(add_seam(worker, text, part_start, atom.end));
+            WH_TRY(add_seam(worker, text, atom.start, atom.end));
+        }
+        while (cut >= atom.end && cut < len) {
+            if (!wh_next_atom(text, len, atom.end, &atom)) return WH_OK;
+            part_start = atom.start;
+        }
+        if (cut <= part_start || cut >= atom.end) continue;
+        WH_TRY(add_seam(worker, text, part_start, cut));
+        part_start = cut;
+    }
+    return WH_OK;
+}
+
+static wh_status equip(const wh_drafter *drafter, worker_state *worker)
+{
+    if (!worker->tokenizer)
+        WH_TRY(
+            wh_tokenizer_new(drafter->settings->locale, wh_cpu_level(), false, &worker->tokenizer));
+    const size_t tokens = most_tokens(drafter->settings);
+    if (!worker->in_block)
+        worker->in_block = wh_region_new(tokens * sizeof(uint32_t), drafter->use);
+    if (!worker->tallies) worker->tallies = wh_region_new(tokens * sizeof(wh_tally), drafter->use);
+    return worker->in_block && worker->tallies ? WH_OK : wh_fail_nomem();
+}
+
+static bool has_join(const wh_token *tokens, size_t count)
+{
+    uint32_t empty = 0;
+    for (size_t i = 0; i < count; i++) empty |= tokens[i].len == 0;
+    return empty;
+}
+
+/* Leaves the block undone if the lexicon needs more room. */
+static wh_status tokenize_block(wh_drafter *drafter, worker_state *worker, wh_wave_block *block)
+{
+    wh_draft_block *const draft = &block->draft;
+    const uint8_t *const text = drafter->wave->text.bytes + block->start;
+    const wh_token *tokens = NULL;
+    size_t count = 0;
+    WH_TRY(equip(drafter, worker));
+    WH_TRY(wh_tokenize(worker->tokenizer, text, draft->text_bytes, &tokens, &count));
+    WH_TRY(WH_RESERVE(worker->numbers, count + 2));
+    WH_TRY(WH_RESERVE(worker->distinct, count + 2));
+
+    /* A block that is cut inside an atom has a join at each end, so that searches look there. */
+    const size_t edge = draft->cuts_atom;
+    uint32_t *const numbers = worker->numbers.items;
+    if (!wh_lexicon_number(drafter->lexicon, text, &(wh_token){0, 0}, edge, numbers) ||
+        !wh_lexicon_number(drafter->lexicon, text, tokens, count, numbers + edge))
+        return WH_OK;
+    numbers[count + edge] = numbers[0];
+    worker->numbers.count = count + 2 * edge;
+    tally_tokens(worker);
+    worker->seams.count = 0;
+    if (has_join(tokens, count)) WH_TRY(find_seams(worker, text, draft->text_bytes, tokens, count));
+
+    size_t runs_short = WH_DENSE_RUNS;
+    wh_skip_runs_forward(text, draft->text_bytes, 0, &runs_short);
+    if ((credit_pieces(drafter, block, tokens, numbers + edge, count) & WH_TOKEN_ATOMLESS) ||
+        runs_short)
+        draft->flags |= WH_BLOCK_SPARSE;
+    draft->symbol_count = (uint32_t)worker->numbers.count;
+    draft->distinct_count = (uint32_t)worker->distinct.count;
+    draft->seam_count = (uint32_t)wh_sort_distinct(worker->seams.items, worker->seams.count);
+    draft->symbols = keep(drafter, numbers, draft->symbol_count * sizeof *numbers);
+    draft->distinct =
+        keep(drafter, worker->distinct.items, draft->distinct_count * sizeof *numbers);
+    draft->seams = keep(drafter, worker->seams.items, draft->seam_count * sizeof *numbers);
+    block->is_done = true;
+    return WH_OK;
+}
+
+static wh_status draft_block(void *context, size_t job, uint32_t worker)
+{
+    wh_drafter *const drafter = context;
+    wh_wave_block *const block = &drafter->wave->blocks.items[job];
+    const uint8_t *const text = drafter->wave->text.bytes + block->start;
+    if (block->is_done) return WH_OK;
+    if (!block->is_binary || !is_noise(text, block->draft.text_bytes))
+        return tokenize_block(drafter, &drafter->workers[worker], block);
+    block->draft.raw = keep(drafter, text, block->draft.text_bytes);
+    block->draft.flags |= WH_BLOCK_RAW | WH_BLOCK_SPARSE;
+    credit_pieces(drafter, block, NULL, NULL, 0);
+    block->is_done = true;
+    return WH_OK;
+}
+
+static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
+{
+    const wh_settings *const settings = drafter->settings;
+    drafter->use = wave_bytes < SMALL_WAVE_BYTES ? WH_REGION_SPARSE : WH_REGION_DENSE;
+    if (!drafter->store)
+        drafter->store = wh_region_new(settings->draft_bytes +
+                                           WORST_DRAFT_BYTES_EACH * most_wave_bytes(settings),
+                                       drafter->use);
+    if (!drafter->store) return wh_fail_nomem();
+    if (drafter->lexicon) return WH_OK;
+    return wh_lexicon_new(most_tokens(settings), settings->token_bytes + most_wave_bytes(settings),
+                          drafter->use, &drafter->lexicon);
+}
+
+wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)
+{
+    WH_TRY(begin_draft(drafter, wave->cut_bytes));
+    WH_TRY(wh_lexicon_make_room(drafter->lexicon, wave->cut_bytes / 64));
+    drafter->wave = wave;
+    wh_pool_start(drafter->pool, draft_block, drafter, wave->blocks.count);
+    return WH_OK;
+}
+
+wh_status wh_drafter_finish(wh_drafter *drafter)
+{
+    const wh_wave *const wave = drafter->wave;
+    WH_TRY(wh_pool_finish(drafter->pool));
+    for (size_t i = 0; i < wave->blocks.count; i++) {
+        while (!wave->blocks.items[i].is_done) {
+            WH_TRY(wh_lexicon_make_room(drafter->lexicon, 0));
+            WH_TRY(wh_pool_run(drafter->pool, draft_block, drafter, wave->blocks.count));
+        }
+        WH_TRY(WH_PUSH(drafter->draft.blocks, wave->blocks.items[i].draft));
+    }
+    drafter->text_bytes += wave->cut_bytes;
+    return WH_OK;
+}
+
+bool wh_drafter_is_full(const wh_drafter *drafter)
+{
+    const wh_settings *const settings = drafter->settings;
+    const wh_token_list *const tokens = wh_lexicon_tokens(drafter->lexicon);
+    return drafter->store_used >= settings->draft_bytes ||
+           drafter->text_bytes >= settings->segment_bytes ||
+           drafter->draft.blocks.count >= MAX_DRAFT_BLOCKS || tokens->count >= settings->tokens ||
+           tokens->text_bytes >= settings->token_bytes;
+}
+
+wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
+{
+    wh_lexicon_close(drafter->lexicon);
+    const wh_token_list *const tokens = wh_lexicon_tokens(drafter->lexicon);
+    WH_TRY(equip(drafter, &drafter->workers[0]));
+    wh_tally *const totals = drafter->workers[0].tallies;
+    for (uint32_t i = 1; i < wh_pool_size(drafter->pool); i++) {
+        const wh_tally *const tallies = drafter->workers[i].tallies;
+        for (uint32_t token = 0; tallies && token < tokens->count; token++) {
+            totals[token].count += tallies[token].count;
+            totals[token].blocks += tallies[token].blocks;
+        }
+    }
+    WH_TRY(wh_draft_settle_tokens(&drafter->draft, tokens, totals, drafter->pool));
+    free_tallies(drafter);
+    *draft = &drafter->draft;
+    return WH_OK;
+}

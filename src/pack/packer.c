@@ -1,0 +1,257 @@
+#include "pack/packer.h"
+
+#include "pack/drafter.h"
+#include "pack/segment_writer.h"
+
+#include <stdlib.h>
+
+/* A document whose row is not written yet. */
+typedef struct pending {
+    wh_kept_document kept;
+    uint64_t end; /* in the stream; UINT64_MAX while it is open */
+    uint64_t drafted_bytes;
+    bool is_abandoned;
+} pending;
+
+struct wh_packer {
+    wh_settings settings;
+    wh_staging *staging;
+    wh_pool *pool;
+    wh_drafter *drafter;
+
+    WH_ARRAY(pending) documents; /* the first is the segment's first piece */
+    size_t document_bytes;
+    uint64_t next_id;
+    uint8_t last_byte;
+
+    wh_wave waves[2];
+    wh_wave *filling, *running;          /* `running` may be NULL */
+    uint64_t filling_start;              /* in the stream */
+    size_t filling_first, running_first; /* each one's first document */
+    size_t submitted_bytes;              /* `document_bytes` when the running wave started */
+
+    wh_directory directory; /* the pieces drafted so far */
+};
+
+wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_packer **out)
+{
+    wh_packer *const packer = calloc(1, sizeof *packer);
+    if (!packer) return wh_fail_nomem();
+    packer->staging = staging;
+    packer->next_id = staging->catalog.root.next_document;
+    packer->filling = &packer->waves[0];
+    wh_status status = wh_settings_from(options, &packer->settings);
+    if (status == WH_OK) status = wh_pool_new(packer->settings.threads, &packer->pool);
+    if (status == WH_OK) status = wh_drafter_new(&packer->settings, packer->pool, &packer->drafter);
+    if (status == WH_OK)
+        *out = packer;
+    else
+        wh_packer_free(packer);
+    return status;
+}
+
+void wh_packer_free(wh_packer *packer)
+{
+    if (!packer) return;
+    if (packer->pool) wh_pool_cancel(packer->pool);
+    wh_drafter_free(packer->drafter);
+    wh_pool_free(packer->pool);
+    for (size_t i = 0; i < packer->documents.count; i++)
+        wh_document_forget(&packer->documents.items[i].kept);
+    free(packer->documents.items);
+    wh_wave_clear(&packer->waves[0]);
+    wh_wave_clear(&packer->waves[1]);
+    wh_directory_clear(&packer->directory);
+    free(packer);
+}
+
+static size_t memory_of(const pending *document)
+{
+    return sizeof *document + sizeof(wh_piece_entry) + strlen(document->kept.row.about.name) +
+           WH_ENCODING_NAME_BYTES;
+}
+
+/* Waits for the running wave, and credits its pieces to the segment and to their documents. */
+static wh_status absorb_wave(wh_packer *packer)
+{
+    const wh_wave *const wave = packer->running;
+    if (!wave) return WH_OK;
+    packer->running = NULL;
+    WH_TRY(wh_drafter_finish(packer->drafter));
+    wh_directory *const directory = &packer->directory;
+    if (directory->pieces.count == 0) {
+        const pending *const first = &packer->documents.items[0];
+        directory->before = (wh_piece_entry){first->drafted_bytes, first->kept.row.about.lines};
+        WH_TRY(WH_PUSH(directory->pieces, (wh_piece_entry){0, 0}));
+    }
+    for (size_t i = 0, start = 0; i < wave->pieces.count; i++) {
+        const wh_portion *const piece = &wave->pieces.items[i];
+        const size_t index = packer->running_first + i,
+                     bytes = WH_MIN(piece->end, wave->cut_bytes) - start;
+        if (index == wh_piece_count(directory)) {
+            const wh_piece_entry so_far = directory->pieces.items[index];
+            WH_TRY(WH_PUSH(directory->pieces, so_far));
+        }
+        directory->pieces.items[index + 1].byte += bytes;
+        directory->pieces.items[index + 1].line += piece->lines;
+        pending *const document = &packer->documents.items[index];
+        document->drafted_bytes += bytes;
+        document->kept.row.about.lines += piece->lines;
+        document->kept.row.about.words += piece->words;
+        start += bytes;
+    }
+    return WH_OK;
+}
+
+/* Writes the segment, and the rows of the documents that end in it. */
+static wh_status end_segment(wh_packer *packer, bool is_last)
+{
+    wh_staging *const staging = packer->staging;
+    pending *const documents = packer->documents.items;
+    wh_draft *draft = NULL;
+    WH_TRY(wh_drafter_settle(packer->drafter, &draft));
+    WH_TRY(wh_write_segment(staging, &packer->settings, packer->pool, draft, &packer->directory,
+                            documents[0].kept.row.about.id, is_last));
+    wh_drafter_reset(packer->drafter);
+    wh_directory_clear(&packer->directory);
+
+    const size_t ended = packer->filling_first;
+    for (size_t i = 0; i < ended; i++) {
+        const wh_document_row *const row = &documents[i].kept.row;
+        WH_TRY(documents[i].is_abandoned
+                   ? wh_catalog_mark_removed(&staging->catalog, row->about.id)
+                   : wh_document_add(staging->db, &staging->catalog.root, row));
+        packer->document_bytes -= memory_of(&documents[i]);
+        wh_document_forget(&documents[i].kept);
+    }
+    packer->documents.count -= ended;
+    memmove(documents, documents + ended, packer->documents.count * sizeof *documents);
+    packer->filling_first = 0;
+    return WH_OK;
+}
+
+static wh_status cut_wave(wh_packer *packer, bool takes_all)
+{
+    wh_wave *const wave = packer->filling;
+    const size_t count = packer->documents.count - packer->filling_first;
+    WH_TRY(WH_RESERVE(wave->pieces, count));
+    WH_TRY(wh_buffer_reserve(&wave->text, 0));
+    wave->pieces.count = count;
+    for (size_t i = 0; i < count; i++) {
+        const pending *const document = &packer->documents.items[packer->filling_first + i];
+        wave->pieces.items[i] = (wh_portion){
+            .end = (size_t)WH_MIN(document->end - packer->filling_start, wave->text.len),
+            .is_binary = strcmp(document->kept.row.about.encoding, WH_ENCODING_RAW) == 0};
+    }
+    WH_TRY(wh_wave_cut(wave, &packer->settings, takes_all));
+    /* Documents that start in the part left over belong to the next wave alone. */
+    while (!takes_all && wave->pieces.count > 1 &&
+           wave->pieces.items[wave->pieces.count - 2].end >= wave->cut_bytes)
+        wave->pieces.count--;
+    return WH_OK;
+}
+
+/* With `takes_all`, no document may be open. */
+static wh_status submit_wave(wh_packer *packer, bool takes_all)
+{
+    const wh_settings *const settings = &packer->settings;
+    WH_TRY(cut_wave(packer, takes_all));
+    WH_TRY(absorb_wave(packer));
+    if (packer->directory.pieces.count > 0 &&
+        (wh_drafter_is_full(packer->drafter) || packer->document_bytes > settings->document_bytes))
+        WH_TRY(end_segment(packer, false));
+
+    wh_wave *const wave = packer->filling, *const next = &packer->waves[wave == &packer->waves[0]];
+    next->text.len = 0;
+    next->starts_in_atom = wave->ends_in_atom;
+    WH_TRY(wh_buffer_append(&next->text, wave->text.bytes + wave->cut_bytes,
+                            wave->text.len - wave->cut_bytes));
+    WH_TRY(wh_drafter_start(packer->drafter, wave));
+    packer->running = wave;
+    packer->running_first = packer->filling_first;
+    packer->filling = next;
+    packer->filling_start += wave->cut_bytes;
+    packer->filling_first += wave->pieces.count - 1;
+    packer->filling_first +=
+        packer->documents.items[packer->filling_first].end <= packer->filling_start;
+    packer->submitted_bytes = packer->document_bytes;
+    return WH_OK;
+}
+
+wh_status wh_packer_begin(wh_packer *packer, const wh_document_row *row)
+{
+    WH_TRY(WH_RESERVE(packer->documents, packer->documents.count + 1));
+    pending document = {.end = UINT64_MAX};
+    WH_TRY(wh_document_keep(&document.kept, row));
+    wh_document_row *const kept = &document.kept.row;
+    kept->about.id = packer->next_id++;
+    kept->about.lines = kept->about.words = kept->text_bytes = 0;
+    packer->documents.items[packer->documents.count++] = document;
+    packer->document_bytes += memory_of(&document);
+    packer->last_byte = '\n';
+    return WH_OK;
+}
+
+static wh_status append(wh_packer *packer, const uint8_t *text, size_t len)
+{
+    const size_t full = packer->settings.wave_bytes + packer->settings.max_block_bytes + 4;
+    while (len > 0) {
+        if (packer->filling->text.len == full) WH_TRY(submit_wave(packer, false));
+        wh_buffer *const buffer = &packer->filling->text;
+        const size_t part = WH_MIN(len, full - buffer->len);
+        WH_TRY(wh_buffer_append(buffer, text, part));
+        packer->last_byte = text[part - 1];
+        text += part;
+        len -= part;
+    }
+    return WH_OK;
+}
+
+static pending *open_document(const wh_packer *packer)
+{
+    return &packer->documents.items[packer->documents.count - 1];
+}
+
+wh_status wh_packer_text(wh_packer *packer, const uint8_t *text, size_t len)
+{
+    open_document(packer)->kept.row.text_bytes += len;
+    return append(packer, text, len);
+}
+
+wh_status wh_packer_end(wh_packer *packer, uint64_t size, uint64_t digest)
+{
+    /* So that no line, and no word, runs from one document into the next. */
+    if (packer->last_byte != '\n') WH_TRY(append(packer, (const uint8_t *)"\n", 1));
+    pending *const document = open_document(packer);
+    document->kept.row.about.size = size;
+    document->kept.row.digest = digest;
+    document->end = packer->filling_start + packer->filling->text.len;
+    const bool is_crowded =
+        packer->documents.count - packer->filling_first >= packer->settings.wave_documents ||
+        packer->document_bytes - packer->submitted_bytes > packer->settings.document_bytes / 2;
+    return is_crowded ? submit_wave(packer, true) : WH_OK;
+}
+
+wh_status wh_packer_abandon(wh_packer *packer)
+{
+    open_document(packer)->is_abandoned = true;
+    return wh_packer_end(packer, 0, 0);
+}
+
+wh_status wh_packer_finish(wh_packer *packer, uint64_t *superseded)
+{
+    if (packer->filling_first < packer->documents.count) WH_TRY(submit_wave(packer, true));
+    WH_TRY(absorb_wave(packer));
+    *superseded = 0;
+    if (packer->documents.count == 0) return WH_OK;
+    WH_TRY(end_segment(packer, true));
+
+    wh_staging *const staging = packer->staging;
+    wh_document_ids ids = {0};
+    wh_status status = wh_documents_find_superseded(staging->db, &ids);
+    for (size_t i = 0; status == WH_OK && i < ids.count; i++)
+        status = wh_document_remove(staging->db, &staging->catalog, ids.items[i]);
+    *superseded = ids.count;
+    free(ids.items);
+    return status;
+}

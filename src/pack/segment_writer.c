@@ -1,0 +1,156 @@
+#include "pack/segment_writer.h"
+
+#include "format/block.h"
+#include "pack/tables.h"
+#include "store/data.h"
+#include "text/unicode/unicode.h"
+
+#include <stdlib.h>
+
+enum {
+    BLOCKS_A_JOB = 8,
+    JOBS_A_FLUSH = 16
+};
+
+typedef struct job_output {
+    wh_buffer bytes;
+    size_t ends[BLOCKS_A_JOB];
+    uint64_t sync_bytes;
+    wh_sync_points scratch;
+} job_output;
+
+typedef struct segment_writer {
+    wh_staging *staging;
+    const wh_settings *settings;
+    wh_pool *pool;
+    wh_draft *draft;
+    wh_directory *directory;
+    wh_codebook codebook;
+    wh_buffer sections[WH_SECTIONS], directory_bytes;
+    job_output *outputs; /* by slot */
+    wh_data_writer writer;
+} segment_writer;
+
+static size_t blocks_in_job(const segment_writer *work, size_t job)
+{
+    return WH_MIN(work->draft->blocks.count - job * BLOCKS_A_JOB, BLOCKS_A_JOB);
+}
+
+static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
+{
+    (void)worker;
+    const segment_writer *const work = context;
+    job_output *const out = &work->outputs[job % wh_pool_slots(work->pool)];
+    out->bytes.len = 0;
+    out->sync_bytes = 0;
+    for (size_t i = 0; i < blocks_in_job(work, job); i++) {
+        const wh_draft_block *const block = &work->draft->blocks.items[job * BLOCKS_A_JOB + i];
+        uint32_t table_bytes = 0;
+        WH_TRY(block->raw ? wh_buffer_append(&out->bytes, block->raw, block->text_bytes)
+                          : wh_block_write(block, work->codebook.coded, work->settings->span_log,
+                                           &out->scratch, &out->bytes, &table_bytes));
+        out->ends[i] = out->bytes.len;
+        out->sync_bytes += table_bytes;
+    }
+    return WH_OK;
+}
+
+static wh_status write_blocks(segment_writer *work)
+{
+    wh_directory *const directory = work->directory;
+    const size_t count = work->draft->blocks.count;
+    WH_TRY(WH_RESERVE(directory->blocks, count + 1));
+    directory->blocks.count = count + 1;
+    wh_block_entry *entry = directory->blocks.items;
+    *entry = (wh_block_entry){0};
+    size_t job = 0;
+    wh_status status;
+    wh_pool_start_ordered(work->pool, encode_blocks, work,
+                          (count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
+    while ((status = wh_pool_next(work->pool, &job)) == WH_OK) {
+        const job_output *const out = &work->outputs[job % wh_pool_slots(work->pool)];
+        for (size_t i = 0; i < blocks_in_job(work, job); i++, entry++) {
+            const wh_draft_block *const block = &work->draft->blocks.items[job * BLOCKS_A_JOB + i];
+            entry->symbols = block->symbol_count;
+            entry->flags = block->flags;
+            entry[1] = (wh_block_entry){.stored = work->writer.written + out->ends[i],
+                                        .byte = entry->byte + block->text_bytes,
+                                        .line = entry->line + block->lines};
+        }
+        directory->sync_bytes += out->sync_bytes;
+        WH_TRY(wh_data_write(&work->writer, out->bytes.bytes, out->bytes.len));
+        if (job % JOBS_A_FLUSH == JOBS_A_FLUSH - 1) wh_staging_flush_early(work->staging);
+    }
+    return status == WH_DONE ? WH_OK : status;
+}
+
+static uint64_t expected_bytes(const segment_writer *work, bool is_last)
+{
+    uint64_t bytes = work->codebook.payload_bits / 8;
+    for (size_t i = 0; i < WH_SECTIONS; i++) bytes += work->sections[i].len;
+    for (size_t i = 0; i < work->draft->blocks.count; i++)
+        bytes += work->draft->blocks.items[i].raw ? work->draft->blocks.items[i].text_bytes : 0;
+    return is_last ? bytes : 4 * bytes;
+}
+
+static wh_status write_all(segment_writer *work, uint64_t first_document, bool is_last)
+{
+    const wh_settings *const settings = work->settings;
+    wh_directory *const directory = work->directory;
+    WH_TRY(wh_learn_phrases(work->draft, &settings->phrases, work->pool));
+    WH_TRY(wh_codebook_build(work->draft, &work->codebook));
+    const wh_table_options options = {settings->chunk_tokens, settings->listed_share,
+                                      settings->zstd_level};
+    WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
+                           work->sections));
+    directory->span_log = settings->span_log;
+    directory->payload_bits = work->codebook.payload_bits;
+
+    wh_staging *const staging = work->staging;
+    WH_TRY(wh_staging_begin(staging, expected_bytes(work, is_last)));
+    wh_data_begin(&work->writer, staging->db, &staging->catalog.root);
+    WH_TRY(write_blocks(work));
+    WH_TRY(wh_directory_write(directory, &work->directory_bytes));
+    for (size_t i = 0; i < WH_SECTIONS; i++)
+        WH_TRY(wh_data_write(&work->writer, work->sections[i].bytes, work->sections[i].len));
+    WH_TRY(wh_data_write(&work->writer, work->directory_bytes.bytes, work->directory_bytes.len));
+    WH_TRY(wh_data_end(&work->writer));
+
+    const wh_piece_entry whole = directory->pieces.items[wh_piece_count(directory)];
+    wh_segment_row row = {.stored_bytes = work->writer.written,
+                          .directory_bytes = work->directory_bytes.len,
+                          .first_document = first_document,
+                          .documents = wh_piece_count(directory),
+                          .text_bytes = whole.byte,
+                          .lines = whole.line,
+                          .symbols = work->draft->token_count + work->codebook.phrase_count,
+                          .symbol_bytes = wh_symbol_bytes(directory),
+                          .icu_version = wh_tokenizer_version(),
+                          .unicode_version = wh_unicode_version()};
+    memcpy(row.locale, settings->locale, sizeof row.locale);
+    return wh_catalog_add_segment(staging->db, &staging->catalog, &row, &work->codebook.classes);
+}
+
+wh_status wh_write_segment(wh_staging *staging, const wh_settings *settings, wh_pool *pool,
+                           wh_draft *draft, wh_directory *directory, uint64_t first_document,
+                           bool is_last)
+{
+    segment_writer work = {.staging = staging,
+                           .settings = settings,
+                           .pool = pool,
+                           .draft = draft,
+                           .directory = directory,
+                           .outputs = calloc(wh_pool_slots(pool), sizeof(job_output))};
+    if (!work.outputs) return wh_fail_nomem();
+    const wh_status status = write_all(&work, first_document, is_last);
+    wh_pool_cancel(pool);
+    for (size_t i = 0; i < wh_pool_slots(pool); i++) {
+        wh_buffer_free(&work.outputs[i].bytes);
+        free(work.outputs[i].scratch.items);
+    }
+    for (size_t i = 0; i < WH_SECTIONS; i++) wh_buffer_free(&work.sections[i]);
+    wh_buffer_free(&work.directory_bytes);
+    wh_codebook_clear(&work.codebook);
+    free(work.outputs);
+    return status;
+}

@@ -1,0 +1,115 @@
+#include "pack/settings.h"
+
+#include "input/input.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define MIB (1ULL << 20)
+
+#define MIN_MEMORY (64 * MIB)
+#define MAX_MEMORY (8192 * MIB) /* counts in a segment are 32-bit */
+#define FIXED_MEMORY (WH_INPUT_MEMORY + 12 * MIB)
+#define MEMORY_A_THREAD (40 * MIB)
+
+enum {
+    MIN_BLOCK_BYTES = 4,
+    BLOCK_STRETCH = 2,
+    MAX_WAVE_BLOCKS = 2048
+};
+
+static wh_settings settings_of_level(wh_level level)
+{
+    if (level == WH_LEVEL_FAST)
+        return (wh_settings){.block_bytes = 128 << 10,
+                             .span_log = 8,
+                             .chunk_tokens = 512,
+                             .listed_share = 8,
+                             .zstd_level = 3};
+    if (level == WH_LEVEL_BEST)
+        return (wh_settings){.block_bytes = 512 << 10,
+                             .span_log = 10,
+                             .chunk_tokens = 4096,
+                             .listed_share = 16,
+                             .zstd_level = 19,
+                             .phrases = {.rounds = 60,
+                                         .opening_rounds = 8,
+                                         .worthwhile = 5000,
+                                         .cost_bits = 25,
+                                         .max_phrases = 1000 << 10,
+                                         .max_bytes = 4096,
+                                         .max_total_bytes = 24 * MIB}};
+    return (wh_settings){.block_bytes = 128 << 10,
+                         .span_log = 8,
+                         .chunk_tokens = 512,
+                         .listed_share = 6,
+                         .zstd_level = 6,
+                         .phrases = {.rounds = 12,
+                                     .opening_rounds = 2,
+                                     .worthwhile = 60,
+                                     .cost_bits = 30,
+                                     .max_phrases = 160 << 10,
+                                     .max_bytes = 255,
+                                     .max_total_bytes = 8 * MIB}};
+}
+
+static wh_status apply_tuning(const wh_pack_options *options, wh_settings *settings)
+{
+    const uint32_t span = options->span_symbols, block = options->block_bytes;
+    if (span && (span < 2 || span > 1U << WH_MAX_SPAN_LOG || (span & (span - 1))))
+        return wh_fail(WH_ERR_ARGUMENT, "the symbols in a span must be a power of two from 2 to %u",
+                       1U << WH_MAX_SPAN_LOG);
+    if (block > WH_MAX_BLOCK_BYTES)
+        return wh_fail(WH_ERR_ARGUMENT, "a block can hold at most %u bytes", WH_MAX_BLOCK_BYTES);
+    if (span) settings->span_log = wh_bit_width(span) - 1;
+    if (block) settings->block_bytes = WH_MAX(block, MIN_BLOCK_BYTES);
+    /* Chunks shrink with blocks, so that small tests have many of both. */
+    settings->chunk_tokens = WH_MIN(settings->chunk_tokens, WH_MAX(settings->block_bytes / 8, 2));
+    settings->max_block_bytes = WH_MIN(settings->block_bytes * BLOCK_STRETCH, WH_MAX_BLOCK_BYTES);
+    settings->segment_bytes = options->segment_bytes ? options->segment_bytes : UINT64_MAX;
+    return WH_OK;
+}
+
+/* The shares are sized for the worst text, which reaches every limit at once. The vocabulary's
+ * limits stop growing at the default, since a search must hold a vocabulary too. */
+static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
+{
+    const uint64_t decoders = expands ? memory / 4 : 0;
+    const uint64_t free_memory = memory - FIXED_MEMORY - decoders;
+    const uint64_t capped = WH_MIN(free_memory, WH_DEFAULT_MEMORY - FIXED_MEMORY);
+    settings->threads =
+        (uint32_t)WH_MIN(settings->threads, WH_MAX(free_memory / MEMORY_A_THREAD, 2));
+    settings->draft_bytes = (size_t)(free_memory / 2);
+    settings->document_bytes = (size_t)(capped / 32);
+    settings->tokens = (uint32_t)(capped / 1024);
+    settings->token_bytes = (uint32_t)(capped / 80);
+    wh_phrase_effort *const phrases = &settings->phrases;
+    phrases->max_sampled_symbols = capped / (settings->level == WH_LEVEL_BEST ? 24 : 48);
+    phrases->max_phrases = (uint32_t)WH_MIN(phrases->max_phrases, capped / 1024);
+
+    const uint64_t wave_bytes =
+        WH_MIN(capped / 240, (uint64_t)settings->block_bytes * MAX_WAVE_BLOCKS);
+    settings->wave_bytes = (size_t)WH_MIN(wave_bytes, settings->segment_bytes);
+    settings->wave_documents = MAX_WAVE_BLOCKS;
+}
+
+wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings)
+{
+    const char *const locale = options->locale ? options->locale : "";
+    if (options->level > WH_LEVEL_BEST)
+        return wh_fail(WH_ERR_ARGUMENT, "no such level: %d", (int)options->level);
+    if (strlen(locale) >= WH_LOCALE_BYTES)
+        return wh_fail(WH_ERR_ARGUMENT, "the locale's name is too long");
+    *settings = settings_of_level(options->level);
+    settings->level = options->level;
+    settings->threads = wh_thread_count(options->threads);
+    memcpy(settings->locale, locale, strlen(locale) + 1);
+    WH_TRY(apply_tuning(options, settings));
+
+    const uint64_t memory = options->memory ? options->memory : WH_DEFAULT_MEMORY;
+    if (memory < MIN_MEMORY)
+        wh_report(&options->observer, WH_NOTICE,
+                  "packing may need up to %llu MiB, so that is the memory bound", MIN_MEMORY / MIB);
+    share_memory(WH_MIN(WH_MAX(memory, MIN_MEMORY), MAX_MEMORY), options->expand, settings);
+    return WH_OK;
+}

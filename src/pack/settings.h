@@ -1,0 +1,30 @@
+/* What a level and a memory bound mean for packing. Nothing that shapes the archive depends on the
+ * number of threads. */
+#ifndef WH_PACK_SETTINGS_H
+#define WH_PACK_SETTINGS_H
+
+#include "pack/phrases/phrases.h"
+#include "store/catalog.h"
+
+typedef struct wh_settings {
+    wh_level level;
+    uint32_t threads;
+    char locale[WH_LOCALE_BYTES];
+
+    uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
+    uint32_t span_log, chunk_tokens;
+    uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
+    int zstd_level;
+    wh_phrase_effort phrases;
+
+    /* A *wave* is the text that is tokenized at once. A segment ends with the wave that takes it
+     * past any of these limits. */
+    size_t wave_bytes, wave_documents;
+    uint64_t segment_bytes;
+    size_t draft_bytes, document_bytes;
+    uint32_t tokens, token_bytes;
+} wh_settings;
+
+wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings);
+
+#endif

@@ -1,0 +1,35 @@
+/* A stretch of the stream, cut into blocks and ready to be tokenized. */
+#ifndef WH_PACK_WAVE_H
+#define WH_PACK_WAVE_H
+
+#include "pack/settings.h"
+
+#include <stdatomic.h>
+
+/* As much of one document as lies in the wave. */
+typedef struct wh_portion {
+    size_t end;
+    bool is_binary;
+    atomic_uint lines, words; /* added up by the blocks that it overlaps */
+} wh_portion;
+
+typedef struct wh_wave_block {
+    size_t start, first_piece;
+    bool is_binary, is_done;
+    wh_draft_block draft;
+} wh_wave_block;
+
+typedef struct wh_wave {
+    wh_buffer text;
+    size_t cut_bytes; /* how much of it the blocks cover */
+    bool starts_in_atom, ends_in_atom;
+    WH_ARRAY(wh_portion) pieces;
+    WH_ARRAY(wh_wave_block) blocks;
+} wh_wave;
+
+/* Cuts blocks by the pieces, which cover the text. Unless it `is_last`, the end of the text is left
+ * for the next wave, so that no cut depends on where the input paused. */
+wh_status wh_wave_cut(wh_wave *wave, const wh_settings *settings, bool is_last);
+void wh_wave_clear(wh_wave *wave);
+
+#endif

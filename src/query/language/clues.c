@@ -1,0 +1,234 @@
+/* Works out what the text of any hit must contain. */
+#include "query/language/matcher.h"
+#include "query/language/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A phrase is anchored on one of its parts, and each costs a look-up, so only so many are offered.
+ */
+#define MAX_PARTS 32
+
+typedef struct clue_builder {
+    wh_language *query;
+    WH_ARRAY(const wh_clue *) stack; /* the children of each filter that is being built */
+    wh_buffer composed, key;
+} clue_builder;
+
+static const wh_clue anything = {.kind = WH_CLUE_ANYTHING};
+
+static wh_status push(clue_builder *state, wh_clue clue)
+{
+    const wh_clue *kept = wh_language_keep(state->query, &clue, sizeof clue);
+    return kept ? WH_PUSH(state->stack, kept) : WH_ERR_NOMEM;
+}
+
+/* Replaces the filters from `base` up with an ALL or ANY of them, or with something simpler. */
+static wh_status join(clue_builder *state, wh_clue_kind kind, size_t base, size_t within_atoms)
+{
+    size_t count = 0;
+    bool unbounded = false;
+    for (size_t i = base; i < state->stack.count; i++) {
+        if (state->stack.items[i] == &anything)
+            unbounded |= kind == WH_CLUE_ANY;
+        else
+            state->stack.items[base + count++] = state->stack.items[i];
+    }
+    state->stack.count = base;
+    if (unbounded || count == 0) return WH_PUSH(state->stack, &anything);
+    if (count == 1) {
+        state->stack.count++;
+        return WH_OK;
+    }
+    wh_clue joined = {.kind = kind, .child_count = count};
+    joined.within_atoms = within_atoms == SIZE_MAX ? 0 : within_atoms;
+    joined.children =
+        wh_language_keep(state->query, state->stack.items + base, count * sizeof *joined.children);
+    return joined.children ? push(state, joined) : WH_ERR_NOMEM;
+}
+
+static wh_status make_key(clue_builder *state, const uint8_t *text, size_t len)
+{
+    state->key.len = 0;
+    return wh_fold(text, len, WH_FOLD_KEY, &state->key);
+}
+
+/* Pushes `clue` with the first `len` bytes of the key that was last made. */
+static wh_status push_keyed(clue_builder *state, wh_clue clue, size_t len)
+{
+    clue.key_len = len;
+    clue.key = wh_language_keep(state->query, state->key.bytes, len);
+    return clue.key ? push(state, clue) : WH_ERR_NOMEM;
+}
+
+/* ---- Literals ---- */
+
+static wh_status push_atom(clue_builder *state)
+{
+    const wh_clue atom = {.kind = WH_CLUE_ATOM};
+    const size_t base = state->stack.count, len = state->key.len;
+    WH_TRY(push_keyed(state, atom, len));
+    /* The Burmese letter UU is one atom when composed, and two when not. */
+    const size_t first_len = wh_unit_end(state->key.bytes, len, 0);
+    if (first_len < len) WH_TRY(push_keyed(state, atom, first_len));
+    return join(state, WH_CLUE_ANY, base, 0);
+}
+
+/* Pushes a filter for each atom of a literal, or for each character that is in none. */
+static wh_status push_literal(clue_builder *state, const wh_piece *piece, wh_clue_kind kind,
+                              size_t most)
+{
+    state->composed.len = 0;
+    WH_TRY(wh_compose(piece->text, piece->len, &state->composed));
+    const uint8_t *text = state->composed.bytes;
+    const size_t len = state->composed.len;
+    for (size_t at = 0, end; at < len && state->stack.count < most; at = end) {
+        end = wh_unit_end(text, len, at);
+        const bool is_atom = wh_class_at(text, len, at) != WH_CHAR_OTHER;
+        if (is_atom != (kind == WH_CLUE_ATOM)) continue;
+        WH_TRY(make_key(state, text + at, end - at));
+        if (state->key.len == 0) continue;
+        WH_TRY(is_atom ? push_atom(state)
+                       : push_keyed(state, (wh_clue){.kind = kind}, state->key.len));
+    }
+    return WH_OK;
+}
+
+/* ---- Patterns ---- */
+
+static wh_status passes_pattern(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
+                                bool *accepted)
+{
+    const wh_piece *piece = clue->test;
+    wh_pattern_scratch *scratch = &((wh_language_matcher *)matcher)->pattern;
+    const uint8_t *word = (const uint8_t *)atom.bytes;
+    size_t len = atom.len;
+    if (!wh_is_ascii(word, len)) {
+        scratch->word.len = 0;
+        WH_TRY(wh_buffer_reserve(&scratch->word, 0));
+        WH_TRY(wh_pattern_add_text(scratch, word, len, piece->fold));
+        word = scratch->word.bytes;
+        len = scratch->word.len;
+    } else if (piece->fold & WH_FOLD_CASE) {
+        word = (const uint8_t *)key.bytes;
+    }
+    uint32_t edits = piece->edits;
+    return wh_pattern_test(piece, scratch, word, len, &edits, accepted);
+}
+
+static wh_status holds_key(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
+                           bool *accepted)
+{
+    (void)matcher;
+    (void)atom;
+    *accepted = memmem(key.bytes, key.len, clue->key, clue->key_len) != NULL;
+    return WH_OK;
+}
+
+/* The letters that a regex starts with, if every match must start with them too. */
+static wh_range regex_prefix(const wh_piece *piece)
+{
+    wh_range prefix = {0, 0};
+    if (memchr(piece->text, '|', piece->len)) return prefix;
+    size_t ahead = 0;
+    while (ahead < piece->len && wh_take_class(piece->text, piece->len, &ahead) != WH_CHAR_OTHER) {
+        /* A quantifier could follow, even behind \E or a comment. */
+        const bool may_be_optional = ahead < piece->len &&
+                                     wh_class_at(piece->text, piece->len, ahead) == WH_CHAR_OTHER &&
+                                     piece->text[ahead] != '.' && piece->text[ahead] != '[';
+        if (may_be_optional) break;
+        prefix.end = ahead;
+    }
+    return prefix;
+}
+
+static wh_range longest_between_stars(const wh_piece *piece)
+{
+    wh_range longest = {0, 0};
+    for (size_t start = 0, at = 0; at <= piece->len; at++) {
+        if (at < piece->len && piece->text[at] != '*') continue;
+        if (at - start > longest.end - longest.start) longest = (wh_range){start, at};
+        start = at + 1;
+    }
+    return longest;
+}
+
+/* Pushes a filter for each of the first unspaced characters in part of a pattern. */
+static wh_status push_unspaced(clue_builder *state, const wh_piece *piece, wh_range part,
+                               size_t most)
+{
+    const wh_clue clue = {.kind = WH_CLUE_ATOM_TEST, .accepts = holds_key};
+    for (size_t at = part.start; at < part.end && state->stack.count < most;) {
+        const size_t start = at;
+        if (wh_take_class(piece->text, part.end, &at) != WH_CHAR_UNSPACED) continue;
+        WH_TRY(make_key(state, piece->text + start, at - start));
+        if (state->key.len > 0) WH_TRY(push_keyed(state, clue, state->key.len));
+    }
+    return WH_OK;
+}
+
+/* Of one more character than there are edits, at least one is left as it was. */
+static wh_status push_unspaced_fuzzy(clue_builder *state, const wh_piece *piece)
+{
+    const size_t base = state->stack.count, enough = base + piece->edits + 1;
+    WH_TRY(push_unspaced(state, piece, (wh_range){0, piece->len}, enough));
+    if (state->stack.count == enough) return join(state, WH_CLUE_ANY, base, 0);
+    state->stack.count = base;
+    return WH_OK;
+}
+
+static wh_status push_pattern(clue_builder *state, const wh_piece *piece, size_t most)
+{
+    wh_range required = {0, 0};
+    if (piece->kind == WH_PIECE_REGEX) required = regex_prefix(piece);
+    if (piece->kind == WH_PIECE_WILDCARD) {
+        if (piece->len == 1) return WH_OK; /* any word will do */
+        required = piece->spans_atoms ? (wh_range){0, piece->len} : longest_between_stars(piece);
+    }
+    if (piece->spans_atoms)
+        return piece->kind == WH_PIECE_FUZZY ? push_unspaced_fuzzy(state, piece)
+                                             : push_unspaced(state, piece, required, most);
+    const wh_clue test = {.kind = WH_CLUE_ATOM_TEST, .accepts = passes_pattern, .test = piece};
+    WH_TRY(make_key(state, piece->text + required.start, required.end - required.start));
+    return push_keyed(state, test, state->key.len);
+}
+
+/* ---- The tree ---- */
+
+static wh_status push_phrase(clue_builder *state, const wh_node *phrase)
+{
+    const size_t base = state->stack.count, most = base + MAX_PARTS;
+    for (size_t i = 0; i < phrase->piece_count && state->stack.count < most; i++) {
+        const wh_piece *piece = phrase->pieces[i];
+        WH_TRY(piece->kind == WH_PIECE_LITERAL ? push_literal(state, piece, WH_CLUE_ATOM, most)
+                                               : push_pattern(state, piece, most));
+    }
+    if (state->stack.count == base)
+        for (size_t i = 0; i < phrase->piece_count; i++)
+            if (phrase->pieces[i]->kind == WH_PIECE_LITERAL)
+                WH_TRY(push_literal(state, phrase->pieces[i], WH_CLUE_CHARACTER, most));
+    return join(state, WH_CLUE_ALL, base, phrase->atoms);
+}
+
+static wh_status push_node(clue_builder *state, const wh_node *node)
+{
+    if (node->kind == WH_NODE_PHRASE) return push_phrase(state, node);
+    const bool by_document = state->query->base.by_document;
+    const size_t base = state->stack.count;
+    for (size_t i = 0; i < node->child_count; i++)
+        if (by_document || !node->children[i]->negated) WH_TRY(push_node(state, node->children[i]));
+    if (node->kind == WH_NODE_NEAR) return join(state, WH_CLUE_ALL, base, node->atoms);
+    const bool needs_all = node->kind == WH_NODE_AND && !by_document;
+    return join(state, needs_all ? WH_CLUE_ALL : WH_CLUE_ANY, base, 0);
+}
+
+wh_status wh_build_clues(wh_language *query)
+{
+    clue_builder state = {.query = query};
+    const wh_status status = push_node(&state, query->root);
+    if (status == WH_OK) query->base.clue = state.stack.items[0];
+    free(state.stack.items);
+    wh_buffer_free(&state.composed);
+    wh_buffer_free(&state.key);
+    return status;
+}

@@ -1,0 +1,159 @@
+/* A compiled query of the search language, and the steps that build one:
+ *
+ *     lexer -> lexemes -> parser -> a tree whose leaves are phrases of pieces -> filter
+ *
+ * matcher.h has the steps that run one. docs/searching.md gives the rules. */
+#ifndef WH_QUERY_LANGUAGE_LANGUAGE_H
+#define WH_QUERY_LANGUAGE_LANGUAGE_H
+
+#include "query/query.h"
+#include "query/regex.h"
+
+#define WH_MAX_QUERY_BYTES ((size_t)256 * 1024)
+#define WH_MAX_QUERY_DEPTH 100
+/* Unspaced text can run on for ever, and a pattern may start at each of its characters. */
+#define WH_MAX_PATTERN_ATOMS 256
+#define WH_NO_LIST UINT32_MAX
+
+typedef enum wh_piece_kind {
+    WH_PIECE_LITERAL,
+    WH_PIECE_WILDCARD,
+    WH_PIECE_FUZZY,
+    WH_PIECE_REGEX
+} wh_piece_kind;
+
+/* A word of the query is one piece, unless it mixes a pattern with punctuation: `AB-2*` is the
+ * literal `AB-` and the wildcard `2*`. Every piece starts and ends on a boundary of the text. */
+typedef struct wh_piece {
+    wh_piece_kind kind;
+    uint32_t id;
+    uint32_t fold; /* WH_FOLD_ flags */
+    /* Folded. A literal is decomposed, as wh_fold() leaves it; a pattern is composed. */
+    const uint8_t *text;
+    size_t len;
+    size_t runs, atoms; /* the most that it can match; SIZE_MAX atoms if there is no bound */
+
+    bool starts_word;    /* a space comes before it, unless it is first in its phrase */
+    bool opens_outside;  /* it can match text that starts with no word character */
+    bool closes_outside; /* or ends with none */
+    bool is_punctuation; /* a whole word of the query, with no word character */
+    bool may_reorder;    /* a literal with marks that are atoms, and can change places */
+    bool may_be_empty;   /* a star with only punctuation beside it */
+    bool spans_atoms;    /* a pattern with unspaced characters */
+
+    size_t prefix_len, suffix_len; /* of a wildcard: before its first star, after its last */
+    size_t chars;                  /* of a fuzzy piece */
+    uint32_t edits;                /* shared by the fuzzy pieces of one word */
+    wh_regex *regex;
+} wh_piece;
+
+typedef WH_ARRAY(const wh_piece *) wh_piece_list;
+
+typedef enum wh_node_kind {
+    WH_NODE_PHRASE,
+    WH_NODE_NEAR,
+    WH_NODE_OR,
+    WH_NODE_AND
+} wh_node_kind;
+
+typedef struct wh_node wh_node;
+typedef WH_ARRAY(wh_node *) wh_node_list;
+
+struct wh_node {
+    wh_node_kind kind;
+    bool negated; /* a child of AND that follows NOT */
+    bool has_and; /* here or below */
+    uint32_t near_depth;
+
+    wh_node **children; /* NEAR has two */
+    size_t child_count;
+    const wh_piece **pieces;
+    size_t piece_count;
+    size_t distance; /* of NEAR */
+
+    uint32_t first_term, end_term; /* those here and below */
+    uint32_t list;      /* takes the matches of an operand of NEAR; a term has WH_NO_LIST */
+    uint32_t sides;     /* of NEAR: the list of its left side, before that of its right */
+    size_t runs, atoms; /* the most that a match can touch; SIZE_MAX if there is no bound */
+
+    uint64_t lead; /* of a phrase: a hash of the first thing that it needs of the text */
+    const wh_node *next_in_bucket;
+};
+
+typedef struct wh_language {
+    wh_query base;
+    uint32_t fold; /* WH_FOLD_ flags */
+    wh_node *root;
+    wh_node_list phrases;
+    wh_node_list nears; /* inner ones first */
+
+    bool may_start[256];     /* whether a match can begin with this byte */
+    wh_node_list everywhere; /* phrases to try at each such place */
+    wh_node **leads;         /* the other phrases, in buckets by lead; or NULL */
+    size_t lead_mask;
+
+    WH_ARRAY(wh_piece *) pieces; /* by id */
+    WH_ARRAY(void *) blocks;     /* all else that it owns */
+} wh_language;
+
+/* Zeroed memory, or a copy of `source`, that lives as long as the query. NULL if there is none. */
+void *wh_language_keep(wh_language *query, const void *source, size_t size);
+
+/* ---- lexer.c ---- */
+
+typedef enum wh_lexeme_kind {
+    WH_LEXEME_WORD,
+    WH_LEXEME_QUOTED, /* one word between quotes */
+    WH_LEXEME_REGEX,  /* what lies between the slashes */
+    WH_LEXEME_OPEN,
+    WH_LEXEME_CLOSE,
+    WH_LEXEME_AND,
+    WH_LEXEME_OR,
+    WH_LEXEME_NOT,
+    WH_LEXEME_NEAR,
+    WH_LEXEME_END
+} wh_lexeme_kind;
+
+typedef struct wh_lexeme {
+    wh_lexeme_kind kind;
+    size_t start, end;
+} wh_lexeme;
+
+typedef WH_ARRAY(wh_lexeme) wh_lexeme_list;
+
+/* A query as it was typed. */
+typedef struct wh_query_text {
+    const uint8_t *text;
+    size_t len;
+} wh_query_text;
+
+/* Parentheses come out balanced and no deeper than the limit. The last lexeme is END. */
+wh_status wh_lex(wh_query_text source, wh_lexeme_list *out);
+
+/* Sets the message: `cause`, then the query around `at`, then a caret. */
+void wh_set_query_error(wh_query_text source, size_t at, const char *cause);
+
+/* A macro for the same reason as wh_fail(). */
+#define wh_fail_in_query(status, ...) (wh_set_query_error(__VA_ARGS__), (status))
+
+/* ---- word.c ---- */
+
+/* Appends the pieces of a WORD, QUOTED or REGEX. */
+wh_status wh_compile_word(wh_language *query, wh_query_text source, wh_lexeme word,
+                          wh_piece_list *out);
+
+/* ---- parser.c ---- */
+
+/* Sets the query's root. */
+wh_status wh_parse(wh_language *query, wh_query_text source, const wh_lexeme *lexemes);
+
+/* ---- filter.c ---- */
+
+wh_status wh_build_clues(wh_language *query);
+
+/* ---- finder.c ---- */
+
+/* Sets may_start, everywhere and leads. */
+wh_status wh_index_phrases(wh_language *query);
+
+#endif

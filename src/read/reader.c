@@ -1,0 +1,338 @@
+#include "read/reader.h"
+
+#include "base/lines.h"
+#include "base/sort.h"
+#include "read/spell.h"
+
+#include <stdlib.h>
+
+#define CODED_TEXT "its coded text"
+
+#define CACHE_LINE 64U
+
+enum {
+    SPAN_CODED,
+    SPAN_DECODED,
+    SPAN_SPELLED
+};
+
+wh_reader wh_reader_for(wh_archive *archive, uint32_t worker)
+{
+    return (wh_reader){.access = wh_access_for(archive, worker),
+                       .decode = wh_pick_decoder(archive->cpu)};
+}
+
+void wh_reader_leave_segment(wh_reader *reader)
+{
+    wh_segment_release(reader->segment);
+    reader->segment = NULL;
+    reader->block = NULL;
+}
+
+void wh_reader_close(wh_reader *reader)
+{
+    wh_reader_leave_segment(reader);
+    wh_access_close(&reader->access);
+    free(reader->points.items);
+    wh_buffer_free(&reader->span_states);
+    free(reader->rank_room.items);
+    wh_buffer_free(&reader->text);
+    free(reader->lanes.items);
+    *reader = (wh_reader){0};
+}
+
+wh_status wh_readers_new(wh_archive *archive, uint32_t count, wh_reader **out)
+{
+    wh_reader *const readers = calloc(count, sizeof *readers);
+    if (!readers) return wh_fail_nomem();
+    for (uint32_t worker = 0; worker < count; worker++)
+        readers[worker] = wh_reader_for(archive, worker);
+    *out = readers;
+    return WH_OK;
+}
+
+void wh_readers_free(wh_reader *readers, uint32_t count)
+{
+    for (uint32_t worker = 0; readers && worker < count; worker++)
+        wh_reader_close(&readers[worker]);
+    free(readers);
+}
+
+static wh_status fail_damaged(wh_reader *reader, const char *what)
+{
+    reader->block = NULL;
+    return wh_fail_damaged(reader->access.archive->db, what);
+}
+
+wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment)
+{
+    if (reader->segment && reader->segment->index == segment) return WH_OK;
+    wh_reader_leave_segment(reader);
+    return wh_segment_hold(&reader->access, segment, &reader->segment);
+}
+
+static wh_status take_block(wh_reader *reader, const wh_block_entry *block, const uint8_t *stored)
+{
+    const uint32_t span_log = reader->segment->directory.span_log;
+    const uint32_t stored_bytes = (uint32_t)(block[1].stored - block->stored);
+    const uint32_t text_bytes = (uint32_t)(block[1].byte - block->byte);
+    const bool is_raw = block->flags & WH_BLOCK_RAW;
+    uint32_t table_bytes = 0;
+    reader->span_count = is_raw ? 1 : wh_span_count(block->symbols, span_log);
+    WH_TRY(wh_blame(reader->access.archive->db, CODED_TEXT,
+                    wh_block_read_points(stored, stored_bytes, reader->span_count, text_bytes,
+                                         (uint32_t)(block[1].line - block->line), &reader->points,
+                                         &table_bytes)));
+    reader->codes = stored + table_bytes;
+    reader->code_bytes = stored_bytes - table_bytes;
+    WH_TRY(wh_buffer_reserve(&reader->span_states, reader->span_count));
+    WH_TRY(WH_RESERVE(reader->lanes, reader->span_count));
+    WH_TRY(WH_RESERVE(reader->rank_room, ((size_t)reader->span_count << span_log) + CACHE_LINE));
+    reader->ranks = reader->rank_room.items +
+                    -(uintptr_t)reader->rank_room.items % CACHE_LINE / sizeof(uint32_t);
+    WH_TRY(wh_buffer_reserve(&reader->text, text_bytes + WH_SPELL_OVERRUN(1U << span_log)));
+    memset(reader->span_states.bytes, is_raw ? SPAN_SPELLED : SPAN_CODED, reader->span_count);
+    if (is_raw) {
+        memcpy(reader->text.bytes, stored, text_bytes);
+    }
+    return WH_OK;
+}
+
+wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t block)
+{
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    const wh_block_entry *const entry = &reader->segment->directory.blocks.items[block];
+    if (reader->block == entry) return WH_OK;
+    reader->block = NULL;
+    const uint8_t *stored = NULL;
+    WH_TRY(wh_segment_read(&reader->access, reader->segment, WH_SECTION_BLOCKS, entry->stored,
+                           (size_t)(entry[1].stored - entry->stored), &stored));
+    WH_TRY(take_block(reader, entry, stored));
+    reader->block = entry;
+    reader->first_byte = reader->segment->row->first_byte + entry->byte;
+    reader->first_line = reader->segment->row->first_line + entry->line;
+    return WH_OK;
+}
+
+static uint32_t span_symbols(const wh_reader *reader, uint32_t span)
+{
+    const uint32_t span_log = reader->segment->directory.span_log;
+    return WH_MIN(reader->block->symbols - (span << span_log), 1U << span_log);
+}
+
+/* The last span is short, but decoding on past its end lets it keep step with the others. What
+ * checks it then is the length of its text. */
+static wh_status decode_spans(wh_reader *reader, uint32_t first, uint32_t end,
+                              const uint8_t *wanted)
+{
+    const wh_sync_point *const points = reader->points.items;
+    const uint32_t span_log = reader->segment->directory.span_log;
+    wh_lane *const lanes = reader->lanes.items;
+    uint8_t *const states = reader->span_states.bytes;
+    size_t count = 0;
+    for (uint32_t span = first; span < end; span++) {
+        lanes[count] = (wh_lane){points[span].bit, span << span_log};
+        count += states[span] == SPAN_CODED && (!wanted || wanted[span]);
+    }
+    if (count == 0) return WH_OK;
+    reader->decode(&reader->segment->code, reader->codes, lanes, count,
+                   span_symbols(reader, lanes[0].place >> span_log), reader->ranks);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t span = lanes[i].place >> span_log;
+        if (span + 1 < reader->span_count && lanes[i].bit != points[span + 1].bit)
+            return fail_damaged(reader, CODED_TEXT);
+        states[span] = SPAN_DECODED;
+    }
+    return WH_OK;
+}
+
+wh_status wh_reader_decode(wh_reader *reader, const uint8_t *wanted)
+{
+    return decode_spans(reader, 0, reader->span_count, wanted);
+}
+
+wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end)
+{
+    return decode_spans(reader, first, end, NULL);
+}
+
+static wh_status spell_span(wh_reader *reader, uint32_t span, bool all_decoded, uint8_t *text)
+{
+    const wh_sync_point *const point = &reader->points.items[span];
+    const uint32_t first = span << reader->segment->directory.span_log,
+                   count = span_symbols(reader, span);
+    const uint32_t upcoming = all_decoded ? reader->block->symbols - first - count : 0;
+    const wh_status status = wh_spell(&reader->access, reader->segment, reader->ranks + first,
+                                      count, upcoming, text, point[1].byte - point->byte);
+    if (status != WH_OK) reader->block = NULL;
+    return status;
+}
+
+wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
+{
+    WH_TRY(reader->reads_ahead && reader->span_states.bytes[first] == SPAN_CODED
+               ? wh_reader_decode(reader, NULL)
+               : decode_spans(reader, first, end, NULL));
+    const wh_sync_point *const points = reader->points.items;
+    for (uint32_t span = first; span < end; span++) {
+        if (reader->span_states.bytes[span] == SPAN_SPELLED) continue;
+        uint8_t *const text = reader->text.bytes + points[span].byte;
+        const size_t len = points[span + 1].byte - points[span].byte;
+        uint8_t after[WH_SPELL_OVERRUN(1)];
+        memcpy(after, text + len, sizeof after);
+        WH_TRY(spell_span(reader, span, false, text));
+        memcpy(text + len, after, sizeof after);
+        reader->span_states.bytes[span] = SPAN_SPELLED;
+    }
+    return WH_OK;
+}
+
+static uint32_t block_bytes(const wh_reader *reader)
+{
+    return reader->points.items[reader->span_count].byte;
+}
+
+/* Enters the block of a byte of the stream, and gives its place there. */
+static wh_status seek(wh_reader *reader, uint64_t byte, uint32_t *place)
+{
+    if (!reader->block || byte - reader->first_byte >= block_bytes(reader)) {
+        const wh_archive *const archive = reader->access.archive;
+        const size_t segment = wh_segment_at(archive, byte);
+        const uint64_t within = byte - wh_row_of(archive, segment)->first_byte;
+        if (within >= wh_row_of(archive, segment)->text_bytes)
+            return fail_damaged(reader, CODED_TEXT);
+        WH_TRY(wh_reader_enter_segment(reader, segment));
+        WH_TRY(wh_reader_enter_block(reader, segment, wh_block_at(reader->segment, within)));
+    }
+    *place = (uint32_t)(byte - reader->first_byte);
+    return WH_OK;
+}
+
+static uint32_t span_at(const wh_reader *reader, uint32_t place)
+{
+    size_t span = 0;
+    WH_PARTITION_POINT(span, reader->span_count - 1, reader->points.items[span + 1].byte <= place);
+    return (uint32_t)span;
+}
+
+/* Appends part of the block in hand, and keeps its spans spelled. */
+static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
+{
+    if (place == end) return WH_OK;
+    WH_TRY(wh_reader_spell(reader, span_at(reader, place), span_at(reader, end - 1) + 1));
+    return wh_buffer_append(out, reader->text.bytes + place, end - place);
+}
+
+/* Likewise, but spells whole spans straight into `out`, since they will not be wanted again. */
+static wh_status stream_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
+{
+    const wh_sync_point *const points = reader->points.items;
+    uint32_t span = span_at(reader, place) + 1;
+    if (span == reader->span_count || points[span].byte >= end)
+        return copy_out(reader, place, end, out);
+    WH_TRY(wh_reader_decode(reader, NULL));
+    WH_TRY(wh_buffer_reserve(out, end - place + WH_SPELL_OVERRUN(span_symbols(reader, 0))));
+    WH_TRY(copy_out(reader, place, points[span].byte, out));
+    for (; points[span + 1].byte < end; span++) {
+        WH_TRY(spell_span(reader, span, true, out->bytes + out->len));
+        out->len += points[span + 1].byte - points[span].byte;
+    }
+    return copy_out(reader, points[span].byte, end, out);
+}
+
+wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffer *out)
+{
+    while (from < to) {
+        uint32_t place = 0;
+        WH_TRY(seek(reader, from, &place));
+        const uint32_t len = (uint32_t)WH_MIN(to - from, block_bytes(reader) - place);
+        if (reader->reads_ahead) wh_resolve_all(&reader->access, reader->segment);
+        WH_TRY((reader->reads_ahead ? stream_out : copy_out)(reader, place, place + len, out));
+        from += len;
+    }
+    return WH_OK;
+}
+
+wh_status wh_reader_span_at(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end)
+{
+    uint32_t place = 0;
+    WH_TRY(seek(reader, byte, &place));
+    const wh_sync_point *const point = &reader->points.items[span_at(reader, place)];
+    *start = reader->first_byte + point->byte;
+    *end = reader->first_byte + point[1].byte;
+    return WH_OK;
+}
+
+wh_status wh_reader_line_at(wh_reader *reader, uint64_t byte, uint64_t *line)
+{
+    uint32_t place = 0;
+    WH_TRY(seek(reader, byte, &place));
+    const uint32_t span = span_at(reader, place);
+    const wh_sync_point point = reader->points.items[span];
+    if (place > point.byte) WH_TRY(wh_reader_spell(reader, span, span + 1));
+    *line = reader->first_line + point.line +
+            wh_count_lines(reader->text.bytes + point.byte, place - point.byte);
+    return WH_OK;
+}
+
+wh_status wh_reader_line_start(wh_reader *reader, uint64_t line, uint64_t *byte)
+{
+    *byte = 0;
+    if (line == 0) return WH_OK;
+    const wh_archive *const archive = reader->access.archive;
+    size_t segment = 0, block = 0, span = 0;
+    WH_PARTITION_POINT(segment, wh_segment_count(archive) - 1,
+                       wh_row_of(archive, segment + 1)->first_line < line);
+    line -= wh_row_of(archive, segment)->first_line;
+    if (line > wh_row_of(archive, segment)->lines) return fail_damaged(reader, CODED_TEXT);
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    const wh_directory *const directory = &reader->segment->directory;
+    WH_PARTITION_POINT(block, wh_block_count(directory) - 1,
+                       directory->blocks.items[block + 1].line < line);
+    line -= directory->blocks.items[block].line;
+    WH_TRY(wh_reader_enter_block(reader, segment, (uint32_t)block));
+    const wh_sync_point *const points = reader->points.items;
+    WH_PARTITION_POINT(span, reader->span_count - 1, points[span + 1].line < line);
+    WH_TRY(wh_reader_spell(reader, (uint32_t)span, (uint32_t)span + 1));
+    size_t at = points[span].byte;
+    for (uint64_t passed = points[span].line; passed < line; passed++) {
+        at = wh_line_end(reader->text.bytes, points[span + 1].byte, at);
+        if (at++ == points[span + 1].byte) return fail_damaged(reader, CODED_TEXT);
+    }
+    *byte = reader->first_byte + at;
+    return WH_OK;
+}
+
+/* Enters the segment, and gives the start of a document's piece there. */
+static wh_status find_piece(wh_reader *reader, size_t segment, uint64_t id,
+                            const wh_piece_entry **piece)
+{
+    const wh_archive *const archive = reader->access.archive;
+    if (segment >= wh_segment_count(archive) || wh_row_of(archive, segment)->first_document > id ||
+        wh_piece_is_removed(wh_row_of(archive, segment),
+                            id - wh_row_of(archive, segment)->first_document))
+        return fail_damaged(reader, "the table of segments");
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    *piece = &reader->segment->directory.pieces.items[id - reader->segment->row->first_document];
+    return WH_OK;
+}
+
+wh_status wh_reader_find_document(wh_reader *reader, const wh_document_row *row, wh_extent *extent)
+{
+    const wh_archive *const archive = reader->access.archive;
+    const uint64_t id = row->about.id;
+    size_t segment = wh_catalog_find_document(&archive->catalog, id);
+    const wh_piece_entry *piece = NULL;
+    WH_TRY(find_piece(reader, segment, id, &piece));
+    extent->start = reader->segment->row->first_byte + piece->byte;
+    extent->first_line = reader->segment->row->first_line + piece->line;
+    while (segment + 1 < wh_segment_count(archive) &&
+           wh_row_of(archive, segment + 1)->first_document == id)
+        segment++;
+    WH_TRY(find_piece(reader, segment, id, &piece));
+    extent->end = reader->segment->row->first_byte + piece[1].byte;
+    const uint64_t lines = reader->segment->row->first_line + piece[1].line - extent->first_line;
+    const bool is_whole =
+        extent->end - extent->start - row->text_bytes <= 1 && lines == row->about.lines;
+    return is_whole ? WH_OK : fail_damaged(reader, "the table of segments");
+}

@@ -1,0 +1,62 @@
+/* A loaded segment: its directory and code. Threads share it. */
+#ifndef WH_READ_SEGMENT_H
+#define WH_READ_SEGMENT_H
+
+#include "format/directory.h"
+#include "read/archive.h"
+
+typedef struct wh_spellings wh_spellings;
+
+/* Where a class starts. */
+typedef struct wh_class_start {
+    uint32_t rank, phrase, chunk;
+} wh_class_start;
+
+struct wh_segment {
+    wh_archive *archive;
+    const wh_segment_row *row;
+    size_t index;
+    wh_directory directory;
+    wh_classes classes;
+    wh_class_start starts[WH_CLASSES + 1];
+    uint32_t *chunk_ranks; /* of each chunk's first token */
+    uint32_t symbol_count, phrase_count;
+    wh_code code;
+    wh_spellings *spellings;
+};
+
+wh_status wh_segment_hold(wh_access *access, size_t index, wh_segment **out);
+/* Accepts NULL. */
+void wh_segment_release(wh_segment *segment);
+
+/* The bytes last until the next such read through `access`. */
+wh_status wh_segment_read(wh_access *access, const wh_segment *segment, wh_section section,
+                          uint64_t offset, size_t len, const uint8_t **bytes);
+
+/* The reader borrows bytes that last as long as wh_segment_read()'s. */
+wh_status wh_segment_open_index(wh_access *access, const wh_segment *segment, uint32_t chunk,
+                                wh_index_reader *reader);
+
+static inline uint32_t wh_chunk_size(const wh_segment *segment, uint32_t chunk)
+{
+    const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
+    return entry[1].token - entry->token;
+}
+
+/* These take a rank below the symbol count. */
+uint32_t wh_class_of_rank(const wh_segment *segment, uint32_t rank);
+uint32_t wh_chunk_of_token(const wh_segment *segment, uint32_t rank);
+/* True, with its place among the phrases, if the symbol is one. */
+bool wh_find_phrase(const wh_segment *segment, uint32_t rank, uint32_t *phrase);
+
+/* The block, or the piece, that holds a byte of the segment's text. */
+uint32_t wh_block_at(const wh_segment *segment, uint64_t byte);
+uint32_t wh_piece_at(const wh_segment *segment, uint64_t byte);
+
+/* Whether the segment's first document starts in the one before. */
+bool wh_segment_continues(const wh_archive *archive, size_t index);
+
+/* The segment that holds a byte of the stream. */
+size_t wh_segment_at(const wh_archive *archive, uint64_t byte);
+
+#endif

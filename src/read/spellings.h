@@ -1,0 +1,84 @@
+/* From ranks to text. The table fills as symbols are first needed, so a search for a rare word
+ * pays for a few chunks and phrases, and not for the whole vocabulary. Threads share it. */
+#ifndef WH_READ_SPELLINGS_H
+#define WH_READ_SPELLINGS_H
+
+#include "base/pool.h"
+#include "format/phrase_table.h"
+#include "read/segment.h"
+
+#include <stdatomic.h>
+
+#define WH_SPELLING_LOCKS 32
+
+/* An entry is 0 until it is known. Then it has, from the top: the offset of the symbol's spelling
+ * in 32 bits, its length in 24, and its flags with WH_ENTRY_KNOWN. */
+#define WH_ENTRY_KNOWN 0x80U
+
+#define WH_SLABS 16
+
+/* Where one worker writes the phrases that it spells.  */
+typedef struct wh_slab {
+    WH_PADDING;
+    pthread_mutex_t lock;
+    uint32_t next, end;
+} wh_slab;
+
+struct wh_spellings {
+    _Atomic uint64_t *entries;
+    uint8_t *text; /* tokens in order of rank, then phrases as they were needed */
+    uint32_t text_bytes, slab_bytes;
+    wh_slab slabs[WH_SLABS];
+    atomic_uint text_used;
+    atomic_uint next_chunk, next_phrase;      /* for wh_resolve_all() */
+    pthread_mutex_t locks[WH_SPELLING_LOCKS]; /* for loading chunks */
+
+    pthread_mutex_t phrases_lock;
+    atomic_bool has_phrases;
+    uint8_t *phrase_bytes;
+    wh_phrase_table phrases;
+    _Atomic(wh_phrase *) all_phrases; /* NULL until they are all wanted */
+};
+
+static inline uint32_t wh_entry_len(uint64_t entry)
+{
+    return (uint32_t)entry >> 8;
+}
+
+static inline uint32_t wh_entry_flags(uint64_t entry)
+{
+    return (uint32_t)entry & (WH_ENTRY_KNOWN - 1);
+}
+
+static inline uint64_t wh_known_entry(const wh_spellings *spellings, uint32_t rank)
+{
+    return atomic_load_explicit(&spellings->entries[rank], memory_order_acquire);
+}
+
+/* Without the trailing space. */
+static inline wh_text wh_entry_text(const wh_spellings *spellings, uint64_t entry)
+{
+    return (wh_text){(const char *)spellings->text + (entry >> 32),
+                     wh_entry_len(entry) - wh_trailing_space(wh_entry_flags(entry))};
+}
+
+wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out);
+void wh_spellings_free(wh_spellings *spellings);
+
+/* The memory that a segment's table takes when it is full. */
+size_t wh_spellings_bytes(const wh_segment_row *row);
+
+/* Makes the entries of a chunk's tokens known. */
+wh_status wh_load_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk);
+
+wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank, uint64_t *entry);
+
+/* Fills the whole table, more cheaply than symbol by symbol. Threads that call it together share
+ * the work. Damage is left for wh_resolve() to meet, since the text in hand may not need that part.
+ */
+void wh_resolve_all(wh_access *access, const wh_segment *segment);
+
+/* All phrases, in order of rank. They last as long as the segment. */
+wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh_phrase **out);
+
+#endif

@@ -1,0 +1,47 @@
+#include "read/tokens.h"
+
+typedef struct walk {
+    const wh_segment *segment;
+    const wh_phrase *phrases;
+    wh_token_fn visit;
+    void *context;
+    uint64_t byte;
+    uint32_t last_flags;
+    size_t tokens_left; /* phrases of joins could otherwise double without taking any text */
+} walk;
+
+static bool open_symbol(walk *work, uint32_t rank, uint32_t depth)
+{
+    uint32_t phrase = 0;
+    if (wh_find_phrase(work->segment, rank, &phrase))
+        return depth < WH_MAX_PHRASE_DEPTH &&
+               open_symbol(work, work->phrases[phrase].left, depth + 1) &&
+               open_symbol(work, work->phrases[phrase].right, depth + 1);
+    if (work->tokens_left-- == 0) return false;
+    const uint64_t entry = wh_known_entry(work->segment->spellings, rank);
+    work->byte -= wh_dropped_space(work->last_flags, wh_entry_flags(entry));
+    work->visit(work->context, rank, work->byte);
+    work->byte += wh_entry_len(entry);
+    work->last_flags = wh_entry_flags(entry);
+    return true;
+}
+
+wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_fn visit,
+                          void *context)
+{
+    /* Spelling checks every rank, and makes every entry known. */
+    WH_TRY(wh_reader_spell(reader, 0, reader->span_count));
+    const wh_block_entry *const block = reader->block;
+    walk work = {reader->segment,
+                 phrases,
+                 visit,
+                 context,
+                 block->byte,
+                 0,
+                 2 * (size_t)(block[1].byte - block->byte) + 2};
+    for (uint32_t i = 0; i < block->symbols; i++) {
+        if (!open_symbol(&work, reader->ranks[i], 0))
+            return wh_fail_damaged(reader->access.archive->db, "its table of phrases");
+    }
+    return WH_OK;
+}

@@ -1,0 +1,14 @@
+/* Visits the tokens of a block one by one, opening up its phrases. */
+#ifndef WH_READ_TOKENS_H
+#define WH_READ_TOKENS_H
+
+#include "read/reader.h"
+
+/* `byte` is where the token starts in the segment's text. */
+typedef void (*wh_token_fn)(void *context, uint32_t rank, uint64_t byte);
+
+/* Walks the reader's block. `phrases` are from wh_load_phrases(). */
+wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_fn visit,
+                          void *context);
+
+#endif

@@ -1,0 +1,189 @@
+#include "search/plan/lookup.h"
+
+#include "base/sort.h"
+
+#include <stdlib.h>
+
+typedef struct lookup {
+    wh_access *access;
+    const wh_segment *segment;
+    const wh_clues *clues;
+    wh_matcher *matcher;
+    wh_numbers *tokens;
+    wh_buffer parts, seams; /* copies of those sections */
+    wh_buffer token_key, atom_key;
+    wh_numbers scanned; /* the clues that need every token tried */
+} lookup;
+
+static wh_text token_text(const lookup *work, uint32_t rank)
+{
+    return wh_entry_text(work->segment->spellings, wh_known_entry(work->segment->spellings, rank));
+}
+
+static wh_status test_atoms(lookup *work, const wh_clue *clue, wh_text token, bool *passes)
+{
+    const uint8_t *const text = (const uint8_t *)token.bytes;
+    wh_range atom = {0, 0};
+    while (!*passes && wh_next_atom(text, token.len, atom.end, &atom)) {
+        const wh_buffer *key = &work->token_key;
+        if (atom.end - atom.start < token.len) {
+            WH_TRY(wh_key_of(text, atom, &work->atom_key));
+            key = &work->atom_key;
+        }
+        if (clue->kind == WH_CLUE_ATOM)
+            *passes = wh_compare_bytes(key->bytes, key->len, clue->key, clue->key_len) == 0;
+        else
+            WH_TRY(clue->accepts(clue, work->matcher,
+                                 (wh_text){token.bytes + atom.start, atom.end - atom.start},
+                                 (wh_text){(const char *)key->bytes, key->len}, passes));
+    }
+    return WH_OK;
+}
+
+/* Keys are short, so this beats the set-up of memmem(). */
+static bool holds(const wh_buffer *key, const uint8_t *part, size_t len)
+{
+    for (size_t at = 0; at + len <= key->len; at++) {
+        if (len == 0 || (key->bytes[at] == part[0] && key->bytes[at + len - 1] == part[len - 1] &&
+                         memcmp(key->bytes + at, part, len) == 0))
+            return true;
+    }
+    return false;
+}
+
+static wh_status try_token(lookup *work, uint32_t rank, const uint32_t *nodes, size_t count)
+{
+    const wh_text token = token_text(work, rank);
+    WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
+    for (size_t i = 0; i < count; i++) {
+        const wh_clue *const clue = work->clues->nodes.items[nodes[i]].clue;
+        if (!holds(&work->token_key, clue->key, clue->key_len)) continue;
+        bool passes = clue->kind == WH_CLUE_CHARACTER;
+        WH_TRY(test_atoms(work, clue, token, &passes));
+        if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
+    }
+    return WH_OK;
+}
+
+static wh_status try_chunk(lookup *work, uint32_t chunk, const uint32_t *nodes, size_t count)
+{
+    WH_TRY(wh_load_chunk(work->access, work->segment, chunk));
+    for (uint32_t i = 0; i < wh_chunk_size(work->segment, chunk); i++)
+        WH_TRY(try_token(work, work->segment->chunk_ranks[chunk] + i, nodes, count));
+    return WH_OK;
+}
+
+static wh_status prefix_of(lookup *work, uint32_t rank, uint64_t *prefix)
+{
+    const wh_text token = token_text(work, rank);
+    return wh_token_prefix((const uint8_t *)token.bytes, token.len, &work->atom_key, prefix);
+}
+
+/* Tries the chunk's tokens whose first atom has this prefix. */
+static wh_status try_prefix(lookup *work, uint32_t chunk, uint32_t node, uint64_t wanted)
+{
+    WH_TRY(wh_load_chunk(work->access, work->segment, chunk));
+    uint32_t low = work->segment->chunk_ranks[chunk];
+    const uint32_t end = low + wh_chunk_size(work->segment, chunk);
+    uint64_t prefix = 0;
+    for (uint32_t high = end; low < high;) {
+        const uint32_t middle = low + (high - low) / 2;
+        WH_TRY(prefix_of(work, middle, &prefix));
+        if (prefix < wanted)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (; low < end; low++) {
+        WH_TRY(prefix_of(work, low, &prefix));
+        if (prefix != wanted) break;
+        WH_TRY(try_token(work, low, &node, 1));
+    }
+    return WH_OK;
+}
+
+static wh_status look_up_atom(lookup *work, uint32_t node)
+{
+    const wh_segment *const segment = work->segment;
+    const wh_clue *const clue = work->clues->nodes.items[node].clue;
+    const uint64_t prefix = wh_key_prefix(clue->key, clue->key_len);
+    const uint32_t hash = wh_key_hash(clue->key, clue->key_len);
+    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        const uint32_t end = segment->starts[class_id + 1].chunk;
+        for (uint32_t chunk = segment->starts[class_id].chunk; chunk < end; chunk++) {
+            const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
+            if (wh_bloom_may_hold(work->parts.bytes + entry->parts, entry[1].parts - entry->parts,
+                                  hash))
+                WH_TRY(try_chunk(work, chunk, &node, 1));
+            else if (entry->prefix <= prefix && (chunk + 1 == end || prefix <= entry[1].prefix))
+                WH_TRY(try_prefix(work, chunk, node, prefix));
+        }
+    }
+    return WH_OK;
+}
+
+/* Another version of Unicode may cut and fold a few characters differently, and then what was
+ * worked out at packing cannot be relied on. */
+static bool shares_our_keys(const wh_segment *segment)
+{
+    return segment->row->unicode_version == wh_unicode_version();
+}
+
+static bool may_be_cut(const lookup *work, const wh_clue *clue)
+{
+    const wh_directory *const directory = &work->segment->directory;
+    if (!directory->join_plus_one || clue->kind == WH_CLUE_CHARACTER) return false;
+    if (directory->cuts_atoms || !shares_our_keys(work->segment)) return true;
+    if (clue->kind == WH_CLUE_ATOM_TEST) return directory->seam_bytes > 0;
+    return wh_bloom_may_hold(work->seams.bytes, work->seams.len,
+                             wh_key_hash(clue->key, clue->key_len));
+}
+
+static wh_status copy_section(lookup *work, wh_section section, wh_buffer *copy)
+{
+    const size_t len = (size_t)wh_section_bytes(&work->segment->directory, section);
+    const uint8_t *bytes = NULL;
+    WH_TRY(wh_segment_read(work->access, work->segment, section, 0, len, &bytes));
+    return wh_buffer_append(copy, bytes, len);
+}
+
+static wh_status look_up_all(lookup *work)
+{
+    const wh_segment *const segment = work->segment;
+    const wh_clues *const clues = work->clues;
+    WH_TRY(copy_section(work, WH_SECTION_INNER_ATOMS, &work->parts));
+    WH_TRY(copy_section(work, WH_SECTION_SEAMS, &work->seams));
+    for (uint32_t node = 0; node < clues->nodes.count; node++) {
+        const wh_clue *const clue = clues->nodes.items[node].clue;
+        if (clue->kind == WH_CLUE_ATOM && shares_our_keys(segment))
+            WH_TRY(look_up_atom(work, node));
+        else if (wh_clue_is_leaf(clue))
+            WH_TRY(WH_PUSH(work->scanned, node));
+    }
+    for (uint32_t chunk = 0; work->scanned.count > 0 && chunk < wh_chunk_count(&segment->directory);
+         chunk++)
+        WH_TRY(try_chunk(work, chunk, work->scanned.items, work->scanned.count));
+
+    for (uint32_t node = 0; node < clues->nodes.count; node++) {
+        const wh_clue *const clue = clues->nodes.items[node].clue;
+        if (!wh_clue_is_leaf(clue) || !may_be_cut(work, clue)) continue;
+        wh_numbers *const tokens = &work->tokens[node];
+        WH_TRY(WH_PUSH(*tokens, segment->directory.join_plus_one - 1));
+        tokens->count = wh_sort_distinct(tokens->items, tokens->count);
+    }
+    return WH_OK;
+}
+
+wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const wh_clues *clues,
+                           wh_matcher *matcher, wh_numbers *tokens)
+{
+    lookup work = {
+        .access = access, .segment = segment, .clues = clues, .matcher = matcher, .tokens = tokens};
+    const wh_status status = look_up_all(&work);
+    wh_buffer_free(&work.parts);
+    wh_buffer_free(&work.seams);
+    wh_buffer_free(&work.token_key);
+    wh_buffer_free(&work.atom_key);
+    free(work.scanned.items);
+    return status;
+}

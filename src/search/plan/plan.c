@@ -1,0 +1,260 @@
+#include "search/plan/plan.h"
+
+#include "base/region.h"
+#include "base/sort.h"
+#include "search/plan/lookup.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_COMPANION_ATOMS = 64
+};
+
+/* Measured in nanoseconds on the vector kernels. Every CPU uses them, so that all plan alike. */
+#define SCAN_A_BYTE 0.05
+#define WALK_A_SYMBOL 0.5
+#define SETTLE_A_SYMBOL 1.6 /* lone spans cannot be decoded side by side */
+
+void wh_plan_clear(wh_plan *plan)
+{
+    wh_segment_release(plan->segment);
+    free(plan->wanted_pieces);
+    free(plan->wanted_blocks);
+    for (size_t node = 0; plan->tokens && node < plan->node_count; node++)
+        free(plan->tokens[node].items);
+    free(plan->tokens);
+    free(plan->supplies);
+    wh_region_free(plan->marks);
+    free(plan->anchors.items);
+    *plan = (wh_plan){0};
+}
+
+/* Returns how many of the segment's pieces are wanted. */
+static uint64_t choose_pieces(const wh_segment_row *row, const wh_document_ids *documents,
+                              uint8_t *wanted)
+{
+    memset(wanted, !documents, (size_t)row->documents);
+    if (documents) {
+        size_t at = 0;
+        WH_PARTITION_POINT(at, documents->count, documents->items[at] < row->first_document);
+        for (; at < documents->count && documents->items[at] - row->first_document < row->documents;
+             at++)
+            wanted[documents->items[at] - row->first_document] = 1;
+    }
+    uint64_t count = 0;
+    for (uint64_t piece = 0; piece < row->documents; piece++)
+        count += wanted[piece] &= !wh_piece_is_removed(row, piece);
+    return count;
+}
+
+/* Adds the blocks that the index cannot speak for, and drops those with no wanted document. */
+static void settle_blocks(wh_plan *plan)
+{
+    const wh_directory *const directory = &plan->segment->directory;
+    const wh_piece_entry *const pieces = directory->pieces.items;
+    for (uint32_t block = 0, piece = 0; block < wh_block_count(directory); block++) {
+        const wh_block_entry *const entry = &directory->blocks.items[block];
+        uint8_t *const wanted = &plan->wanted_blocks[block];
+        *wanted |= (entry->flags & WH_BLOCK_RAW) || block < plan->border_blocks;
+        if (!*wanted) continue;
+        while (pieces[piece + 1].byte <= entry->byte) piece++;
+        *wanted = 0;
+        for (uint32_t at = piece; !*wanted && pieces[at].byte < entry[1].byte; at++)
+            *wanted = plan->wanted_pieces[at];
+        plan->block_count += *wanted;
+        plan->text_bytes += *wanted ? entry[1].byte - entry->byte : 0;
+    }
+}
+
+/* Marks the tokens of the clues under a node; with `anchors_only`, of those that it anchors on.
+ * Returns whether any of them is part of a phrase. */
+static bool mark_tokens(wh_plan *plan, const wh_clues *clues, size_t node, bool anchors_only,
+                        uint8_t mark)
+{
+    const wh_clue_node *const nodes = clues->nodes.items;
+    if (anchors_only && nodes[node].clue->kind == WH_CLUE_ALL)
+        return mark_tokens(plan, clues, plan->supplies[node].anchor_child, true, mark);
+    bool in_phrase = plan->supplies[node].in_phrase;
+    for (size_t i = 0; i < plan->tokens[node].count; i++)
+        plan->marks[plan->tokens[node].items[i]] |= mark;
+    for (size_t child = node + 1; child < nodes[node].end; child = nodes[child].end)
+        in_phrase |= mark_tokens(plan, clues, child, anchors_only, mark);
+    return in_phrase;
+}
+
+static bool mark_companions(wh_plan *plan, const wh_clues *clues)
+{
+    const wh_clue_node *const nodes = clues->nodes.items;
+    const size_t atoms = nodes[0].clue->within_atoms;
+    if (nodes[0].clue->kind != WH_CLUE_ALL || atoms == 0 || atoms > MAX_COMPANION_ATOMS)
+        return false;
+    /* Outside sparse blocks, two tokens in a row hold an atom, unless one is the join. */
+    plan->companion_symbols = 2 * (uint32_t)atoms + 2;
+    bool in_phrase = false;
+    uint8_t mark = WH_MARK_FIRST_COMPANION;
+    for (size_t child = 1; mark && child < nodes[0].end; child = nodes[child].end) {
+        if (child == plan->supplies[0].anchor_child) continue;
+        in_phrase |= mark_tokens(plan, clues, child, false, mark);
+        plan->companions |= mark;
+        mark = (uint8_t)(mark << 1);
+    }
+    const uint32_t join_plus_one = plan->segment->directory.join_plus_one;
+    if (join_plus_one) plan->marks[join_plus_one - 1] |= plan->companions;
+    return in_phrase || join_plus_one;
+}
+
+/* Gives each phrase the marks of its parts. Parts can come after it, hence the passes. */
+static wh_status mark_phrases(wh_access *access, wh_plan *plan)
+{
+    const wh_segment *const segment = plan->segment;
+    const wh_phrase *phrases = NULL;
+    WH_TRY(wh_load_phrases(access, segment, &phrases));
+    uint8_t *const marks = plan->marks;
+    uint32_t changes = 1;
+    for (uint32_t pass = 0; changes && pass <= WH_MAX_PHRASE_DEPTH; pass++) {
+        changes = 0;
+        for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+            const wh_phrase *phrase = phrases + segment->starts[class_id].phrase;
+            const uint32_t end = segment->starts[class_id + 1].rank;
+            for (uint32_t rank = end - segment->classes.phrases[class_id]; rank < end;
+                 rank++, phrase++) {
+                const uint8_t inherited = marks[phrase->left] | marks[phrase->right];
+                changes |= inherited ^ marks[rank];
+                marks[rank] = inherited;
+            }
+        }
+    }
+
+    return changes ? wh_fail_damaged(access->archive->db, "its table of phrases") : WH_OK;
+}
+
+static wh_status list_anchors(wh_plan *plan)
+{
+    plan->anchors.count = 0;
+    for (uint32_t first = 0; first < plan->segment->symbol_count; first += 8) {
+        uint64_t marked = wh_load_le64(plan->marks + first) & 0x0101010101010101U * WH_MARK_ANCHOR;
+        for (; marked; marked &= marked - 1)
+            WH_TRY(WH_PUSH(plan->anchors, first + (uint32_t)__builtin_ctzll(marked) / 8));
+    }
+    return WH_OK;
+}
+
+/* A code of n bits matches by chance at one place in 2^n, and each span with a match is decoded. */
+static void choose_by_cost(wh_plan *plan)
+{
+    const wh_segment *const segment = plan->segment;
+    const wh_directory *const directory = &segment->directory;
+    uint64_t symbols = 1;
+    for (uint32_t block = 0; block < wh_block_count(directory); block++)
+        symbols += directory->blocks.items[block].symbols;
+    const double symbol_bits = (double)(directory->payload_bits + 1) / (double)symbols;
+    double span_matches = 0;
+    size_t coded = 0;
+    for (; coded < plan->anchors.count && plan->anchors.items[coded] < segment->code.symbol_count;
+         coded++) {
+        const wh_codeword word = wh_codeword_of(&segment->code, plan->anchors.items[coded]);
+        span_matches +=
+            symbol_bits * (double)(1U << directory->span_log) / (double)(1U << word.length);
+        wh_sieve_add(&plan->sieve, plan->anchors.items[coded]);
+        if (coded < WH_MAX_PATTERNS) wh_bit_pattern_init(&plan->patterns[coded], word);
+    }
+    plan->pattern_count = coded;
+    plan->walk_cost = WALK_A_SYMBOL * 8 / symbol_bits;
+    plan->scan_cost = SCAN_A_BYTE * (double)coded +
+                      SETTLE_A_SYMBOL * 8 / symbol_bits * span_matches / (1 + span_matches);
+    plan->tactic = coded <= WH_MAX_PATTERNS && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN
+                                                                                 : WH_TACTIC_WALK;
+    plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
+                                                 4 * (uint64_t)segment->symbol_count;
+}
+
+/* The counts are of whole tokens, so they cannot answer if an atom in question was cut. */
+static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t wanted_pieces)
+{
+    const wh_segment *const segment = plan->segment;
+    const wh_directory *const directory = &segment->directory;
+    if (!goal->wants_total_only || !goal->clues->query->matches_single_atoms ||
+        goal->clues->has_all || wanted_pieces < segment->row->documents ||
+        (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
+        return false;
+    uint32_t flags = 0;
+    for (uint32_t block = 0; block < wh_block_count(directory); block++)
+        flags |= directory->blocks.items[block].flags;
+    return !(flags & WH_BLOCK_RAW);
+}
+
+static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_query *query,
+                               wh_plan *plan)
+{
+    const wh_segment *const segment = plan->segment;
+    wh_index_reader *const usage = malloc(sizeof *usage);
+    wh_buffer scratch = {0};
+    wh_match_list matches = {0};
+    wh_status status = usage ? list_anchors(plan) : wh_fail_nomem();
+    for (size_t i = 0, opened = SIZE_MAX; status == WH_OK && i < plan->anchors.count; i++) {
+        const uint32_t rank = plan->anchors.items[i], chunk = wh_chunk_of_token(segment, rank);
+        const wh_text token =
+            wh_entry_text(segment->spellings, wh_known_entry(segment->spellings, rank));
+        if (chunk != opened) status = wh_segment_open_index(access, segment, chunk, usage);
+        opened = chunk;
+        if (status == WH_OK) status = wh_match_alone(query, matcher, token, &scratch, &matches);
+        for (size_t at = 0; status == WH_OK && at < matches.count; at++) {
+            if (at == 0 || matches.items[at].start != matches.items[at - 1].start)
+                plan->counted += usage->entries[rank - segment->chunk_ranks[chunk]].count;
+        }
+    }
+    free(matches.items);
+    wh_buffer_free(&scratch);
+    free(usage);
+    plan->tactic = WH_TACTIC_COUNTS;
+    return status;
+}
+
+static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_goal *goal,
+                               uint64_t wanted_pieces, wh_plan *plan)
+{
+    const wh_segment *const segment = plan->segment;
+    const wh_clues *const clues = goal->clues;
+    plan->node_count = clues->nodes.count;
+    plan->tokens = calloc(plan->node_count, sizeof *plan->tokens);
+    plan->supplies = calloc(plan->node_count, sizeof *plan->supplies);
+    plan->marks = wh_region_new((size_t)segment->symbol_count + 2, WH_REGION_DENSE);
+    if (!plan->tokens || !plan->supplies || !plan->marks) return wh_fail_nomem();
+    WH_TRY(wh_look_up_clues(access, segment, clues, matcher, plan->tokens));
+    WH_TRY(wh_narrow(access, segment, clues, plan->tokens, plan->supplies, plan->wanted_blocks));
+    bool in_phrase = mark_tokens(plan, clues, 0, true, WH_MARK_ANCHOR);
+    if (counts_can_answer(plan, goal, wanted_pieces))
+        return add_up_counts(access, matcher, clues->query, plan);
+
+    plan->border_blocks = wh_border_blocks(segment, clues);
+    settle_blocks(plan);
+    if (plan->block_count == 0) return WH_OK;
+    if (plan->border_blocks) in_phrase |= mark_tokens(plan, clues, 0, false, WH_MARK_CLUE);
+    in_phrase |= mark_companions(plan, clues);
+    if (in_phrase) WH_TRY(mark_phrases(access, plan));
+    WH_TRY(list_anchors(plan));
+    choose_by_cost(plan);
+    return WH_OK;
+}
+
+wh_status wh_plan_segment(wh_access *access, wh_matcher *matcher, const wh_goal *goal,
+                          size_t segment, wh_plan *plan)
+{
+    const wh_segment_row *const row = wh_row_of(access->archive, segment);
+    plan->wanted_pieces = malloc((size_t)row->documents);
+    if (!plan->wanted_pieces) return wh_fail_nomem();
+    const uint64_t wanted_pieces = choose_pieces(row, goal->documents, plan->wanted_pieces);
+    if (wanted_pieces == 0 || row->text_bytes == 0) return WH_OK;
+    WH_TRY(wh_segment_hold(access, segment, &plan->segment));
+    const uint32_t blocks = wh_block_count(&plan->segment->directory);
+    plan->wanted_blocks = calloc(blocks, 1);
+    if (!plan->wanted_blocks) return wh_fail_nomem();
+    if (goal->clues->nodes.count > 0)
+        return plan_by_clues(access, matcher, goal, wanted_pieces, plan);
+
+    memset(plan->wanted_blocks, 1, blocks);
+    settle_blocks(plan);
+    plan->tactic = WH_TACTIC_TEXT;
+    plan->spells_much = plan->text_bytes > 16 * (uint64_t)plan->segment->symbol_count;
+    return WH_OK;
+}
