@@ -8,8 +8,13 @@
  *    belongs to the caller, who ends it with its _free or _close function; those accept NULL.
  *  - Threads. One thread at a time may use a handle and the handles made from it. Separate handles
  *    are independent, also on one file. Callbacks run on the calling thread.
- *  - Options. All zeros, or a NULL pointer, means the defaults. Leave `reserved` zero: later
- *    versions put new fields there, so that programs built against this one keep working. */
+ *  - Options. All zeros, or a NULL pointer, means the defaults. Later versions put new fields in
+ *    place of `reserved`, so that programs built against this one keep working. It must be zero, or
+ *    the call fails with WH_ERR_ARGUMENT: an old library never ignores a new option.
+ *  - Growth. A struct without `reserved` that a caller can allocate, copy or index never changes:
+ *    wh_observer, wh_name_filter, wh_code_entry, wh_measure, wh_comparison, wh_growth, wh_text and
+ *    wh_mark. What would belong there comes through the options that hold it, or a new function.
+ *    Structs that only the library makes, one at a time, may gain fields at their end. */
 #ifndef WORDHUFF_H
 #define WORDHUFF_H
 
@@ -57,6 +62,10 @@ WH_API const char *wh_version(void);
 /* The file, cause and remedy of this thread's latest failure; valid until its next call here.
  * The message can quote names and queries as they are, so escape it before showing it. */
 WH_API const char *wh_last_error(void);
+
+/* From now on, in the whole process, messages suggest the flags and commands of the wordhuff
+ * program instead of this header's options and functions. */
+WH_API void wh_word_messages_for_command_line(void);
 
 /* ---- Callbacks ------------------------------------------------------------------------------- */
 
@@ -361,11 +370,17 @@ WH_API wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *c
 
 typedef struct wh_search_stats {
     uint64_t blocks_read, blocks_skipped;
-    uint64_t bit_matches;    /* places where the bits looked like a wanted code */
-    uint64_t symbol_matches; /* those that were one */
+    uint64_t bit_matches;    /* places where a bit scan found what looked like a wanted code */
+    uint64_t symbol_matches; /* wanted symbols that were found, by a scan or a walk */
     uint64_t hits;
     uint64_t bytes_decoded;
-    uint64_t reserved[8];
+    /* Of the blocks read: those scanned for bit patterns, and those whose codes were all walked.
+     * The rest were matched as text. */
+    uint64_t blocks_scanned, blocks_walked;
+    uint64_t
+        codes_walked; /* decoded to see which symbol each is, also to settle a scan's matches */
+    uint64_t hits_counted; /* those of `hits` that came from stored counts, with no block read */
+    uint64_t reserved[4];
 } wh_search_stats;
 
 WH_API void wh_search_get_stats(const wh_search *search, wh_search_stats *out);

@@ -18,7 +18,7 @@ typedef struct audit {
     const wh_phrase *phrases;
     observed *tokens; /* by rank */
     uint32_t block;
-    wh_index_reader usage;
+    wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key;
     wh_numbers hashes;
@@ -66,11 +66,11 @@ static wh_status check_block(audit *work)
 static wh_status check_index(audit *work, uint32_t chunk)
 {
     const wh_segment *const segment = work->segment;
-    WH_TRY(wh_segment_open_index(&work->reader->access, segment, chunk, &work->usage));
+    WH_TRY(wh_segment_open_index(&work->reader->access, segment, chunk, &work->index));
     for (uint32_t i = 0; i < wh_chunk_size(segment, chunk); i++) {
         const observed seen = work->tokens[segment->chunk_ranks[chunk] + i];
-        const wh_index_entry stored = work->usage.entries[i];
-        if (wh_index_read_list(&work->usage, i, work->list) != WH_OK)
+        const wh_index_entry stored = work->index.entries[i];
+        if (wh_index_read_list(&work->index, i, work->list) != WH_OK)
             return fail(work, "its index");
         uint32_t hash = 0;
         for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
@@ -103,9 +103,9 @@ static wh_status check_keys(audit *work, uint32_t chunk)
         previous > entry[1].prefix)
         return fail(work, "the order of its vocabulary");
     const uint8_t *filter = NULL;
-    const size_t len = entry[1].parts - entry->parts;
-    WH_TRY(wh_segment_read(&work->reader->access, segment, WH_SECTION_INNER_ATOMS, entry->parts,
-                           len, &filter));
+    const size_t len = entry[1].inner_atoms - entry->inner_atoms;
+    WH_TRY(wh_segment_read(&work->reader->access, segment, WH_SECTION_INNER_ATOMS,
+                           entry->inner_atoms, len, &filter));
     for (size_t i = 0; i < work->hashes.count; i++) {
         if (!wh_bloom_may_hold(filter, len, work->hashes.items[i])) return fail(work, "its index");
     }

@@ -1,6 +1,7 @@
 #include "archive/compact.h"
 
 #include "archive/revision.h"
+#include "archive/transfer.h"
 #include "pack/packer.h"
 #include "read/extract.h"
 #include "read/segment.h"
@@ -56,6 +57,7 @@ static wh_status recode(const char *path, const wh_pack_options *options, uint64
 
 wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_summary *summary)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     wh_pack_options given = options ? *options : (wh_pack_options){0};
     wh_revision lock = {0};
     wh_staging staging = {0};
@@ -65,6 +67,7 @@ wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_
         status = wh_fail_system(path, "open the archive", errno);
     if (status == WH_OK) status = recode(path, &given, 0, &staging);
     if (status == WH_OK) status = wh_staging_publish(&staging, &given, &old);
+    if (status == WH_OK) wh_announce_format(&given.observer, path, path, wh_db_format(lock.db));
     if (status == WH_OK && summary) {
         *summary = (wh_write_summary){0};
         wh_summarize(&staging.catalog.root, path, summary);
@@ -76,16 +79,16 @@ wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_
 
 /* The first document of the segments to fold, or 0. A segment is recoded only along with at least
  * as much later text, so each byte is recoded a few times at most. */
-static uint64_t first_to_fold(const wh_catalog *catalog, uint64_t most_bytes)
+static uint64_t first_to_fold(const wh_archive *archive, uint64_t most_bytes)
 {
+    const wh_catalog *const catalog = &archive->catalog;
     const wh_segment_row *const rows = catalog->segments.items;
     uint64_t first_id = 0, later_bytes = 0;
     for (size_t i = catalog->segments.count;
          i-- > 0 && later_bytes + rows[i].text_bytes <= most_bytes;) {
-        const bool starts_document =
-            i == 0 || rows[i - 1].first_document + rows[i - 1].documents <= rows[i].first_document;
+
         if (catalog->segments.count - i >= MIN_FOLDED_SEGMENTS &&
-            rows[i].text_bytes <= later_bytes && starts_document)
+            rows[i].text_bytes <= later_bytes && !wh_segment_continues(archive, i))
             first_id = rows[i].first_document;
         later_bytes += rows[i].text_bytes;
     }
@@ -124,7 +127,7 @@ wh_status wh_tidy(const char *path, const wh_pack_options *options)
     WH_TRY(
         wh_archive_open(path, &(wh_open_options){.threads = 1, .wait_ms = TIDY_WAIT_MS}, &archive));
     const uint64_t most_bytes = WH_MIN(options->segment_bytes - 1, MAX_FOLDED_BYTES);
-    const uint64_t first_id = first_to_fold(&archive->catalog, most_bytes);
+    const uint64_t first_id = first_to_fold(archive, most_bytes);
     const bool has_outgrown_pages =
         wh_page_bytes_for(wh_db_file_bytes(archive->db) / 2) > wh_db_page_bytes(archive->db);
     wh_archive_close(archive);

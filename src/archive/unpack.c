@@ -65,8 +65,8 @@ static wh_status descend(unpacker *work, const char *part)
     if (inner < 0 && (errno == ENOTDIR || errno == ELOOP))
         return wh_fail(WH_ERR_IO,
                        "%s: not restored, since '%s' on its path is a link or a file; "
-                       "move that away, or unpack elsewhere with -C",
-                       shown(work), part);
+                       "move that away, or unpack elsewhere%s",
+                       shown(work), part, wh_wording("", " with -C"));
     if (inner < 0) return wh_fail_system(shown(work), "make its folder", error ? error : errno);
     close(work->folder);
     work->folder = inner;
@@ -111,15 +111,17 @@ static wh_status begin_file(void *context, const wh_document_row *row)
     if (!stays_inside(name))
         return wh_fail(WH_ERR_ARGUMENT,
                        "%s: not restored, since the name does not lead to a file inside "
-                       "the folder; 'wordhuff cat' can still print it",
-                       name);
+                       "the folder; %s",
+                       name,
+                       wh_wording("it can still be read", "'wordhuff cat' can still print it"));
     if (work->root < 0) WH_TRY(open_root(work));
     const char *const slash = strrchr(name, '/');
     work->leaf = slash ? slash + 1 : name;
     WH_TRY(enter_folder(work, name, (size_t)(work->leaf - name)));
     struct stat taken;
     if (!work->options.force && fstatat(work->folder, work->leaf, &taken, AT_SYMLINK_NOFOLLOW) == 0)
-        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use --force to replace it", shown(work));
+        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use %s to replace it", shown(work),
+                       wh_wording("the force option", "--force"));
     const wh_status status = wh_temporary_new(work->folder, ".", &work->file);
     return status == WH_OK || status == WH_ERR_NOMEM ? status
                                                      : wh_fail_system(shown(work), "create", errno);
@@ -173,6 +175,7 @@ static wh_status skip_file(void *context, const wh_document_row *row, wh_status 
 wh_status wh_archive_unpack(wh_archive *archive, const char *const *names, size_t name_count,
                             const wh_unpack_options *options)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     unpacker work = {
         .options = options ? *options : (wh_unpack_options){0}, .root = -1, .folder = -1};
     const wh_extraction extraction = {.names = names,

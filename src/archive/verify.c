@@ -145,8 +145,8 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
     if (work.faults == 0) return WH_OK;
-    return wh_fail(
-        WH_ERR_CORRUPT,
-        "%s: damaged; restore a copy, or save what is whole with 'wordhuff unpack --keep-going'",
-        wh_db_name(archive->db));
+    return wh_fail(WH_ERR_CORRUPT, "%s: damaged; restore a copy, or save what is whole %s",
+                   wh_db_name(archive->db),
+                   wh_wording("by unpacking with the keep_going option",
+                              "with 'wordhuff unpack --keep-going'"));
 }

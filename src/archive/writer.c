@@ -1,6 +1,7 @@
 /* The public writer: it joins the inputs to the packer, and publishes or merges in the result. */
 #include "archive/compact.h"
 #include "archive/revision.h"
+#include "archive/transfer.h"
 #include "input/input.h"
 #include "pack/packer.h"
 
@@ -105,6 +106,7 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
 static wh_status start(const char *path, const wh_pack_options *options, bool updates,
                        wh_writer **out)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     wh_writer *const writer = calloc(1, sizeof *writer);
     if (!writer) return wh_fail_nomem();
     if (options) writer->options = *options;
@@ -179,12 +181,18 @@ wh_status wh_writer_remove(wh_writer *writer, const char *name)
 static wh_status commit_revision(wh_writer *writer)
 {
     const char *const path = writer->staging.shown;
+    const uint32_t old_format = wh_db_format(writer->revision.db);
     WH_TRY(wh_revision_commit(&writer->revision, &writer->staging, &writer->summary.replaced));
+    if (wh_db_format(writer->revision.db) > old_format)
+        wh_announce_format(&writer->options.observer, path, path, old_format);
     const wh_root root = writer->revision.catalog.root;
     wh_db_close(writer->revision.db);
     writer->revision.db = NULL;
     /* The change stands whatever happens here, and the next add tries again. */
-    if (writer->summary.added > 0) wh_tidy(path, &writer->options);
+    if (writer->summary.added > 0 && wh_tidy(path, &writer->options) != WH_OK)
+        wh_report(&writer->options.observer, WH_NOTICE,
+                  "%s: the documents were added, but the archive was not tidied afterwards: %s",
+                  path, wh_last_error());
     wh_summarize(&root, path, &writer->summary);
     return WH_OK;
 }

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -27,6 +28,29 @@ void wh_set_error(const char *format, ...)
     memcpy(last_message, message, strlen(message) + 1);
 }
 
+static atomic_bool is_for_command_line;
+
+void wh_word_messages_for_command_line(void)
+{
+    is_for_command_line = true;
+}
+
+const char *wh_wording(const char *for_library, const char *for_command_line)
+{
+    return is_for_command_line ? for_command_line : for_library;
+}
+
+wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes)
+{
+    for (size_t i = 0; i < bytes / sizeof *reserved; i++) {
+        if (reserved[i])
+            return wh_fail(WH_ERR_ARGUMENT,
+                           "the options have a reserved field that is not zero; start them as all "
+                           "zeros, or link a later version of the library than " WH_VERSION);
+    }
+    return WH_OK;
+}
+
 static const char *remedy_for(int error_number)
 {
     switch (error_number) {
@@ -43,9 +67,15 @@ static const char *remedy_for(int error_number)
 
 wh_status wh_fail_system(const char *path, const char *action, int error_number)
 {
-    char reason[128];
-    wh_set_error("%.1000s: cannot %s: %s%s", path, action,
-                 strerror_r(error_number, reason, sizeof reason), remedy_for(error_number));
+    char room[128] = "";
+    /* glibc's returns the text, and that of POSIX only writes it. */
+#ifdef __GLIBC__
+    const char *const reason = strerror_r(error_number, room, sizeof room);
+#else
+    const char *const reason = room;
+    (void)strerror_r(error_number, room, sizeof room);
+#endif
+    wh_set_error("%.1000s: cannot %s: %s%s", path, action, reason, remedy_for(error_number));
     if (error_number == ENOENT) return WH_ERR_NOT_FOUND;
     return error_number == ENOMEM ? WH_ERR_NOMEM : WH_ERR_IO;
 }

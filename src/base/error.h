@@ -20,6 +20,14 @@ void wh_set_error(const char *format, ...) WH_PRINTF(1, 2);
 /* Sets the message and yields `status`. A macro, so that analysers see which status it is. */
 #define wh_fail(status, ...) (wh_set_error(__VA_ARGS__), (status))
 
+/* For a remedy: the words for a caller of the library, or those for a user of the program. */
+const char *wh_wording(const char *for_library, const char *for_command_line);
+
+wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes);
+/* For any of the public structs of options, which may be NULL. */
+#define WH_CHECK_RESERVED(options)                                                                 \
+    ((options) ? wh_require_zeros((options)->reserved, sizeof(options)->reserved) : WH_OK)
+
 static inline wh_status wh_fail_nomem(void)
 {
     return wh_fail(WH_ERR_NOMEM, "out of memory");

@@ -30,6 +30,15 @@ struct wh_pool {
     wh_failure failure;
 };
 
+void wh_brief_lock_init(pthread_mutex_t *lock)
+{
+#ifdef PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP
+    *lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+#else
+    pthread_mutex_init(lock, NULL);
+#endif
+}
+
 static bool has_work(const wh_pool *pool)
 {
     return pool->started < pool->count && pool->started < pool->window_end;

@@ -4,9 +4,14 @@
 
 #include "base/error.h"
 
+#include <pthread.h>
+
 /* Ends a struct that each worker has one of, in an array. Cores that write to one cache line spend
  * more time passing it about than working. */
 #define WH_PADDING uint8_t padding[64]
+
+/* For a lock that is held so briefly that spinning beats sleeping, where the C library can. */
+void wh_brief_lock_init(pthread_mutex_t *lock);
 
 typedef struct wh_pool wh_pool;
 

@@ -80,6 +80,19 @@ wh_status wh_temporary_new(int base, const char *directory, wh_temporary **out)
     return WH_OK;
 }
 
+const char *wh_scratch_directory(void)
+{
+    const char *directory = getenv("TMPDIR");
+    return directory && *directory ? directory : "/tmp";
+}
+
+wh_status wh_scratch_new(wh_temporary **out)
+{
+    const wh_status status = wh_temporary_new(AT_FDCWD, wh_scratch_directory(), out);
+    if (status == WH_OK || status == WH_ERR_NOMEM) return status;
+    return wh_fail(status, "%s; set TMPDIR to another", wh_last_error());
+}
+
 void wh_temporary_free(wh_temporary *temporary)
 {
     if (!temporary) return;
@@ -117,7 +130,8 @@ wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool r
     if (replace ? renameat(base, temporary->path, base, name)
                 : rename_unless_taken(base, temporary->path, name)) {
         if (errno != EEXIST) return wh_fail_system(shown, "create", errno);
-        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use --force to replace it", shown);
+        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use %s to replace it", shown,
+                       wh_wording("the force option", "--force"));
     }
     temporary->published = true;
     return WH_OK;

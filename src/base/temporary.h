@@ -11,6 +11,9 @@ typedef struct wh_temporary wh_temporary;
 /* Makes an empty file that only its owner can read, with a hidden name, in `directory`. That is
  * relative to the open folder `base`, which may be AT_FDCWD and must outlive the temporary. */
 wh_status wh_temporary_new(int base, const char *directory, wh_temporary **out);
+/* $TMPDIR or /tmp, and an empty temporary file there. */
+const char *wh_scratch_directory(void);
+wh_status wh_scratch_new(wh_temporary **out);
 /* Removes the file unless it was published. */
 void wh_temporary_free(wh_temporary *temporary);
 

@@ -15,10 +15,11 @@ static uint32_t *column_of(wh_sync_point *point, size_t column)
 }
 
 /* An implied space belongs to the span before it. */
-static size_t put_codes(const wh_draft_block *block, const wh_coded_symbol *restrict coded,
-                        uint32_t span_log, wh_sync_point *points, uint8_t *restrict bytes)
+static size_t put_codes(const uint32_t *symbols, uint32_t count,
+                        const wh_coded_symbol *restrict coded, uint32_t span_log,
+                        wh_sync_point *points, uint8_t *restrict bytes)
 {
-    const uint32_t *const symbols = block->symbols, count = block->symbol_count;
+
     wh_bit_writer out = wh_bit_writer_at(bytes);
     uint32_t byte = 0, line = 0, flags = 0;
     for (uint32_t at = 0; at < count;) {
@@ -57,16 +58,17 @@ static size_t put_points(wh_sync_point *points, uint32_t span_count, uint8_t *by
     return wh_bytes_written(&out);
 }
 
-wh_status wh_block_write(const wh_draft_block *block, const wh_coded_symbol *coded,
+wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
                          uint32_t span_log, wh_sync_points *points, wh_buffer *out,
                          uint32_t *table_bytes)
 {
-    const uint32_t span_count = wh_span_count(block->symbol_count, span_log);
+    const uint32_t span_count = wh_span_count(count, span_log);
     const size_t table_room = MAX_TABLE_HEAD_BYTES + (size_t)span_count * MAX_POINT_BYTES;
     WH_TRY(WH_RESERVE(*points, span_count));
-    WH_TRY(wh_buffer_reserve(out, table_room + (size_t)block->symbol_count * WH_MAX_CODE_BITS / 8));
+    WH_TRY(wh_buffer_reserve(out, table_room + (size_t)count * WH_MAX_CODE_BITS / 8));
     uint8_t *const table = out->bytes + out->len;
-    const size_t code_bytes = put_codes(block, coded, span_log, points->items, table + table_room);
+    const size_t code_bytes =
+        put_codes(symbols, count, coded, span_log, points->items, table + table_room);
     *table_bytes = (uint32_t)put_points(points->items, span_count, table);
     memmove(table + *table_bytes, table + table_room, code_bytes);
     out->len += *table_bytes + code_bytes;

@@ -3,7 +3,7 @@
 #ifndef WH_FORMAT_BLOCK_H
 #define WH_FORMAT_BLOCK_H
 
-#include "pack/codebook.h"
+#include "format/limits.h"
 
 /* Counted from the start of the block's codes, and of its text. */
 typedef struct wh_sync_point {
@@ -17,8 +17,15 @@ static inline uint32_t wh_span_count(uint32_t symbols, uint32_t span_log)
     return (symbols + (1U << span_log) - 1) >> span_log;
 }
 
+/* All that encoding needs of a symbol, in one place. */
+typedef struct wh_coded_symbol {
+    uint32_t code;
+    uint8_t length, flags;
+    uint32_t bytes, lines;
+} wh_coded_symbol;
+
 /* Appends the block, and gives the size of its table. `points` is scratch space. */
-wh_status wh_block_write(const wh_draft_block *block, const wh_coded_symbol *coded,
+wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
                          uint32_t span_log, wh_sync_points *points, wh_buffer *out,
                          uint32_t *table_bytes);
 

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+/* From format 2 on, a directory starts with this, which no span_log of format 1 can be. */
+#define STAMP_MARK 0
 #define MAX_TOTAL (1ULL << 62)
 #define MAX_SEGMENT_TEXT ((uint64_t)WH_MAX_BLOCKS * WH_MAX_BLOCK_BYTES)
 
@@ -10,8 +12,8 @@ uint64_t wh_section_start(const wh_directory *directory, wh_section section)
     const wh_chunk_entry *const chunks = &directory->chunks.items[wh_chunk_count(directory)];
     const uint64_t sizes[WH_SECTIONS] = {directory->blocks.items[wh_block_count(directory)].stored,
                                          chunks->stored,
-                                         chunks->parts,
-                                         chunks->usage,
+                                         chunks->inner_atoms,
+                                         chunks->index,
                                          directory->phrase_bytes,
                                          directory->seam_bytes};
     uint64_t start = 0;
@@ -27,6 +29,8 @@ static wh_status put_numbers(wh_buffer *out, const uint64_t *numbers, size_t cou
 
 wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
 {
+    const uint64_t stamp[] = {STAMP_MARK, directory->format, directory->features};
+    if (directory->format > 1) WH_TRY(put_numbers(out, stamp, WH_COUNT(stamp)));
     const uint64_t head[] = {
         directory->span_log,       directory->max_listed,        directory->join_plus_one,
         directory->cuts_atoms,     directory->phrase_text_bytes, directory->phrase_bytes,
@@ -43,8 +47,8 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
     for (uint32_t i = 0; i < wh_chunk_count(directory); i++) {
         const wh_chunk_entry *const at = &directory->chunks.items[i];
         const uint64_t chunk[] = {at[1].token - at->token, at[1].text - at->text,
-                                  at[1].stored - at->stored, at[1].parts - at->parts,
-                                  at[1].usage - at->usage};
+                                  at[1].stored - at->stored, at[1].inner_atoms - at->inner_atoms,
+                                  at[1].index - at->index};
         uint8_t prefix[8];
         wh_store_be64(prefix, at->prefix);
         WH_TRY(put_numbers(out, chunk, WH_COUNT(chunk)));
@@ -88,8 +92,8 @@ static void take_chunks(wh_cursor *in, wh_chunk_entry *chunks, uint32_t count, u
         total.text += wh_take_varint32(in, WH_MIN(WH_MAX_CHUNK_TEXT, text_room - total.text));
         total.stored +=
             wh_take_varint32(in, WH_MIN(WH_MAX_SECTION_BYTES, UINT32_MAX - total.stored));
-        total.parts += wh_take_varint32(in, WH_MAX_SECTION_BYTES - total.parts);
-        total.usage += wh_take_varint(in, WH_MAX_SECTION_BYTES);
+        total.inner_atoms += wh_take_varint32(in, WH_MAX_SECTION_BYTES - total.inner_atoms);
+        total.index += wh_take_varint(in, WH_MAX_SECTION_BYTES);
         const uint8_t *const prefix = wh_take_bytes(in, 8);
         if (prefix) chunks[i].prefix = wh_load_be64(prefix);
     }
@@ -112,9 +116,22 @@ static uint32_t take_count(wh_cursor *in, uint32_t most)
     return wh_take_varint32(in, (uint32_t)WH_MIN(most, wh_cursor_left(in) / 2));
 }
 
-wh_status wh_directory_read(const uint8_t *bytes, size_t len, wh_directory *directory)
+static wh_status take_stamp(wh_cursor *in, uint32_t newest, wh_directory *directory)
+{
+    directory->format = 1;
+    if (wh_cursor_left(in) == 0 || *in->at != STAMP_MARK) return WH_OK;
+    in->at++;
+    directory->format = wh_take_varint32(in, newest);
+    directory->features = wh_take_varint32(in, UINT32_MAX);
+    if (in->failed || directory->format < 2) return WH_ERR_CORRUPT;
+    return directory->features & ~WH_KNOWN_FEATURES ? WH_ERR_NEWER_FORMAT : WH_OK;
+}
+
+wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
+                            wh_directory *directory)
 {
     wh_cursor in = wh_cursor_over(bytes, len);
+    WH_TRY(take_stamp(&in, newest, directory));
     directory->span_log = wh_take_varint32(&in, WH_MAX_SPAN_LOG);
     directory->max_listed = wh_take_varint32(&in, WH_MAX_BLOCKS);
     directory->join_plus_one = wh_take_varint32(&in, WH_MAX_SYMBOLS);

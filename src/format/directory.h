@@ -23,8 +23,8 @@ typedef struct wh_block_entry {
 } wh_block_entry;
 
 typedef struct wh_chunk_entry {
-    uint32_t token, text, stored, parts;
-    uint64_t usage;
+    uint32_t token, text, stored, inner_atoms;
+    uint64_t index;
     uint64_t prefix; /* of this chunk's first token */
 } wh_chunk_entry;
 
@@ -34,6 +34,8 @@ typedef struct wh_piece_entry {
 } wh_piece_entry;
 
 typedef struct wh_directory {
+    uint32_t format;   /* that of the archive that the segment was first written to */
+    uint32_t features; /* which of that format's optional parts it uses */
     uint32_t span_log, max_listed;
     uint32_t join_plus_one; /* the rank of the join, or 0 if there is none */
     bool cuts_atoms;        /* a block ends inside an atom, which the seams then do not cover */
@@ -82,8 +84,11 @@ static inline uint64_t wh_section_bytes(const wh_directory *directory, wh_sectio
 
 wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out);
 
-/* `directory` starts as all zeros, and needs clearing also after a failure. */
-wh_status wh_directory_read(const uint8_t *bytes, size_t len, wh_directory *directory);
+/* `directory` starts as all zeros, and needs clearing also after a failure. A segment of a later
+ * format than `newest`, that of its file, is corrupt; one with an unknown feature is
+ * WH_ERR_NEWER_FORMAT. Neither comes with a message. */
+wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
+                            wh_directory *directory);
 void wh_directory_clear(wh_directory *directory);
 
 #endif

@@ -64,12 +64,12 @@ static void put_heads(wh_bit_writer *out, const wh_index_entry *entries, uint32_
     wh_put_bits(out, all_equal, 1);
     wh_put_bits(out, any_in_phrase, 1);
     for (uint32_t i = 0; i < count; i++) {
-        const wh_index_entry usage = entries[i];
+        const wh_index_entry entry = entries[i];
         if (!all_equal) wh_put_golomb(out, excess[i], order);
-        if (any_in_phrase && usage.count > 1) wh_put_bits(out, usage.in_phrase, 1);
-        wh_put_below(out, most_listed(usage.count, max_listed) - usage.listed,
-                     listed_choices(usage.count, max_listed));
-        if (usage.listed >= LONG_LIST) wh_put_golomb(out, usage.list_bits, LIST_BITS_ORDER);
+        if (any_in_phrase && entry.count > 1) wh_put_bits(out, entry.in_phrase, 1);
+        wh_put_below(out, most_listed(entry.count, max_listed) - entry.listed,
+                     listed_choices(entry.count, max_listed));
+        if (entry.listed >= LONG_LIST) wh_put_golomb(out, entry.list_bits, LIST_BITS_ORDER);
     }
 }
 
@@ -104,12 +104,12 @@ wh_status wh_index_open(wh_index_reader *reader, const uint8_t *record, size_t l
     const uint32_t order = (uint32_t)wh_take_bits(&in, WH_GOLOMB_ORDER_BITS);
     const bool all_equal = wh_take_bits(&in, 1), any_in_phrase = wh_take_bits(&in, 1);
     for (uint32_t i = 0; i < count; i++) {
-        wh_index_entry usage = {.count = least + (all_equal ? 0 : wh_take_golomb(&in, order))};
-        usage.in_phrase = any_in_phrase && usage.count > 1 && wh_take_bits(&in, 1);
-        usage.listed = most_listed(usage.count, shape.max_listed) -
-                       wh_take_below(&in, listed_choices(usage.count, shape.max_listed));
-        if (usage.listed >= LONG_LIST) usage.list_bits = wh_take_golomb(&in, LIST_BITS_ORDER);
-        reader->entries[i] = usage;
+        wh_index_entry entry = {.count = least + (all_equal ? 0 : wh_take_golomb(&in, order))};
+        entry.in_phrase = any_in_phrase && entry.count > 1 && wh_take_bits(&in, 1);
+        entry.listed = most_listed(entry.count, shape.max_listed) -
+                       wh_take_below(&in, listed_choices(entry.count, shape.max_listed));
+        if (entry.listed >= LONG_LIST) entry.list_bits = wh_take_golomb(&in, LIST_BITS_ORDER);
+        reader->entries[i] = entry;
     }
     in.at = (in.at + 7) / 8 * 8;
     reader->lists = in;
@@ -121,11 +121,11 @@ wh_status wh_index_open(wh_index_reader *reader, const uint8_t *record, size_t l
 wh_status wh_index_read_list(wh_index_reader *reader, uint32_t token, uint16_t *blocks)
 {
     for (; reader->next_token <= token; reader->next_token++) {
-        const wh_index_entry *const usage = &reader->entries[reader->next_token];
-        if (reader->next_token < token && usage->listed >= LONG_LIST)
-            reader->lists.at += usage->list_bits;
+        const wh_index_entry *const entry = &reader->entries[reader->next_token];
+        if (reader->next_token < token && entry->listed >= LONG_LIST)
+            reader->lists.at += entry->list_bits;
         else
-            take_list(&reader->lists, blocks, usage->listed, 0, reader->block_count);
+            take_list(&reader->lists, blocks, entry->listed, 0, reader->block_count);
     }
     return wh_bits_overran(&reader->lists) ? WH_ERR_CORRUPT : WH_OK;
 }

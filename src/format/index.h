@@ -1,4 +1,4 @@
-/* What is stored about the tokens of one chunk: how often each occurs, and the block index. */
+/* One chunk's record in the index: how often each of its tokens occurs, and in which blocks. */
 #ifndef WH_FORMAT_INDEX_H
 #define WH_FORMAT_INDEX_H
 

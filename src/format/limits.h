@@ -1,4 +1,4 @@
-/* The limits and flags of format 1 inside a segment; docs/format.md describes them. The limits
+/* The limits and flags inside a segment; docs/format.md describes them. The limits
  * bound what an archive can make a reader allocate. */
 #ifndef WH_FORMAT_LIMITS_H
 #define WH_FORMAT_LIMITS_H
@@ -21,6 +21,16 @@
 #define WH_MAX_PIECES (1U << 20)
 #define WH_MAX_SECTION_BYTES (32U << 20) /* for each one that is read whole */
 
+_Static_assert(WH_MAX_SYMBOLS <= 1U << WH_MAX_CODE_BITS,
+               "every symbol must be able to have a code");
+_Static_assert(WH_MAX_BLOCKS <= UINT16_MAX, "the index lists blocks in 16 bits");
+_Static_assert(WH_MAX_BLOCK_STORED <= UINT32_MAX / 8, "bits in a block are counted in 32");
+_Static_assert((uint64_t)WH_MAX_BLOCK_SYMBOLS *WH_MAX_CODE_BITS / 8 < WH_MAX_BLOCK_STORED / 2,
+               "the longest codes must leave room for a block's sync table");
+_Static_assert(WH_MAX_BLOCK_BYTES < WH_MAX_CHUNK_TEXT, "a chunk must hold the longest token");
+_Static_assert(WH_MAX_SYMBOL_TEXT <= UINT32_MAX / 4, "spellings are placed in 32 bits, with waste");
+_Static_assert(WH_MAX_PHRASE_DEPTH <= UINT8_MAX, "a phrase's depth is kept in a byte");
+
 /* Symbols fall into classes by code length. The last class has those with no code, which occur
  * only inside phrases. In a class, tokens come before phrases. */
 #define WH_UNCODED (WH_MAX_CODE_BITS + 1)
@@ -38,6 +48,8 @@ enum {
     WH_BLOCK_SPARSE = 4,
     WH_BLOCK_FLAGS = 7
 };
+
+#define WH_KNOWN_FEATURES 0U
 
 #define WH_DENSE_RUNS 256U
 

@@ -74,3 +74,10 @@ wh_codeword wh_codeword_of(const wh_code *code, uint32_t rank)
     while (rank >= code->first_rank[length + 1]) length++;
     return (wh_codeword){rank - code->rank_less_code[length], length};
 }
+
+void wh_codeword_digits(wh_codeword word, char digits[WH_MAX_CODE_BITS + 1])
+{
+    for (uint32_t i = 0; i < word.length; i++)
+        digits[i] = word.bits >> (word.length - 1 - i) & 1 ? '1' : '0';
+    digits[word.length] = '\0';
+}

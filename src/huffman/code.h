@@ -41,6 +41,9 @@ bool wh_code_init(wh_code *code, const uint32_t counts[WH_MAX_CODE_BITS + 1]);
 
 wh_codeword wh_codeword_of(const wh_code *code, uint32_t rank);
 
+/* Writes its bits as the characters 0 and 1, and a NUL. */
+void wh_codeword_digits(wh_codeword word, char digits[WH_MAX_CODE_BITS + 1]);
+
 static inline void wh_put_codeword(wh_bit_writer *out, wh_codeword word)
 {
     wh_put_bits(out, word.bits, word.length);

@@ -1,4 +1,4 @@
-/* From bits to ranks, over several streams at once so that their table look-ups overlap. */
+/* From bits to ranks, in several *lanes* at once so that their table look-ups overlap. */
 #ifndef WH_HUFFMAN_DECODE_H
 #define WH_HUFFMAN_DECODE_H
 
@@ -10,10 +10,10 @@ typedef struct wh_lane {
     uint32_t place; /* where in `ranks` its symbols go */
 } wh_lane;
 
-/* The bytes that decoding `symbols` may read from a stream's start, whatever the bits are. */
+/* The bytes that decoding `symbols` may read from a lane's start, whatever the bits are. */
 #define WH_DECODE_REACH(symbols) ((size_t)(symbols)*WH_MAX_CODE_BITS / 8 + 16)
 
-/* Decodes `symbols` ranks from each stream, and leaves its `bit` after them. A rank is below the
+/* Decodes `symbols` ranks from each lane, and leaves its `bit` after them. A rank is below the
  * code's symbol count or below 2, so tables by rank need two entries at least. */
 typedef void (*wh_decode_fn)(const wh_code *code, const uint8_t *bytes, wh_lane *lanes,
                              size_t lane_count, uint32_t symbols, uint32_t *ranks);

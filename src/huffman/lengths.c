@@ -178,30 +178,30 @@ static wh_status count_lengths(const sorted_weights *sorted, uint32_t limit, len
     return status;
 }
 
-/* Gives the lengths out in order of falling weight. Turns the tally into ranks to do so. */
+/* Gives the lengths out in order of falling weight. Turns the tally into places to do so. */
 static wh_status assign_lengths(const uint64_t *weights, size_t count, sorted_weights *sorted,
                                 const length_counts *counts, uint8_t *lengths)
 {
-    uint8_t *by_rank = calloc(count + 1, 1);
-    if (!by_rank) return wh_fail_nomem();
-    size_t rank = 0;
+    uint8_t *by_place = calloc(count + 1, 1);
+    if (!by_place) return wh_fail_nomem();
+    size_t place = 0;
     for (uint32_t length = 1; length <= counts->longest; length++) {
-        memset(by_rank + rank, (int)length, counts->of[length]);
-        rank += counts->of[length];
+        memset(by_place + place, (int)length, counts->of[length]);
+        place += counts->of[length];
     }
-    for (rank = 0; rank < sorted->heavy.count; rank++)
-        lengths[sorted->heavy.items[rank].index] = by_rank[rank];
+    for (place = 0; place < sorted->heavy.count; place++)
+        lengths[sorted->heavy.items[place].index] = by_place[place];
 
-    size_t *next_rank = sorted->tally;
+    size_t *next_place = sorted->tally;
     const size_t tally_count = sorted->tally_count;
     for (size_t weight = tally_count; weight-- > 0;) {
-        const size_t symbols = next_rank[weight];
-        next_rank[weight] = rank;
-        rank += symbols;
+        const size_t symbols = next_place[weight];
+        next_place[weight] = place;
+        place += symbols;
     }
     for (size_t i = 0; i < count; i++)
-        if (weights[i] < tally_count) lengths[i] = by_rank[next_rank[weights[i]]++];
-    free(by_rank);
+        if (weights[i] < tally_count) lengths[i] = by_place[next_place[weights[i]]++];
+    free(by_place);
     return WH_OK;
 }
 

@@ -94,27 +94,28 @@ static void announce(wh_input *input, const char *label, const wh_form_choice *c
     if (*choice->inexact) {
         wh_report(observer, WH_NOTICE,
                   "%.1000s: cannot be converted exactly from %s, so it is stored raw and searches "
-                  "may miss its words; if the encoding is another, name it with --encoding",
-                  label, choice->inexact);
+                  "may miss its words; if the encoding is another, name it with %s",
+                  label, choice->inexact, wh_wording("the encoding option", "--encoding"));
     } else if (choice->is_unknown_text) {
         wh_report(observer, WH_NOTICE,
                   "%.1000s: its encoding is not recognised, so it is stored raw and searches may "
-                  "miss its words; name the encoding with --encoding",
-                  label);
+                  "miss its words; name the encoding with %s",
+                  label, wh_wording("the encoding option", "--encoding"));
     } else if (choice->is_guess && wh_form_is_converted(&choice->form)) {
         wh_input_notice(input, WH_NOTICE_GUESSED, label,
-                        "guessed the encoding %s; if that is wrong, name it with --encoding",
-                        choice->form.encoding);
+                        "guessed the encoding %s; if that is wrong, name it with %s",
+                        choice->form.encoding, wh_wording("the encoding option", "--encoding"));
     } else if (wh_form_is_converted(&choice->form) && census->multibyte && !census->strays) {
         wh_input_notice(input, WH_NOTICE_OVERRULED, label,
-                        "looks like UTF-8, but is read as %s, as --encoding says",
-                        choice->form.encoding);
+                        "looks like UTF-8, but is read as %s, as %s says", choice->form.encoding,
+                        wh_wording("the encoding option", "--encoding"));
     } else if (is_utf8(choice) && census->strays) {
-        wh_input_notice(
-            input, WH_NOTICE_STRAYS, label,
-            "kept as UTF-8 with %" PRIu64 " stray %s (invalid UTF-8), from offset %" PRIu64
-            "; if the encoding is another, name it with --encoding",
-            census->strays, census->strays == 1 ? "byte" : "bytes", census->first_stray);
+        wh_input_notice(input, WH_NOTICE_STRAYS, label,
+                        "kept as UTF-8 with %" PRIu64
+                        " stray %s (invalid UTF-8), from offset %" PRIu64
+                        "; if the encoding is another, name it with %s",
+                        census->strays, census->strays == 1 ? "byte" : "bytes", census->first_stray,
+                        wh_wording("the encoding option", "--encoding"));
     }
 }
 

@@ -86,11 +86,15 @@ wh_status wh_input_excuse(wh_input *input, wh_status status)
 void wh_input_notice(wh_input *input, wh_notice_kind kind, const char *label, const char *format,
                      ...)
 {
-    static const char *const enough[WH_NOTICE_KINDS] = {
-        "more encodings were guessed; list shows that of each document",
-        "more files look like UTF-8, but are read as --encoding says",
+    const char *const enough[WH_NOTICE_KINDS] = {
+        wh_wording("more encodings were guessed; each document records its own",
+                   "more encodings were guessed; list shows that of each document"),
+        wh_wording("more files look like UTF-8, but are read as the encoding option says",
+                   "more files look like UTF-8, but are read as --encoding says"),
         "more files have stray bytes, and are kept as UTF-8 too",
-        "more compressed files, tar or zip are stored as they are; --expand reads through them"};
+        wh_wording("more compressed files, tar or zip are stored as they are",
+                   "more compressed files, tar or zip are stored as they are; --expand reads "
+                   "through them")};
     const wh_observer *const observer = &input->options->observer;
     const uint64_t earlier = input->notices[kind]++;
     if (earlier == NOTICES_OF_A_KIND) wh_report(observer, WH_NOTICE, "%s", enough[kind]);
@@ -167,12 +171,12 @@ static wh_status route_item(wh_input *input, const wh_item *item)
     WH_TRY(wh_store_document(input, item));
     if (container && input->options->expand)
         wh_report(&input->options->observer, WH_NOTICE,
-                  "%.1000s: stored as it is, since --expand opens only %d layers", label,
-                  WH_MAX_NESTING);
+                  "%.1000s: stored as it is, since %s opens only %d layers", label,
+                  wh_wording("the expand option", "--expand"), WH_MAX_NESTING);
     else if (container)
         wh_input_notice(input, WH_NOTICE_UNEXPANDED, label,
-                        "a %s file, stored as it is; use --expand to store what it holds",
-                        wh_container_name(container));
+                        "a %s file, stored as it is; use %s to store what it holds",
+                        wh_container_name(container), wh_wording("the expand option", "--expand"));
     return WH_OK;
 }
 

@@ -2,14 +2,8 @@
 #ifndef WH_PACK_CODEBOOK_H
 #define WH_PACK_CODEBOOK_H
 
+#include "format/block.h"
 #include "pack/draft.h"
-
-/* All that encoding needs of a symbol, in one place. */
-typedef struct wh_coded_symbol {
-    uint32_t code;
-    uint8_t length, flags;
-    uint32_t bytes, lines;
-} wh_coded_symbol;
 
 typedef struct wh_codebook {
     wh_classes classes;

@@ -123,17 +123,17 @@ static bool is_noise(const uint8_t *text, size_t len)
     return equal_pairs * NOISE_ODDS < samples * (samples - 1) / 2;
 }
 
-/* Shares the block's lines and words among its pieces. Returns all its tokens' flags, ORed. */
-static uint32_t credit_pieces(const wh_drafter *drafter, wh_wave_block *block,
-                              const wh_token *tokens, const uint32_t *numbers, size_t count)
+/* Shares the block's lines and words among its portions. Returns all its tokens' flags, ORed. */
+static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
+                                const wh_token *tokens, const uint32_t *numbers, size_t count)
 {
     const uint8_t *const text = drafter->wave->text.bytes + block->start;
     const uint8_t *const flags = wh_lexicon_tokens(drafter->lexicon)->flags;
     uint32_t all_flags = 0;
     size_t next = 0;
-    for (size_t start = 0, i = block->first_piece; start < block->draft.text_bytes; i++) {
-        wh_portion *const piece = &drafter->wave->pieces.items[i];
-        const size_t end = WH_MIN(piece->end - block->start, block->draft.text_bytes);
+    for (size_t start = 0, i = block->first_portion; start < block->draft.text_bytes; i++) {
+        wh_portion *const portion = &drafter->wave->portions.items[i];
+        const size_t end = WH_MIN(portion->end - block->start, block->draft.text_bytes);
         size_t past = 0;
         WH_PARTITION_POINT(past, count, tokens[past].start < end);
         uint32_t word_bits = 0;
@@ -142,8 +142,8 @@ static uint32_t credit_pieces(const wh_drafter *drafter, wh_wave_block *block,
             all_flags |= flags[numbers[next]];
         }
         const uint32_t lines = (uint32_t)wh_count_lines(text + start, end - start);
-        piece->words += word_bits / WH_TOKEN_WORD;
-        piece->lines += lines;
+        portion->words += word_bits / WH_TOKEN_WORD;
+        portion->lines += lines;
         block->draft.lines += lines;
         start = end;
     }
@@ -244,7 +244,7 @@ static wh_status tokenize_block(wh_drafter *drafter, worker_state *worker, wh_wa
 
     size_t runs_short = WH_DENSE_RUNS;
     wh_skip_runs_forward(text, draft->text_bytes, 0, &runs_short);
-    if ((credit_pieces(drafter, block, tokens, numbers + edge, count) & WH_TOKEN_ATOMLESS) ||
+    if ((credit_portions(drafter, block, tokens, numbers + edge, count) & WH_TOKEN_ATOMLESS) ||
         runs_short)
         draft->flags |= WH_BLOCK_SPARSE;
     draft->symbol_count = (uint32_t)worker->numbers.count;
@@ -268,7 +268,7 @@ static wh_status draft_block(void *context, size_t job, uint32_t worker)
         return tokenize_block(drafter, &drafter->workers[worker], block);
     block->draft.raw = keep(drafter, text, block->draft.text_bytes);
     block->draft.flags |= WH_BLOCK_RAW | WH_BLOCK_SPARSE;
-    credit_pieces(drafter, block, NULL, NULL, 0);
+    credit_portions(drafter, block, NULL, NULL, 0);
     block->is_done = true;
     return WH_OK;
 }

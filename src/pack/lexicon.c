@@ -1,6 +1,7 @@
 #include "pack/lexicon.h"
 
 #include "base/hash.h"
+#include "base/pool.h"
 #include "text/unicode/unicode.h"
 
 #include <pthread.h>
@@ -37,7 +38,7 @@ wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_region_use
 {
     wh_lexicon *const lexicon = calloc(1, sizeof *lexicon);
     if (!lexicon) return wh_fail_nomem();
-    lexicon->adding = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    wh_brief_lock_init(&lexicon->adding);
     wh_token_list *const tokens = &lexicon->tokens;
     tokens->text = wh_region_new(max_text_bytes, use);
     tokens->spellings = wh_region_new(max_tokens * sizeof(wh_spelling), use);

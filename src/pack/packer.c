@@ -13,24 +13,26 @@ typedef struct pending {
     bool is_abandoned;
 } pending;
 
+/* Text passes through three places, in the order of the stream:
+ *
+ *     ... stored | drafted | the running wave | the filling wave | the caller's ...
+ *
+ * `documents` has every document with text in the middle three. Their ids are consecutive, and the
+ * first is that of the draft's first piece. A document can have text in all of them. */
 struct wh_packer {
     wh_settings settings;
     wh_staging *staging;
     wh_pool *pool;
     wh_drafter *drafter;
+    wh_directory directory; /* the pieces drafted so far */
 
-    WH_ARRAY(pending) documents; /* the first is the segment's first piece */
-    size_t document_bytes;
+    WH_ARRAY(pending) documents;
     uint64_t next_id;
-    uint8_t last_byte;
+    size_t document_bytes, filling_document_bytes; /* their memory: all, and since the last wave */
+    uint8_t last_byte;                             /* of the open document */
 
     wh_wave waves[2];
-    wh_wave *filling, *running;          /* `running` may be NULL */
-    uint64_t filling_start;              /* in the stream */
-    size_t filling_first, running_first; /* each one's first document */
-    size_t submitted_bytes;              /* `document_bytes` when the running wave started */
-
-    wh_directory directory; /* the pieces drafted so far */
+    wh_wave *running, *filling; /* `running` may be NULL */
 };
 
 wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_packer **out)
@@ -40,6 +42,7 @@ wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_
     packer->staging = staging;
     packer->next_id = staging->catalog.root.next_document;
     packer->filling = &packer->waves[0];
+    packer->filling->first_document = packer->next_id;
     wh_status status = wh_settings_from(options, &packer->settings);
     if (status == WH_OK) status = wh_pool_new(packer->settings.threads, &packer->pool);
     if (status == WH_OK) status = wh_drafter_new(&packer->settings, packer->pool, &packer->drafter);
@@ -65,13 +68,20 @@ void wh_packer_free(wh_packer *packer)
     free(packer);
 }
 
+/* The place in `documents` of a wave's first, which is also its piece's place in the draft. It is
+ * their count if that document has not begun. */
+static size_t first_of(const wh_packer *packer, const wh_wave *wave)
+{
+    return packer->documents.count - (size_t)(packer->next_id - wave->first_document);
+}
+
 static size_t memory_of(const pending *document)
 {
     return sizeof *document + sizeof(wh_piece_entry) + strlen(document->kept.row.about.name) +
            WH_ENCODING_NAME_BYTES;
 }
 
-/* Waits for the running wave, and credits its pieces to the segment and to their documents. */
+/* Waits for the running wave, and credits its portions to the segment and to their documents. */
 static wh_status absorb_wave(wh_packer *packer)
 {
     const wh_wave *const wave = packer->running;
@@ -84,20 +94,20 @@ static wh_status absorb_wave(wh_packer *packer)
         directory->before = (wh_piece_entry){first->drafted_bytes, first->kept.row.about.lines};
         WH_TRY(WH_PUSH(directory->pieces, (wh_piece_entry){0, 0}));
     }
-    for (size_t i = 0, start = 0; i < wave->pieces.count; i++) {
-        const wh_portion *const piece = &wave->pieces.items[i];
-        const size_t index = packer->running_first + i,
-                     bytes = WH_MIN(piece->end, wave->cut_bytes) - start;
+    for (size_t i = 0, start = 0; i < wave->portions.count; i++) {
+        const wh_portion *const portion = &wave->portions.items[i];
+        const size_t index = first_of(packer, wave) + i,
+                     bytes = WH_MIN(portion->end, wave->cut_bytes) - start;
         if (index == wh_piece_count(directory)) {
             const wh_piece_entry so_far = directory->pieces.items[index];
             WH_TRY(WH_PUSH(directory->pieces, so_far));
         }
         directory->pieces.items[index + 1].byte += bytes;
-        directory->pieces.items[index + 1].line += piece->lines;
+        directory->pieces.items[index + 1].line += portion->lines;
         pending *const document = &packer->documents.items[index];
         document->drafted_bytes += bytes;
-        document->kept.row.about.lines += piece->lines;
-        document->kept.row.about.words += piece->words;
+        document->kept.row.about.lines += portion->lines;
+        document->kept.row.about.words += portion->words;
         start += bytes;
     }
     return WH_OK;
@@ -115,7 +125,7 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
     wh_drafter_reset(packer->drafter);
     wh_directory_clear(&packer->directory);
 
-    const size_t ended = packer->filling_first;
+    const size_t ended = first_of(packer, packer->filling);
     for (size_t i = 0; i < ended; i++) {
         const wh_document_row *const row = &documents[i].kept.row;
         WH_TRY(documents[i].is_abandoned
@@ -126,55 +136,62 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
     }
     packer->documents.count -= ended;
     memmove(documents, documents + ended, packer->documents.count * sizeof *documents);
-    packer->filling_first = 0;
+
     return WH_OK;
 }
 
 static wh_status cut_wave(wh_packer *packer, bool takes_all)
 {
     wh_wave *const wave = packer->filling;
-    const size_t count = packer->documents.count - packer->filling_first;
-    WH_TRY(WH_RESERVE(wave->pieces, count));
+    const size_t count = packer->documents.count - first_of(packer, packer->filling);
+    WH_TRY(WH_RESERVE(wave->portions, count));
     WH_TRY(wh_buffer_reserve(&wave->text, 0));
-    wave->pieces.count = count;
+    wave->portions.count = count;
     for (size_t i = 0; i < count; i++) {
-        const pending *const document = &packer->documents.items[packer->filling_first + i];
-        wave->pieces.items[i] = (wh_portion){
-            .end = (size_t)WH_MIN(document->end - packer->filling_start, wave->text.len),
+        const pending *const document =
+            &packer->documents.items[first_of(packer, packer->filling) + i];
+        wave->portions.items[i] = (wh_portion){
+            .end = (size_t)WH_MIN(document->end - packer->filling->start, wave->text.len),
             .is_binary = strcmp(document->kept.row.about.encoding, WH_ENCODING_RAW) == 0};
     }
     WH_TRY(wh_wave_cut(wave, &packer->settings, takes_all));
     /* Documents that start in the part left over belong to the next wave alone. */
-    while (!takes_all && wave->pieces.count > 1 &&
-           wave->pieces.items[wave->pieces.count - 2].end >= wave->cut_bytes)
-        wave->pieces.count--;
+    while (!takes_all && wave->portions.count > 1 &&
+           wave->portions.items[wave->portions.count - 2].end >= wave->cut_bytes)
+        wave->portions.count--;
     return WH_OK;
 }
 
-/* With `takes_all`, no document may be open. */
+/* Starts `next` with the text that `wave` left uncut. */
+static wh_status carry_over(const wh_packer *packer, const wh_wave *wave, wh_wave *next)
+{
+    const pending *const last =
+        &packer->documents.items[first_of(packer, wave) + wave->portions.count - 1];
+    next->start = wave->start + wave->cut_bytes;
+    next->first_document = last->kept.row.about.id + (last->end <= next->start);
+    next->starts_in_atom = wave->ends_in_atom;
+    next->text.len = 0;
+    return wh_buffer_append(&next->text, wave->text.bytes + wave->cut_bytes,
+                            wave->text.len - wave->cut_bytes);
+}
+
+/* Sets the filling wave running, once the one before is drafted. With `takes_all`, no document may
+ * be open. */
 static wh_status submit_wave(wh_packer *packer, bool takes_all)
 {
-    const wh_settings *const settings = &packer->settings;
     WH_TRY(cut_wave(packer, takes_all));
     WH_TRY(absorb_wave(packer));
     if (packer->directory.pieces.count > 0 &&
-        (wh_drafter_is_full(packer->drafter) || packer->document_bytes > settings->document_bytes))
+        (wh_drafter_is_full(packer->drafter) ||
+         packer->document_bytes > packer->settings.document_bytes))
         WH_TRY(end_segment(packer, false));
 
     wh_wave *const wave = packer->filling, *const next = &packer->waves[wave == &packer->waves[0]];
-    next->text.len = 0;
-    next->starts_in_atom = wave->ends_in_atom;
-    WH_TRY(wh_buffer_append(&next->text, wave->text.bytes + wave->cut_bytes,
-                            wave->text.len - wave->cut_bytes));
+    WH_TRY(carry_over(packer, wave, next));
     WH_TRY(wh_drafter_start(packer->drafter, wave));
     packer->running = wave;
-    packer->running_first = packer->filling_first;
     packer->filling = next;
-    packer->filling_start += wave->cut_bytes;
-    packer->filling_first += wave->pieces.count - 1;
-    packer->filling_first +=
-        packer->documents.items[packer->filling_first].end <= packer->filling_start;
-    packer->submitted_bytes = packer->document_bytes;
+    packer->filling_document_bytes = 0;
     return WH_OK;
 }
 
@@ -188,13 +205,15 @@ wh_status wh_packer_begin(wh_packer *packer, const wh_document_row *row)
     kept->about.lines = kept->about.words = kept->text_bytes = 0;
     packer->documents.items[packer->documents.count++] = document;
     packer->document_bytes += memory_of(&document);
+    packer->filling_document_bytes += memory_of(&document);
     packer->last_byte = '\n';
     return WH_OK;
 }
 
 static wh_status append(wh_packer *packer, const uint8_t *text, size_t len)
 {
-    const size_t full = packer->settings.wave_bytes + packer->settings.max_block_bytes + 4;
+    /* What wh_wave_cut() holds back comes on top, so that a full wave yields wave_bytes. */
+    const size_t full = packer->settings.wave_bytes + wh_wave_reserve(&packer->settings);
     while (len > 0) {
         if (packer->filling->text.len == full) WH_TRY(submit_wave(packer, false));
         wh_buffer *const buffer = &packer->filling->text;
@@ -225,10 +244,10 @@ wh_status wh_packer_end(wh_packer *packer, uint64_t size, uint64_t digest)
     pending *const document = open_document(packer);
     document->kept.row.about.size = size;
     document->kept.row.digest = digest;
-    document->end = packer->filling_start + packer->filling->text.len;
+    document->end = packer->filling->start + packer->filling->text.len;
     const bool is_crowded =
-        packer->documents.count - packer->filling_first >= packer->settings.wave_documents ||
-        packer->document_bytes - packer->submitted_bytes > packer->settings.document_bytes / 2;
+        packer->next_id - packer->filling->first_document >= packer->settings.wave_documents ||
+        packer->filling_document_bytes > packer->settings.document_bytes / 2;
     return is_crowded ? submit_wave(packer, true) : WH_OK;
 }
 
@@ -240,7 +259,7 @@ wh_status wh_packer_abandon(wh_packer *packer)
 
 wh_status wh_packer_finish(wh_packer *packer, uint64_t *superseded)
 {
-    if (packer->filling_first < packer->documents.count) WH_TRY(submit_wave(packer, true));
+    if (packer->filling->first_document < packer->next_id) WH_TRY(submit_wave(packer, true));
     WH_TRY(absorb_wave(packer));
     *superseded = 0;
     if (packer->documents.count == 0) return WH_OK;

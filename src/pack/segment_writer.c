@@ -47,7 +47,8 @@ static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
         const wh_draft_block *const block = &work->draft->blocks.items[job * BLOCKS_A_JOB + i];
         uint32_t table_bytes = 0;
         WH_TRY(block->raw ? wh_buffer_append(&out->bytes, block->raw, block->text_bytes)
-                          : wh_block_write(block, work->codebook.coded, work->settings->span_log,
+                          : wh_block_write(block->symbols, block->symbol_count,
+                                           work->codebook.coded, work->settings->span_log,
                                            &out->scratch, &out->bytes, &table_bytes));
         out->ends[i] = out->bytes.len;
         out->sync_bytes += table_bytes;
@@ -103,6 +104,7 @@ static wh_status write_all(segment_writer *work, uint64_t first_document, bool i
                                       settings->zstd_level};
     WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
                            work->sections));
+    directory->format = WH_FORMAT_VERSION;
     directory->span_log = settings->span_log;
     directory->payload_bits = work->codebook.payload_bits;
 

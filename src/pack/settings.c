@@ -8,9 +8,9 @@
 #define MIB (1ULL << 20)
 
 #define MIN_MEMORY (64 * MIB)
-#define MAX_MEMORY (8192 * MIB) /* counts in a segment are 32-bit */
-#define FIXED_MEMORY (WH_INPUT_MEMORY + 12 * MIB)
-#define MEMORY_A_THREAD (40 * MIB)
+#define MAX_MEMORY (8192 * MIB)                   /* counts in a segment are 32-bit */
+#define FIXED_MEMORY (WH_INPUT_MEMORY + 12 * MIB) /* with the program, ICU and SQLite */
+#define MEMORY_A_THREAD (40 * MIB) /* caps the threads, since each has tallies of its own */
 
 enum {
     MIN_BLOCK_BYTES = 4,
@@ -70,25 +70,58 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
     return WH_OK;
 }
 
-/* The shares are sized for the worst text, which reaches every limit at once. The vocabulary's
- * limits stop growing at the default, since a search must hold a vocabulary too. */
+/* How memory is shared out. A segment ends at whichever limit it reaches first, and the worst text
+ * reaches all at once, so their costs are added up. In parts of the free memory:
+ *
+ *     the draft's symbols, at 4 bytes each                                   1/2
+ *     a token for each 1,024 bytes, at about 130 bytes in all its tables     1/8
+ *     the tokens' text, once in the lexicon and once in their chunks         2/80
+ *     a phrase for each 1,024 bytes, at about 60 bytes                       1/17
+ *     a sampled symbol for each 48 or 24 bytes, whose successor takes 4      1/12 or 1/6
+ *     the rows of the segment's documents                                    1/32
+ *     two waves, and the last one's overshoot of the draft at 24 a byte      26/240
+ *
+ * That is just over 1. It holds because the lexicon's table and the workers' tallies, half of the
+ * tokens' cost, are freed before phrases are learnt. */
+enum {
+    DRAFT_SHARE = 2,
+    MEMORY_A_TOKEN = 1024,
+    TOKEN_TEXT_SHARE = 80,
+    MEMORY_A_PHRASE = 1024,
+    MEMORY_A_SAMPLED_SYMBOL = 48,
+    MEMORY_A_SAMPLED_SYMBOL_AT_BEST = 24,
+    DOCUMENTS_SHARE = 32,
+    WAVE_SHARE = 240,
+    DECODERS_SHARE = 4 /* of all the memory, set aside first when containers are expanded */
+};
+
+_Static_assert(WH_DEFAULT_MEMORY / MEMORY_A_TOKEN + WH_DEFAULT_MEMORY / MEMORY_A_PHRASE <
+                   WH_MAX_SYMBOLS,
+               "the last wave may add tokens past the limit, so there must be symbols to spare");
+_Static_assert(MAX_MEMORY / DRAFT_SHARE / sizeof(uint32_t) < UINT32_MAX / 2,
+               "a segment's symbols are counted in 32 bits");
+
 static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
 {
-    const uint64_t decoders = expands ? memory / 4 : 0;
-    const uint64_t free_memory = memory - FIXED_MEMORY - decoders;
-    const uint64_t capped = WH_MIN(free_memory, WH_DEFAULT_MEMORY - FIXED_MEMORY);
+    const uint64_t free_memory = memory - FIXED_MEMORY - (expands ? memory / DECODERS_SHARE : 0);
     settings->threads =
         (uint32_t)WH_MIN(settings->threads, WH_MAX(free_memory / MEMORY_A_THREAD, 2));
-    settings->draft_bytes = (size_t)(free_memory / 2);
-    settings->document_bytes = (size_t)(capped / 32);
-    settings->tokens = (uint32_t)(capped / 1024);
-    settings->token_bytes = (uint32_t)(capped / 80);
+    settings->draft_bytes = (size_t)(free_memory / DRAFT_SHARE);
+
+    /* Only the draft grows past the default, since a search must hold a vocabulary too. */
+    const uint64_t capped = WH_MIN(free_memory, WH_DEFAULT_MEMORY - FIXED_MEMORY);
+    settings->document_bytes = (size_t)(capped / DOCUMENTS_SHARE);
+    settings->tokens = (uint32_t)(capped / MEMORY_A_TOKEN);
+    settings->token_bytes = (uint32_t)(capped / TOKEN_TEXT_SHARE);
+
     wh_phrase_effort *const phrases = &settings->phrases;
-    phrases->max_sampled_symbols = capped / (settings->level == WH_LEVEL_BEST ? 24 : 48);
-    phrases->max_phrases = (uint32_t)WH_MIN(phrases->max_phrases, capped / 1024);
+    phrases->max_sampled_symbols =
+        capped / (settings->level == WH_LEVEL_BEST ? MEMORY_A_SAMPLED_SYMBOL_AT_BEST
+                                                   : MEMORY_A_SAMPLED_SYMBOL);
+    phrases->max_phrases = (uint32_t)WH_MIN(phrases->max_phrases, capped / MEMORY_A_PHRASE);
 
     const uint64_t wave_bytes =
-        WH_MIN(capped / 240, (uint64_t)settings->block_bytes * MAX_WAVE_BLOCKS);
+        WH_MIN(capped / WAVE_SHARE, (uint64_t)settings->block_bytes * MAX_WAVE_BLOCKS);
     settings->wave_bytes = (size_t)WH_MIN(wave_bytes, settings->segment_bytes);
     settings->wave_documents = MAX_WAVE_BLOCKS;
 }

@@ -39,19 +39,20 @@ wh_status wh_check_replaceable(const char *path, bool force)
     wh_db_close(db);
     if (status == WH_ERR_NOT_ARCHIVE || status == WH_ERR_NOT_FOUND)
         return wh_fail(WH_ERR_EXISTS,
-                       "%s: already exists and is not a wordhuff archive, so even --force "
-                       "will not replace it; choose another name",
-                       path);
+                       "%s: already exists and is not a wordhuff archive, so even %s will not "
+                       "replace it; choose another name",
+                       path, wh_wording("the force option", "--force"));
     if (status == WH_ERR_NOMEM || status == WH_ERR_IO) return status;
     if (force) return WH_OK;
     return wh_fail(WH_ERR_EXISTS,
-                   "%s: already exists; use --force to replace it, or choose another name", path);
+                   "%s: already exists; use %s to replace it, or choose another name", path,
+                   wh_wording("the force option", "--force"));
 }
 
 wh_status wh_staging_begin(wh_staging *staging, uint64_t expected_bytes)
 {
     if (staging->db) return WH_OK;
-    return wh_db_create(wh_temporary_path(staging->file), staging->shown,
+    return wh_db_create(wh_temporary_path(staging->file), staging->shown, WH_FORMAT_VERSION,
                         wh_page_bytes_for(expected_bytes), &staging->db);
 }
 

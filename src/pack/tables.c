@@ -16,7 +16,7 @@ enum {
 #define NOT_LISTED UINT32_MAX
 
 typedef struct chunk_output {
-    wh_buffer stored, parts, usage;
+    wh_buffer stored, inner_atoms, index;
 } chunk_output;
 
 typedef struct worker_state {
@@ -141,11 +141,11 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
     for (uint32_t i = 0; i < count; i++)
         WH_TRY(wh_hash_atoms(tokens[i].text, tokens[i].len, 1, &state->key, &state->hashes));
     chunk_output *const out = &work->outputs[chunk % work->slots];
-    out->stored.len = out->parts.len = out->usage.len = 0;
+    out->stored.len = out->inner_atoms.len = out->index.len = 0;
     WH_TRY(wh_chunk_write(&state->codec, tokens, count, work->options.zstd_level, &out->stored));
-    WH_TRY(wh_bloom_write(&state->hashes, &out->parts));
+    WH_TRY(wh_bloom_write(&state->hashes, &out->inner_atoms));
     return wh_index_write(entries, count, work->lists + work->first_lists.items[chunk], work->shape,
-                          &out->usage);
+                          &out->index);
 }
 
 static wh_status gather_chunks(table_writer *work, wh_pool *pool)
@@ -157,13 +157,13 @@ static wh_status gather_chunks(table_writer *work, wh_pool *pool)
     while ((status = wh_pool_next(pool, &chunk)) == WH_OK) {
         const chunk_output *const out = &work->outputs[chunk % work->slots];
         WH_TRY(wh_buffer_append(&sections[WH_SECTION_CHUNKS], out->stored.bytes, out->stored.len));
-        WH_TRY(
-            wh_buffer_append(&sections[WH_SECTION_INNER_ATOMS], out->parts.bytes, out->parts.len));
-        WH_TRY(wh_buffer_append(&sections[WH_SECTION_INDEX], out->usage.bytes, out->usage.len));
+        WH_TRY(wh_buffer_append(&sections[WH_SECTION_INNER_ATOMS], out->inner_atoms.bytes,
+                                out->inner_atoms.len));
+        WH_TRY(wh_buffer_append(&sections[WH_SECTION_INDEX], out->index.bytes, out->index.len));
         wh_chunk_entry *const end = &work->directory->chunks.items[chunk + 1];
         end->stored = (uint32_t)sections[WH_SECTION_CHUNKS].len;
-        end->parts = (uint32_t)sections[WH_SECTION_INNER_ATOMS].len;
-        end->usage = sections[WH_SECTION_INDEX].len;
+        end->inner_atoms = (uint32_t)sections[WH_SECTION_INNER_ATOMS].len;
+        end->index = sections[WH_SECTION_INDEX].len;
     }
     return status == WH_DONE ? WH_OK : status;
 }
@@ -217,8 +217,8 @@ wh_status wh_write_tables(const wh_draft *draft, const wh_codebook *codebook,
     }
     for (size_t i = 0; work.outputs && i < work.slots; i++) {
         wh_buffer_free(&work.outputs[i].stored);
-        wh_buffer_free(&work.outputs[i].parts);
-        wh_buffer_free(&work.outputs[i].usage);
+        wh_buffer_free(&work.outputs[i].inner_atoms);
+        wh_buffer_free(&work.outputs[i].index);
     }
     free(work.workers);
     free(work.outputs);

@@ -23,33 +23,33 @@ static size_t block_length(const uint8_t *text, size_t len, const wh_settings *s
 }
 
 /* Binary documents get blocks of their own, since only those may be stored raw. */
-static size_t end_of_kind(const wh_wave *wave, size_t piece)
+static size_t end_of_kind(const wh_wave *wave, size_t portion)
 {
-    const wh_portion *const pieces = wave->pieces.items;
-    const bool is_binary = pieces[piece].is_binary;
-    while (piece + 1 < wave->pieces.count && pieces[piece + 1].is_binary == is_binary) piece++;
-    return pieces[piece].end;
+    const wh_portion *const portions = wave->portions.items;
+    const bool is_binary = portions[portion].is_binary;
+    while (portion + 1 < wave->portions.count && portions[portion + 1].is_binary == is_binary)
+        portion++;
+    return portions[portion].end;
 }
 
 wh_status wh_wave_cut(wh_wave *wave, const wh_settings *settings, bool is_last)
 {
     const uint8_t *const text = wave->text.bytes;
-    const size_t reserve =
-        is_last ? 0 : settings->max_block_bytes + 4; /* a character past any cut */
-    size_t start = 0, piece = 0, kind_end = 0;
+    const size_t reserve = is_last ? 0 : wh_wave_reserve(settings);
+    size_t start = 0, portion = 0, kind_end = 0;
     bool starts_in_atom = wave->starts_in_atom;
     wave->blocks.count = 0;
     while (wave->text.len - start > reserve) {
-        while (wave->pieces.items[piece].end <= start) piece++;
-        if (start >= kind_end) kind_end = end_of_kind(wave, piece);
+        while (wave->portions.items[portion].end <= start) portion++;
+        if (start >= kind_end) kind_end = end_of_kind(wave, portion);
         const size_t len = block_length(text + start, kind_end - start, settings);
         const bool ends_in_atom = !wh_is_boundary(text + start, wave->text.len - start, len);
         WH_TRY(
             WH_PUSH(wave->blocks,
                     (wh_wave_block){
                         .start = start,
-                        .first_piece = piece,
-                        .is_binary = wave->pieces.items[piece].is_binary,
+                        .first_portion = portion,
+                        .is_binary = wave->portions.items[portion].is_binary,
                         .draft = {.text_bytes = (uint32_t)len,
                                   .flags = text[start + len - 1] == '\n' ? WH_BLOCK_ENDS_LINE : 0,
                                   .cuts_atom = starts_in_atom || ends_in_atom}}));
@@ -64,7 +64,7 @@ wh_status wh_wave_cut(wh_wave *wave, const wh_settings *settings, bool is_last)
 void wh_wave_clear(wh_wave *wave)
 {
     wh_buffer_free(&wave->text);
-    free(wave->pieces.items);
+    free(wave->portions.items);
     free(wave->blocks.items);
     *wave = (wh_wave){0};
 }

@@ -17,6 +17,7 @@ static wh_status load(wh_archive *archive, const char *path, uint32_t wait_ms)
 
 wh_status wh_archive_open(const char *path, const wh_open_options *options, wh_archive **out)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     const wh_open_options given = options ? *options : (wh_open_options){0};
     wh_archive *const archive = calloc(1, sizeof *archive);
     if (!archive) return wh_fail_nomem();

@@ -13,11 +13,11 @@ enum {
 };
 
 /* How one document's text becomes output. */
-typedef struct plan {
+typedef struct recipe {
     wh_kept_document document;
     bool is_whole, writes_mark;
     uint64_t skip, keep; /* of the restored bytes */
-} plan;
+} recipe;
 
 typedef struct extractor {
     wh_archive *archive;
@@ -26,8 +26,8 @@ typedef struct extractor {
     wh_digest *digest;
     wh_buffer restored;
     uint64_t done_bytes, written;
-    WH_ARRAY(plan) plans;
-    WH_ARRAY(wh_stream_range) ranges; /* one for each plan */
+    WH_ARRAY(recipe) recipes;
+    WH_ARRAY(wh_stream_range) ranges; /* one for each recipe */
     size_t name_bytes;
 } extractor;
 
@@ -49,7 +49,7 @@ static wh_status plan_lines(const extractor *work, const wh_document_row *row, w
     return wh_fail_damaged(work->archive->db, "its line counts");
 }
 
-static void plan_bytes(const wh_extraction *how, plan *next, wh_stream_range *range)
+static void plan_bytes(const wh_extraction *how, recipe *next, wh_stream_range *range)
 {
     const wh_text_form form = wh_form_of(&next->document.row);
     const uint64_t from = how->from, to = WH_MAX(how->from, how->to),
@@ -71,7 +71,7 @@ static void plan_bytes(const wh_extraction *how, plan *next, wh_stream_range *ra
     }
 }
 
-static wh_status plan_document(const extractor *work, plan *next, wh_stream_range *range)
+static wh_status plan_document(const extractor *work, recipe *next, wh_stream_range *range)
 {
     const wh_extraction *const how = work->how;
     const wh_document_row *const row = &next->document.row;
@@ -85,7 +85,7 @@ static wh_status plan_document(const extractor *work, plan *next, wh_stream_rang
     return how->unit == WH_RANGE_LINES ? plan_lines(work, row, extent, range) : WH_OK;
 }
 
-static wh_status emit(extractor *work, plan *current, bool digests, const uint8_t *bytes,
+static wh_status emit(extractor *work, recipe *current, bool digests, const uint8_t *bytes,
                       size_t len)
 {
     if (digests) wh_digest_add(work->digest, bytes, len);
@@ -97,14 +97,14 @@ static wh_status emit(extractor *work, plan *current, bool digests, const uint8_
     return kept ? work->how->write(work->how->context, bytes + skipped, kept) : WH_OK;
 }
 
-static wh_status emit_restored(extractor *work, plan *current, bool digests)
+static wh_status emit_restored(extractor *work, recipe *current, bool digests)
 {
     const size_t len = work->restored.len;
     work->restored.len = 0;
     return len ? emit(work, current, digests, work->restored.bytes, len) : WH_OK;
 }
 
-static wh_status copy_text(extractor *work, plan *current, uint64_t left, wh_restorer *converter,
+static wh_status copy_text(extractor *work, recipe *current, uint64_t left, wh_restorer *converter,
                            bool digests)
 {
     while (left > 0) {
@@ -132,7 +132,7 @@ static wh_text_form form_to_restore(const wh_extraction *how, const wh_document_
     return (wh_text_form){WH_ENCODING_UTF8, false, how->form == WH_EXTRACT_UTF8 && row->cr_lines};
 }
 
-static wh_status restore(extractor *work, plan *current, uint64_t text_bytes)
+static wh_status restore(extractor *work, recipe *current, uint64_t text_bytes)
 {
     const wh_document_row *const row = &current->document.row;
     const wh_text_form form = form_to_restore(work->how, row);
@@ -166,13 +166,13 @@ static wh_status deliver_batch(extractor *work)
 {
     const wh_extraction *const how = work->how;
     bool is_in_step = false;
-    for (size_t i = 0; i < work->plans.count; i++) {
+    for (size_t i = 0; i < work->recipes.count; i++) {
         const wh_stream_range *const range = &work->ranges.items[i];
-        const wh_document_row *const row = &work->plans.items[i].document.row;
-        if (!is_in_step) WH_TRY(wh_feed_start(work->feed, range, work->plans.count - i));
+        const wh_document_row *const row = &work->recipes.items[i].document.row;
+        if (!is_in_step) WH_TRY(wh_feed_start(work->feed, range, work->recipes.count - i));
         wh_status status = how->begin ? how->begin(how->context, row) : WH_OK;
         if (status == WH_OK)
-            status = restore(work, &work->plans.items[i], range->end - range->start);
+            status = restore(work, &work->recipes.items[i], range->end - range->start);
         if (status == WH_OK && how->end) status = how->end(how->context, row);
         is_in_step = status == WH_OK;
         if (!is_in_step) WH_TRY(forgive(work, row, status));
@@ -184,9 +184,9 @@ static wh_status flush_batch(extractor *work, bool delivers)
 {
     const wh_status status = delivers ? deliver_batch(work) : WH_OK;
     wh_feed_stop(work->feed);
-    for (size_t i = 0; i < work->plans.count; i++)
-        wh_document_forget(&work->plans.items[i].document);
-    work->plans.count = work->ranges.count = work->name_bytes = 0;
+    for (size_t i = 0; i < work->recipes.count; i++)
+        wh_document_forget(&work->recipes.items[i].document);
+    work->recipes.count = work->ranges.count = work->name_bytes = 0;
     return status;
 }
 
@@ -194,20 +194,20 @@ static wh_status enqueue(void *context, const wh_document_row *row)
 {
     extractor *const work = context;
     if (row->about.id < work->how->first_id) return WH_OK;
-    WH_TRY(WH_RESERVE(work->plans, work->plans.count + 1));
+    WH_TRY(WH_RESERVE(work->recipes, work->recipes.count + 1));
     WH_TRY(WH_RESERVE(work->ranges, work->ranges.count + 1));
-    plan next = {0};
+    recipe next = {0};
     WH_TRY(wh_document_keep(&next.document, row));
     const wh_status status = plan_document(work, &next, &work->ranges.items[work->ranges.count]);
     if (status != WH_OK) {
         wh_document_forget(&next.document);
         return forgive(work, row, status);
     }
-    work->plans.items[work->plans.count++] = next;
+    work->recipes.items[work->recipes.count++] = next;
     work->ranges.count++;
     work->name_bytes += strlen(row->about.name);
     const bool is_full =
-        work->plans.count == BATCH_DOCUMENTS || work->name_bytes > BATCH_NAME_BYTES;
+        work->recipes.count == BATCH_DOCUMENTS || work->name_bytes > BATCH_NAME_BYTES;
     return is_full ? flush_batch(work, true) : WH_OK;
 }
 
@@ -236,7 +236,7 @@ wh_status wh_extract(wh_archive *archive, const wh_extraction *extraction)
     wh_feed_free(work.feed);
     wh_digest_free(work.digest);
     wh_buffer_free(&work.restored);
-    free(work.plans.items);
+    free(work.recipes.items);
     free(work.ranges.items);
     return status;
 }
@@ -244,6 +244,7 @@ wh_status wh_extract(wh_archive *archive, const wh_extraction *extraction)
 wh_status wh_archive_read(wh_archive *archive, const char *const *names, size_t name_count,
                           const wh_read_options *options, wh_write_fn write, void *context)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     const wh_read_options given = options ? *options : (wh_read_options){0};
     const wh_extraction extraction = {.names = names,
                                       .name_count = name_count,

@@ -59,7 +59,7 @@ wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out)
 {
     WH_TRY(wh_archive_require_whole(archive));
     const wh_root *const root = &archive->catalog.root;
-    wh_archive_info info = {.format_version = WH_FORMAT_VERSION,
+    wh_archive_info info = {.format_version = wh_db_format(archive->db),
                             .level = root->level,
                             .documents = root->documents,
                             .segments = root->segments,

@@ -72,8 +72,9 @@ static wh_status select_by_name(wh_db *db, const wh_root *root, const char *cons
     }
     if (names_found == work->count) return WH_OK;
     WH_TRY(scanned);
-    return wh_fail(WH_ERR_NOT_FOUND, "%s: no document named '%s'; 'wordhuff list' shows the names",
-                   wh_db_name(db), names[names_found]);
+    return wh_fail(WH_ERR_NOT_FOUND, "%s: no document named '%s'; %s shows the names",
+                   wh_db_name(db), names[names_found],
+                   wh_wording("listing the archive", "'wordhuff list'"));
 }
 
 wh_status wh_select_documents(wh_db *db, const wh_root *root, const char *const *names,

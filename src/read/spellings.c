@@ -19,7 +19,8 @@ static size_t entry_bytes(const wh_segment_row *row)
 
 size_t wh_spellings_bytes(const wh_segment_row *row)
 {
-    return entry_bytes(row) + (size_t)row->symbol_bytes;
+    /* The row does not say how many symbols are phrases, so this allows for all of them. */
+    return entry_bytes(row) + (size_t)row->symbol_bytes + (size_t)row->symbols * sizeof(wh_phrase);
 }
 
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
@@ -31,7 +32,8 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
     wh_spellings *const spellings = calloc(1, sizeof *spellings);
     if (spellings)
         spellings->entries =
-            wh_region_new(wh_spellings_bytes(segment->row) + waste, WH_REGION_DENSE);
+            wh_region_new(entry_bytes(segment->row) + (size_t)segment->row->symbol_bytes + waste,
+                          WH_REGION_DENSE);
     if (!spellings || !spellings->entries) {
         free(spellings);
         return wh_fail_nomem();
@@ -41,8 +43,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
     spellings->text_used = wh_symbol_bytes(&segment->directory) - phrase_bytes;
     spellings->slab_bytes = slab_bytes;
     for (size_t i = 0; i < WH_SLABS; i++) pthread_mutex_init(&spellings->slabs[i].lock, NULL);
-    for (size_t i = 0; i < WH_SPELLING_LOCKS; i++)
-        spellings->locks[i] = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+    for (size_t i = 0; i < WH_SPELLING_LOCKS; i++) wh_brief_lock_init(&spellings->locks[i]);
     pthread_mutex_init(&spellings->phrases_lock, NULL);
     *out = spellings;
     return WH_OK;
@@ -191,8 +192,8 @@ static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh
         slab->next = start;
         slab->end = start + size;
     }
-    memcpy(spellings->text + slab->next, spellings->text + (left >> 32), left_len);
-    memcpy(spellings->text + slab->next + left_len, spellings->text + (right >> 32),
+    memcpy(spellings->text + slab->next, spellings->text + wh_entry_offset(left), left_len);
+    memcpy(spellings->text + slab->next + left_len, spellings->text + wh_entry_offset(right),
            wh_entry_len(right));
     const uint64_t entry =
         entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));

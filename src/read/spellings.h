@@ -15,6 +15,8 @@
  * in 32 bits, its length in 24, and its flags with WH_ENTRY_KNOWN. */
 #define WH_ENTRY_KNOWN 0x80U
 
+_Static_assert(WH_MAX_BLOCK_BYTES + 1 < 1U << 24, "a spelling's length must fit its entry");
+
 #define WH_SLABS 16
 
 /* Where one worker writes the phrases that it spells.  */
@@ -40,6 +42,11 @@ struct wh_spellings {
     _Atomic(wh_phrase *) all_phrases; /* NULL until they are all wanted */
 };
 
+static inline size_t wh_entry_offset(uint64_t entry)
+{
+    return (size_t)(entry >> 32);
+}
+
 static inline uint32_t wh_entry_len(uint64_t entry)
 {
     return (uint32_t)entry >> 8;
@@ -58,14 +65,14 @@ static inline uint64_t wh_known_entry(const wh_spellings *spellings, uint32_t ra
 /* Without the trailing space. */
 static inline wh_text wh_entry_text(const wh_spellings *spellings, uint64_t entry)
 {
-    return (wh_text){(const char *)spellings->text + (entry >> 32),
+    return (wh_text){(const char *)spellings->text + wh_entry_offset(entry),
                      wh_entry_len(entry) - wh_trailing_space(wh_entry_flags(entry))};
 }
 
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out);
 void wh_spellings_free(wh_spellings *spellings);
 
-/* The memory that a segment's table takes when it is full. */
+/* The memory that a segment's table takes when it is full, with its decoded phrases. */
 size_t wh_spellings_bytes(const wh_segment_row *row);
 
 /* Makes the entries of a chunk's tokens known. */

@@ -6,11 +6,52 @@
 
 #include <stdlib.h>
 
-#define SEGMENTS "the table of segments"
+enum {
+    ROOT_ID,
+    ROOT_LEVEL,
+    ROOT_DOCUMENTS,
+    ROOT_ORIGINAL_BYTES,
+    ROOT_SEGMENTS,
+    ROOT_NEXT_DOCUMENT,
+    ROOT_NEXT_SEGMENT,
+    ROOT_NEXT_ROW,
+    ROOT_DOCUMENTS_SUM,
+    ROOT_SEGMENTS_SUM,
+    ROOT_COLUMNS
+};
+
+static const wh_table root_table = {
+    "its root row",
+    ROOT_COLUMNS,
+    {[ROOT_DOCUMENTS_SUM] = WH_COLUMN_ANY_NUMBER, [ROOT_SEGMENTS_SUM] = WH_COLUMN_ANY_NUMBER}};
 
 enum {
-    CODE_IDS_A_SEGMENT = 32
+    SEGMENT_ID,
+    SEGMENT_FIRST_ROW,
+    SEGMENT_STORED_BYTES,
+    SEGMENT_DIRECTORY_BYTES,
+    SEGMENT_FIRST_DOCUMENT,
+    SEGMENT_DOCUMENTS,
+    SEGMENT_TEXT_BYTES,
+    SEGMENT_LINES,
+    SEGMENT_SYMBOLS,
+    SEGMENT_SYMBOL_BYTES,
+    SEGMENT_ICU,
+    SEGMENT_UNICODE,
+    SEGMENT_LOCALE,
+    SEGMENT_REMOVED,
+    SEGMENT_CODES_SUM,
+    SEGMENT_COLUMNS
 };
+
+static const wh_table segment_table = {"the table of segments",
+                                       SEGMENT_COLUMNS,
+                                       {[SEGMENT_LOCALE] = WH_COLUMN_BYTES,
+                                        [SEGMENT_REMOVED] = WH_COLUMN_BYTES,
+                                        [SEGMENT_CODES_SUM] = WH_COLUMN_ANY_NUMBER}};
+
+_Static_assert(SEGMENT_COLUMNS <= WH_MAX_COLUMNS, "the widest row must fit a checksum");
+_Static_assert(WH_MAX_PIECES / 8 < WH_MAX_ROW_BYTES / 2, "a row must hold a bit for each piece");
 
 void wh_catalog_init(wh_catalog *catalog, wh_level level)
 {
@@ -25,26 +66,26 @@ void wh_catalog_clear(wh_catalog *catalog)
     *catalog = (wh_catalog){0};
 }
 
-static bool are_in_range(const wh_value *values, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (values[i].number > WH_MAX_STORED_NUMBER) return false;
-    }
-    return true;
-}
-
 wh_status wh_root_read(wh_db *db, wh_root *root)
 {
-    const char *const what = "its root row";
     sqlite3_stmt *rows = NULL;
     WH_TRY(wh_db_statement(db, "SELECT * FROM archive WHERE id = 1", &rows));
-    wh_value v[10];
+    wh_value values[ROOT_COLUMNS];
     uint64_t checksum = 0;
-    const wh_status status = wh_row_read(db, rows, what, "nnnnnnnnnn", v, &checksum);
-    if (status != WH_OK) return status == WH_DONE ? wh_fail_damaged(db, what) : status;
-    if (v[1].number > WH_LEVEL_BEST || !are_in_range(v, 8)) return wh_fail_damaged(db, what);
-    *root = (wh_root){(wh_level)v[1].number, v[2].number, v[3].number, v[4].number, v[5].number,
-                      v[6].number,           v[7].number, v[8].number, v[9].number, checksum};
+    const wh_status status = wh_row_read(db, rows, &root_table, values, &checksum);
+    if (status == WH_DONE || (status == WH_OK && values[ROOT_LEVEL].number > WH_LEVEL_BEST))
+        return wh_fail_damaged(db, root_table.what);
+    WH_TRY(status);
+    *root = (wh_root){.level = (wh_level)values[ROOT_LEVEL].number,
+                      .documents = values[ROOT_DOCUMENTS].number,
+                      .original_bytes = values[ROOT_ORIGINAL_BYTES].number,
+                      .segments = values[ROOT_SEGMENTS].number,
+                      .next_document = values[ROOT_NEXT_DOCUMENT].number,
+                      .next_segment = values[ROOT_NEXT_SEGMENT].number,
+                      .next_row = values[ROOT_NEXT_ROW].number,
+                      .documents_sum = values[ROOT_DOCUMENTS_SUM].number,
+                      .segments_sum = values[ROOT_SEGMENTS_SUM].number,
+                      .checksum = checksum};
     return WH_OK;
 }
 
@@ -78,42 +119,50 @@ static bool follows_last(const wh_catalog *catalog, const wh_segment_row *row)
            last->first_byte < WH_MAX_STORED_NUMBER;
 }
 
-static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_value *v,
+/* What is allocated for a segment goes by these numbers, so each is tied to the size of the file:
+ * the directory lies in the segment, and takes at least a byte for each document. */
+static bool fits_file(const wh_db *db, const wh_segment_row *row)
+{
+    return row->stored_bytes <= wh_db_file_bytes(db) &&
+           row->directory_bytes <= WH_MIN(row->stored_bytes, WH_MAX_SECTION_BYTES) &&
+           row->documents <= WH_MIN(WH_MAX_PIECES, row->directory_bytes);
+}
+
+static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_value *values,
                               uint64_t checksum)
 {
-    wh_segment_row row = {.id = v[0].number,
-                          .first_row = v[1].number,
-                          .stored_bytes = v[2].number,
-                          .directory_bytes = v[3].number,
-                          .first_document = v[4].number,
-                          .documents = v[5].number,
-                          .text_bytes = v[6].number,
-                          .lines = v[7].number,
-                          .symbols = v[8].number,
-                          .symbol_bytes = v[9].number,
-                          .icu_version = (uint32_t)v[10].number,
-                          .unicode_version = (uint32_t)v[11].number,
-                          .codes_sum = v[14].number,
+    wh_segment_row row = {.id = values[SEGMENT_ID].number,
+                          .first_row = values[SEGMENT_FIRST_ROW].number,
+                          .stored_bytes = values[SEGMENT_STORED_BYTES].number,
+                          .directory_bytes = values[SEGMENT_DIRECTORY_BYTES].number,
+                          .first_document = values[SEGMENT_FIRST_DOCUMENT].number,
+                          .documents = values[SEGMENT_DOCUMENTS].number,
+                          .text_bytes = values[SEGMENT_TEXT_BYTES].number,
+                          .lines = values[SEGMENT_LINES].number,
+                          .symbols = values[SEGMENT_SYMBOLS].number,
+                          .symbol_bytes = values[SEGMENT_SYMBOL_BYTES].number,
+
+                          .icu_version = (uint32_t)values[SEGMENT_ICU].number,
+                          .unicode_version = (uint32_t)values[SEGMENT_UNICODE].number,
+                          .codes_sum = values[SEGMENT_CODES_SUM].number,
                           .checksum = checksum};
-    const bool is_sound = are_in_range(v, 12) && row.stored_bytes <= wh_db_file_bytes(db) &&
-                          row.directory_bytes <= WH_MIN(row.stored_bytes, WH_MAX_SECTION_BYTES) &&
+    const wh_value locale = values[SEGMENT_LOCALE], removed = values[SEGMENT_REMOVED];
+    const bool is_sound = fits_file(db, &row) && follows_last(catalog, &row) &&
                           row.first_document > 0 && row.documents > 0 &&
-                          row.documents <= WH_MIN(WH_MAX_PIECES, row.directory_bytes) &&
-                          row.lines <= row.text_bytes && v[12].number < WH_LOCALE_BYTES &&
-                          (v[13].number == 0 || v[13].number == removed_bytes(&row)) &&
-                          follows_last(catalog, &row);
-    if (!is_sound) return wh_fail_damaged(db, SEGMENTS);
-    memcpy(row.locale, v[12].bytes, (size_t)v[12].number);
-    return append(catalog, row, v[13].number ? v[13].bytes : NULL);
+                          row.lines <= row.text_bytes && locale.number < WH_LOCALE_BYTES &&
+                          (removed.number == 0 || removed.number == removed_bytes(&row));
+    if (!is_sound) return wh_fail_damaged(db, segment_table.what);
+    memcpy(row.locale, locale.bytes, (size_t)locale.number);
+    return append(catalog, row, removed.number ? removed.bytes : NULL);
 }
 
 /* Skips damaged rows. The root's sum then tells that some are missing. */
 static wh_status read_segments(wh_db *db, wh_catalog *catalog)
 {
-    wh_table_scan scan = {.what = SEGMENTS, .layout = "nnnnnnnnnnnnbbn"};
+    wh_table_scan scan = {.table = &segment_table};
     WH_TRY(wh_db_statement(db, "SELECT * FROM segments WHERE id >= ?", &scan.rows));
     for (;;) {
-        wh_value values[15];
+        wh_value values[SEGMENT_COLUMNS];
         uint64_t checksum = 0;
         const wh_status status = wh_table_scan_next(db, &scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
@@ -140,7 +189,7 @@ wh_status wh_catalog_read(wh_db *db, wh_catalog *catalog)
                      row->first_row + wh_row_count(row->stored_bytes) <= root->next_row &&
                      row->first_document + row->documents <= root->next_document;
     }
-    return fits_root && sum == root->segments_sum ? WH_OK : wh_fail_damaged(db, SEGMENTS);
+    return fits_root && sum == root->segments_sum ? WH_OK : wh_fail_damaged(db, segment_table.what);
 }
 
 size_t wh_catalog_find_document(const wh_catalog *catalog, uint64_t id)
@@ -152,85 +201,26 @@ size_t wh_catalog_find_document(const wh_catalog *catalog, uint64_t id)
     return at;
 }
 
-static wh_status take_codes(wh_db *db, sqlite3_stmt *rows, const wh_segment_row *row,
-                            wh_classes *classes)
-{
-    const char *const what = "the table of codes";
-    uint64_t sum = 0;
-    for (uint64_t last_class = 0;;) {
-        wh_value v[6];
-        uint64_t checksum = 0;
-        const wh_status status = wh_row_read(db, rows, what, "nnnnnb", v, &checksum);
-        if (status == WH_DONE) return sum == row->codes_sum ? WH_OK : wh_fail_damaged(db, what);
-        WH_TRY(status);
-        const uint64_t class_id = v[0].number - row->id * CODE_IDS_A_SEGMENT;
-        if (class_id <= last_class || class_id >= WH_CLASSES || v[3].number > WH_MAX_SYMBOLS ||
-            v[4].number > WH_MAX_SYMBOLS)
-            return wh_fail_damaged(db, what);
-        classes->tokens[class_id] = (uint32_t)v[3].number;
-        classes->phrases[class_id] = (uint32_t)v[4].number;
-        sum += checksum;
-        last_class = class_id;
-    }
-}
-
-wh_status wh_codes_read(wh_db *db, const wh_segment_row *row, wh_classes *classes)
-{
-    *classes = (wh_classes){0};
-    sqlite3_stmt *rows = NULL; /* not a cached one, since threads may share the connection */
-    const int code = sqlite3_prepare_v2(
-        db->sqlite, "SELECT * FROM codes WHERE id BETWEEN ?1 AND ?1 + 31", -1, &rows, NULL);
-    if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
-    sqlite3_bind_int64(rows, 1, (sqlite3_int64)row->id * CODE_IDS_A_SEGMENT);
-    const wh_status status = take_codes(db, rows, row, classes);
-    sqlite3_finalize(rows);
-    return status;
-}
-
-static wh_status write_codes(wh_db *db, wh_segment_row *row, const wh_classes *classes)
-{
-    row->codes_sum = 0;
-    uint32_t code = 0;
-    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
-        const uint32_t length = class_id % WH_UNCODED,
-                       size = classes->tokens[class_id] + classes->phrases[class_id];
-        char digits[WH_MAX_CODE_BITS + 1] = "";
-        for (uint32_t i = 0; i < length; i++) digits[i] = code >> (length - 1 - i) & 1 ? '1' : '0';
-        code = (code + size) << 1;
-        if (size == 0) continue;
-        const wh_value values[] = {wh_number(row->id * CODE_IDS_A_SEGMENT + class_id),
-                                   wh_number(row->id),
-                                   wh_number(length),
-                                   wh_number(classes->tokens[class_id]),
-                                   wh_number(classes->phrases[class_id]),
-                                   wh_string(digits)};
-        uint64_t checksum = 0;
-        WH_TRY(wh_row_write(db, "INSERT INTO codes VALUES(?,?,?,?,?,?,?)", values, WH_COUNT(values),
-                            &checksum));
-        row->codes_sum += checksum;
-    }
-    return WH_OK;
-}
-
 static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
 {
     const wh_value removed = {WH_VALUE_BLOB, row->removed ? removed_bytes(row) : 0,
                               row->removed ? (const char *)row->removed : ""};
-    const wh_value values[] = {wh_number(row->id),
-                               wh_number(row->first_row),
-                               wh_number(row->stored_bytes),
-                               wh_number(row->directory_bytes),
-                               wh_number(row->first_document),
-                               wh_number(row->documents),
-                               wh_number(row->text_bytes),
-                               wh_number(row->lines),
-                               wh_number(row->symbols),
-                               wh_number(row->symbol_bytes),
-                               wh_number(row->icu_version),
-                               wh_number(row->unicode_version),
-                               wh_string(row->locale),
-                               removed,
-                               wh_number(row->codes_sum)};
+    const wh_value values[SEGMENT_COLUMNS] = {
+        [SEGMENT_ID] = wh_number(row->id),
+        [SEGMENT_FIRST_ROW] = wh_number(row->first_row),
+        [SEGMENT_STORED_BYTES] = wh_number(row->stored_bytes),
+        [SEGMENT_DIRECTORY_BYTES] = wh_number(row->directory_bytes),
+        [SEGMENT_FIRST_DOCUMENT] = wh_number(row->first_document),
+        [SEGMENT_DOCUMENTS] = wh_number(row->documents),
+        [SEGMENT_TEXT_BYTES] = wh_number(row->text_bytes),
+        [SEGMENT_LINES] = wh_number(row->lines),
+        [SEGMENT_SYMBOLS] = wh_number(row->symbols),
+        [SEGMENT_SYMBOL_BYTES] = wh_number(row->symbol_bytes),
+        [SEGMENT_ICU] = wh_number(row->icu_version),
+        [SEGMENT_UNICODE] = wh_number(row->unicode_version),
+        [SEGMENT_LOCALE] = wh_string(row->locale),
+        [SEGMENT_REMOVED] = removed,
+        [SEGMENT_CODES_SUM] = wh_number(row->codes_sum)};
     root->segments_sum -= row->checksum;
     WH_TRY(wh_row_write(db, "REPLACE INTO segments VALUES(?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", values,
                         WH_COUNT(values), &row->checksum));
@@ -249,7 +239,7 @@ wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segmen
     root->next_row += wh_row_count(added.stored_bytes);
     root->next_document = added.first_document + added.documents;
     root->segments++;
-    WH_TRY(write_codes(db, &added, classes));
+    WH_TRY(wh_codes_write(db, added.id, classes, &added.codes_sum));
     WH_TRY(write_segment(db, root, &added));
     return append(catalog, added, row->removed);
 }
@@ -279,13 +269,12 @@ static bool is_all_removed(const wh_segment_row *row)
 
 static wh_status delete_segment(wh_db *db, wh_root *root, const wh_segment_row *row)
 {
-    const uint64_t first_code = row->id * CODE_IDS_A_SEGMENT;
+
     root->segments--;
     root->segments_sum -= row->checksum;
     WH_TRY(wh_rows_delete(db, "DELETE FROM data WHERE id BETWEEN ? AND ?", row->first_row,
                           row->first_row + wh_row_count(row->stored_bytes) - 1));
-    WH_TRY(wh_rows_delete(db, "DELETE FROM codes WHERE id BETWEEN ? AND ?", first_code,
-                          first_code + CODE_IDS_A_SEGMENT - 1));
+    WH_TRY(wh_codes_delete(db, row->id));
     return wh_rows_delete(db, "DELETE FROM segments WHERE id BETWEEN ? AND ?", row->id, row->id);
 }
 
@@ -298,16 +287,16 @@ wh_status wh_catalog_write(wh_db *db, wh_catalog *catalog)
         WH_TRY(is_all_removed(row) ? delete_segment(db, root, row) : write_segment(db, root, row));
         row->changed = false;
     }
-    const wh_value values[] = {wh_number(1),
-                               wh_number(root->level),
-                               wh_number(root->documents),
-                               wh_number(root->original_bytes),
-                               wh_number(root->segments),
-                               wh_number(root->next_document),
-                               wh_number(root->next_segment),
-                               wh_number(root->next_row),
-                               wh_number(root->documents_sum),
-                               wh_number(root->segments_sum)};
+    const wh_value values[ROOT_COLUMNS] = {[ROOT_ID] = wh_number(1),
+                                           [ROOT_LEVEL] = wh_number(root->level),
+                                           [ROOT_DOCUMENTS] = wh_number(root->documents),
+                                           [ROOT_ORIGINAL_BYTES] = wh_number(root->original_bytes),
+                                           [ROOT_SEGMENTS] = wh_number(root->segments),
+                                           [ROOT_NEXT_DOCUMENT] = wh_number(root->next_document),
+                                           [ROOT_NEXT_SEGMENT] = wh_number(root->next_segment),
+                                           [ROOT_NEXT_ROW] = wh_number(root->next_row),
+                                           [ROOT_DOCUMENTS_SUM] = wh_number(root->documents_sum),
+                                           [ROOT_SEGMENTS_SUM] = wh_number(root->segments_sum)};
     return wh_row_write(db, "REPLACE INTO archive VALUES(?,?,?,?,?,?,?,?,?,?,?)", values,
                         WH_COUNT(values), &root->checksum);
 }

@@ -3,11 +3,8 @@
 #ifndef WH_STORE_CATALOG_H
 #define WH_STORE_CATALOG_H
 
-#include "format/limits.h"
-#include "store/database.h"
+#include "store/codes.h"
 
-/* Keeps every id and size clear of overflow, and of SQLite's sign bit. */
-#define WH_MAX_STORED_NUMBER (1ULL << 56)
 #define WH_LOCALE_BYTES 64
 
 typedef struct wh_root {
@@ -52,8 +49,6 @@ static inline bool wh_piece_is_removed(const wh_segment_row *row, uint64_t piece
 {
     return row->removed && (row->removed[piece / 8] >> piece % 8 & 1);
 }
-
-wh_status wh_codes_read(wh_db *db, const wh_segment_row *row, wh_classes *classes);
 
 /* Stores a segment whose data was just written. `row` is copied, and given its id and sums. */
 wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row,

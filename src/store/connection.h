@@ -7,12 +7,13 @@
 #include <sqlite3.h>
 
 #define WH_APPLICATION_ID 0x57484631 /* "WHF1" */
-#define WH_CACHED_STATEMENTS 16
+#define WH_CACHED_STATEMENTS 24
+#define WH_MAX_ROW_BYTES (1 << 20) /* SQLite refuses a longer row before it allocates for it */
 
 struct wh_db {
     sqlite3 *sqlite;
     uint64_t file_bytes, free_bytes;
-    uint32_t page_bytes, wait_ms;
+    uint32_t format, page_bytes, wait_ms;
     bool has_timed_out; /* waiting for a lock */
     bool is_in_place;   /* it writes to an archive under its final name, and so has a journal */
     bool is_changing;   /* that journal may exist */
@@ -22,6 +23,10 @@ struct wh_db {
     } cache[WH_CACHED_STATEMENTS];
     char name[];
 };
+
+/* Opens the file and reads none of it. Messages call it `shown`. */
+wh_status wh_db_connect(const char *path, const char *shown, int flags, uint32_t wait_ms,
+                        wh_db **out);
 
 /* The status and message for a failed SQLite call; never WH_OK. */
 wh_status wh_db_fail(const wh_db *db, int code, const char *what);
@@ -34,8 +39,10 @@ wh_status wh_db_statement(wh_db *db, const char *sql, sqlite3_stmt **out);
 /* Runs a statement that writes. */
 wh_status wh_db_change(wh_db *db, sqlite3_stmt *statement, const char *what);
 
-wh_status wh_schema_create(wh_db *db);
-/* Refuses any table but ours, exactly as we write it, so that no SQL from the file is ever run. */
-wh_status wh_schema_check(wh_db *db);
+/* Counts the connection among those that wh_interrupt_changes() waits for. */
+wh_status wh_db_begin_changing(wh_db *db);
+void wh_db_forget_statements(wh_db *db);
+/* Whether the archive's name no longer leads to the file that is open. */
+bool wh_db_has_moved(const wh_db *db);
 
 #endif

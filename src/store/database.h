@@ -4,6 +4,9 @@
 
 #include "base/error.h"
 
+/* Keeps every id and size clear of overflow, and of SQLite's sign bit. */
+#define WH_MAX_STORED_NUMBER (1ULL << 56)
+
 typedef struct wh_db wh_db;
 
 /* Each of these opens a transaction that lasts until wh_db_commit() or wh_db_close(). A connection
@@ -12,13 +15,18 @@ wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out);
 /* Excludes other writers at once, and readers only while the file changes. */
 wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out);
 /* Lays the schema out in an empty file, with no journal. Messages call it `shown`. */
-wh_status wh_db_create(const char *path, const char *shown, uint32_t page_bytes, wh_db **out);
+wh_status wh_db_create(const char *path, const char *shown, uint32_t format, uint32_t page_bytes,
+                       wh_db **out);
 
 wh_status wh_db_commit(wh_db *db);
 /* Rolls back whatever was not committed. */
 void wh_db_close(wh_db *db);
 
 const char *wh_db_name(const wh_db *db);
+/* No segment in the file is of a later format than this. */
+uint32_t wh_db_format(const wh_db *db);
+/* As part of the open transaction. It does nothing to a file of that format or a later one. */
+wh_status wh_db_raise_format(wh_db *db, uint32_t format);
 uint64_t wh_db_file_bytes(const wh_db *db);
 uint32_t wh_db_page_bytes(const wh_db *db);
 uint64_t wh_db_free_bytes(const wh_db *db);
@@ -31,9 +39,8 @@ wh_status wh_db_repage(wh_db *db, uint32_t page_bytes);
 /* Has SQLite check its own structures. */
 wh_status wh_db_check(wh_db *db);
 
-#define WH_DAMAGE_REMEDY                                                                           \
-    "; restore a copy, or see what can be saved with 'wordhuff verify' and "                       \
-    "'wordhuff unpack --keep-going'"
+/* How the remedy starts in every message about damage. */
+#define WH_DAMAGE_REMEDY "; restore a copy, or "
 
 void wh_db_set_damaged(const wh_db *db, const char *what);
 

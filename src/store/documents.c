@@ -6,11 +6,30 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define DOCUMENTS "the table of documents"
-#define LAYOUT "nbnnnnbnnnnn"
+enum {
+    DOCUMENT_ID,
+    DOCUMENT_NAME,
+    DOCUMENT_SIZE,
+    DOCUMENT_MODE,
+    DOCUMENT_MTIME,
+    DOCUMENT_MTIME_NS,
+    DOCUMENT_ENCODING,
+    DOCUMENT_FLAGS,
+    DOCUMENT_TEXT_BYTES,
+    DOCUMENT_LINES,
+    DOCUMENT_WORDS,
+    DOCUMENT_DIGEST,
+    DOCUMENT_COLUMNS
+};
+
+static const wh_table document_table = {"the table of documents",
+                                        DOCUMENT_COLUMNS,
+                                        {[DOCUMENT_NAME] = WH_COLUMN_BYTES,
+                                         [DOCUMENT_MTIME] = WH_COLUMN_ANY_NUMBER,
+                                         [DOCUMENT_ENCODING] = WH_COLUMN_BYTES,
+                                         [DOCUMENT_DIGEST] = WH_COLUMN_ANY_NUMBER}};
 
 enum {
-    COLUMNS = sizeof LAYOUT - 1,
     HAS_MARK = 1,
     CR_LINES = 2
 };
@@ -48,29 +67,31 @@ static bool is_string(wh_value value, size_t max_len)
     return value.number > 0 && value.number <= max_len && strlen(value.bytes) == value.number;
 }
 
-static wh_status take_row(const wh_db *db, const wh_value *v, uint64_t checksum,
+static wh_status take_row(const wh_db *db, const wh_value *values, uint64_t checksum,
                           wh_document_row *row)
 {
-    const bool is_sound = is_string(v[1], WH_MAX_NAME_BYTES) && v[3].number <= 0777 &&
-                          v[5].number < 1000000000 && is_string(v[6], WH_ENCODING_NAME_BYTES - 1) &&
-                          v[7].number <= (HAS_MARK | CR_LINES) &&
-                          (v[0].number | v[2].number | v[8].number | v[9].number | v[10].number) <
-                              WH_MAX_STORED_NUMBER;
-    if (!is_sound) return wh_fail_damaged(db, DOCUMENTS);
-    *row = (wh_document_row){.about = {.id = v[0].number,
-                                       .name = v[1].bytes,
-                                       .size = v[2].number,
-                                       .mode = (uint32_t)v[3].number,
-                                       .mtime_seconds = (int64_t)v[4].number,
-                                       .mtime_nanoseconds = (uint32_t)v[5].number,
-                                       .encoding = v[6].bytes,
-                                       .has_byte_order_mark = v[7].number & HAS_MARK,
-                                       .lines = v[9].number,
-                                       .words = v[10].number},
-                             .cr_lines = v[7].number & CR_LINES,
-                             .text_bytes = v[8].number,
-                             .digest = v[11].number,
-                             .checksum = checksum};
+    const uint64_t flags = values[DOCUMENT_FLAGS].number;
+    const bool is_sound = is_string(values[DOCUMENT_NAME], WH_MAX_NAME_BYTES) &&
+                          is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
+                          values[DOCUMENT_MODE].number <= 0777 &&
+                          values[DOCUMENT_MTIME_NS].number < 1000000000 &&
+                          flags <= (HAS_MARK | CR_LINES);
+    if (!is_sound) return wh_fail_damaged(db, document_table.what);
+    *row =
+        (wh_document_row){.about = {.id = values[DOCUMENT_ID].number,
+                                    .name = values[DOCUMENT_NAME].bytes,
+                                    .size = values[DOCUMENT_SIZE].number,
+                                    .mode = (uint32_t)values[DOCUMENT_MODE].number,
+                                    .mtime_seconds = (int64_t)values[DOCUMENT_MTIME].number,
+                                    .mtime_nanoseconds = (uint32_t)values[DOCUMENT_MTIME_NS].number,
+                                    .encoding = values[DOCUMENT_ENCODING].bytes,
+                                    .has_byte_order_mark = flags & HAS_MARK,
+                                    .lines = values[DOCUMENT_LINES].number,
+                                    .words = values[DOCUMENT_WORDS].number},
+                          .cr_lines = flags & CR_LINES,
+                          .text_bytes = values[DOCUMENT_TEXT_BYTES].number,
+                          .digest = values[DOCUMENT_DIGEST].number,
+                          .checksum = checksum};
     return WH_OK;
 }
 
@@ -79,11 +100,11 @@ wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
     sqlite3_stmt *rows = NULL;
     WH_TRY(wh_db_statement(db, "SELECT * FROM documents WHERE id = ?", &rows));
     sqlite3_bind_int64(rows, 1, (sqlite3_int64)id);
-    wh_value values[COLUMNS];
+    wh_value values[DOCUMENT_COLUMNS];
     uint64_t checksum = 0;
-    const wh_status status = wh_row_read(db, rows, DOCUMENTS, LAYOUT, values, &checksum);
-    if (status == WH_DONE || (status == WH_OK && values[0].number != id))
-        return wh_fail_damaged(db, DOCUMENTS);
+    const wh_status status = wh_row_read(db, rows, &document_table, values, &checksum);
+    if (status == WH_DONE || (status == WH_OK && values[DOCUMENT_ID].number != id))
+        return wh_fail_damaged(db, document_table.what);
     WH_TRY(status);
     wh_document_row row;
     WH_TRY(take_row(db, values, checksum, &row));
@@ -94,7 +115,7 @@ static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn v
                             wh_root *seen)
 {
     for (;;) {
-        wh_value values[COLUMNS];
+        wh_value values[DOCUMENT_COLUMNS];
         uint64_t checksum = 0;
         const wh_status status = wh_table_scan_next(db, scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
@@ -110,7 +131,7 @@ static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn v
 wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn visit, void *context)
 {
     /* Not a cached statement, since a visitor may start another scan. */
-    wh_table_scan scan = {.what = DOCUMENTS, .layout = LAYOUT};
+    wh_table_scan scan = {.table = &document_table};
     const int code = sqlite3_prepare_v2(db->sqlite, "SELECT * FROM documents WHERE id >= ?", -1,
                                         &scan.rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
@@ -121,28 +142,30 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
     const bool is_whole = seen.documents == root->documents &&
                           seen.documents_sum == root->documents_sum &&
                           seen.original_bytes == root->original_bytes;
-    return is_whole ? WH_OK : wh_fail_damaged(db, DOCUMENTS);
+    return is_whole ? WH_OK : wh_fail_damaged(db, document_table.what);
 }
 
 wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row)
 {
     const wh_document *const about = &row->about;
-    const wh_value values[COLUMNS] = {
-        wh_number(about->id),
-        wh_string(about->name),
-        wh_number(about->size),
-        wh_number(about->mode),
-        wh_number((uint64_t)about->mtime_seconds),
-        wh_number(about->mtime_nanoseconds),
-        wh_string(about->encoding),
-        wh_number((about->has_byte_order_mark ? HAS_MARK : 0U) | (row->cr_lines ? CR_LINES : 0U)),
-        wh_number(row->text_bytes),
-        wh_number(about->lines),
-        wh_number(about->words),
-        wh_number(row->digest)};
+    const uint32_t flags =
+        (about->has_byte_order_mark ? HAS_MARK : 0U) | (row->cr_lines ? CR_LINES : 0U);
+    const wh_value values[DOCUMENT_COLUMNS] = {
+        [DOCUMENT_ID] = wh_number(about->id),
+        [DOCUMENT_NAME] = wh_string(about->name),
+        [DOCUMENT_SIZE] = wh_number(about->size),
+        [DOCUMENT_MODE] = wh_number(about->mode),
+        [DOCUMENT_MTIME] = wh_number((uint64_t)about->mtime_seconds),
+        [DOCUMENT_MTIME_NS] = wh_number(about->mtime_nanoseconds),
+        [DOCUMENT_ENCODING] = wh_string(about->encoding),
+        [DOCUMENT_FLAGS] = wh_number(flags),
+        [DOCUMENT_TEXT_BYTES] = wh_number(row->text_bytes),
+        [DOCUMENT_LINES] = wh_number(about->lines),
+        [DOCUMENT_WORDS] = wh_number(about->words),
+        [DOCUMENT_DIGEST] = wh_number(row->digest)};
     uint64_t checksum = 0;
     WH_TRY(wh_row_write(db, "INSERT INTO documents VALUES(?,?,?,?,?,?,?,?,?,?,?,?,?)", values,
-                        COLUMNS, &checksum));
+                        DOCUMENT_COLUMNS, &checksum));
     root->documents++;
     root->documents_sum += checksum;
     root->original_bytes += about->size;
@@ -182,5 +205,6 @@ wh_status wh_documents_find_superseded(wh_db *db, wh_document_ids *ids)
         }
     }
     wh_buffer_free(&previous);
-    return status != WH_OK || code == SQLITE_DONE ? status : wh_db_fail(db, code, DOCUMENTS);
+    return status != WH_OK || code == SQLITE_DONE ? status
+                                                  : wh_db_fail(db, code, document_table.what);
 }

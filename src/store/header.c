@@ -46,8 +46,9 @@ wh_status wh_header_check_kind(wh_db *db)
     uint8_t header[HEADER_BYTES] = {0};
     WH_TRY(read_header(db, header));
     if (db->file_bytes == 0 || memcmp(header, magic, WH_MIN(db->file_bytes, sizeof magic)) != 0)
-        return wh_fail(WH_ERR_NOT_ARCHIVE, "%s: not an archive%s; make one with 'wordhuff pack'",
-                       db->name, db->file_bytes ? "" : " (the file is empty)");
+        return wh_fail(WH_ERR_NOT_ARCHIVE, "%s: not an archive%s%s", db->name,
+                       db->file_bytes ? "" : " (the file is empty)",
+                       wh_wording("", "; make one with 'wordhuff pack'"));
     if (db->file_bytes < HEADER_BYTES) return fail_cut_short(db, HEADER_BYTES);
     if (field(header, APPLICATION_ID_AT) != WH_APPLICATION_ID)
         return wh_fail(WH_ERR_NOT_ARCHIVE,
@@ -59,6 +60,7 @@ wh_status wh_header_check_kind(wh_db *db)
                        "%s: written in a newer format (%" PRIu32 "; this version reads up to %d); "
                        "upgrade wordhuff",
                        db->name, version, WH_FORMAT_VERSION);
+    db->format = version;
     return version == 0 ? wh_fail_damaged(db, "its header") : WH_OK;
 }
 

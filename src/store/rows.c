@@ -2,12 +2,8 @@
 
 #include "base/bytes.h"
 #include "base/hash.h"
-#include "store/catalog.h"
-#include "text/unicode/unicode.h"
 
-enum {
-    MAX_COLUMNS = 16
-};
+#include "text/unicode/unicode.h"
 
 wh_value wh_string(const char *text)
 {
@@ -20,7 +16,7 @@ wh_value wh_string(const char *text)
 
 static uint64_t checksum_of(const wh_value *values, size_t count)
 {
-    uint8_t words[8 * MAX_COLUMNS] = {0};
+    uint8_t words[8 * WH_MAX_COLUMNS] = {0};
     for (size_t i = 0; i < count; i++) {
         const wh_value value = values[i];
         wh_store_le64(words + 8 * i, value.kind == WH_VALUE_NUMBER
@@ -64,12 +60,13 @@ wh_status wh_rows_delete(wh_db *db, const char *sql, uint64_t first_id, uint64_t
     return run(db, sql, &first, 1, wh_number(last_id));
 }
 
-static wh_status read_column(sqlite3_stmt *rows, int column, char kind, wh_value *value)
+static wh_status read_column(sqlite3_stmt *rows, int column, wh_column_kind kind, wh_value *value)
 {
     const int type = sqlite3_column_type(rows, column);
-    if (kind == 'n') {
+    if (kind != WH_COLUMN_BYTES) {
         *value = wh_number((uint64_t)sqlite3_column_int64(rows, column));
-        return type == SQLITE_INTEGER ? WH_OK : WH_ERR_CORRUPT;
+        const bool fits = kind == WH_COLUMN_ANY_NUMBER || value->number < WH_MAX_STORED_NUMBER;
+        return type == SQLITE_INTEGER && fits ? WH_OK : WH_ERR_CORRUPT;
     }
     if (type != SQLITE_TEXT && type != SQLITE_BLOB) return WH_ERR_CORRUPT;
     const char *const bytes = (const char *)sqlite3_column_text(rows, column);
@@ -79,17 +76,18 @@ static wh_status read_column(sqlite3_stmt *rows, int column, char kind, wh_value
     return WH_OK;
 }
 
-wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const char *layout,
-                      wh_value *values, uint64_t *checksum)
+wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const wh_table *table, wh_value *values,
+                      uint64_t *checksum)
 {
+    const char *const what = table->what;
     const int code = sqlite3_step(rows);
     if (code == SQLITE_DONE) return WH_DONE;
     if (code != SQLITE_ROW) return wh_db_fail(db, code, what);
-    const size_t count = strlen(layout);
+    const size_t count = table->columns;
     for (size_t i = 0; i < count; i++)
-        WH_TRY(wh_blame(db, what, read_column(rows, (int)i, layout[i], &values[i])));
+        WH_TRY(wh_blame(db, what, read_column(rows, (int)i, table->kinds[i], &values[i])));
     wh_value stored;
-    WH_TRY(wh_blame(db, what, read_column(rows, (int)count, 'n', &stored)));
+    WH_TRY(wh_blame(db, what, read_column(rows, (int)count, WH_COLUMN_ANY_NUMBER, &stored)));
     *checksum = stored.number;
     return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
 }
@@ -128,8 +126,7 @@ wh_status wh_table_scan_next(wh_db *db, wh_table_scan *scan, wh_value *values, u
     if (scan->steps == 0) restart_at(scan, 0);
     /* A tree whose pages are shared could be walked almost for ever. */
     while (scan->steps++ <= db->file_bytes) {
-        const wh_status status =
-            wh_row_read(db, scan->rows, scan->what, scan->layout, values, checksum);
+        const wh_status status = wh_row_read(db, scan->rows, scan->table, values, checksum);
         if (status == WH_ERR_CORRUPT &&
             (sqlite3_data_count(scan->rows) > 0 || skip_damaged_page(scan)))
             continue;
@@ -138,5 +135,5 @@ wh_status wh_table_scan_next(wh_db *db, wh_table_scan *scan, wh_value *values, u
         scan->last_id = values[0].number;
         return WH_OK;
     }
-    return wh_fail_damaged(db, scan->what);
+    return wh_fail_damaged(db, scan->table->what);
 }

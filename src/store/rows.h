@@ -31,15 +31,30 @@ wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_
 /* Runs `sql`, whose two parameters bound the ids that it deletes. */
 wh_status wh_rows_delete(wh_db *db, const char *sql, uint64_t first_id, uint64_t last_id);
 
-/* Steps `rows`, and reads columns whose kinds `layout` gives: 'n' for a number and 'b' for bytes.
- * WH_DONE at the end. The values last until the next step. */
-wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const char *what, const char *layout,
-                      wh_value *values, uint64_t *checksum);
+#define WH_MAX_COLUMNS 16
+
+typedef enum wh_column_kind {
+    WH_COLUMN_COUNT = 0, /* an id or a size: below WH_MAX_STORED_NUMBER */
+    WH_COLUMN_ANY_NUMBER,
+    WH_COLUMN_BYTES
+} wh_column_kind;
+
+/* What a table's rows must look like. */
+typedef struct wh_table {
+    const char *what; /* its name in a message about damage */
+    size_t columns;   /* before the checksum; the first is the id */
+    wh_column_kind kinds[WH_MAX_COLUMNS];
+} wh_table;
+
+/* Steps `rows`, and reads a row that fits the table and its checksum. WH_DONE at the end. The
+ * values last until the next step. */
+wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const wh_table *table, wh_value *values,
+                      uint64_t *checksum);
 
 /* A walk through a table in order of id. The statement has the lowest id as its parameter. */
 typedef struct wh_table_scan {
     sqlite3_stmt *rows;
-    const char *what, *layout;
+    const wh_table *table;
     uint64_t last_id, steps;
 } wh_table_scan;
 

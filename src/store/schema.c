@@ -1,55 +1,75 @@
-#include "store/connection.h"
+#include "store/schema.h"
 
 #include "base/buffer.h"
 
+#include <stdio.h>
 #include <string.h>
 
-/* This text, comments too, is part of format 1. */
-static const char *const tables[] = {
-    "CREATE TABLE archive( -- one row; wordhuff's docs/format.md explains this file\n"
-    " id INTEGER PRIMARY KEY,\n"
-    " level INT, -- 0 default, 1 fast, 2 best\n"
-    " documents INT, original_bytes INT, segments INT,\n"
-    " next_document INT, next_segment INT, next_row INT, -- ids are never reused\n"
-    " documents_sum INT, segments_sum INT, -- of those rows' checksums\n"
-    " checksum INT)",
+/* A later format only adds tables, so raising an archive rewrites no row. */
+typedef struct table {
+    uint32_t since; /* the first format that has it */
+    const char *sql;
+} table;
 
-    "CREATE TABLE documents( -- in archive order\n"
-    " id INTEGER PRIMARY KEY, name TEXT, size INT, mode INT, mtime INT, mtime_ns INT,\n"
-    " encoding TEXT,\n"
-    " flags INT, -- 1 byte-order mark, 2 lines end in CR\n"
-    " text_bytes INT, lines INT, words INT,\n"
-    " digest INT, -- XXH3 of the original\n"
-    " checksum INT)",
+/* This text, comments too, is part of the format. */
+static const table tables[] = {
+    {.since = 1,
+     .sql = "CREATE TABLE archive( -- one row; wordhuff's docs/format.md explains this file\n"
+            " id INTEGER PRIMARY KEY,\n"
+            " level INT, -- 0 default, 1 fast, 2 best\n"
+            " documents INT, original_bytes INT, segments INT,\n"
+            " next_document INT, next_segment INT, next_row INT, -- ids are never reused\n"
+            " documents_sum INT, segments_sum INT, -- of those rows' checksums\n"
+            " checksum INT)"},
 
-    "CREATE TABLE segments( -- text under one vocabulary and code\n"
-    " id INTEGER PRIMARY KEY,\n"
-    " first_row INT, stored_bytes INT, directory_bytes INT, -- in data\n"
-    " first_document INT, documents INT, text_bytes INT, lines INT,\n"
-    " symbols INT, symbol_bytes INT, -- all spelled out\n"
-    " icu INT, unicode INT, locale TEXT, -- the word rules\n"
-    " removed BLOB, -- a bit for each document\n"
-    " codes_sum INT, checksum INT)",
+    {.since = 1,
+     .sql = "CREATE TABLE documents( -- in archive order\n"
+            " id INTEGER PRIMARY KEY, name TEXT, size INT, mode INT, mtime INT, mtime_ns INT,\n"
+            " encoding TEXT,\n"
+            " flags INT, -- 1 byte-order mark, 2 lines end in CR\n"
+            " text_bytes INT, lines INT, words INT,\n"
+            " digest INT, -- XXH3 of the original\n"
+            " checksum INT)"},
 
-    "CREATE TABLE codes( -- canonical Huffman codes: consecutive from first_code\n"
-    " id INTEGER PRIMARY KEY, segment INT,\n"
-    " length INT, -- 0: no code, only inside phrases\n"
-    " tokens INT, phrases INT, first_code TEXT, checksum INT)",
+    {.since = 1,
+     .sql = "CREATE TABLE segments( -- text under one vocabulary and code\n"
+            " id INTEGER PRIMARY KEY,\n"
+            " first_row INT, stored_bytes INT, directory_bytes INT, -- in data\n"
+            " first_document INT, documents INT, text_bytes INT, lines INT,\n"
+            " symbols INT, symbol_bytes INT, -- all spelled out\n"
+            " icu INT, unicode INT, locale TEXT, -- the word rules\n"
+            " removed BLOB, -- a bit for each document\n"
+            " codes_sum INT, checksum INT)"},
 
-    ("CREATE TABLE data( -- coded text, vocabulary and index\n"
-     " id INTEGER PRIMARY KEY, bytes BLOB)")};
+    {.since = 1,
+     .sql = "CREATE TABLE codes( -- canonical Huffman codes: consecutive from first_code\n"
+            " id INTEGER PRIMARY KEY, segment INT,\n"
+            " length INT, -- 0: no code, only inside phrases\n"
+            " tokens INT, phrases INT, first_code TEXT, checksum INT)"},
 
-wh_status wh_schema_create(wh_db *db)
+    {.since = 1,
+     .sql = "CREATE TABLE data( -- coded text, vocabulary and index\n"
+            " id INTEGER PRIMARY KEY, bytes BLOB)"}};
+
+wh_status wh_schema_raise(wh_db *db, uint32_t format)
 {
-    for (size_t i = 0; i < WH_COUNT(tables); i++) WH_TRY(wh_db_execute(db, tables[i]));
+    for (size_t i = 0; i < WH_COUNT(tables); i++) {
+        if (tables[i].since > db->format && tables[i].since <= format)
+            WH_TRY(wh_db_execute(db, tables[i].sql));
+    }
+    char sql[40];
+    snprintf(sql, sizeof sql, "PRAGMA user_version=%u", format);
+    WH_TRY(wh_db_execute(db, sql));
+    db->format = format;
     return WH_OK;
 }
 
-static bool is_ours(const char *sql, uint32_t *seen)
+/* `missing` has a bit for each table that is still expected. */
+static bool is_ours(const char *sql, uint32_t *missing)
 {
     for (size_t i = 0; i < WH_COUNT(tables); i++) {
-        if (strcmp(sql, tables[i]) != 0 || *seen >> i & 1) continue;
-        *seen |= 1U << i;
+        if (!(*missing >> i & 1) || strcmp(sql, tables[i].sql) != 0) continue;
+        *missing &= ~(1U << i);
         return true;
     }
     /* ANALYZE leaves these, and they hold no SQL. */
@@ -62,15 +82,17 @@ wh_status wh_schema_check(wh_db *db)
     const char *const what = "its schema, which may hold only wordhuff's five tables";
     sqlite3_stmt *rows = NULL;
     int code = sqlite3_prepare_v2(db->sqlite, "SELECT sql FROM sqlite_master", -1, &rows, NULL);
-    uint32_t seen = 0;
+    uint32_t missing = 0;
+    for (size_t i = 0; i < WH_COUNT(tables); i++)
+        missing |= (uint32_t)(tables[i].since <= db->format) << i;
     while (code == SQLITE_OK && (code = sqlite3_step(rows)) == SQLITE_ROW) {
         const char *const sql = (const char *)sqlite3_column_text(rows, 0);
         if (!sql && sqlite3_errcode(db->sqlite) == SQLITE_NOMEM)
             code = SQLITE_NOMEM;
         else
-            code = sql && is_ours(sql, &seen) ? SQLITE_OK : SQLITE_CORRUPT;
+            code = sql && is_ours(sql, &missing) ? SQLITE_OK : SQLITE_CORRUPT;
     }
     sqlite3_finalize(rows);
     if (code != SQLITE_DONE) return wh_db_fail(db, code, what);
-    return seen + 1 == 1U << WH_COUNT(tables) ? WH_OK : wh_fail_damaged(db, what);
+    return missing == 0 ? WH_OK : wh_fail_damaged(db, what);
 }

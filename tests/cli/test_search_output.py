@@ -143,6 +143,26 @@ class SearchOutputTest(CliTest):
         self.assertEqual(stats["true hits"], 1)
         self.assertGreater(stats["blocks skipped"], 10 * stats["blocks read"])
         self.assertLess(stats["bytes decoded"], 50_000)
+        self.assertEqual(stats["blocks scanned for bits"], stats["blocks read"])
+        self.assertGreater(stats["bit matches"], 0)
+        self.assertEqual(stats["blocks walked"], 0)
+
+    def test_stats_claim_no_bit_scan_for_a_walk(self) -> None:
+        self.pack({"a": "the fog and the river\nthe end\n" * 400})
+
+        def stats(*arguments):
+            result = self.wordhuff(*arguments, "--stats", "a.whf")
+            return {name: int(n) for name, n in re.findall(r"(.+): (\d+)", result.stderr.decode())}
+
+        walk = stats("search", "the")
+        self.assertEqual((walk["bit matches"], walk["blocks scanned for bits"]), (0, 0))
+        self.assertEqual((walk["blocks walked"], walk["true hits"]), (1, 1200))
+        self.assertGreaterEqual(walk["codes walked"], walk["symbol matches"])
+        self.assertGreater(walk["symbol matches"], 0)
+        counted = stats("search", "-c", "the")
+        self.assertEqual((counted["hits from stored counts"], counted["blocks read"]), (1200, 0))
+        text = stats("grep", "^.")
+        self.assertEqual((text["blocks matched as text"], text["codes walked"]), (1, 0))
 
     def test_colour_marks_each_part(self) -> None:
         self.pack({"a": "an elm, a Elm\n"})

@@ -124,8 +124,9 @@ static void edit_chunk_entry(const edit *change)
 {
     const wh_directory *const directory = &change->segment->directory;
     wh_chunk_entry *const at = &directory->chunks.items[change->place % directory->chunks.count];
-    const number numbers[] = {{&at->token, NULL}, {&at->text, NULL},    {&at->stored, NULL},
-                              {&at->parts, NULL}, {.wide = &at->usage}, {.wide = &at->prefix}};
+    const number numbers[] = {{&at->token, NULL},   {&at->text, NULL},
+                              {&at->stored, NULL},  {&at->inner_atoms, NULL},
+                              {.wide = &at->index}, {.wide = &at->prefix}};
     edit_one_of(change, numbers, WH_COUNT(numbers));
 }
 

@@ -23,11 +23,11 @@ static wh_status read_segment(wh_data_reader *window, const wh_segment_row *row,
     if (row->removed)
         memcpy(segment->removed, row->removed,
                WH_MIN((row->documents + 7) / 8, sizeof segment->removed));
-    WH_TRY(wh_codes_read(window->db, row, &segment->classes));
+    WH_TRY(wh_codes_read(window->db, row->id, row->codes_sum, &segment->classes));
     const uint8_t *bytes = NULL;
     WH_TRY(wh_data_read(window, row, 0, row->stored_bytes, &bytes));
     WH_TRY(wh_directory_read(bytes + row->stored_bytes - row->directory_bytes, row->directory_bytes,
-                             &segment->directory));
+                             wh_db_format(window->db), &segment->directory));
     for (wh_section section = 0; section <= FORGED_DIRECTORY; section++) {
         const size_t len = section == FORGED_DIRECTORY
                                ? row->directory_bytes
@@ -93,7 +93,7 @@ wh_status forgery_write(const forgery *forged, const char *path)
     const int fd = creat(path, 0600);
     if (fd < 0 || close(fd) != 0) return WH_ERR_IO;
     wh_db *db = NULL;
-    WH_TRY(wh_db_create(path, path, wh_page_bytes_for(0), &db));
+    WH_TRY(wh_db_create(path, path, WH_FORMAT_VERSION, wh_page_bytes_for(0), &db));
     wh_catalog catalog;
     wh_catalog_init(&catalog, WH_LEVEL_DEFAULT);
     const wh_status status = write_rows(forged, db, &catalog);

@@ -62,7 +62,7 @@ START_TEST(without_expand_a_container_is_stored_with_a_notice)
     run_with(_i, "echo elm | $z > a");
     ASSERT_OK(wh_input_add_path(recorder_input(), "a"));
     ck_assert_uint_gt(last_recorded()->original.len, 4);
-    ASSERT_HAS(recorded_messages(), "use --expand");
+    ASSERT_HAS(recorded_messages(), "use the expand option");
     ASSERT_HAS(recorded_messages(), compressors[_i].program);
 }
 END_TEST
@@ -198,7 +198,7 @@ START_TEST(a_decoder_may_not_take_more_than_its_share_of_memory)
         "seq 99 | zstd --long=28 > huge.zst");
     record.options.memory = 64 << 20;
     ck_assert_int_eq(expand("a.xz"), WH_ERR_LIMIT);
-    ASSERT_HAS(wh_last_error(), "use --memory 100M");
+    ASSERT_HAS(wh_last_error(), "raise that to 100 MiB");
     ck_assert_int_eq(expand("a.zst"), WH_ERR_LIMIT);
     record.options.memory = 0;
     ASSERT_OK(expand("a.xz"));

@@ -110,7 +110,7 @@ static const example mistakes[] = {
     {G, "[b-a]", NULL, "invalid range end"},
     {G, "[a-b-c]", NULL, "invalid range end"},
     {G, "[[:alpha:]-z]", NULL, "invalid range end"},
-    {G, "[a-é]", NULL, "use -P"},
+    {G, "[a-é]", NULL, "use WH_GREP_PERL"},
     {G, "[[.space.]]", NULL, "invalid collation character"},
     {G, "[[:word:]]", NULL, "invalid character class name"},
     {G, "[:alpha:]", NULL, "[[:space:]], not [:space:]"},

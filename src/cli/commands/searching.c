@@ -90,19 +90,36 @@ static void add_stats(wh_search_stats *total, const wh_search *search)
     total->blocks_skipped += stats.blocks_skipped;
     total->bit_matches += stats.bit_matches;
     total->symbol_matches += stats.symbol_matches;
+    total->blocks_scanned += stats.blocks_scanned;
+    total->blocks_walked += stats.blocks_walked;
+    total->codes_walked += stats.codes_walked;
+    total->hits_counted += stats.hits_counted;
     total->hits += stats.hits;
     total->bytes_decoded += stats.bytes_decoded;
 }
 
 static void show_stats(const wh_search_stats *stats)
 {
+    const struct {
+        const char *name;
+        uint64_t value;
+    } lines[] = {
+        {"blocks read", stats->blocks_read},
+        {"blocks skipped", stats->blocks_skipped},
+        {"bit matches", stats->bit_matches},
+        {"symbol matches", stats->symbol_matches},
+        {"true hits", stats->hits},
+        {"bytes decoded", stats->bytes_decoded},
+        {"blocks scanned for bits", stats->blocks_scanned},
+        {"blocks walked", stats->blocks_walked},
+        {"blocks matched as text",
+         stats->blocks_read - stats->blocks_scanned - stats->blocks_walked},
+        {"codes walked", stats->codes_walked},
+        {"hits from stored counts", stats->hits_counted},
+    };
     out_flush(&standard_output);
-    out_format(&standard_error,
-               "blocks read: %" PRIu64 "\nblocks skipped: %" PRIu64 "\nbit matches: %" PRIu64
-               "\nsymbol matches: %" PRIu64 "\ntrue hits: %" PRIu64 "\nbytes decoded: %" PRIu64
-               "\n",
-               stats->blocks_read, stats->blocks_skipped, stats->bit_matches, stats->symbol_matches,
-               stats->hits, stats->bytes_decoded);
+    for (size_t i = 0; i < sizeof lines / sizeof *lines; i++)
+        out_format(&standard_error, "%s: %" PRIu64 "\n", lines[i].name, lines[i].value);
     out_flush(&standard_error);
 }
 

@@ -1,4 +1,4 @@
-/* Decodes sixteen streams a vector, without gathers, which are slow on many CPUs. Each stream's
+/* Decodes sixteen lanes a vector, without gathers, which are slow on many CPUs. Each lane's
  * next 16 bytes are loaded and transposed into four vectors of 32-bit words, which hold four codes.
  */
 #include "huffman/decode_loops.h"
@@ -88,7 +88,7 @@ static WH_ALWAYS_INLINE void load_words(const uint8_t *bytes, __m512i bit, __m51
     shift_words(words, _mm512_and_si512(bit, _mm512_set1_epi32(7)), 4);
 }
 
-/* Writes sixteen ranks of each stream. Whole cache lines at a time matter, since the streams'
+/* Writes sixteen ranks of each lane. Whole cache lines at a time matter, since the lanes'
  * places are a power of two apart and would keep evicting each other. */
 static void store_ranks(__m512i decoded[LANES], const uint32_t *places, uint32_t *ranks)
 {
@@ -147,7 +147,7 @@ static WH_ALWAYS_INLINE void decode_groups(const tables *code, const uint8_t *by
         _mm512_storeu_si512(bits + group * LANES, bit[group]);
 }
 
-/* Spare lanes repeat the last stream, and so write the same ranks to the same place. */
+/* Spare lanes repeat the last lane, and so write the same ranks to the same place. */
 static void decode_batch(const tables *code, const uint8_t *bytes, wh_lane *lanes, size_t count,
                          uint32_t symbols, uint32_t *ranks)
 {

@@ -40,8 +40,9 @@ static wh_status fail_damaged(layer *l, const char *label, const char *reason)
     l->is_broken |= l->container != WH_CONTAINER_ZIP;
     return wh_fail(WH_ERR_CORRUPT,
                    "%.1000s: damaged or cut short, so it cannot be expanded (%s: %s); use a good "
-                   "copy, or store it as it is without --expand",
-                   label, wh_container_name(l->container), reason ? reason : "unreadable data");
+                   "copy, or store it as it is without %s",
+                   label, wh_container_name(l->container), reason ? reason : "unreadable data",
+                   wh_wording("the expand option", "--expand"));
 }
 
 /* Takes the bytes that `pull` gives as a member, under the name and label in the layer. */
@@ -346,8 +347,10 @@ static wh_status check_memory(const wh_input *input, const wh_item *item, uint64
     const uint64_t mebibytes = (needed >> 20) + (input->decoder_bytes >> 20) + 1;
     return wh_fail(WH_ERR_LIMIT,
                    "%.1000s: expanding it takes up to %" PRIu64 " MiB, more than a quarter of "
-                   "--memory; use --memory %" PRIu64 "M, or decompress it first",
-                   item->tape->now.label, mebibytes, 4 * mebibytes);
+                   "%s %" PRIu64 "%s, or decompress it first",
+                   item->tape->now.label, mebibytes,
+                   wh_wording("the memory option; raise that to", "--memory; use --memory"),
+                   4 * mebibytes, wh_wording(" MiB", "M"));
 }
 
 static wh_status load_decoders(wh_input *input, const wh_item *item)
@@ -355,8 +358,9 @@ static wh_status load_decoders(wh_input *input, const wh_item *item)
     const wh_status status = input->decoders ? WH_OK : wh_decoders_load(&input->decoders);
     if (status != WH_ERR_UNAVAILABLE) return status;
     input->must_stop = true;
-    return wh_fail(status, "%.1000s: cannot be expanded: %s; install it, or leave out --expand",
-                   item->tape->now.label, wh_last_error());
+    return wh_fail(status, "%.1000s: cannot be expanded: %s; install it, or leave out %s",
+                   item->tape->now.label, wh_last_error(),
+                   wh_wording("the expand option", "--expand"));
 }
 
 wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container)

@@ -141,7 +141,8 @@ static wh_status build_perl(builder *b, grep_source rest)
     while (rest.at < rest.len) {
         const grep_source other = take_pattern(&rest);
         if (wh_compare_bytes(source.text, source.len, other.text, other.len) != 0)
-            return wh_fail(WH_ERR_QUERY, "-P takes a single pattern; join several with |");
+            return wh_fail(WH_ERR_QUERY, "%s takes a single pattern; join several with |",
+                           wh_wording("WH_GREP_PERL", "-P"));
     }
     WH_TRY(compile_perl(b, source));
 

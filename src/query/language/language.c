@@ -115,8 +115,8 @@ wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query 
     if (len > WH_MAX_QUERY_BYTES)
         return wh_fail(WH_ERR_LIMIT,
                        "the query has %zu bytes, and the limit is 256 KiB; split it, or give a "
-                       "long list of words to grep -F -w -f",
-                       len);
+                       "long list of words to %s",
+                       len, wh_wording("wh_query_grep() as fixed whole words", "grep -F -w -f"));
     wh_language *query = calloc(1, sizeof *query);
     if (!query) return wh_fail_nomem();
     query->base.methods = &methods;

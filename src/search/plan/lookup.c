@@ -10,7 +10,7 @@ typedef struct lookup {
     const wh_clues *clues;
     wh_matcher *matcher;
     wh_numbers *tokens;
-    wh_buffer parts, seams; /* copies of those sections */
+    wh_buffer inner_atoms, seams; /* copies of those sections */
     wh_buffer token_key, atom_key;
     wh_numbers scanned; /* the clues that need every token tried */
 } lookup;
@@ -112,8 +112,8 @@ static wh_status look_up_atom(lookup *work, uint32_t node)
         const uint32_t end = segment->starts[class_id + 1].chunk;
         for (uint32_t chunk = segment->starts[class_id].chunk; chunk < end; chunk++) {
             const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
-            if (wh_bloom_may_hold(work->parts.bytes + entry->parts, entry[1].parts - entry->parts,
-                                  hash))
+            if (wh_bloom_may_hold(work->inner_atoms.bytes + entry->inner_atoms,
+                                  entry[1].inner_atoms - entry->inner_atoms, hash))
                 WH_TRY(try_chunk(work, chunk, &node, 1));
             else if (entry->prefix <= prefix && (chunk + 1 == end || prefix <= entry[1].prefix))
                 WH_TRY(try_prefix(work, chunk, node, prefix));
@@ -151,7 +151,7 @@ static wh_status look_up_all(lookup *work)
 {
     const wh_segment *const segment = work->segment;
     const wh_clues *const clues = work->clues;
-    WH_TRY(copy_section(work, WH_SECTION_INNER_ATOMS, &work->parts));
+    WH_TRY(copy_section(work, WH_SECTION_INNER_ATOMS, &work->inner_atoms));
     WH_TRY(copy_section(work, WH_SECTION_SEAMS, &work->seams));
     for (uint32_t node = 0; node < clues->nodes.count; node++) {
         const wh_clue *const clue = clues->nodes.items[node].clue;
@@ -180,7 +180,7 @@ wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const w
     lookup work = {
         .access = access, .segment = segment, .clues = clues, .matcher = matcher, .tokens = tokens};
     const wh_status status = look_up_all(&work);
-    wh_buffer_free(&work.parts);
+    wh_buffer_free(&work.inner_atoms);
     wh_buffer_free(&work.seams);
     wh_buffer_free(&work.token_key);
     wh_buffer_free(&work.atom_key);

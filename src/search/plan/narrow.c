@@ -9,7 +9,7 @@ typedef struct narrowing {
     const wh_numbers *tokens;
     wh_supply *supplies;
     uint32_t block_count;
-    wh_index_reader usage;
+    wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
 } narrowing;
 
@@ -21,14 +21,14 @@ static uint32_t flags_of(const wh_segment *segment, uint32_t block)
 static wh_status add_token(narrowing *work, uint32_t token, wh_supply *supply, uint8_t *blocks,
                            bool *is_everywhere)
 {
-    const wh_index_entry usage = work->usage.entries[token];
-    supply->occurrences += usage.count;
-    supply->in_phrase |= usage.in_phrase;
-    *is_everywhere |= usage.listed == 0;
+    const wh_index_entry entry = work->index.entries[token];
+    supply->occurrences += entry.count;
+    supply->in_phrase |= entry.in_phrase;
+    *is_everywhere |= entry.listed == 0;
     if (*is_everywhere) return WH_OK;
     WH_TRY(wh_blame(work->access->archive->db, "its index",
-                    wh_index_read_list(&work->usage, token, work->list)));
-    for (uint32_t i = 0; i < usage.listed; i++) blocks[work->list[i]] = 1;
+                    wh_index_read_list(&work->index, token, work->list)));
+    for (uint32_t i = 0; i < entry.listed; i++) blocks[work->list[i]] = 1;
     return WH_OK;
 }
 
@@ -40,7 +40,7 @@ static wh_status narrow_clue(narrowing *work, size_t node, uint8_t *blocks)
     for (size_t i = 0, chunk = SIZE_MAX; i < tokens->count; i++) {
         const uint32_t rank = tokens->items[i], wanted = wh_chunk_of_token(segment, rank);
         if (wanted != chunk)
-            WH_TRY(wh_segment_open_index(work->access, segment, wanted, &work->usage));
+            WH_TRY(wh_segment_open_index(work->access, segment, wanted, &work->index));
         chunk = wanted;
         WH_TRY(add_token(work, rank - segment->chunk_ranks[chunk], &work->supplies[node], blocks,
                          &is_everywhere));

@@ -187,25 +187,25 @@ static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_
                                wh_plan *plan)
 {
     const wh_segment *const segment = plan->segment;
-    wh_index_reader *const usage = malloc(sizeof *usage);
+    wh_index_reader *const index = malloc(sizeof *index);
     wh_buffer scratch = {0};
     wh_match_list matches = {0};
-    wh_status status = usage ? list_anchors(plan) : wh_fail_nomem();
+    wh_status status = index ? list_anchors(plan) : wh_fail_nomem();
     for (size_t i = 0, opened = SIZE_MAX; status == WH_OK && i < plan->anchors.count; i++) {
         const uint32_t rank = plan->anchors.items[i], chunk = wh_chunk_of_token(segment, rank);
         const wh_text token =
             wh_entry_text(segment->spellings, wh_known_entry(segment->spellings, rank));
-        if (chunk != opened) status = wh_segment_open_index(access, segment, chunk, usage);
+        if (chunk != opened) status = wh_segment_open_index(access, segment, chunk, index);
         opened = chunk;
         if (status == WH_OK) status = wh_match_alone(query, matcher, token, &scratch, &matches);
         for (size_t at = 0; status == WH_OK && at < matches.count; at++) {
             if (at == 0 || matches.items[at].start != matches.items[at - 1].start)
-                plan->counted += usage->entries[rank - segment->chunk_ranks[chunk]].count;
+                plan->counted += index->entries[rank - segment->chunk_ranks[chunk]].count;
         }
     }
     free(matches.items);
     wh_buffer_free(&scratch);
-    free(usage);
+    free(index);
     plan->tactic = WH_TACTIC_COUNTS;
     return status;
 }

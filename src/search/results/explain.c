@@ -61,12 +61,8 @@ static wh_status put_symbol(wh_buffer *out, wh_access *access, const wh_segment 
                             uint32_t rank)
 {
     char bits[WH_MAX_CODE_BITS + 1] = "(only inside phrases)";
-    if (rank < segment->code.symbol_count) {
-        const wh_codeword word = wh_codeword_of(&segment->code, rank);
-        for (uint32_t i = 0; i < word.length; i++)
-            bits[i] = word.bits >> (word.length - 1 - i) & 1 ? '1' : '0';
-        bits[word.length] = '\0';
-    }
+    if (rank < segment->code.symbol_count)
+        wh_codeword_digits(wh_codeword_of(&segment->code, rank), bits);
     uint64_t entry = 0;
     uint32_t phrase = 0;
     WH_TRY(wh_resolve(access, segment, rank, &entry));

@@ -21,16 +21,16 @@ typedef struct scored {
     wh_mark mark;
 } scored;
 
-typedef struct ranking {
+typedef struct relevance {
     wh_search *search;
     WH_ARRAY(scored) documents;
     uint64_t population, total_words;
     wh_buffer snippets;
-} ranking;
+} relevance;
 
 static wh_status weigh_document(void *context, const wh_document_row *row)
 {
-    ranking *const work = context;
+    relevance *const work = context;
     const wh_document_ids *const matched = &work->search->selection;
     if (!wh_name_filter_accepts(&work->search->options.filter, row->about.name)) return WH_OK;
     work->population++;
@@ -41,7 +41,7 @@ static wh_status weigh_document(void *context, const wh_document_row *row)
     return WH_PUSH(work->documents, (scored){.id = row->about.id, .words = row->about.words});
 }
 
-static void score_documents(const ranking *work)
+static void score_documents(const relevance *work)
 {
     const wh_search *const search = work->search;
     const double population = (double)work->population;
@@ -70,7 +70,7 @@ static int by_score(const void *a, const void *b)
     return left->score > right->score ? -1 : left->score < right->score ? 1 : by_id(a, b);
 }
 
-static wh_status take_snippet(ranking *work, scored *document, const wh_hit *hit)
+static wh_status take_snippet(relevance *work, scored *document, const wh_hit *hit)
 {
     document->line = hit->line;
     document->snippet_at = work->snippets.len;
@@ -79,7 +79,7 @@ static wh_status take_snippet(ranking *work, scored *document, const wh_hit *hit
     return wh_buffer_append(&work->snippets, hit->left.bytes, document->snippet_len);
 }
 
-static wh_status gather_snippets(ranking *work)
+static wh_status gather_snippets(relevance *work)
 {
     wh_search *const search = work->search;
     scored *document = work->documents.items;
@@ -98,7 +98,7 @@ static wh_status gather_snippets(ranking *work)
     return status == WH_DONE ? WH_OK : status;
 }
 
-static wh_status rank(ranking *work, size_t limit, wh_ranked_fn visit, void *context)
+static wh_status rank(relevance *work, size_t limit, wh_ranked_fn visit, void *context)
 {
     wh_search *const search = work->search;
     const wh_archive *const archive = search->archive;
@@ -127,7 +127,7 @@ static wh_status rank(ranking *work, size_t limit, wh_ranked_fn visit, void *con
 
 wh_status wh_search_rank(wh_search *search, size_t limit, wh_ranked_fn visit, void *context)
 {
-    ranking work = {.search = search};
+    relevance work = {.search = search};
     const wh_status status = rank(&work, limit, visit, context);
     free(work.documents.items);
     wh_buffer_free(&work.snippets);

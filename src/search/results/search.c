@@ -9,6 +9,7 @@
 wh_status wh_search_start(wh_archive *archive, const wh_query *query,
                           const wh_search_options *options, wh_search **out)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     WH_TRY(wh_archive_require_whole(archive));
     wh_search *const search = calloc(1, sizeof *search);
     if (!search) return wh_fail_nomem();

@@ -139,13 +139,14 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
     places->count = 0;
     WH_TRY(WH_RESERVE(*places, symbols));
     if (plan->tactic == WH_TACTIC_SCAN && !is_border) {
+        stats->blocks_scanned++;
         WH_TRY(scan_bits(finder, reader, plan, stats));
         WH_TRY(wh_reader_decode(reader, finder->wanted_spans.bytes));
         for (uint32_t span = 0; span < reader->span_count; span++) {
-            if (finder->wanted_spans.bytes[span])
-                list_marked(reader->ranks, span << span_log,
-                            WH_MIN((span + 1) << span_log, symbols), plan->marks, WH_MARK_ANCHOR,
-                            places);
+            if (!finder->wanted_spans.bytes[span]) continue;
+            const uint32_t first = span << span_log, end = WH_MIN((span + 1) << span_log, symbols);
+            stats->codes_walked += end - first;
+            list_marked(reader->ranks, first, end, plan->marks, WH_MARK_ANCHOR, places);
         }
         return WH_OK;
     }
@@ -156,7 +157,8 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
     else
         list_marked(reader->ranks, 0, symbols, plan->marks,
                     is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR, places);
-    stats->bit_matches += places->count;
+    stats->blocks_walked++;
+    stats->codes_walked += symbols;
     return WH_OK;
 }
 

@@ -234,6 +234,7 @@ static wh_status start_batch(wh_engine *engine)
     for (size_t i = 0; i < engine->plan_count; i++) {
         const wh_plan *const plan = &engine->plans[i];
         engine->stats.hits += plan->counted;
+        engine->stats.hits_counted += plan->counted;
         if (!plan->segment) continue;
         engine->stats.blocks_skipped +=
             wh_block_count(&plan->segment->directory) - plan->block_count;
@@ -260,6 +261,9 @@ wh_status wh_engine_next(wh_engine *engine, wh_candidate_hit *match)
         engine->taken = 0;
         const wh_search_stats *const part = &engine->current->stats;
         engine->stats.blocks_read += part->blocks_read;
+        engine->stats.blocks_scanned += part->blocks_scanned;
+        engine->stats.blocks_walked += part->blocks_walked;
+        engine->stats.codes_walked += part->codes_walked;
         engine->stats.bit_matches += part->bit_matches;
         engine->stats.symbol_matches += part->symbol_matches;
         engine->stats.bytes_decoded += part->bytes_decoded;

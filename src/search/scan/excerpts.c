@@ -36,8 +36,10 @@ wh_status wh_check_line_bytes(const wh_archive *archive, uint64_t bytes)
     if (bytes <= 1U << 30) return WH_OK;
     return wh_fail(WH_ERR_LIMIT,
                    "%s: this search would have to hold more than 1 GiB of one line; search for one "
-                   "word or phrase with -c or --json, or read the line with 'wordhuff cat --lines'",
-                   wh_db_name(archive->db));
+                   "word or phrase %s",
+                   wh_db_name(archive->db),
+                   wh_wording("and take its hits or its count, or read the line by its number",
+                              "with -c or --json, or read the line with 'wordhuff cat --lines'"));
 }
 
 static uint8_t *text_of(const window *view)
@@ -206,10 +208,11 @@ static wh_status keep_matches(const wh_examiner *examiner, const window *view,
 static wh_status check_logic_bytes(const window *view, size_t len)
 {
     if (!view->goal->clues->query->by_line || len <= MAX_LOGIC_BYTES) return WH_OK;
-    return wh_fail(WH_ERR_LIMIT,
-                   "%s: AND and NOT cannot look within a line of more than 128 MiB; use --in "
-                   "document, or NEAR",
-                   wh_db_name(view->reader->access.archive->db));
+    return wh_fail(
+        WH_ERR_LIMIT,
+        "%s: AND and NOT cannot look within a line of more than 128 MiB; use %s, or NEAR",
+        wh_db_name(view->reader->access.archive->db),
+        wh_wording("WH_QUERY_IN_DOCUMENT", "--in document"));
 }
 
 static wh_status match_window(wh_examiner *examiner, const window *view, const wh_segment_row *row,

@@ -1,68 +1,61 @@
 /* The code that a segment stores, and the symbols in its blocks. An entry's place is its rank. */
-#include "read/reader.h"
+
 #include "study/codes/codes.h"
 #include "study/codes/split.h"
+#include "study/codes/stored.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
-static wh_status visit_blocks(const wh_codes *codes, wh_reader *reader, wh_entry_fn visit,
-                              void *context)
+typedef struct visiting {
+    const wh_codes *codes;
+    wh_entry_fn visit;
+    void *context;
+} visiting;
+
+static wh_status visit_entries(void *context, const uint32_t *ranks, size_t count)
 {
-    const size_t segment = (size_t)codes->segment - 1;
-    WH_TRY(wh_reader_enter_segment(reader, segment));
-    const wh_directory *directory = &reader->segment->directory;
-    for (uint32_t block = 0; block < wh_block_count(directory); block++) {
-        const uint32_t symbols = directory->blocks.items[block].symbols;
-        if (symbols == 0) continue; /* stored raw */
-        WH_TRY(wh_reader_enter_block(reader, segment, block));
-        WH_TRY(wh_reader_decode(reader, NULL));
-        for (uint32_t i = 0; i < symbols; i++) {
-            const uint32_t rank = reader->ranks[i];
-            if (rank >= codes->entries.count)
-                return wh_fail(WH_ERR_CORRUPT, "damaged: a block has an unknown code; run verify");
-            WH_TRY(visit(context, &codes->entries.items[rank]));
-        }
-    }
+    const visiting *const work = context;
+    for (size_t i = 0; i < count; i++)
+        WH_TRY(work->visit(work->context, &work->codes->entries.items[ranks[i]]));
     return WH_OK;
 }
 
 wh_status wh_codes_visit_stored(const wh_codes *codes, wh_entry_fn visit, void *context)
 {
     wh_reader reader = wh_reader_for(codes->archive, 0);
-    reader.reads_ahead = true;
-    const wh_status status = visit_blocks(codes, &reader, visit, context);
+    wh_status status = wh_reader_enter_segment(&reader, (size_t)codes->segment - 1);
+    if (status == WH_OK)
+        status = wh_visit_codes(&reader, visit_entries, &(visiting){codes, visit, context});
     wh_reader_close(&reader);
     return status;
 }
 
-static wh_status add_symbol(wh_codes *codes, wh_reader *reader, uint32_t rank)
+static wh_status add_symbol(wh_codes *codes, wh_reader *reader, uint32_t rank, uint32_t count)
 {
     const wh_segment *segment = reader->segment;
     uint64_t spelling;
     WH_TRY(wh_resolve(&reader->access, segment, rank, &spelling));
     wh_code_entry entry =
         wh_entry_of_flags(wh_entry_text(segment->spellings, spelling), wh_entry_flags(spelling));
-    uint32_t phrase;
-    if (wh_find_phrase(segment, rank, &phrase)) entry.kind = WH_SYMBOL_PHRASE;
+    entry.kind = wh_symbol_kind_of(segment, rank, spelling);
     entry.length = wh_class_of_rank(segment, rank);
+    entry.count = count;
     codes->longest_phrase = WH_MAX(codes->longest_phrase, entry.text.len);
     return wh_codes_add(codes, entry);
-}
-
-static wh_status count_symbol(void *context, const wh_code_entry *entry)
-{
-    wh_codes *codes = context;
-    codes->entries.items[entry->index].count++;
-    return WH_OK;
 }
 
 static wh_status load_segment(wh_codes *codes, wh_reader *reader)
 {
     WH_TRY(wh_reader_enter_segment(reader, (size_t)codes->segment - 1));
     wh_resolve_all(&reader->access, reader->segment);
-    for (uint32_t rank = 0; rank < reader->segment->code.symbol_count; rank++)
-        WH_TRY(add_symbol(codes, reader, rank));
-    return wh_codes_visit_stored(codes, count_symbol, codes);
+    const uint32_t coded = reader->segment->code.symbol_count;
+    uint32_t *const counts = calloc((size_t)coded + 1, sizeof *counts);
+    wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
+    for (uint32_t rank = 0; status == WH_OK && rank < coded; rank++)
+        status = add_symbol(codes, reader, rank, counts[rank]);
+    free(counts);
+    return status;
 }
 
 wh_status wh_codes_of_archive(wh_archive *archive, uint64_t segment, wh_codes **out)

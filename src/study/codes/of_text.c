@@ -1,9 +1,9 @@
 /* The optimal code for a text's bytes, characters or words. */
 #include "base/bytes.h"
+#include "base/temporary.h"
 #include "input/input.h"
 #include "study/codes/codes.h"
 #include "study/codes/split.h"
-#include "study/compare/sample.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* An archive's symbols with their codes. How often a phrase is coded is not stored, so the counts
  * come from decoding the segment to ranks. */
-#include "read/reader.h"
+#include "study/codes/stored.h"
 
 #include "base/region.h"
 
@@ -32,17 +32,6 @@ void wh_symbols_free(wh_symbols *symbols)
     free(symbols);
 }
 
-static wh_status count_codes(wh_reader *reader, uint32_t *counts)
-{
-    const wh_segment *const segment = reader->segment;
-    for (uint32_t block = 0; block < wh_block_count(&segment->directory); block++) {
-        WH_TRY(wh_reader_enter_block(reader, segment->index, block));
-        WH_TRY(wh_reader_decode(reader, NULL));
-        for (uint32_t i = 0; i < reader->block->symbols; i++) counts[reader->ranks[i]]++;
-    }
-    return WH_OK;
-}
-
 static wh_status enter_next_segment(wh_symbols *symbols)
 {
     wh_reader *const reader = &symbols->reader;
@@ -51,7 +40,7 @@ static wh_status enter_next_segment(wh_symbols *symbols)
     WH_TRY(wh_reader_enter_segment(reader, symbols->next_segment));
     uint32_t *const counts = wh_region_new(
         ((size_t)reader->segment->symbol_count + 2) * sizeof *counts, WH_REGION_DENSE);
-    const wh_status status = counts ? count_codes(reader, counts) : wh_fail_nomem();
+    const wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
     if (status != WH_OK) {
         wh_region_free(counts);
         return status;
@@ -61,14 +50,6 @@ static wh_status enter_next_segment(wh_symbols *symbols)
     symbols->next_segment++;
     symbols->next_rank = 0;
     return WH_OK;
-}
-
-static wh_symbol_kind kind_of(const wh_segment *segment, uint32_t rank, uint64_t entry)
-{
-    uint32_t phrase = 0;
-    if (wh_find_phrase(segment, rank, &phrase)) return WH_SYMBOL_PHRASE;
-    if (wh_entry_flags(entry) & WH_TOKEN_WORD) return WH_SYMBOL_WORD;
-    return wh_entry_len(entry) == 0 ? WH_SYMBOL_JOIN : WH_SYMBOL_SEPARATOR;
 }
 
 wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
@@ -87,7 +68,7 @@ wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
                                  : (wh_codeword){0, 0};
     symbols->symbol = (wh_symbol){.segment = segment->index + 1,
                                   .text = wh_entry_text(segment->spellings, entry),
-                                  .kind = kind_of(segment, rank, entry),
+                                  .kind = wh_symbol_kind_of(segment, rank, entry),
                                   .count = symbols->counts[rank],
                                   .length = word.length,
                                   .code = word.bits};

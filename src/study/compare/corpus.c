@@ -11,26 +11,20 @@
 #include <unistd.h>
 
 static const struct {
-    const char *name;
     wh_status (*measure)(const wh_sample *sample, wh_method method, wh_measure *out);
     bool is_huffman;
 } methods_table[WH_METHOD_COUNT] = {
-    [WH_METHOD_RUN_LENGTH] = {"run-length", wh_measure_run_length, false},
-    [WH_METHOD_BYTE_HUFFMAN] = {"byte-huffman", wh_measure_alphabet, true},
-    [WH_METHOD_CHAR_HUFFMAN] = {"char-huffman", wh_measure_alphabet, true},
-    [WH_METHOD_WORD_HUFFMAN] = {"word-huffman", wh_measure_packed, true},
-    [WH_METHOD_PHRASE_HUFFMAN] = {"phrase-huffman", wh_measure_packed, true},
-    [WH_METHOD_ARCHIVE] = {"archive", wh_measure_packed, false},
-    [WH_METHOD_GZIP] = {"gzip", wh_measure_peer, false},
-    [WH_METHOD_BZIP2] = {"bzip2", wh_measure_peer, false},
-    [WH_METHOD_ZSTD] = {"zstd", wh_measure_peer, false},
-    [WH_METHOD_XZ] = {"xz", wh_measure_peer, false},
+    [WH_METHOD_RUN_LENGTH] = {wh_measure_run_length, false},
+    [WH_METHOD_BYTE_HUFFMAN] = {wh_measure_alphabet, true},
+    [WH_METHOD_CHAR_HUFFMAN] = {wh_measure_alphabet, true},
+    [WH_METHOD_WORD_HUFFMAN] = {wh_measure_packed, true},
+    [WH_METHOD_PHRASE_HUFFMAN] = {wh_measure_packed, true},
+    [WH_METHOD_ARCHIVE] = {wh_measure_packed, false},
+    [WH_METHOD_GZIP] = {wh_measure_peer, false},
+    [WH_METHOD_BZIP2] = {wh_measure_peer, false},
+    [WH_METHOD_ZSTD] = {wh_measure_peer, false},
+    [WH_METHOD_XZ] = {wh_measure_peer, false},
 };
-
-const char *wh_method_name(wh_method method)
-{
-    return (uint32_t)method < WH_METHOD_COUNT ? methods_table[method].name : NULL;
-}
 
 static void announce(const wh_compare_options *options, const char *step)
 {
@@ -82,6 +76,8 @@ static wh_status add_inputs(const void *context, wh_writer *writer)
 wh_status wh_corpus_open(const char *const *paths, size_t count, const wh_compare_options *options,
                          wh_corpus **out)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
+    if (options) WH_TRY(WH_CHECK_RESERVED(&options->pack));
     wh_corpus *corpus = calloc(1, sizeof *corpus);
     if (!corpus) return wh_fail_nomem();
     if (options) corpus->options = *options;
@@ -109,7 +105,7 @@ void wh_corpus_free(wh_corpus *corpus)
 
 static wh_status measure_method(const wh_sample *sample, wh_method method, wh_measure *out)
 {
-    announce(sample->options, methods_table[method].name);
+    announce(sample->options, wh_method_name(method));
     const wh_status status = methods_table[method].measure(sample, method, out);
     if (status == WH_ERR_UNAVAILABLE) {
         *out = (wh_measure){.missing = true};
@@ -141,8 +137,8 @@ wh_status wh_compare(wh_corpus *corpus, wh_comparison *out)
     return WH_OK;
 }
 
-wh_status wh_compare_excerpt(const wh_corpus *corpus, const char *name, uint64_t limit,
-                             uint32_t methods, wh_comparison *out)
+wh_status wh_compare_part(const wh_corpus *corpus, const char *name, uint64_t limit,
+                          uint32_t methods, wh_comparison *out)
 {
     const uint32_t at_own_level = 1U << WH_METHOD_PHRASE_HUFFMAN | 1U << WH_METHOD_ARCHIVE;
     const wh_level level = methods & at_own_level ? corpus->whole.level : WH_LEVEL_FAST;
@@ -167,7 +163,7 @@ wh_status wh_compare_documents(wh_corpus *corpus, wh_comparison_fn visit, void *
     for (size_t at = 0; at < names.len && status == WH_OK;) {
         const char *name = (const char *)names.bytes + at;
         wh_comparison result;
-        status = wh_compare_excerpt(corpus, name, UINT64_MAX, corpus->options.methods, &result);
+        status = wh_compare_part(corpus, name, UINT64_MAX, corpus->options.methods, &result);
         if (status == WH_OK) status = visit(context, name, &result);
         at += strlen(name) + 1;
     }

@@ -11,7 +11,7 @@ struct wh_corpus {
 };
 
 /* Compares `methods` on the document of this name, or for NULL on all, up to `limit` bytes. */
-wh_status wh_compare_excerpt(const wh_corpus *corpus, const char *name, uint64_t limit,
-                             uint32_t methods, wh_comparison *out);
+wh_status wh_compare_part(const wh_corpus *corpus, const char *name, uint64_t limit,
+                          uint32_t methods, wh_comparison *out);
 
 #endif

@@ -28,7 +28,7 @@ static wh_status find_crossover(const wh_corpus *corpus, const wh_growth *growth
     while (winning - losing > 1 + winning / CROSSOVER_PARTS) {
         const uint64_t middle = losing + (winning - losing) / 2;
         wh_comparison point;
-        WH_TRY(wh_compare_excerpt(corpus, NULL, middle, pair, &point));
+        WH_TRY(wh_compare_part(corpus, NULL, middle, pair, &point));
         *(words_beat(&point, rival) ? &winning : &losing) = middle;
     }
     *size = winning;
@@ -40,8 +40,8 @@ static wh_status measure_growth(wh_corpus *corpus, wh_growth *growth)
     /* A prefix that is nearly the whole would cost as much again and show nothing new. */
     const uint64_t total = corpus->whole.info.original_bytes, longest = total - total / 4;
     for (uint64_t size = FIRST_PREFIX_BYTES; size < longest && size > 0; size *= 2)
-        WH_TRY(wh_compare_excerpt(corpus, NULL, size, corpus->options.methods,
-                                  &growth->points[growth->count++]));
+        WH_TRY(wh_compare_part(corpus, NULL, size, corpus->options.methods,
+                               &growth->points[growth->count++]));
     WH_TRY(wh_compare(corpus, &growth->points[growth->count++]));
     WH_TRY(find_crossover(corpus, growth, WH_METHOD_CHAR_HUFFMAN, &growth->words_beat_characters));
     return find_crossover(corpus, growth, WH_METHOD_GZIP, &growth->words_beat_gzip);

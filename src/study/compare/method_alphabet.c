@@ -1,5 +1,5 @@
 /* Huffman codes over bytes and over characters, through the same coder as an archive's words. One
- * pass counts. A second encodes each piece and decodes it again, by a code that is rebuilt from the
+ * pass counts. A second encodes each slice and decodes it again, by a code that is rebuilt from the
  * stored table alone. */
 #include "base/buffer.h"
 #include "base/region.h"
@@ -42,10 +42,10 @@ typedef struct trial {
     wh_codeword codeword_of_symbol[SYMBOLS];
     spelling spelling_of_rank[SYMBOLS];
 
-    uint32_t symbols[WH_PIECE_BYTES], ranks[WH_PIECE_BYTES];
-    wh_lane spans[WH_PIECE_BYTES / SPAN_SYMBOLS + 1];
-    uint8_t coded[WH_DECODE_REACH(WH_PIECE_BYTES)];
-    uint8_t decoded[WH_PIECE_BYTES * WH_MAX_CHAR_BYTES];
+    uint32_t symbols[WH_SLICE_BYTES], ranks[WH_SLICE_BYTES];
+    wh_lane spans[WH_SLICE_BYTES / SPAN_SYMBOLS + 1];
+    uint8_t coded[WH_DECODE_REACH(WH_SLICE_BYTES)];
+    uint8_t decoded[WH_SLICE_BYTES * WH_MAX_CHAR_BYTES];
 } trial;
 
 static uint32_t read_symbols(trial *run, const uint8_t *text, size_t len)
@@ -72,7 +72,7 @@ static spelling spelling_of(uint32_t symbol)
     return utf8;
 }
 
-static wh_status count_piece(void *context, const void *text, size_t len)
+static wh_status count_slice(void *context, const void *text, size_t len)
 {
     trial *run = context;
     const double start = wh_seconds_now();
@@ -187,7 +187,7 @@ static size_t decode_symbols(trial *run, uint32_t count)
     return len;
 }
 
-static wh_status code_piece(void *context, const void *text, size_t len)
+static wh_status code_slice(void *context, const void *text, size_t len)
 {
     trial *run = context;
     const double start = wh_seconds_now();
@@ -210,9 +210,9 @@ wh_status wh_measure_alphabet(const wh_sample *sample, wh_method method, wh_meas
     run->measure = out;
     run->decode = wh_pick_decoder(wh_cpu_level());
     const bool utf8 = method == WH_METHOD_CHAR_HUFFMAN;
-    wh_status status = wh_sample_read(sample, utf8, count_piece, run);
+    wh_status status = wh_sample_read(sample, utf8, count_slice, run);
     if (status == WH_OK) status = make_code(run);
-    if (status == WH_OK) status = wh_sample_read(sample, utf8, code_piece, run);
+    if (status == WH_OK) status = wh_sample_read(sample, utf8, code_slice, run);
     if (status == WH_OK && run->undecoded != 0) status = wh_fail_round_trip(method);
     wh_region_free(run);
     return status;

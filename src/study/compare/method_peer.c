@@ -101,9 +101,10 @@ static wh_status finish(const peer *program, wh_status status)
     if (exited && WEXITSTATUS(outcome) == EXIT_NOT_FOUND) return fail_missing(program);
     return wh_fail(WH_ERR_IO,
                    "%s: ended with %s %d; check memory and the space in $TMPDIR, or leave it out "
-                   "with --methods",
+                   "%s",
                    program->name, exited ? "status" : "signal",
-                   exited ? WEXITSTATUS(outcome) : WTERMSIG(outcome));
+                   exited ? WEXITSTATUS(outcome) : WTERMSIG(outcome),
+                   wh_wording("of the methods", "with --methods"));
 }
 
 static wh_status feed(void *context, const void *bytes, size_t len)
@@ -120,10 +121,10 @@ static wh_status feed(void *context, const void *bytes, size_t len)
 
 static wh_status drain(const peer *program, wh_round_trip *trip)
 {
-    for (uint8_t piece[WH_PIECE_BYTES];;) {
-        const ssize_t got = read(program->channel, piece, sizeof piece);
+    for (uint8_t slice[WH_SLICE_BYTES];;) {
+        const ssize_t got = read(program->channel, slice, sizeof slice);
         if (got == 0) return WH_OK;
-        if (got > 0) WH_TRY(wh_round_trip_write(trip, piece, (size_t)got));
+        if (got > 0) WH_TRY(wh_round_trip_write(trip, slice, (size_t)got));
         if (got < 0 && errno != EINTR) return wh_fail_system(program->name, "read from it", errno);
     }
 }

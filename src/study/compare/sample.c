@@ -16,19 +16,6 @@ double wh_seconds_now(void)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-const char *wh_scratch_directory(void)
-{
-    const char *directory = getenv("TMPDIR");
-    return directory && *directory ? directory : "/tmp";
-}
-
-wh_status wh_scratch_new(wh_temporary **out)
-{
-    const wh_status status = wh_temporary_new(AT_FDCWD, wh_scratch_directory(), out);
-    if (status == WH_OK || status == WH_ERR_NOMEM) return status;
-    return wh_fail(status, "%s; set TMPDIR to another", wh_last_error());
-}
-
 wh_status wh_sample_pack(wh_sample *sample, const wh_compare_options *options,
                          const wh_pack_options *pack, wh_fill_fn fill, const void *context)
 {
@@ -71,10 +58,10 @@ typedef struct piece_cutter {
     void *context;
     uint64_t done;
     size_t len;
-    uint8_t bytes[WH_PIECE_BYTES];
+    uint8_t bytes[WH_SLICE_BYTES];
 } piece_cutter;
 
-static wh_status pass_piece(piece_cutter *cutter, size_t len)
+static wh_status pass_slice(piece_cutter *cutter, size_t len)
 {
     WH_TRY(cutter->write(cutter->context, cutter->bytes, len));
     cutter->len -= len;
@@ -95,12 +82,12 @@ static wh_status cut_pieces(void *context, const void *bytes, size_t len)
 {
     piece_cutter *cutter = context;
     for (size_t at = 0; at < len;) {
-        const size_t taken = WH_MIN(len - at, WH_PIECE_BYTES - cutter->len);
+        const size_t taken = WH_MIN(len - at, WH_SLICE_BYTES - cutter->len);
         memcpy(cutter->bytes + cutter->len, (const uint8_t *)bytes + at, taken);
         cutter->len += taken;
         at += taken;
-        if (cutter->len == WH_PIECE_BYTES)
-            WH_TRY(pass_piece(cutter, whole_characters(cutter->bytes, cutter->len)));
+        if (cutter->len == WH_SLICE_BYTES)
+            WH_TRY(pass_slice(cutter, whole_characters(cutter->bytes, cutter->len)));
     }
     return WH_OK;
 }
@@ -110,7 +97,7 @@ wh_status wh_sample_read(const wh_sample *sample, bool utf8, wh_write_fn write, 
     piece_cutter cutter = {.sample = sample, .write = write, .context = context};
     const wh_read_options options = {.utf8 = utf8};
     WH_TRY(wh_archive_read(sample->archive, NULL, 0, &options, cut_pieces, &cutter));
-    return cutter.len > 0 ? pass_piece(&cutter, cutter.len) : WH_OK;
+    return cutter.len > 0 ? pass_slice(&cutter, cutter.len) : WH_OK;
 }
 
 static wh_status count_characters(void *context, const void *bytes, size_t len)
@@ -158,7 +145,6 @@ wh_status wh_round_trip_end(wh_round_trip *trip, wh_method method, wh_status sta
 
 wh_status wh_fail_round_trip(wh_method method)
 {
-    return wh_fail(WH_ERR_CORRUPT,
-                   "%s: decoding did not give the text back; leave it out with --methods",
-                   wh_method_name(method));
+    return wh_fail(WH_ERR_CORRUPT, "%s: decoding did not give the text back; leave it out %s",
+                   wh_method_name(method), wh_wording("of the methods", "with --methods"));
 }

@@ -5,7 +5,7 @@
 #include "base/hash.h"
 #include "base/temporary.h"
 
-#define WH_PIECE_BYTES (64U << 10)
+#define WH_SLICE_BYTES (64U << 10)
 
 /* A temporary archive. Being packed, it is small, and quick to read again and again, as standard
  * input and files that change cannot be. Starts as all zeros. */
@@ -30,8 +30,8 @@ void wh_sample_free(wh_sample *sample);
 
 wh_status wh_sample_survey(wh_sample *sample);
 
-/* Writes the original bytes, or with `utf8` the searchable text, and reports progress. A piece has
- * from 1 to WH_PIECE_BYTES bytes, and does not end inside a UTF-8 character. */
+/* Writes the original bytes, or with `utf8` the searchable text, and reports progress. A slice has
+ * from 1 to WH_SLICE_BYTES bytes, and does not end inside a UTF-8 character. */
 wh_status wh_sample_read(const wh_sample *sample, bool utf8, wh_write_fn write, void *context);
 
 /* Takes in what a method decoded. */
@@ -46,10 +46,6 @@ wh_status wh_round_trip_write(void *context, const void *bytes, size_t len);
 /* Releases the trip. Returns `status`, or a failure if what it took in is not the sample. */
 wh_status wh_round_trip_end(wh_round_trip *trip, wh_method method, wh_status status);
 wh_status wh_fail_round_trip(wh_method method);
-
-/* $TMPDIR or /tmp, and an empty temporary file there. */
-const char *wh_scratch_directory(void);
-wh_status wh_scratch_new(wh_temporary **out);
 
 double wh_seconds_now(void);
 

@@ -18,7 +18,7 @@ typedef struct word_list {
     wh_matcher *matcher;
     wh_match_list matches;
     wh_buffer scratch, folded;
-    wh_index_reader usage;
+    wh_index_reader index;
     uint32_t *removed_counts; /* by rank in the reader's segment */
 
     wh_buffer text;
@@ -115,9 +115,9 @@ static wh_status add_chunk(word_list *list, uint32_t chunk)
 {
     const wh_segment *const segment = list->reader.segment;
     WH_TRY(wh_load_chunk(&list->reader.access, segment, chunk));
-    WH_TRY(wh_segment_open_index(&list->reader.access, segment, chunk, &list->usage));
+    WH_TRY(wh_segment_open_index(&list->reader.access, segment, chunk, &list->index));
     for (uint32_t i = 0; i < wh_chunk_size(segment, chunk); i++) {
-        const uint32_t rank = segment->chunk_ranks[chunk] + i, count = list->usage.entries[i].count;
+        const uint32_t rank = segment->chunk_ranks[chunk] + i, count = list->index.entries[i].count;
         const uint64_t entry = wh_known_entry(segment->spellings, rank);
         const wh_text token = wh_entry_text(segment->spellings, entry);
         if (!(wh_entry_flags(entry) & WH_TOKEN_WORD) || count <= list->removed_counts[rank])
@@ -175,6 +175,7 @@ static wh_status list_words(word_list *list, wh_word_fn visit, void *context)
 wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options, wh_word_fn visit,
                            void *context)
 {
+    WH_TRY(WH_CHECK_RESERVED(options));
     WH_TRY(wh_archive_require_whole(archive));
     word_list *const list = calloc(1, sizeof *list);
     if (!list) return wh_fail_nomem();

@@ -103,8 +103,9 @@ static wh_status open_transcoder(transcoder *t, const wh_text_form *form, bool r
     wh_status status = open_converter(form->encoding, restoring ? &t->to : &t->from);
     if (status == WH_OK) status = open_converter(WH_ENCODING_UTF8, restoring ? &t->from : &t->to);
     if (status != WH_ERR_UNAVAILABLE) return status;
-    return wh_fail(status, "the installed ICU has no encoding '%.*s'; cat --utf8 gives the text",
-                   WH_ENCODING_NAME_BYTES, form->encoding);
+    return wh_fail(status, "the installed ICU has no encoding '%.*s'; %s gives the text",
+                   WH_ENCODING_NAME_BYTES, form->encoding,
+                   wh_wording("reading it as UTF-8", "cat --utf8"));
 }
 
 static void close_transcoder(transcoder *t)

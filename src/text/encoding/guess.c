@@ -242,8 +242,8 @@ static void load_uchardet(wh_guesser *guesser)
         wh_import_library("libuchardet.so.0", imports, WH_COUNT(imports), &guesser->api) == WH_OK;
     if (!guesser->has_uchardet)
         wh_report(guesser->observer, WH_NOTICE,
-                  "%s, so fewer code pages are recognised; install it, or use --encoding",
-                  wh_last_error());
+                  "%s, so fewer code pages are recognised; install it, or use %s", wh_last_error(),
+                  wh_wording("the encoding option", "--encoding"));
 }
 
 /* uchardet's name for the encoding, or nothing. */

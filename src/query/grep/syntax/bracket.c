@@ -82,8 +82,10 @@ static wh_status add_range(grep_tree *tree, grep_set *set, element low, element 
 {
     if (low.kind > COLLATING || high.kind > COLLATING) return fail_range();
     if (low.c >= GREP_ASCII_END || high.c >= GREP_ASCII_END)
-        return wh_fail(WH_ERR_QUERY, "invalid collation character: the ends of a range must be "
-                                     "ASCII; list the characters, or use -P");
+        return wh_fail(WH_ERR_QUERY,
+                       "invalid collation character: the ends of a range must be "
+                       "ASCII; list the characters, or use %s",
+                       wh_wording("WH_GREP_PERL", "-P"));
     /* A stray byte stands for its Latin-1 character here. */
     const int32_t first = low.c < 0 ? -low.c : low.c;
     const int32_t last = high.c < 0 ? -high.c : high.c;

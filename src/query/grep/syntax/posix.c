@@ -81,8 +81,8 @@ static wh_status parse_group(parser *p)
     const size_t first = p->tree->open_branches.count;
     WH_TRY(parse_alternatives(p));
     if (!grep_takes(p->source, p->spelling->close))
-        return wh_fail(WH_ERR_QUERY, "unmatched %s; close it, or use -F for plain text",
-                       p->spelling->open);
+        return wh_fail(WH_ERR_QUERY, "unmatched %s; close it, or use %s for plain text",
+                       p->spelling->open, wh_wording("WH_GREP_FIXED", "-F"));
     p->depth--;
     p->closed_groups |= 1U << number;
     return wh_grep_end_group(p->tree, first, number);
