@@ -27,7 +27,7 @@ extern "C" {
 #endif
 
 #define WH_VERSION "1.0.0"
-#define WH_FORMAT_VERSION 1
+#define WH_FORMAT_VERSION 2 /* the one that is written; all earlier ones are read */
 
 #if defined(__GNUC__)
 #define WH_API __attribute__((visibility("default")))
@@ -70,8 +70,11 @@ WH_API void wh_word_messages_for_command_line(void);
 /* ---- Callbacks ------------------------------------------------------------------------------- */
 
 typedef enum wh_severity {
-    WH_NOTICE = 0, /* worth knowing: a guessed encoding, a skipped link */
-    WH_PROBLEM = 1 /* something was left out or is damaged, and the work went on */
+    WH_NOTICE = 0,  /* worth knowing, such as a guessed encoding */
+    WH_PROBLEM = 1, /* something could not be read or is damaged, and the work went on */
+    /* Something was left out by rule, or stored where searches will miss it. It comes as a
+     * WH_NOTICE unless the options ask for warnings. */
+    WH_WARNING = 2
 } wh_severity;
 
 /* Either function may be NULL. */
@@ -104,6 +107,12 @@ typedef enum wh_level {
     WH_LEVEL_BEST = 2     /* smallest */
 } wh_level;
 
+enum {
+    WH_PACK_WARNINGS = 1,     /* the observer knows WH_WARNING */
+    WH_PACK_FOLLOW_LINKS = 2, /* inside folders too */
+    WH_PACK_KEEP_OLD = 4      /* a document that would be replaced stays, as NAME.~1~ and so on */
+};
+
 /* Everything that this points to is borrowed until the writer is freed. */
 typedef struct wh_pack_options {
     wh_level level;
@@ -121,7 +130,8 @@ typedef struct wh_pack_options {
     uint32_t block_bytes;   /* text in a block, the unit of the index */
     uint32_t span_symbols;  /* symbols between sync points: a power of two from 2 to 4096 */
     uint64_t segment_bytes; /* the most text under one vocabulary */
-    uint64_t reserved[8];
+    uint64_t flags;         /* the sum of WH_PACK_ flags */
+    uint64_t reserved[7];
 } wh_pack_options;
 
 typedef struct wh_write_summary {

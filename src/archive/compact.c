@@ -57,7 +57,7 @@ static wh_status recode(const char *path, const wh_pack_options *options, uint64
 
 wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_summary *summary)
 {
-    WH_TRY(WH_CHECK_RESERVED(options));
+    WH_TRY(wh_check_pack_options(options));
     wh_pack_options given = options ? *options : (wh_pack_options){0};
     wh_revision lock = {0};
     wh_staging staging = {0};

@@ -53,7 +53,7 @@ static wh_status merge_into(wh_staging *staging, const char *const *inputs, size
 wh_status wh_merge(const char *path, const char *const *inputs, size_t input_count,
                    const wh_pack_options *options, wh_write_summary *summary)
 {
-    WH_TRY(WH_CHECK_RESERVED(options));
+    WH_TRY(wh_check_pack_options(options));
     const wh_pack_options given = options ? *options : (wh_pack_options){0};
     WH_TRY(wh_check_replaceable(path, given.force));
     wh_staging staging = {0};

@@ -70,6 +70,12 @@ static wh_status take_text(void *context, const uint8_t *text, size_t len)
     return wh_packer_text(writer->packer, text, len);
 }
 
+static wh_status take_exceptions(void *context, wh_text exceptions)
+{
+    const wh_writer *const writer = context;
+    return wh_packer_set_exceptions(writer->packer, exceptions);
+}
+
 static wh_status end_document(void *context, uint64_t size, uint64_t digest)
 {
     const wh_writer *const writer = context;
@@ -97,6 +103,7 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
         .is_output = is_output,
         .begin = begin_document,
         .text = take_text,
+        .exceptions = take_exceptions,
         .end = end_document,
         .abandon = abandon_document,
         .context = writer};
@@ -106,7 +113,7 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
 static wh_status start(const char *path, const wh_pack_options *options, bool updates,
                        wh_writer **out)
 {
-    WH_TRY(WH_CHECK_RESERVED(options));
+    WH_TRY(wh_check_pack_options(options));
     wh_writer *const writer = calloc(1, sizeof *writer);
     if (!writer) return wh_fail_nomem();
     if (options) writer->options = *options;

@@ -51,6 +51,14 @@ wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes)
     return WH_OK;
 }
 
+wh_status wh_check_pack_options(const wh_pack_options *options)
+{
+    const uint64_t known = WH_PACK_WARNINGS | WH_PACK_FOLLOW_LINKS | WH_PACK_KEEP_OLD;
+    const uint64_t unknown = options ? options->flags & ~known : 0;
+    WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
+    return WH_CHECK_RESERVED(options);
+}
+
 static const char *remedy_for(int error_number)
 {
     switch (error_number) {

@@ -24,6 +24,8 @@ void wh_set_error(const char *format, ...) WH_PRINTF(1, 2);
 const char *wh_wording(const char *for_library, const char *for_command_line);
 
 wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes);
+/* Also refuses flags that this version does not know. */
+wh_status wh_check_pack_options(const wh_pack_options *options);
 /* For any of the public structs of options, which may be NULL. */
 #define WH_CHECK_RESERVED(options)                                                                 \
     ((options) ? wh_require_zeros((options)->reserved, sizeof(options)->reserved) : WH_OK)
@@ -47,6 +49,12 @@ wh_status wh_failure_raise(const wh_failure *failure);
 
 void wh_report(const wh_observer *observer, wh_severity severity, const char *format, ...)
     WH_PRINTF(3, 4);
+/* WH_WARNING, for a caller that knows it. */
+static inline wh_severity wh_warning(const wh_pack_options *options)
+{
+    return options->flags & WH_PACK_WARNINGS ? WH_WARNING : WH_NOTICE;
+}
+
 wh_status wh_report_progress(const wh_observer *observer, uint64_t done, uint64_t total);
 
 #endif

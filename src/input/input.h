@@ -33,6 +33,8 @@ typedef struct wh_document_sink {
 
     wh_status (*begin)(void *context, const wh_source *source, const wh_text_form *form);
     wh_status (*text)(void *context, const uint8_t *text, size_t len);
+    /* Before `end`, for a document that has any: see wh_document_row. May be NULL. */
+    wh_status (*exceptions)(void *context, wh_text exceptions);
     wh_status (*end)(void *context, uint64_t size, uint64_t digest);
     /* In place of `end`, when a document fails part way and the work goes on. */
     wh_status (*abandon)(void *context);

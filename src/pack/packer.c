@@ -77,8 +77,7 @@ static size_t first_of(const wh_packer *packer, const wh_wave *wave)
 
 static size_t memory_of(const pending *document)
 {
-    return sizeof *document + sizeof(wh_piece_entry) + strlen(document->kept.row.about.name) +
-           WH_ENCODING_NAME_BYTES;
+    return sizeof *document + sizeof(wh_piece_entry) + wh_document_bytes(&document->kept.row);
 }
 
 /* Waits for the running wave, and credits its portions to the segment and to their documents. */
@@ -235,6 +234,18 @@ wh_status wh_packer_text(wh_packer *packer, const uint8_t *text, size_t len)
 {
     open_document(packer)->kept.row.text_bytes += len;
     return append(packer, text, len);
+}
+
+wh_status wh_packer_set_exceptions(wh_packer *packer, wh_text exceptions)
+{
+    wh_kept_document *const kept = &open_document(packer)->kept;
+    wh_document_row row = kept->row;
+    const size_t growth = exceptions.len - row.exceptions.len;
+    row.exceptions = exceptions;
+    WH_TRY(wh_document_keep(kept, &row));
+    packer->document_bytes += growth;
+    packer->filling_document_bytes += growth;
+    return WH_OK;
 }
 
 wh_status wh_packer_end(wh_packer *packer, uint64_t size, uint64_t digest)

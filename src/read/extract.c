@@ -205,7 +205,7 @@ static wh_status enqueue(void *context, const wh_document_row *row)
     }
     work->recipes.items[work->recipes.count++] = next;
     work->ranges.count++;
-    work->name_bytes += strlen(row->about.name);
+    work->name_bytes += wh_document_bytes(row);
     const bool is_full =
         work->recipes.count == BATCH_DOCUMENTS || work->name_bytes > BATCH_NAME_BYTES;
     return is_full ? flush_batch(work, true) : WH_OK;

@@ -31,8 +31,29 @@ static const wh_table document_table = {"the table of documents",
 
 enum {
     HAS_MARK = 1,
-    CR_LINES = 2
+    CR_LINES = 2,
+    HAS_DETAILS = 4
 };
+
+enum {
+    DETAIL_ID,
+    DETAIL_ORIGIN,
+    DETAIL_EXCEPTIONS,
+    DETAIL_COLUMNS
+};
+
+static const wh_table detail_table = {
+    "the details of a document",
+    DETAIL_COLUMNS,
+    {[DETAIL_ORIGIN] = WH_COLUMN_BYTES, [DETAIL_EXCEPTIONS] = WH_COLUMN_BYTES}};
+
+_Static_assert(WH_MAX_EXCEPTION_BYTES + WH_MAX_NAME_BYTES + 64 < WH_MAX_ROW_BYTES,
+               "a row must hold all the details of a document");
+
+static bool has_details(const wh_document_row *row)
+{
+    return row->origin || row->exceptions.len > 0;
+}
 
 wh_text_form wh_form_of(const wh_document_row *row)
 {
@@ -42,18 +63,35 @@ wh_text_form wh_form_of(const wh_document_row *row)
     return form;
 }
 
+static const char *put_bytes(char **at, const char *bytes, size_t len)
+{
+    if (!bytes) return NULL;
+    *at += len;
+    return memcpy(*at - len, bytes, len);
+}
+
 wh_status wh_document_keep(wh_kept_document *kept, const wh_document_row *row)
 {
     const size_t name_bytes = strlen(row->about.name) + 1,
                  encoding_bytes = strlen(row->about.encoding) + 1;
-    char *const strings = malloc(name_bytes + encoding_bytes);
+    const size_t origin_bytes = row->origin ? strlen(row->origin) + 1 : 0;
+    char *const strings = malloc(name_bytes + encoding_bytes + origin_bytes + row->exceptions.len),
+                *at = strings;
     if (!strings) return wh_fail_nomem();
     wh_document_row copy = *row;
-    copy.about.name = memcpy(strings, row->about.name, name_bytes);
-    copy.about.encoding = memcpy(strings + name_bytes, row->about.encoding, encoding_bytes);
+    copy.about.name = put_bytes(&at, row->about.name, name_bytes);
+    copy.about.encoding = put_bytes(&at, row->about.encoding, encoding_bytes);
+    copy.origin = put_bytes(&at, row->origin, origin_bytes);
+    copy.exceptions.bytes = put_bytes(&at, row->exceptions.bytes, row->exceptions.len);
     free(kept->strings);
     *kept = (wh_kept_document){copy, strings};
     return WH_OK;
+}
+
+size_t wh_document_bytes(const wh_document_row *row)
+{
+    return strlen(row->about.name) + WH_ENCODING_NAME_BYTES +
+           (row->origin ? strlen(row->origin) : 0) + row->exceptions.len;
 }
 
 void wh_document_forget(wh_kept_document *kept)
@@ -67,7 +105,38 @@ static bool is_string(wh_value value, size_t max_len)
     return value.number > 0 && value.number <= max_len && strlen(value.bytes) == value.number;
 }
 
-static wh_status take_row(const wh_db *db, const wh_value *values, uint64_t checksum,
+/* They last until the connection next reads details. */
+static wh_status read_details(wh_db *db, wh_document_row *row)
+{
+    sqlite3_stmt *rows = NULL;
+    WH_TRY(wh_db_statement(db, "SELECT * FROM details WHERE id = ?", &rows));
+    sqlite3_bind_int64(rows, 1, (sqlite3_int64)row->about.id);
+    wh_value values[DETAIL_COLUMNS];
+    uint64_t checksum = 0;
+    const wh_status status = wh_row_read(db, rows, &detail_table, values, &checksum);
+    if (status != WH_OK) return status == WH_DONE ? wh_fail_damaged(db, detail_table.what) : status;
+    const wh_value origin = values[DETAIL_ORIGIN], exceptions = values[DETAIL_EXCEPTIONS];
+    row->origin = origin.number ? origin.bytes : NULL;
+    row->exceptions = (wh_text){exceptions.bytes, (size_t)exceptions.number};
+    const bool is_sound = values[DETAIL_ID].number == row->about.id && has_details(row) &&
+                          (!row->origin || is_string(origin, WH_MAX_NAME_BYTES)) &&
+                          exceptions.number <= WH_MAX_EXCEPTION_BYTES;
+    return is_sound ? WH_OK : wh_fail_damaged(db, detail_table.what);
+}
+
+static wh_status write_details(wh_db *db, const wh_document_row *row)
+{
+    const wh_value values[DETAIL_COLUMNS] = {
+        [DETAIL_ID] = wh_number(row->about.id),
+        [DETAIL_ORIGIN] = wh_string(row->origin ? row->origin : ""),
+        [DETAIL_EXCEPTIONS] = {WH_VALUE_BLOB, row->exceptions.len,
+                               row->exceptions.len ? row->exceptions.bytes : ""}};
+    uint64_t checksum = 0;
+    return wh_row_write(db, "INSERT INTO details VALUES(?,?,?,?)", values, DETAIL_COLUMNS,
+                        &checksum);
+}
+
+static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                           wh_document_row *row)
 {
     const uint64_t flags = values[DOCUMENT_FLAGS].number;
@@ -75,7 +144,7 @@ static wh_status take_row(const wh_db *db, const wh_value *values, uint64_t chec
                           is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
                           values[DOCUMENT_MODE].number <= 0777 &&
                           values[DOCUMENT_MTIME_NS].number < 1000000000 &&
-                          flags <= (HAS_MARK | CR_LINES);
+                          flags <= (HAS_MARK | CR_LINES | (db->format > 1 ? HAS_DETAILS : 0U));
     if (!is_sound) return wh_fail_damaged(db, document_table.what);
     *row =
         (wh_document_row){.about = {.id = values[DOCUMENT_ID].number,
@@ -92,7 +161,7 @@ static wh_status take_row(const wh_db *db, const wh_value *values, uint64_t chec
                           .text_bytes = values[DOCUMENT_TEXT_BYTES].number,
                           .digest = values[DOCUMENT_DIGEST].number,
                           .checksum = checksum};
-    return WH_OK;
+    return flags & HAS_DETAILS ? read_details(db, row) : WH_OK;
 }
 
 wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
@@ -112,7 +181,7 @@ wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
 }
 
 static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn visit, void *context,
-                            wh_root *seen)
+                            wh_root *seen, wh_kept_document *kept)
 {
     for (;;) {
         wh_value values[DOCUMENT_COLUMNS];
@@ -120,11 +189,15 @@ static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn v
         const wh_status status = wh_table_scan_next(db, scan, values, &checksum);
         if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
         wh_document_row row;
-        WH_TRY(take_row(db, values, checksum, &row));
+        const wh_status taken = take_row(db, values, checksum, &row);
+        if (taken == WH_ERR_CORRUPT) continue; /* the sums will tell */
+        WH_TRY(taken);
         seen->documents++;
         seen->documents_sum += checksum;
         seen->original_bytes += row.about.size;
-        WH_TRY(visit(context, &row));
+        /* A visitor may read another document's details. */
+        if (has_details(&row)) WH_TRY(wh_document_keep(kept, &row));
+        WH_TRY(visit(context, has_details(&row) ? &kept->row : &row));
     }
 }
 
@@ -136,7 +209,9 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
                                         &scan.rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
     wh_root seen = {0};
-    const wh_status status = visit_rows(db, &scan, visit, context, &seen);
+    wh_kept_document kept = {0};
+    const wh_status status = visit_rows(db, &scan, visit, context, &seen, &kept);
+    wh_document_forget(&kept);
     sqlite3_finalize(scan.rows);
     WH_TRY(status);
     const bool is_whole = seen.documents == root->documents &&
@@ -148,8 +223,9 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
 wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row)
 {
     const wh_document *const about = &row->about;
-    const uint32_t flags =
-        (about->has_byte_order_mark ? HAS_MARK : 0U) | (row->cr_lines ? CR_LINES : 0U);
+    const uint32_t flags = (about->has_byte_order_mark ? HAS_MARK : 0U) |
+                           (row->cr_lines ? CR_LINES : 0U) | (has_details(row) ? HAS_DETAILS : 0U);
+    if (has_details(row)) WH_TRY(write_details(db, row));
     const wh_value values[DOCUMENT_COLUMNS] = {
         [DOCUMENT_ID] = wh_number(about->id),
         [DOCUMENT_NAME] = wh_string(about->name),
@@ -179,7 +255,10 @@ wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id)
     catalog->root.documents--;
     catalog->root.documents_sum -= kept.row.checksum;
     catalog->root.original_bytes -= kept.row.about.size;
+    const bool had_details = has_details(&kept.row);
     wh_document_forget(&kept);
+    if (had_details)
+        WH_TRY(wh_rows_delete(db, "DELETE FROM details WHERE id BETWEEN ? AND ?", id, id));
     WH_TRY(wh_rows_delete(db, "DELETE FROM documents WHERE id BETWEEN ? AND ?", id, id));
     return wh_catalog_mark_removed(catalog, id);
 }

@@ -5,11 +5,16 @@
 #include "store/catalog.h"
 #include "text/encoding/encoding.h"
 
+#define WH_MAX_EXCEPTION_BYTES (896U << 10)
+
 typedef struct wh_document_row {
     wh_document about;
     bool cr_lines;
     uint64_t text_bytes; /* without the LF that is added where the text ends without one */
     uint64_t digest, checksum;
+    /* Its *details*, which few documents have, and none before format 2. */
+    const char *origin; /* the container that it came out of, or NULL */
+    wh_text exceptions; /* what restoring takes beyond the name of its encoding */
 } wh_document_row;
 
 wh_text_form wh_form_of(const wh_document_row *row);
@@ -21,6 +26,8 @@ typedef struct wh_kept_document {
 } wh_kept_document;
 
 wh_status wh_document_keep(wh_kept_document *kept, const wh_document_row *row);
+/* About what its strings take when it is kept. */
+size_t wh_document_bytes(const wh_document_row *row);
 void wh_document_forget(wh_kept_document *kept);
 
 /* The document must exist, or the archive is damaged. */

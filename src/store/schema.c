@@ -49,7 +49,13 @@ static const table tables[] = {
 
     {.since = 1,
      .sql = "CREATE TABLE data( -- coded text, vocabulary and index\n"
-            " id INTEGER PRIMARY KEY, bytes BLOB)"}};
+            " id INTEGER PRIMARY KEY, bytes BLOB)"},
+    {.since = 2,
+     .sql = "CREATE TABLE details( -- of the documents with flag 4\n"
+            " id INTEGER PRIMARY KEY,\n"
+            " origin TEXT, -- the container that it came out of\n"
+            " exceptions BLOB, -- to its encoding\n"
+            " checksum INT)"}};
 
 wh_status wh_schema_raise(wh_db *db, uint32_t format)
 {
@@ -79,7 +85,7 @@ static bool is_ours(const char *sql, uint32_t *missing)
 
 wh_status wh_schema_check(wh_db *db)
 {
-    const char *const what = "its schema, which may hold only wordhuff's five tables";
+    const char *const what = "its schema, which may hold only wordhuff's tables";
     sqlite3_stmt *rows = NULL;
     int code = sqlite3_prepare_v2(db->sqlite, "SELECT sql FROM sqlite_master", -1, &rows, NULL);
     uint32_t missing = 0;

@@ -20,7 +20,7 @@ PHRASES_PER_GROUP = 16
 UNCODED_CLASS = 29
 SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL = 1, 2, 4, 8, 16
 RAW, ENDS_LINE, SPARSE = 1, 2, 4
-BYTE_ORDER_MARK, CR_LINES = 1, 2
+BYTE_ORDER_MARK, CR_LINES, HAS_DETAILS = 1, 2, 4
 DIRECTORY_FIELDS = ("span_log", "max_listed", "join_plus_one", "cuts_atoms", "phrase_text_bytes",
                     "phrase_bytes", "seam_bytes", "payload_bits", "sync_bytes", "before_bytes",
                     "before_lines", "blocks", "chunks", "pieces")
@@ -173,6 +173,7 @@ class Segment:
 
         body = Bytes(stored[:-row["directory_bytes"]])
         directory = Bytes(stored[-row["directory_bytes"]:])
+        self.format, self.features = directory.varints(3)[1:] if directory.data[0] == 0 else (1, 0)
         self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
         blocks = [directory.varints(5) for _ in range(self.header["blocks"])]
         chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
@@ -393,11 +394,14 @@ class Archive:
     def __init__(self, path: Path) -> None:
         address = f"{path.absolute().as_uri()}?mode=ro"
         with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
-            for pragma, value in (("application_id", APPLICATION_ID), ("user_version", 1),
-                                  ("journal_mode", "delete")):
+            for pragma, value in (("application_id", APPLICATION_ID), ("journal_mode", "delete")):
                 require(database.execute(f"PRAGMA {pragma}").fetchone() == (value,), pragma)
             (self.row,) = read_table(database, "archive")
             self.documents = read_table(database, "documents")
+            (self.format,) = database.execute("PRAGMA user_version").fetchone()
+            require(self.format in (1, 2), "a known format")
+            details = read_table(database, "details") if self.format > 1 else []
+            self.details = {row["id"]: row for row in details}
             segments = read_table(database, "segments")
             codes = read_table(database, "codes")
             data = dict(database.execute("SELECT * FROM data"))
@@ -409,6 +413,9 @@ class Archive:
             check_sum(classes, row["codes_sum"])
             self.segments.append(Segment(row, classes, stored_bytes(data, row)))
         require(not codes and not data, "no rows left over")
+        require(all(segment.format <= self.format for segment in self.segments), "no later segment")
+        require(list(self.details) == [row["id"] for row in self.documents
+                                       if row["flags"] & HAS_DETAILS], "details where flagged")
         self.originals = self.restore_documents()
 
     def check_totals(self, segments: list[Row], data: dict[int, bytes]) -> None:

@@ -137,7 +137,7 @@ static void show_report(void *context, wh_severity severity, const char *message
     if (severity == WH_NOTICE)
         notice("%s", message);
     else
-        fail("%s", message);
+        fail("%s%s", severity == WH_WARNING ? "warning: " : "", message);
 }
 
 wh_observer progress_start(const char *activity)

@@ -43,7 +43,8 @@ wh_pack_options start_writing(const char *activity)
                              .observer = progress_start(activity),
                              .block_bytes = (uint32_t)settings.block_bytes,
                              .span_symbols = (uint32_t)settings.span_symbols,
-                             .segment_bytes = settings.segment_bytes};
+                             .segment_bytes = settings.segment_bytes,
+                             .flags = WH_PACK_WARNINGS};
 }
 
 bool check_output_path(const char *path)

@@ -77,7 +77,7 @@ wh_status wh_corpus_open(const char *const *paths, size_t count, const wh_compar
                          wh_corpus **out)
 {
     WH_TRY(WH_CHECK_RESERVED(options));
-    if (options) WH_TRY(WH_CHECK_RESERVED(&options->pack));
+    if (options) WH_TRY(wh_check_pack_options(&options->pack));
     wh_corpus *corpus = calloc(1, sizeof *corpus);
     if (!corpus) return wh_fail_nomem();
     if (options) corpus->options = *options;
