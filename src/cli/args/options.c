@@ -12,8 +12,6 @@
 #define COLOR_VALUE                                                                                \
     .value = "WHEN", .implied = "auto", .choices = "auto|always|never", .choice = &common.color
 
-common_settings common = {.color = COLOR_AUTO};
-
 const cli_option common_options[] = {
     {"threads", 'j', "use N threads (default, or 0: the usable cores)", .value = "N",
      .max = MAX_THREADS, .number = &common.threads},

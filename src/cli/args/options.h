@@ -7,11 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum {
-    EXIT_DONE = 0,
-    EXIT_NOTHING_FOUND = 1,
-    EXIT_ERROR = 2
-};
+#include "cli/base/common.h"
 
 typedef struct string_list {
     const char **items;
@@ -58,20 +54,6 @@ typedef struct cli_command {
     int (*run)(string_list operands); /* returns the exit status */
 } cli_command;
 
-typedef enum color_choice {
-    COLOR_AUTO = 1,
-    COLOR_ALWAYS,
-    COLOR_NEVER
-} color_choice;
-
-typedef struct common_settings {
-    uint64_t threads; /* 0: the usable cores */
-    int color;        /* a color_choice */
-    bool quiet;
-    bool help;
-} common_settings;
-
-extern common_settings common;
 extern const cli_option common_options[];
 
 #define CLI_MAX_OPTIONS 64

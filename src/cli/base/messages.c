@@ -5,7 +5,6 @@
 #include <sys/ioctl.h>
 #include <time.h>
 
-#include "cli/args/options.h"
 #include "cli/base/escape.h"
 #include "cli/base/units.h"
 
@@ -22,13 +21,14 @@ static struct {
     bool is_drawn;
 } bar;
 
-__attribute__((format(printf, 1, 0))) static void show(const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static void show(const char *kind, const char *format,
+                                                       va_list arguments)
 {
     char text[MESSAGE_BYTES];
     (void)vsnprintf(text, sizeof text, format, arguments);
     progress_erase();
     out_flush(&standard_output); /* keeps the order when both streams go to one place */
-    out_string(&standard_error, "wordhuff: ");
+    out_format(&standard_error, "wordhuff: %s", kind);
     out_text(&standard_error, text_of(text));
     out_char(&standard_error, '\n');
     out_flush(&standard_error);
@@ -38,7 +38,7 @@ int fail(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    show(format, arguments);
+    show("", format, arguments);
     va_end(arguments);
     return EXIT_ERROR;
 }
@@ -63,7 +63,7 @@ int usage_error(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    show(format, arguments);
+    show("", format, arguments);
     va_end(arguments);
     out_format(&standard_error, "Try 'wordhuff %s%s--help'.\n", command_name ? command_name : "",
                command_name ? " " : "");
@@ -71,12 +71,20 @@ int usage_error(const char *format, ...)
     return EXIT_ERROR;
 }
 
+void warning(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    show("warning: ", format, arguments);
+    va_end(arguments);
+}
+
 void notice(const char *format, ...)
 {
     if (common.quiet) return;
     va_list arguments;
     va_start(arguments, format);
-    show(format, arguments);
+    show("", format, arguments);
     va_end(arguments);
 }
 
@@ -136,8 +144,10 @@ static void show_report(void *context, wh_severity severity, const char *message
     (void)context;
     if (severity == WH_NOTICE)
         notice("%s", message);
+    else if (severity == WH_WARNING)
+        warning("%s", message);
     else
-        fail("%s%s", severity == WH_WARNING ? "warning: " : "", message);
+        fail("%s", message);
 }
 
 wh_observer progress_start(const char *activity)

@@ -15,6 +15,9 @@ int exit_status_of(wh_status status);
 int usage_error(const char *format, ...) CLI_PRINTF(1);
 void usage_set_command(const char *name);
 
+/* Something is left out or will be missed. --quiet does not hide it. */
+void warning(const char *format, ...) CLI_PRINTF(1);
+
 /* Silent under --quiet. */
 void notice(const char *format, ...) CLI_PRINTF(1);
 

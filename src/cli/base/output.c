@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/args/options.h"
-
 #define BUFFER_BYTES ((size_t)128 << 10)
 #define DIRECT_BYTES ((size_t)32 << 10)
 #define FORMAT_BYTES 4096

@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+#include "cli/base/common.h"
 #include "wordhuff.h"
 
 #define CLI_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
