@@ -1,20 +1,17 @@
 #include "input/intake.h"
 
 #include "base/names.h"
-#include "base/temporary.h"
 #include "input/expand/decoders.h"
-#include "input/expand/expand.h"
+#include "input/item.h"
+#include "input/walk.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    NOTICES_OF_A_KIND = 50,
     FULL_HEADS = 3, /* as deep as the members of a compressed tar */
     SMALL_HEAD_BYTES = WH_HEAD_BYTES / 4,
     CONVERSION_BYTES = 20 * WH_CHUNK_BYTES /* a chunk as text and restored, at their largest */
@@ -69,189 +66,6 @@ uint64_t wh_input_problems(const wh_input *input)
     return input->problems;
 }
 
-bool wh_input_can_excuse(const wh_input *input, wh_status status)
-{
-    return input->options->keep_going && !input->must_stop && status != WH_ERR_NOMEM &&
-           status != WH_ERR_CANCELLED;
-}
-
-wh_status wh_input_excuse(wh_input *input, wh_status status)
-{
-    if (status == WH_OK || !wh_input_can_excuse(input, status)) return status;
-    input->problems++;
-    wh_report(&input->options->observer, WH_PROBLEM, "%s", wh_last_error());
-    return WH_OK;
-}
-
-void wh_input_notice(wh_input *input, wh_notice_kind kind, const char *label, const char *format,
-                     ...)
-{
-    const char *const enough[WH_NOTICE_KINDS] = {
-        wh_wording("more encodings were guessed; each document records its own",
-                   "more encodings were guessed; list shows that of each document"),
-        wh_wording("more files look like UTF-8, but are read as the encoding option says",
-                   "more files look like UTF-8, but are read as --encoding says"),
-        "more files have stray bytes, and are kept as UTF-8 too",
-        wh_wording("more compressed files, tar or zip are stored as they are",
-                   "more compressed files, tar or zip are stored as they are; --expand reads "
-                   "through them")};
-    const wh_observer *const observer = &input->options->observer;
-    const uint64_t earlier = input->notices[kind]++;
-    if (earlier == NOTICES_OF_A_KIND) wh_report(observer, WH_NOTICE, "%s", enough[kind]);
-    if (earlier >= NOTICES_OF_A_KIND) return;
-    char message[WH_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    wh_report(observer, WH_NOTICE, "%.1000s: %s", label, message);
-}
-
-void wh_input_skip_special(const wh_input *input, const char *label, mode_t mode)
-{
-    const char *const what = S_ISLNK(mode)    ? "a symbolic link"
-                             : S_ISREG(mode)  ? "a hard link"
-                             : S_ISFIFO(mode) ? "a named pipe"
-                             : S_ISSOCK(mode) ? "a socket"
-                                              : "a special file";
-    wh_report(&input->options->observer, WH_NOTICE, "%.1000s: skipped, since it is %s", label,
-              what);
-}
-
-bool wh_input_skips_output(const wh_input *input, const char *path, const struct stat *status)
-{
-    const wh_document_sink *const sink = input->sink;
-    if (!sink->is_output || !sink->is_output(sink->context, status->st_dev, status->st_ino))
-        return false;
-    if (wh_is_temporary_path(path)) return true; /* not a file of the user's */
-    wh_report(&input->options->observer, WH_NOTICE,
-              "%.1000s: skipped, since it is the archive being written", path);
-    return true;
-}
-
-bool wh_input_wants(const wh_input *input, const char *name)
-{
-    const wh_name_filter *const filter = &input->options->filter;
-    return input->options->expand ? !wh_name_filter_excludes(filter, name)
-                                  : wh_name_filter_accepts(filter, name);
-}
-
-/* Progress counts bytes of the outermost item, on their way to the sink. */
-static wh_status report_progress(wh_input *input, uint64_t done)
-{
-    input->done_bytes = WH_MAX(input->done_bytes, done);
-    const uint64_t total = input->total_bytes ? WH_MAX(input->total_bytes, input->done_bytes) : 0;
-    return wh_report_progress(&input->options->observer, input->done_bytes, total);
-}
-
-wh_status wh_item_next(wh_input *input, const wh_item *item, wh_chunk *chunk)
-{
-    WH_TRY(wh_tape_next(item->tape, chunk));
-    const bool counts = item->depth == 0 && item->tape->now.is_last_pass;
-    if (chunk->len == 0) return WH_OK;
-    if (counts) input->item_bytes += chunk->len;
-    return report_progress(input, input->bytes_before_item + input->item_bytes);
-}
-
-static wh_status route_item(wh_input *input, const wh_item *item)
-{
-    const char *const label = item->tape->now.label;
-    wh_chunk start;
-    WH_TRY(wh_tape_peek(item->tape, &start));
-    const wh_container container = wh_container_of(start);
-    if (container && input->options->expand && item->depth < WH_MAX_NESTING)
-        return wh_expand(input, item, container);
-    if (!item->is_included && !item->is_unfiltered) return WH_OK;
-    if (!*item->source.name)
-        return wh_fail(WH_ERR_ARGUMENT, "'%.1000s' cannot name a document; give it a file name",
-                       label);
-    if (strlen(item->source.name) > WH_MAX_NAME_BYTES)
-        return wh_fail(WH_ERR_LIMIT, "%.200s...: the name is longer than %d bytes; shorten it",
-                       label, WH_MAX_NAME_BYTES);
-    WH_TRY(wh_store_document(input, item));
-    if (container && input->options->expand)
-        wh_report(&input->options->observer, WH_NOTICE,
-                  "%.1000s: stored as it is, since %s opens only %d layers", label,
-                  wh_wording("the expand option", "--expand"), WH_MAX_NESTING);
-    else if (container)
-        wh_input_notice(input, WH_NOTICE_UNEXPANDED, label,
-                        "a %s file, stored as it is; use %s to store what it holds",
-                        wh_container_name(container), wh_wording("the expand option", "--expand"));
-    return WH_OK;
-}
-
-wh_status wh_take_item(wh_input *input, const wh_item *item)
-{
-    const wh_status status = route_item(input, item);
-    wh_tape_close(item->tape);
-    return status;
-}
-
-/* Takes an item that is in no container. `size` is what the total counted for it. */
-static wh_status take_outermost(wh_input *input, const wh_item *item, uint64_t size)
-{
-    input->bytes_before_item = input->done_bytes;
-    input->item_bytes = 0;
-    WH_TRY(wh_take_item(input, item));
-    const uint64_t end = input->bytes_before_item + size;
-    return end > input->done_bytes ? report_progress(input, end) : WH_OK;
-}
-
-/* `status` is NULL for memory. */
-static wh_source stream_source(const char *name, const struct stat *status)
-{
-    wh_source source = {.name = name, .mode = 0644, .readable_by = 0444, .group = getegid()};
-    if (status && (S_ISREG(status->st_mode) || S_ISBLK(status->st_mode))) {
-        source.readable_by = status->st_mode & 0444;
-        source.group = status->st_gid;
-    }
-    return source;
-}
-
-static void notice_change(const wh_input *input, const char *path, int fd,
-                          const struct stat *before)
-{
-    struct stat after;
-    if (fstat(fd, &after) != 0) return;
-    if (after.st_size != before->st_size || after.st_mtim.tv_sec != before->st_mtim.tv_sec ||
-        after.st_mtim.tv_nsec != before->st_mtim.tv_nsec)
-        wh_report(&input->options->observer, WH_NOTICE,
-                  "%.1000s: changed while it was read, and is stored as it was seen; add it again "
-                  "when it is at rest",
-                  path);
-}
-
-wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
-                       const struct stat *status)
-{
-    wh_item item = {.tape = input->tapes,
-                    .is_included = !input->options->expand ||
-                                   wh_name_filter_accepts(&input->options->filter, name)};
-    wh_tape_open_fd(item.tape, path, fd, status, 0);
-    if (!S_ISREG(status->st_mode)) {
-        item.source = stream_source(name, status);
-        return take_outermost(input, &item, 0);
-    }
-    item.source = (wh_source){.name = name,
-                              .mode = status->st_mode & 0777,
-                              .mtime_seconds = status->st_mtim.tv_sec,
-                              .mtime_nanoseconds = (uint32_t)status->st_mtim.tv_nsec,
-                              .readable_by = status->st_mode & 0444,
-                              .group = status->st_gid};
-    const uint64_t size = (uint64_t)status->st_size;
-    WH_TRY(take_outermost(input, &item, size));
-    /* One read that gave the size expected is as good as a snapshot. */
-    if (size >= WH_CHUNK_BYTES || input->item_bytes != size) notice_change(input, path, fd, status);
-    return WH_OK;
-}
-
-/* A total is given only while it can be most of the work. Among many paths it would always be
- * nearly reached, which says less than no total. */
-static void expect_bytes(wh_input *input, uint64_t bytes)
-{
-    input->total_bytes = bytes && bytes >= input->done_bytes ? input->done_bytes + bytes : 0;
-}
-
 static wh_status take_open_path(wh_input *input, const char *path, int fd)
 {
     struct stat status;
@@ -259,7 +73,7 @@ static wh_status take_open_path(wh_input *input, const char *path, int fd)
     uint64_t bytes = S_ISREG(status.st_mode) ? (uint64_t)status.st_size : 0;
     if (S_ISDIR(status.st_mode) && input->options->observer.progress)
         WH_TRY(wh_measure_folder(input, path, fd, &bytes));
-    expect_bytes(input, bytes);
+    wh_input_expect(input, bytes);
     if (S_ISDIR(status.st_mode)) return wh_walk_folder(input, path, fd);
     return wh_take_file(input, path, wh_name_of_path(path), fd, &status);
 }
@@ -300,18 +114,7 @@ static wh_status take_fd(wh_input *input, const char *name, int fd)
     struct stat status;
     if (fstat(fd, &status) != 0) return wh_fail_system(name, "read", errno);
     if (wh_input_skips_output(input, name, &status)) return WH_OK;
-    const off_t origin = S_ISREG(status.st_mode) ? lseek(fd, 0, SEEK_CUR) : 0;
-    const wh_item item = {.source = stream_source(wh_name_of_path(name), &status),
-                          .tape = input->tapes,
-                          .is_unfiltered = true};
-    wh_tape_open_fd(item.tape, name, fd, &status, (uint64_t)WH_MAX(origin, 0));
-    const uint64_t size = item.tape->now.claimed;
-    expect_bytes(input, size);
-    WH_TRY(take_outermost(input, &item, size));
-    if (size == 0) return WH_OK;
-    notice_change(input, name, fd, &status);
-    (void)lseek(fd, 0, SEEK_END); /* where plain reads would have left it */
-    return WH_OK;
+    return wh_take_descriptor(input, name, fd, &status);
 }
 
 wh_status wh_input_add_fd(wh_input *input, const char *name, int fd)
@@ -321,10 +124,5 @@ wh_status wh_input_add_fd(wh_input *input, const char *name, int fd)
 
 wh_status wh_input_add_memory(wh_input *input, const char *name, const void *bytes, size_t len)
 {
-    const wh_item item = {.source = stream_source(wh_name_of_path(name), NULL),
-                          .tape = input->tapes,
-                          .is_unfiltered = true};
-    wh_tape_open_memory(item.tape, name, bytes, len);
-    expect_bytes(input, len);
-    return wh_input_excuse(input, take_outermost(input, &item, len));
+    return wh_input_excuse(input, wh_take_memory(input, name, bytes, len));
 }

@@ -49,11 +49,10 @@ typedef struct wh_item {
     bool is_unfiltered; /* a pipe or memory: stored whatever its name, though its members are not */
 } wh_item;
 
-/* input.c */
-wh_status wh_take_item(wh_input *input, const wh_item *item);
-/* `status` is that of `fd`, which is read from its start. */
-wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
-                       const struct stat *status);
+/* Progress counts bytes of the outermost items, on their way to the sink. */
+wh_status wh_input_progress(wh_input *input, uint64_t done);
+/* Says how many more of them there are, or 0 if that is not known. */
+void wh_input_expect(wh_input *input, uint64_t bytes);
 /* The item's next chunk. Reports progress, so that any pass can be cancelled. */
 wh_status wh_item_next(wh_input *input, const wh_item *item, wh_chunk *chunk);
 /* Whether a file of this name is worth opening: it is wanted, or may hold something that is. */
@@ -68,10 +67,6 @@ void wh_input_notice(wh_input *input, wh_notice_kind kind, const char *label, co
 void wh_input_skip_special(const wh_input *input, const char *label, mode_t mode);
 /* Ask before opening a file: closing the archive would release this process's locks on it. */
 bool wh_input_skips_output(const wh_input *input, const char *path, const struct stat *status);
-
-/* walk.c. `fd` is the open folder at `path`. */
-wh_status wh_walk_folder(wh_input *input, const char *path, int fd);
-wh_status wh_measure_folder(wh_input *input, const char *path, int fd, uint64_t *bytes);
 
 /* document.c */
 wh_status wh_store_document(wh_input *input, const wh_item *item);

@@ -27,7 +27,7 @@ void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes,
         (struct wh_reading){.label = label, .head = {bytes, len}, .size = len, .has_size = true};
 }
 
-void wh_tape_open_stream(wh_tape *tape, const char *label, wh_pull_fn pull, void *context)
+void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, void *context)
 {
     tape->now =
         (struct wh_reading){.label = label, .pull = pull, .context = context, .must_spool = true};

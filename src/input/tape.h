@@ -15,7 +15,7 @@ typedef struct wh_chunk {
     size_t len;
 } wh_chunk;
 
-/* Gives the next bytes of a stream, at most `room` of them; none at its end. */
+/* Gives the next bytes of a member, at most `room` of them; none at its end. */
 typedef wh_status (*wh_pull_fn)(void *context, uint8_t *bytes, size_t room, size_t *got);
 
 /* Starts as all zeros but for the first two fields, and keeps its buffers from one document to the
@@ -47,7 +47,7 @@ typedef struct wh_tape {
 
 /* Each begins a document. The label and the source are borrowed until the next. */
 void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes, size_t len);
-void wh_tape_open_stream(wh_tape *tape, const char *label, wh_pull_fn pull, void *context);
+void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, void *context);
 void wh_tape_open_fd(wh_tape *tape, const char *label, int fd, const struct stat *status,
                      uint64_t origin);
 /* Ends the document, which gives back the disk space of its spool. */

@@ -1,8 +1,9 @@
-/* Visits the files below a folder, in the byte order of their whole names. Everything is opened
- * from its own folder, so neither depth nor the length of a path is a limit. */
-#include "input/intake.h"
+/* Everything is opened from its own folder, so neither depth nor the length of a path is a limit.
+ */
+#include "input/walk.h"
 
 #include "base/names.h"
+#include "input/item.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -61,11 +62,11 @@ static bool is_folder(int parent, const struct dirent *entry)
            S_ISDIR(status.st_mode);
 }
 
-static wh_status read_entries(const walk *w, folder *f, DIR *stream)
+static wh_status read_entries(const walk *w, folder *f, DIR *listing)
 {
     for (;;) {
         errno = 0;
-        const struct dirent *const entry = readdir(stream);
+        const struct dirent *const entry = readdir(listing);
         if (!entry) return errno ? wh_fail_system(path_of(w), "list", errno) : WH_OK;
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
         WH_TRY(WH_PUSH(f->entries, f->names.len));
@@ -84,15 +85,15 @@ static int compare_entries(const void *a, const void *b, void *names)
 static wh_status list_folder(const walk *w, folder *f)
 {
     const int copy = fcntl(f->fd, F_DUPFD_CLOEXEC, 0); /* closedir() closes its descriptor */
-    DIR *const stream = copy < 0 ? NULL : fdopendir(copy);
-    if (!stream) {
+    DIR *const listing = copy < 0 ? NULL : fdopendir(copy);
+    if (!listing) {
         const wh_status status = wh_fail_system(path_of(w), "list", errno);
         if (copy >= 0) close(copy);
         return status;
     }
-    rewinddir(stream);
-    const wh_status status = read_entries(w, f, stream);
-    closedir(stream);
+    rewinddir(listing);
+    const wh_status status = read_entries(w, f, listing);
+    closedir(listing);
     if (status == WH_OK && f->entries.count > 1)
         qsort_r(f->entries.items, f->entries.count, sizeof *f->entries.items, compare_entries,
                 f->names.bytes);

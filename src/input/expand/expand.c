@@ -17,6 +17,7 @@ typedef struct layer {
     const wh_decoders *api;
     const wh_item *item;
     wh_container container;
+    wh_take_fn take;
     wh_buffer name, label; /* of the member in hand */
 
     struct archive *archive;
@@ -57,8 +58,8 @@ static wh_status take_member(layer *l, wh_source source, wh_pull_fn pull)
                             .is_included =
                                 l->item->is_included || wh_name_filter_accepts(filter, source.name),
                             .is_unfiltered = l->item->is_unfiltered && is_whole};
-    wh_tape_open_stream(member.tape, (const char *)l->label.bytes, pull, l);
-    return wh_take_item(l->input, &member);
+    wh_tape_open_pulled(member.tape, (const char *)l->label.bytes, pull, l);
+    return l->take(l->input, &member);
 }
 
 /* The one member of a compressed file has its mode and time, and its name less a suffix for each
@@ -178,7 +179,7 @@ static wh_status drain(layer *l)
     return WH_OK;
 }
 
-/* A zip's directory is at its end, so one that comes from a stream is spooled first. */
+/* A zip's directory is at its end, so one that comes from a pipe or a decoder is spooled first. */
 static wh_status prepare_zip(layer *l)
 {
     if (!wh_tape_expected_size(l->item->tape, &l->size)) {
@@ -363,7 +364,7 @@ static wh_status load_decoders(wh_input *input, const wh_item *item)
                    wh_wording("the expand option", "--expand"));
 }
 
-wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container)
+wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container, wh_take_fn take)
 {
     WH_TRY(load_decoders(input, item));
     wh_chunk start;
@@ -377,7 +378,8 @@ wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container
                        item->tape->now.label);
     WH_TRY(check_memory(input, item, needed));
 
-    layer l = {.input = input, .api = input->decoders, .item = item, .container = container};
+    layer l = {
+        .input = input, .api = input->decoders, .item = item, .container = container, .take = take};
     input->decoder_bytes += needed;
     const wh_status status = container == WH_CONTAINER_GZIP ? expand_gzip(&l) : expand_archive(&l);
     input->decoder_bytes -= needed;

@@ -5,7 +5,9 @@
 #include "input/expand/container.h"
 #include "input/intake.h"
 
-/* Takes each member of `item` as an item of its own. */
-wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container);
+typedef wh_status (*wh_take_fn)(wh_input *input, const wh_item *item);
+
+/* Gives each member of `item` to `take`, as an item of its own. */
+wh_status wh_expand(wh_input *input, const wh_item *item, wh_container container, wh_take_fn take);
 
 #endif

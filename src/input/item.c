@@ -1,0 +1,127 @@
+#include "input/item.h"
+
+#include "base/names.h"
+#include "input/expand/expand.h"
+
+#include <string.h>
+#include <unistd.h>
+
+static wh_status take_item(wh_input *input, const wh_item *item);
+
+static wh_status route_item(wh_input *input, const wh_item *item)
+{
+    const char *const label = item->tape->now.label;
+    wh_chunk start;
+    WH_TRY(wh_tape_peek(item->tape, &start));
+    const wh_container container = wh_container_of(start);
+    if (container && input->options->expand && item->depth < WH_MAX_NESTING)
+        return wh_expand(input, item, container, take_item);
+    if (!item->is_included && !item->is_unfiltered) return WH_OK;
+    if (!*item->source.name)
+        return wh_fail(WH_ERR_ARGUMENT, "'%.1000s' cannot name a document; give it a file name",
+                       label);
+    if (strlen(item->source.name) > WH_MAX_NAME_BYTES)
+        return wh_fail(WH_ERR_LIMIT, "%.200s...: the name is longer than %d bytes; shorten it",
+                       label, WH_MAX_NAME_BYTES);
+    WH_TRY(wh_store_document(input, item));
+    if (container && input->options->expand)
+        wh_report(&input->options->observer, WH_NOTICE,
+                  "%.1000s: stored as it is, since %s opens only %d layers", label,
+                  wh_wording("the expand option", "--expand"), WH_MAX_NESTING);
+    else if (container)
+        wh_input_notice(input, WH_NOTICE_UNEXPANDED, label,
+                        "a %s file, stored as it is; use %s to store what it holds",
+                        wh_container_name(container), wh_wording("the expand option", "--expand"));
+    return WH_OK;
+}
+
+static wh_status take_item(wh_input *input, const wh_item *item)
+{
+    const wh_status status = route_item(input, item);
+    wh_tape_close(item->tape);
+    return status;
+}
+
+/* Takes an item that is in no container. `size` is what the total counted for it. */
+static wh_status take_outermost(wh_input *input, const wh_item *item, uint64_t size)
+{
+    input->bytes_before_item = input->done_bytes;
+    input->item_bytes = 0;
+    WH_TRY(take_item(input, item));
+    const uint64_t end = input->bytes_before_item + size;
+    return end > input->done_bytes ? wh_input_progress(input, end) : WH_OK;
+}
+
+/* `status` is NULL for memory. */
+static wh_source pipe_source(const char *name, const struct stat *status)
+{
+    wh_source source = {.name = name, .mode = 0644, .readable_by = 0444, .group = getegid()};
+    if (status && (S_ISREG(status->st_mode) || S_ISBLK(status->st_mode))) {
+        source.readable_by = status->st_mode & 0444;
+        source.group = status->st_gid;
+    }
+    return source;
+}
+
+static void notice_change(const wh_input *input, const char *path, int fd,
+                          const struct stat *before)
+{
+    struct stat after;
+    if (fstat(fd, &after) != 0) return;
+    if (after.st_size != before->st_size || after.st_mtim.tv_sec != before->st_mtim.tv_sec ||
+        after.st_mtim.tv_nsec != before->st_mtim.tv_nsec)
+        wh_report(&input->options->observer, WH_NOTICE,
+                  "%.1000s: changed while it was read, and is stored as it was seen; add it again "
+                  "when it is at rest",
+                  path);
+}
+
+wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
+                       const struct stat *status)
+{
+    wh_item item = {.tape = input->tapes,
+                    .is_included = !input->options->expand ||
+                                   wh_name_filter_accepts(&input->options->filter, name)};
+    wh_tape_open_fd(item.tape, path, fd, status, 0);
+    if (!S_ISREG(status->st_mode)) {
+        item.source = pipe_source(name, status);
+        return take_outermost(input, &item, 0);
+    }
+    item.source = (wh_source){.name = name,
+                              .mode = status->st_mode & 0777,
+                              .mtime_seconds = status->st_mtim.tv_sec,
+                              .mtime_nanoseconds = (uint32_t)status->st_mtim.tv_nsec,
+                              .readable_by = status->st_mode & 0444,
+                              .group = status->st_gid};
+    const uint64_t size = (uint64_t)status->st_size;
+    WH_TRY(take_outermost(input, &item, size));
+    /* One read that gave the size expected is as good as a snapshot. */
+    if (size >= WH_CHUNK_BYTES || input->item_bytes != size) notice_change(input, path, fd, status);
+    return WH_OK;
+}
+
+wh_status wh_take_descriptor(wh_input *input, const char *name, int fd, const struct stat *status)
+{
+    const off_t origin = S_ISREG(status->st_mode) ? lseek(fd, 0, SEEK_CUR) : 0;
+    const wh_item item = {.source = pipe_source(wh_name_of_path(name), status),
+                          .tape = input->tapes,
+                          .is_unfiltered = true};
+    wh_tape_open_fd(item.tape, name, fd, status, (uint64_t)WH_MAX(origin, 0));
+    const uint64_t size = item.tape->now.claimed;
+    wh_input_expect(input, size);
+    WH_TRY(take_outermost(input, &item, size));
+    if (size == 0) return WH_OK;
+    notice_change(input, name, fd, status);
+    (void)lseek(fd, 0, SEEK_END); /* where plain reads would have left it */
+    return WH_OK;
+}
+
+wh_status wh_take_memory(wh_input *input, const char *name, const void *bytes, size_t len)
+{
+    const wh_item item = {.source = pipe_source(wh_name_of_path(name), NULL),
+                          .tape = input->tapes,
+                          .is_unfiltered = true};
+    wh_tape_open_memory(item.tape, name, bytes, len);
+    wh_input_expect(input, len);
+    return take_outermost(input, &item, len);
+}
