@@ -48,6 +48,14 @@ void wh_remove_temporary_files(void)
     }
 }
 
+/* Marks the file as having an owner. Where flock() is made of locks on byte ranges, as on NFS and
+ * SMB, it would shut SQLite out; so this takes one byte that no file reaches. */
+static bool claim(int fd)
+{
+    struct flock byte = {.l_type = F_WRLCK, .l_start = (off_t)1 << 62, .l_len = 1};
+    return fcntl(fd, F_OFD_SETLK, &byte) == 0;
+}
+
 static uint64_t fresh_suffix(void)
 {
     static atomic_uint_fast64_t made;
@@ -75,7 +83,7 @@ wh_status wh_temporary_new(int base, const char *directory, wh_temporary **out)
         free(temporary);
         return wh_fail_system(directory, "write in this folder", error);
     }
-    flock(temporary->fd, LOCK_SH | LOCK_NB);
+    claim(temporary->fd);
     *out = temporary;
     return WH_OK;
 }
@@ -98,7 +106,7 @@ void wh_temporary_free(wh_temporary *temporary)
     if (!temporary) return;
     if (!temporary->published) unlinkat(temporary->base, temporary->path, 0);
     swap_in_registry(temporary, NULL);
-    close(temporary->fd);
+    if (temporary->fd >= 0) close(temporary->fd);
     free(temporary);
 }
 
@@ -126,7 +134,11 @@ static int rename_unless_taken(int base, const char *from, const char *to)
 wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool replace,
                                const char *shown)
 {
-    const int base = temporary->base;
+    /* NFS and quotas may put off the failure of a write until the file is closed. A copy of the
+     * descriptor keeps the lock until the file has its name. */
+    const int base = temporary->base, written = temporary->fd;
+    temporary->fd = fcntl(written, F_DUPFD_CLOEXEC, 0);
+    if (close(written) != 0) return wh_fail_system(shown, "write", errno);
     if (replace ? renameat(base, temporary->path, base, name)
                 : rename_unless_taken(base, temporary->path, name)) {
         if (errno != EEXIST) return wh_fail_system(shown, "create", errno);
@@ -134,6 +146,9 @@ wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool r
                        wh_wording("the force option", "--force"));
     }
     temporary->published = true;
+    /* Now, since closing it later would drop the locks of whoever has opened the new name. */
+    if (temporary->fd >= 0) close(temporary->fd);
+    temporary->fd = -1;
     return WH_OK;
 }
 
@@ -145,7 +160,8 @@ static void remove_if_orphaned(int folder, const char *name)
         return;
     const int fd = openat(folder, name, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
     if (fd < 0) return;
-    if (flock(fd, LOCK_EX | LOCK_NB) == 0) unlinkat(folder, name, 0);
+    /* Release 1.0 marks its files with flock(). */
+    if (claim(fd) && flock(fd, LOCK_EX | LOCK_NB) == 0) unlinkat(folder, name, 0);
     close(fd);
 }
 

@@ -20,8 +20,8 @@ void wh_temporary_free(wh_temporary *temporary);
 const char *wh_temporary_path(const wh_temporary *temporary);
 int wh_temporary_fd(const wh_temporary *temporary);
 
-/* Gives the file its final name, relative to `base`, in one step. Without `replace`, a name that is
- * taken is WH_ERR_EXISTS. `shown` is the name for messages. */
+/* Closes the file and gives it its final name, relative to `base`, in one step. Without `replace`,
+ * a name that is taken is WH_ERR_EXISTS. `shown` is the name for messages. */
 wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool replace,
                                const char *shown);
 
