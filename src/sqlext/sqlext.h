@@ -2,7 +2,7 @@
 #ifndef WH_SQLEXT_SQLEXT_H
 #define WH_SQLEXT_SQLEXT_H
 
-#include "wordhuff.h"
+#include "read/hosted.h"
 
 #include <sqlite3ext.h>
 SQLITE_EXTENSION_INIT3
