@@ -5,6 +5,9 @@ string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(wordhuff VERSION ${version} LANGUAGES C
         DESCRIPTION "Word-level text compression that is searched without unpacking")
 
+# The number in the soname. It stays 1 for as long as programs built against release 1.0 run.
+set(abi_version 1)
+
 option(WH_TESTS "Build the tests (needs Check)" OFF)
 option(WH_STRICT "Treat warnings in the source as errors" OFF)
 set(WH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")

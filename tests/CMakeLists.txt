@@ -7,6 +7,9 @@ add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC wordhuff_objects PkgConfig::CHECK)
 
+# What support/harness.c and support/run_python.py return if a case was skipped and none failed.
+set(skipped 77)
+
 # A test whose source mentions threads is also run under the thread sanitizer.
 add_custom_target(threaded_tests)
 function(label_if_threaded name source program)
@@ -25,6 +28,7 @@ foreach(source ${unit_sources})
   target_link_libraries(${name} PRIVATE test_support)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE ${skipped})
   label_if_threaded(${name} ${source} ${name})
 endforeach()
 
@@ -53,10 +57,11 @@ function(add_python_tests folder)
   foreach(script ${scripts})
     get_filename_component(module ${script} NAME_WE)
     string(REGEX REPLACE "^test" ${folder} name ${module})
-    add_test(NAME ${name} COMMAND ${WH_PYTHON} -m unittest ${module}
+    add_test(NAME ${name}
+             COMMAND ${WH_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/support/run_python.py ${module}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}"
-                                            FAIL_REGULAR_EXPRESSION "Ran 0 tests")
+                                            SKIP_RETURN_CODE ${skipped})
     if(folder STREQUAL cli)
       label_if_threaded(${name} ${script} wordhuff)
     endif()
@@ -70,9 +75,14 @@ endif()
 
 set(extension WORDHUFF_EXTENSION=$<TARGET_FILE:wordhuff_sqlite>)
 if(NOT WH_SANITIZE)
-  add_python_tests(sql ${extension})
-  add_python_tests(cluster)
-  add_python_tests(tools WORDHUFF_BUILD=${PROJECT_BINARY_DIR})
+  # Any other folder of test_*.py files is found here, and runs only without sanitizers.
+  file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+  list(TRANSFORM folders REPLACE "/.*" "")
+  list(REMOVE_DUPLICATES folders)
+  list(REMOVE_ITEM folders cli)
+  foreach(folder ${folders})
+    add_python_tests(${folder} ${extension} WORDHUFF_BUILD=${PROJECT_BINARY_DIR})
+  endforeach()
 elseif(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   # The clients of the extension are not built with the sanitizer, so they must preload it.
   execute_process(COMMAND ${CMAKE_C_COMPILER}
@@ -83,6 +93,4 @@ elseif(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
   endif()
 endif()
 
-if(WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
-  add_subdirectory(fuzz)
-endif()
+add_subdirectory(fuzz)

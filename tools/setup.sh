@@ -9,12 +9,13 @@ declare -A packages=(
                  zlib1g-dev libuchardet-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
     [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zstd
-            zip groff-base"
+            zip groff-base zsh graphviz"
     [deb]="dpkg-dev file"
+    [abi]="abigail-tools"
     [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [bench]="hyperfine time ripgrep ugrep"
     [sanitize]="clang libclang-rt-dev llvm"
-    [lint]="git clang-format clang-tidy shellcheck flake8 mypy"
+    [lint]="git clang-format clang-tidy shellcheck flake8 mypy musl-tools"
 )
 
 heading() {

@@ -1,5 +1,13 @@
 # Each fuzz_NAME.c is a libFuzzer program. As a test it replays its seeds and a few changes to them;
 # tools/fuzz builds the library with coverage too, and runs it for longer.
+if(NOT (WH_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang))
+  # This is never built. It gives clang-tidy the compile commands of these files.
+  file(GLOB sources CONFIGURE_DEPENDS *.c)
+  add_library(fuzz_sources OBJECT EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(fuzz_sources PRIVATE test_support)
+  return()
+endif()
+
 add_library(fuzz_support OBJECT fuzzer.c samples.c)
 target_link_libraries(fuzz_support PUBLIC test_support)
 add_custom_target(fuzzers)

@@ -24,6 +24,17 @@ void add_tests(TCase *tests);
         if (!(condition)) ck_abort_msg(__VA_ARGS__);                                               \
     } while (0)
 
+/* Ends a test, or add_tests(), where this machine cannot run the rest. Check has no skips and
+ * counts it as passed, but ctest shows the program as skipped. */
+#define SKIP_UNLESS(condition, reason)                                                             \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            note_skip(__func__, (reason));                                                         \
+            return;                                                                                \
+        }                                                                                          \
+    } while (0)
+void note_skip(const char *test, const char *reason);
+
 /* The thread sanitizer is slow, and learns nothing from cases that run on one thread. */
 #ifdef WH_SANITIZED_THREADS
 #define THREADED_CASES_ONLY true

@@ -11,6 +11,15 @@ enum {
     MAX_PER_STREAM = 48
 };
 
+#ifdef WH_X86
+#define TOP_CPU_LEVEL WH_CPU_AVX512
+#else
+#define TOP_CPU_LEVEL WH_CPU_PORTABLE
+#endif
+
+#define SKIP_UNLESS_CPU_HAS(level)                                                                 \
+    SKIP_UNLESS(wh_cpu_level() >= (level), (level) == WH_CPU_AVX2 ? "needs AVX2" : "needs AVX-512")
+
 /* Weights that span many powers of two give every code length up to the limit. */
 static void make_random_code(test_random *random, wh_code *code)
 {
@@ -27,10 +36,12 @@ static void make_random_code(test_random *random, wh_code *code)
 
 START_TEST(every_decoder_gives_back_what_was_encoded)
 {
-    test_random random = {(uint64_t)_i};
+    const wh_cpu cpu = (wh_cpu)_i;
+    SKIP_UNLESS_CPU_HAS(cpu);
+    test_random random = {1};
     static uint32_t ranks[MAX_STREAMS * MAX_PER_STREAM], decoded[MAX_STREAMS * MAX_PER_STREAM];
     static uint8_t bytes[WH_DECODE_REACH(MAX_STREAMS * MAX_PER_STREAM) + WH_SLACK];
-    for (int round = 0; round < 200; round++) {
+    for (int round = 0; round < 400; round++) {
         wh_code code;
         make_random_code(&random, &code);
         const uint32_t stream_count = 1 + random_below(&random, MAX_STREAMS);
@@ -44,15 +55,13 @@ START_TEST(every_decoder_gives_back_what_was_encoded)
         }
         starts[stream_count] = (uint32_t)wh_bits_written(&out);
 
-        for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
-            wh_lane streams[MAX_STREAMS];
-            for (uint32_t i = 0; i < stream_count; i++) streams[i] = (wh_lane){starts[i], i * each};
-            memset(decoded, 0xff, sizeof decoded);
-            wh_pick_decoder(cpu)(&code, bytes, streams, stream_count, each, decoded);
-            REQUIRE(!memcmp(ranks, decoded, sizeof *ranks * stream_count * each), "cpu %d", cpu);
-            for (uint32_t i = 0; i < stream_count; i++)
-                REQUIRE(streams[i].bit == starts[i + 1], "cpu %d ends stream %u wrongly", cpu, i);
-        }
+        wh_lane streams[MAX_STREAMS];
+        for (uint32_t i = 0; i < stream_count; i++) streams[i] = (wh_lane){starts[i], i * each};
+        memset(decoded, 0xff, sizeof decoded);
+        wh_pick_decoder(cpu)(&code, bytes, streams, stream_count, each, decoded);
+        REQUIRE(!memcmp(ranks, decoded, sizeof *ranks * stream_count * each), "cpu %d", cpu);
+        for (uint32_t i = 0; i < stream_count; i++)
+            REQUIRE(streams[i].bit == starts[i + 1], "cpu %d ends stream %u wrongly", cpu, i);
     }
 }
 END_TEST
@@ -68,6 +77,8 @@ static bool bits_match(const uint8_t *bytes, uint32_t start, wh_codeword word)
 
 START_TEST(every_scanner_finds_what_a_bit_by_bit_search_does)
 {
+    const wh_cpu cpu = (wh_cpu)_i;
+    SKIP_UNLESS_CPU_HAS(cpu);
     test_random random = {7};
     static uint8_t bytes[300 + WH_SLACK];
     static uint32_t found[8 * 300];
@@ -80,26 +91,25 @@ START_TEST(every_scanner_finds_what_a_bit_by_bit_search_does)
             (uint32_t)(wh_bits_at(bytes, random_below(&random, 8 * len)) >> (64 - word.length));
         wh_bit_pattern pattern;
         wh_bit_pattern_init(&pattern, word);
-        for (wh_cpu cpu = WH_CPU_PORTABLE; cpu <= wh_cpu_level(); cpu++) {
-            const size_t count = wh_pick_scanner(cpu)(&pattern, bytes, len, found);
-            size_t expected = 0;
-            for (uint32_t bit = 0; bit < 8 * len; bit++) {
-                if (!bits_match(bytes, bit, word)) continue;
-                REQUIRE(expected < count && found[expected] == bit, "cpu %d misses %u", cpu, bit);
-                expected++;
-            }
-            REQUIRE(count == expected && count > 0, "cpu %d finds too many", cpu);
+        const size_t count = wh_pick_scanner(cpu)(&pattern, bytes, len, found);
+        size_t expected = 0;
+        for (uint32_t bit = 0; bit < 8 * len; bit++) {
+            if (!bits_match(bytes, bit, word)) continue;
+            REQUIRE(expected < count && found[expected] == bit, "cpu %d misses %u", cpu, bit);
+            expected++;
         }
+        REQUIRE(count == expected && count > 0, "cpu %d finds too many", cpu);
     }
 }
 END_TEST
 
 START_TEST(a_sieve_passes_every_rank_in_it_and_few_others)
 {
-    const wh_sift_fn sift = wh_pick_sifter(wh_cpu_level());
-    ck_assert((sift != NULL) == (wh_cpu_level() == WH_CPU_AVX512));
+    SKIP_UNLESS_CPU_HAS(WH_CPU_AVX512);
+    const wh_sift_fn sift = wh_pick_sifter(WH_CPU_AVX512);
+    REQUIRE(sift, "AVX-512 has no sifter");
     test_random random = {5};
-    for (int round = 0; sift && round < 200; round++) {
+    for (int round = 0; round < 200; round++) {
         static uint32_t ranks[3000 + WH_SLACK], places[3000 + WH_SLACK];
         const uint32_t count = 2000 + random_below(&random, 1000);
         wh_sieve sieve = {0};
@@ -147,8 +157,9 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, every_decoder_gives_back_what_was_encoded, 0, 2);
-    tcase_add_test(tests, every_scanner_finds_what_a_bit_by_bit_search_does);
+    tcase_add_loop_test(tests, every_decoder_gives_back_what_was_encoded, 0, TOP_CPU_LEVEL + 1);
+    tcase_add_loop_test(tests, every_scanner_finds_what_a_bit_by_bit_search_does, 0,
+                        TOP_CPU_LEVEL + 1);
     tcase_add_test(tests, a_sieve_passes_every_rank_in_it_and_few_others);
     tcase_add_test(tests, only_complete_codes_are_accepted);
     tcase_add_test(tests, integer_codes_round_trip);

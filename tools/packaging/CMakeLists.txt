@@ -1,7 +1,8 @@
 # What `cmake --install` installs, and the Debian package of the same files.
 include(CMakePackageConfigHelpers)
 
-set_target_properties(wordhuff_shared PROPERTIES EXPORT_NAME wordhuff)
+set_target_properties(wordhuff_shared PROPERTIES EXPORT_NAME wordhuff SOVERSION ${abi_version}
+                                                 VERSION ${abi_version}.${PROJECT_VERSION})
 set_target_properties(wordhuff_static PROPERTIES EXPORT_NAME static)
 install(TARGETS wordhuff_shared wordhuff_static EXPORT libraries)
 install(TARGETS wordhuff wordhuff_sqlite LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
@@ -20,7 +21,7 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/wordhuff.pc DESTINATION ${CMAKE_INSTAL
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/wordhuff)
 configure_file(wordhuff-config.cmake.in wordhuff-config.cmake @ONLY)
-write_basic_package_version_file(wordhuff-config-version.cmake COMPATIBILITY SameMajorVersion)
+write_basic_package_version_file(wordhuff-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT libraries NAMESPACE wordhuff:: FILE wordhuff-targets.cmake
         DESTINATION ${cmake_folder})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/wordhuff-config.cmake
