@@ -1,6 +1,6 @@
 /* What the search engine needs of a compiled query. Nothing in this folder knows about archives.
  *
- * A query has two halves. Its *filter* says what the text of any hit must contain, so that the
+ * A query has two halves. Its *clue* says what the text of any hit must contain, so that the
  * engine can pick symbols and find *anchors* in the coded bits; it may over-report but must never
  * miss. Its *matcher* then decides, on the decoded text around the anchors. */
 #ifndef WH_QUERY_QUERY_H
@@ -22,7 +22,8 @@ typedef struct wh_clue wh_clue;
 
 struct wh_clue {
     wh_clue_kind kind;
-    /* A WH_FOLD_KEY. For ATOM_TEST, a part of the key of every atom that passes; may be empty. */
+    /* A WH_FOLD_KEY. For ATOM_TEST, a stretch of the key of every atom that passes; may be empty.
+     */
     const uint8_t *key;
     size_t key_len;
     /* For ATOM_TEST. `matcher` is this thread's matcher of the same query, for scratch space. */
@@ -31,7 +32,7 @@ struct wh_clue {
     const void *test; /* for `accepts` */
     const wh_clue *const *children;
     size_t child_count;
-    /* For ALL: when not 0, one stretch of at most so many atoms holds what every child needs. */
+    /* For ALL: when not 0, one stretch of at most so many atoms holds what every child asks for. */
     size_t within_atoms;
 };
 
@@ -50,8 +51,8 @@ typedef struct wh_query_methods {
      * bytes. `anchors` are in order and do not overlap. One may be empty, start or end inside a
      * character, or cover all the text. One that ends with an LF is not on the next line.
      *
-     * Appends every match that is *near* an anchor: one with a part that a filter asked for (for
-     * AND and NOT, a part of any match on its lines) that overlaps or touches the anchor. It may
+     * Appends every match that is *near* an anchor: one with text that a clue asked for (for
+     * AND and NOT, such text in any match on its lines) that overlaps or touches the anchor. It may
      * append other true matches, but none that more text could prove false. Matches go by start,
      * the longest first, and may overlap: the engine keeps the leftmost. If it appends a match, it
      * also appends every one that starts before it and overlaps it from an anchor's reach.
@@ -74,7 +75,7 @@ typedef struct wh_query_methods {
 struct wh_query {
     const wh_query_methods *methods;
     const wh_clue *clue;
-    /* Terms are the operands of AND, OR and NOT: phrases and NEAR groups. Grep has one. */
+    /* Terms are the operands of AND, OR and NOT: sequences and NEAR groups. Grep has one. */
     uint32_t term_count;
 
     /* No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */

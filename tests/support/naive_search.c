@@ -139,64 +139,66 @@ static size_t edit_distance(const characters *a, const characters *b)
     return row[b->count];
 }
 
-static void add_pattern_ends(naive_text *text, const naive_part *part, size_t from,
+static void add_pattern_ends(naive_text *text, const naive_element *element, size_t from,
                              range_list *ends)
 {
     if (!is_word(text, from)) return;
     characters wanted, found;
     wanted.count = found.count = text->folded.len = 0;
-    ASSERT_OK(wh_fold((const uint8_t *)part->text, strlen(part->text), text->fold, &text->folded));
+    ASSERT_OK(
+        wh_fold((const uint8_t *)element->text, strlen(element->text), text->fold, &text->folded));
     add_characters(text, &wanted);
     for (size_t unit = from; is_word(text, unit); unit++) {
         fold_units(text, unit, unit + 1);
         add_characters(text, &found);
-        if (part->kind == NAIVE_GLOB ? fits_glob(&wanted, &found)
-                                     : edit_distance(&wanted, &found) <= part->edits)
+        if (element->kind == NAIVE_GLOB ? fits_glob(&wanted, &found)
+                                        : edit_distance(&wanted, &found) <= element->edits)
             add_range(ends, from, unit + 1);
-        if (!has_char(part->text, true)) break;
+        if (!has_char(element->text, true)) break;
     }
 }
 
-/* ---- Phrases ---- */
+/* ---- Sequences ---- */
 
-static bool is_whole_word(const naive_node *phrase, size_t index)
+static bool is_whole_word(const naive_node *sequence, size_t index)
 {
-    return !phrase->parts[index].joined &&
-           (index + 1 == phrase->part_count || !phrase->parts[index + 1].joined);
+    return !sequence->elements[index].joined &&
+           (index + 1 == sequence->element_count || !sequence->elements[index + 1].joined);
 }
 
-static void add_part_ends(naive_text *text, const naive_node *phrase, size_t index, size_t from,
-                          range_list *ends)
+static void add_element_ends(naive_text *text, const naive_node *sequence, size_t index,
+                             size_t from, range_list *ends)
 {
-    const naive_part *part = &phrase->parts[index];
-    if (part->kind == NAIVE_LITERAL) {
-        add_literal_ends(text, part->text, from, ends);
+    const naive_element *element = &sequence->elements[index];
+    if (element->kind == NAIVE_LITERAL) {
+        add_literal_ends(text, element->text, from, ends);
         return;
     }
-    if (strcmp(part->text, "*") == 0 && !is_whole_word(phrase, index)) add_range(ends, from, from);
-    add_pattern_ends(text, part, from, ends);
+    if (strcmp(element->text, "*") == 0 && !is_whole_word(sequence, index))
+        add_range(ends, from, from);
+    add_pattern_ends(text, element, from, ends);
 }
 
-/* Adds every way to finish a phrase that began at `start` and has matched `index` parts. */
-static void finish_phrase(naive_text *text, const naive_node *phrase, size_t index, size_t start,
-                          size_t at, range_list *out)
+/* Adds every way to finish a sequence that began at `start` and has matched `index` elements. */
+static void finish_sequence(naive_text *text, const naive_node *sequence, size_t index,
+                            size_t start, size_t at, range_list *out)
 {
-    if (index == phrase->part_count) {
+    if (index == sequence->element_count) {
         add_range(out, start, at);
         return;
     }
-    const naive_part *part = &phrase->parts[index];
-    const bool after_space = index > 0 && !part->joined;
+    const naive_element *element = &sequence->elements[index];
+    const bool after_space = index > 0 && !element->joined;
     range_list ends = {0};
     if (!after_space || is_unspaced(text, at - 1) || is_unspaced(text, at))
-        add_part_ends(text, phrase, index, at, &ends);
+        add_element_ends(text, sequence, index, at, &ends);
     /* A word of nothing but punctuation is taken at the first place that has it. */
-    const bool first_only =
-        part->kind == NAIVE_LITERAL && is_whole_word(phrase, index) && !has_char(part->text, false);
+    const bool first_only = element->kind == NAIVE_LITERAL && is_whole_word(sequence, index) &&
+                            !has_char(element->text, false);
     while (after_space && at < text->units && !is_word(text, at) && !(first_only && ends.count))
-        add_part_ends(text, phrase, index, ++at, &ends);
+        add_element_ends(text, sequence, index, ++at, &ends);
     for (size_t i = 0; i < ends.count; i++)
-        finish_phrase(text, phrase, index + 1, start, ends.items[i].end, out);
+        finish_sequence(text, sequence, index + 1, start, ends.items[i].end, out);
     free(ends.items);
 }
 
@@ -217,12 +219,12 @@ static void add_near_pairs(const naive_text *text, const range_list *firsts,
     }
 }
 
-/* Every match of a phrase, a NEAR, or an OR of them. */
+/* Every match of a sequence, a NEAR, or an OR of them. */
 static void add_matches(naive_text *text, size_t number, range_list *out)
 {
     const naive_node *node = &text->query->nodes[number];
-    if (node->kind == NAIVE_PHRASE) {
-        for (size_t at = 0; at < text->units; at++) finish_phrase(text, node, 0, at, at, out);
+    if (node->kind == NAIVE_SEQUENCE) {
+        for (size_t at = 0; at < text->units; at++) finish_sequence(text, node, 0, at, at, out);
     } else if (node->kind == NAIVE_OR) {
         add_matches(text, node->left, out);
         add_matches(text, node->right, out);
@@ -247,7 +249,7 @@ static void sort_ranges(range_list *list)
     if (list->count) qsort(list->items, list->count, sizeof *list->items, by_start_longest_first);
 }
 
-/* From each start, a phrase keeps its longest match and a NEAR its shortest. */
+/* From each start, a sequence keeps its longest match and a NEAR its shortest. */
 static void find_terms(naive_text *text, size_t number)
 {
     const naive_node *node = &text->query->nodes[number];

@@ -6,38 +6,38 @@
 #include "support/harness.h"
 #include "text/unicode/unicode.h"
 
-#define NAIVE_MAX_PARTS 12
+#define NAIVE_MAX_ELEMENTS 12
 #define NAIVE_MAX_NODES 32
 
 typedef WH_ARRAY(wh_range) range_list;
 
-typedef enum naive_part_kind {
+typedef enum naive_element_kind {
     NAIVE_LITERAL,
     NAIVE_GLOB,
     NAIVE_FUZZY
-} naive_part_kind;
+} naive_element_kind;
 
-typedef struct naive_part {
-    naive_part_kind kind;
+typedef struct naive_element {
+    naive_element_kind kind;
     const char *text; /* a glob has * for any characters, ? for one, and | between choices */
     uint32_t edits;
     bool joined; /* no space comes before it */
-} naive_part;
+} naive_element;
 
 typedef enum naive_kind {
     NAIVE_OR,
     NAIVE_AND,
     NAIVE_NOT,
     NAIVE_NEAR,
-    NAIVE_PHRASE
+    NAIVE_SEQUENCE
 } naive_kind;
 
 typedef struct naive_node {
     naive_kind kind;
     size_t left, right; /* numbers of nodes */
     size_t distance;
-    naive_part parts[NAIVE_MAX_PARTS];
-    size_t part_count;
+    naive_element elements[NAIVE_MAX_ELEMENTS];
+    size_t element_count;
 } naive_node;
 
 /* Made as a tree and typed out from that, so that the real parser is checked too. */

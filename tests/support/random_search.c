@@ -5,7 +5,7 @@
 
 #define MAX_DEPTH 3
 
-/* Half of all words are these, so that phrases and NEAR find something. */
+/* Half of all words are these, so that sequences and NEAR find something. */
 static const char *const common_words[] = {"red", "boat", "a", "Red", "京"};
 
 static const char *const words[] = {
@@ -62,40 +62,43 @@ static void type(naive_query *query, const char *text)
     memcpy(query->typed + len, text, extra);
 }
 
-static void add_part(naive_query *query, naive_node *phrase, naive_part part)
+static void add_element(naive_query *query, naive_node *sequence, naive_element element)
 {
-    phrase->parts[phrase->part_count++] = part;
-    type(query, part.text);
+    sequence->elements[sequence->element_count++] = element;
+    type(query, element.text);
 }
 
-static void add_wildcard(test_random *random, naive_query *query, naive_node *phrase)
+static void add_wildcard(test_random *random, naive_query *query, naive_node *sequence)
 {
     const uint32_t glue = random_below(random, 8);
-    if (glue == 0) add_part(query, phrase, (naive_part){.text = RANDOM_ITEM(random, glues)});
-    add_part(query, phrase, (naive_part){NAIVE_GLOB, RANDOM_ITEM(random, globs), 0, glue == 0});
+    if (glue == 0)
+        add_element(query, sequence, (naive_element){.text = RANDOM_ITEM(random, glues)});
+    add_element(query, sequence,
+                (naive_element){NAIVE_GLOB, RANDOM_ITEM(random, globs), 0, glue == 0});
     if (glue == 1)
-        add_part(query, phrase, (naive_part){.text = RANDOM_ITEM(random, glues), .joined = true});
+        add_element(query, sequence,
+                    (naive_element){.text = RANDOM_ITEM(random, glues), .joined = true});
 }
 
-static void add_word(test_random *random, naive_query *query, naive_node *phrase)
+static void add_word(test_random *random, naive_query *query, naive_node *sequence)
 {
     const uint32_t kind = random_below(random, 12);
     if (kind < 2) {
-        add_wildcard(random, query, phrase);
+        add_wildcard(random, query, sequence);
     } else if (kind == 2) {
         const uint32_t edits = 1 + random_below(random, 2);
-        add_part(query, phrase,
-                 (naive_part){NAIVE_FUZZY, RANDOM_ITEM(random, fuzzy_words), edits, false});
+        add_element(query, sequence,
+                    (naive_element){NAIVE_FUZZY, RANDOM_ITEM(random, fuzzy_words), edits, false});
         type(query, edits == 1 ? "~1" : "~2");
     } else if (kind == 3) {
         const size_t chosen = random_below(random, WH_COUNT(regexes));
-        phrase->parts[phrase->part_count++] =
-            (naive_part){.kind = NAIVE_GLOB, .text = regexes[chosen].as_glob};
+        sequence->elements[sequence->element_count++] =
+            (naive_element){.kind = NAIVE_GLOB, .text = regexes[chosen].as_glob};
         type(query, regexes[chosen].typed);
     } else {
         const char *quote = kind == 4 ? "\"" : "";
         type(query, quote);
-        add_part(query, phrase, (naive_part){.text = random_word(random)});
+        add_element(query, sequence, (naive_element){.text = random_word(random)});
         type(query, quote);
     }
 }
@@ -107,9 +110,9 @@ static uint32_t tightness(naive_kind kind)
 
 static naive_kind random_kind(test_random *random, uint32_t depth, bool in_near)
 {
-    if (depth == MAX_DEPTH || random_below(random, 2 + depth) > 0) return NAIVE_PHRASE;
+    if (depth == MAX_DEPTH || random_below(random, 2 + depth) > 0) return NAIVE_SEQUENCE;
     if (in_near) return random_below(random, 2) ? NAIVE_OR : NAIVE_NEAR;
-    return (naive_kind)random_below(random, NAIVE_PHRASE);
+    return (naive_kind)random_below(random, NAIVE_SEQUENCE);
 }
 
 /* Adds a node, in parentheses if it binds less tightly than `needed`, and returns its number. */
@@ -121,7 +124,7 @@ static size_t add_node(test_random *random, naive_query *query, uint32_t depth, 
     node->kind = random_kind(random, depth, in_near);
     const bool grouped = tightness(node->kind) < needed || random_below(random, 10) == 0;
     if (grouped) type(query, "(");
-    if (node->kind == NAIVE_PHRASE) {
+    if (node->kind == NAIVE_SEQUENCE) {
         add_word(random, query, node);
         for (size_t count = 1; count < 4 && random_below(random, 3) == 0; count++) {
             type(query, " ");

@@ -82,7 +82,7 @@ static const example examples[] = {
     {"re*", 0, "重启[redis]服务"},
     {"東京府~1", 0, "私は[東京都]に"},
 
-    /* Phrases and punctuation */
+    /* Sequences and punctuation */
     {"salt marsh", 0, "the [salt\r\n  marsh]\nsalt"},
     {"bag of nails", 0, "[bag of nails]\nbag with nails\nbag nails"},
     {"a a", 0, "[a a] [a a] a"},
@@ -261,7 +261,7 @@ START_TEST(a_long_line_takes_linear_time)
         TIMES = 200000
     };
     static const struct {
-        const char *query, *piece;
+        const char *query, *repeated;
         size_t hits;
     } cases[] = {{"tick", "tick ", TIMES},
                  {"tick tock", "tick tock ", TIMES},
@@ -279,10 +279,10 @@ START_TEST(a_long_line_takes_linear_time)
     for (size_t i = 0; i < WH_COUNT(cases); i++) {
         wh_buffer text = {0};
         range_list anchors = {0}, hits = {0};
-        const size_t len = strlen(cases[i].piece);
+        const size_t len = strlen(cases[i].repeated);
         for (size_t at = 0; at < TIMES * len; at += len)
             ASSERT_OK(WH_PUSH(anchors, (wh_range){at, at + 1}));
-        repeat(&text, cases[i].piece, TIMES);
+        repeat(&text, cases[i].repeated, TIMES);
         repeat(&text, "\n", 1);
         wh_query *query = parse(cases[i].query, 0);
         const clock_t start = clock();
@@ -334,10 +334,10 @@ START_TEST(a_query_asks_for_no_more_than_it_needs)
                  {"a NOT b", "a", 0, WH_CLUE_ATOM, 0, false}};
     for (size_t i = 0; i < WH_COUNT(cases); i++) {
         wh_query *query = parse(cases[i].query, 0);
-        const wh_clue *filter = query->clue;
-        ck_assert_int_eq(filter->kind, cases[i].kind);
-        ck_assert_uint_eq(filter->key_len, strlen(cases[i].key));
-        if (filter->key_len) ck_assert_mem_eq(filter->key, cases[i].key, filter->key_len);
+        const wh_clue *clue = query->clue;
+        ck_assert_int_eq(clue->kind, cases[i].kind);
+        ck_assert_uint_eq(clue->key_len, strlen(cases[i].key));
+        if (clue->key_len) ck_assert_mem_eq(clue->key, cases[i].key, clue->key_len);
         ck_assert_uint_eq(query->reach, cases[i].reach);
         ck_assert_uint_eq(query->rings, cases[i].rings);
         ck_assert_int_eq(query->matches_single_atoms, cases[i].single_atoms);

@@ -1,4 +1,4 @@
-/* Random queries on random texts: the matcher against the naive search, and the filter, reach and
+/* Random queries on random texts: the matcher against the naive search, and the clue, reach and
  * rings against the matcher. */
 #include "base/bytes.h"
 #include "support/text_search.h"
@@ -29,24 +29,24 @@ static void require_expected(const trial *test, const char *how)
     }
 }
 
-static bool key_holds(const wh_buffer *key, const wh_clue *filter)
+static bool key_holds(const wh_buffer *key, const wh_clue *clue)
 {
-    return memmem(key->bytes, key->len, filter->key, filter->key_len) != NULL;
+    return memmem(key->bytes, key->len, clue->key, clue->key_len) != NULL;
 }
 
-static bool is_wanted(trial *test, const wh_clue *filter, wh_range part)
+static bool is_wanted(trial *test, const wh_clue *clue, wh_range part)
 {
     const uint8_t *bytes = test->text.bytes + part.start;
     wh_buffer *key = &test->key;
     key->len = 0;
     ASSERT_OK(wh_fold(bytes, part.end - part.start, WH_FOLD_KEY, key));
-    if (filter->kind == WH_CLUE_ATOM)
-        return wh_compare_bytes(key->bytes, key->len, filter->key, filter->key_len) == 0;
-    bool accepted = key_holds(key, filter);
-    if (accepted && filter->kind == WH_CLUE_ATOM_TEST)
-        ASSERT_OK(filter->accepts(filter, test->matcher,
-                                  (wh_text){(const char *)bytes, part.end - part.start},
-                                  (wh_text){(const char *)key->bytes, key->len}, &accepted));
+    if (clue->kind == WH_CLUE_ATOM)
+        return wh_compare_bytes(key->bytes, key->len, clue->key, clue->key_len) == 0;
+    bool accepted = key_holds(key, clue);
+    if (accepted && clue->kind == WH_CLUE_ATOM_TEST)
+        ASSERT_OK(clue->accepts(clue, test->matcher,
+                                (wh_text){(const char *)bytes, part.end - part.start},
+                                (wh_text){(const char *)key->bytes, key->len}, &accepted));
     return accepted;
 }
 
@@ -58,25 +58,24 @@ static void add_anchor(trial *test, wh_range part)
     ASSERT_OK(WH_PUSH(test->anchors, part));
 }
 
-static void add_anchors(trial *test, const wh_clue *filter)
+static void add_anchors(trial *test, const wh_clue *clue)
 {
     const wh_buffer *text = &test->text;
     wh_range part = {0, 0};
-    if (filter->kind == WH_CLUE_ANYTHING) {
+    if (clue->kind == WH_CLUE_ANYTHING) {
         ASSERT_OK(WH_PUSH(test->anchors, (wh_range){0, text->len}));
-    } else if (filter->kind == WH_CLUE_ALL) {
-        add_anchors(test,
-                    filter->children[random_below(&test->random, (uint32_t)filter->child_count)]);
-    } else if (filter->kind == WH_CLUE_ANY) {
-        for (size_t i = 0; i < filter->child_count; i++) add_anchors(test, filter->children[i]);
-    } else if (filter->kind == WH_CLUE_CHARACTER) {
+    } else if (clue->kind == WH_CLUE_ALL) {
+        add_anchors(test, clue->children[random_below(&test->random, (uint32_t)clue->child_count)]);
+    } else if (clue->kind == WH_CLUE_ANY) {
+        for (size_t i = 0; i < clue->child_count; i++) add_anchors(test, clue->children[i]);
+    } else if (clue->kind == WH_CLUE_CHARACTER) {
         for (; part.end < text->len; part.start = part.end) {
             wh_next_char(text->bytes, text->len, &part.end);
-            if (is_wanted(test, filter, part)) add_anchor(test, part);
+            if (is_wanted(test, clue, part)) add_anchor(test, part);
         }
     } else {
         while (wh_next_atom(text->bytes, text->len, part.end, &part))
-            if (is_wanted(test, filter, part)) add_anchor(test, part);
+            if (is_wanted(test, clue, part)) add_anchor(test, part);
     }
 }
 
@@ -116,7 +115,7 @@ static void require_hit_within_bounds(const trial *test, wh_range hit)
     REQUIRE(runs <= query->reach + 1, "<%s> goes past its reach", typed);
     REQUIRE(query->rings > 0 || !memchr(test->text.bytes + hit.start, '\n', hit.end - hit.start),
             "<%s> leaves its line", typed);
-    /* A side of NEAR that any word may match is left out of the filter, and so of its bound. */
+    /* A side of NEAR that any word may match is left out of the clue, and so of its bound. */
     const bool may_be_partial = strstr(typed, "NEAR") && strpbrk(typed, "*~");
     if (query->term_count == 1 && query->clue->within_atoms > 0 && !may_be_partial)
         REQUIRE(atoms <= query->clue->within_atoms, "<%s> has too many atoms", typed);
@@ -132,7 +131,7 @@ static void check_at_anchors(trial *test)
         choose_anchors(test);
         ASSERT_OK(
             search_at_anchors(test->query, &test->text, &test->anchors, batches[i], &test->found));
-        require_expected(test, "at the filter's anchors");
+        require_expected(test, "at the clue's anchors");
     }
     test->query->methods->matcher_free(test->matcher);
 }
@@ -176,7 +175,7 @@ START_TEST(every_way_of_matching_agrees_with_the_naive_search)
 }
 END_TEST
 
-/* Whatever is typed, it is refused with a caret or it runs, and its filter loses no hit. */
+/* Whatever is typed, it is refused with a caret or it runs, and its clue loses no hit. */
 START_TEST(any_jumble_of_syntax_is_refused_or_understood)
 {
     static const char *const scraps[] = {"(",      "(",    ")",      ")",  "\"",   "/",     "*",

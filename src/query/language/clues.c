@@ -5,13 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A phrase is anchored on one of its parts, and each costs a look-up, so only so many are offered.
- */
-#define MAX_PARTS 32
+/* A sequence is anchored on one of its clues. Each costs a look-up, so only so many are offered. */
+#define MAX_CLUES 32
 
 typedef struct clue_builder {
     wh_language *query;
-    WH_ARRAY(const wh_clue *) stack; /* the children of each filter that is being built */
+    WH_ARRAY(const wh_clue *) stack; /* the children of each clue that is being built */
     wh_buffer composed, key;
 } clue_builder;
 
@@ -23,7 +22,7 @@ static wh_status push(clue_builder *state, wh_clue clue)
     return kept ? WH_PUSH(state->stack, kept) : WH_ERR_NOMEM;
 }
 
-/* Replaces the filters from `base` up with an ALL or ANY of them, or with something simpler. */
+/* Replaces the clues from `base` up with an ALL or ANY of them, or with something simpler. */
 static wh_status join(clue_builder *state, wh_clue_kind kind, size_t base, size_t within_atoms)
 {
     size_t count = 0;
@@ -74,12 +73,12 @@ static wh_status push_atom(clue_builder *state)
     return join(state, WH_CLUE_ANY, base, 0);
 }
 
-/* Pushes a filter for each atom of a literal, or for each character that is in none. */
-static wh_status push_literal(clue_builder *state, const wh_piece *piece, wh_clue_kind kind,
+/* Pushes a clue for each atom of a literal, or for each character that is in none. */
+static wh_status push_literal(clue_builder *state, const wh_element *element, wh_clue_kind kind,
                               size_t most)
 {
     state->composed.len = 0;
-    WH_TRY(wh_compose(piece->text, piece->len, &state->composed));
+    WH_TRY(wh_compose(element->text, element->len, &state->composed));
     const uint8_t *text = state->composed.bytes;
     const size_t len = state->composed.len;
     for (size_t at = 0, end; at < len && state->stack.count < most; at = end) {
@@ -99,21 +98,21 @@ static wh_status push_literal(clue_builder *state, const wh_piece *piece, wh_clu
 static wh_status passes_pattern(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
                                 bool *accepted)
 {
-    const wh_piece *piece = clue->test;
+    const wh_element *element = clue->test;
     wh_pattern_scratch *scratch = &((wh_language_matcher *)matcher)->pattern;
     const uint8_t *word = (const uint8_t *)atom.bytes;
     size_t len = atom.len;
     if (!wh_is_ascii(word, len)) {
         scratch->word.len = 0;
         WH_TRY(wh_buffer_reserve(&scratch->word, 0));
-        WH_TRY(wh_pattern_add_text(scratch, word, len, piece->fold));
+        WH_TRY(wh_pattern_add_text(scratch, word, len, element->fold));
         word = scratch->word.bytes;
         len = scratch->word.len;
-    } else if (piece->fold & WH_FOLD_CASE) {
+    } else if (element->fold & WH_FOLD_CASE) {
         word = (const uint8_t *)key.bytes;
     }
-    uint32_t edits = piece->edits;
-    return wh_pattern_test(piece, scratch, word, len, &edits, accepted);
+    uint32_t edits = element->edits;
+    return wh_pattern_test(element, scratch, word, len, &edits, accepted);
 }
 
 static wh_status holds_key(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
@@ -126,93 +125,97 @@ static wh_status holds_key(const wh_clue *clue, wh_matcher *matcher, wh_text ato
 }
 
 /* The letters that a regex starts with, if every match must start with them too. */
-static wh_range regex_prefix(const wh_piece *piece)
+static wh_range regex_prefix(const wh_element *element)
 {
     wh_range prefix = {0, 0};
-    if (memchr(piece->text, '|', piece->len)) return prefix;
+    if (memchr(element->text, '|', element->len)) return prefix;
     size_t ahead = 0;
-    while (ahead < piece->len && wh_take_class(piece->text, piece->len, &ahead) != WH_CHAR_OTHER) {
+    while (ahead < element->len &&
+           wh_take_class(element->text, element->len, &ahead) != WH_CHAR_OTHER) {
         /* A quantifier could follow, even behind \E or a comment. */
-        const bool may_be_optional = ahead < piece->len &&
-                                     wh_class_at(piece->text, piece->len, ahead) == WH_CHAR_OTHER &&
-                                     piece->text[ahead] != '.' && piece->text[ahead] != '[';
+        const bool may_be_optional =
+            ahead < element->len &&
+            wh_class_at(element->text, element->len, ahead) == WH_CHAR_OTHER &&
+            element->text[ahead] != '.' && element->text[ahead] != '[';
         if (may_be_optional) break;
         prefix.end = ahead;
     }
     return prefix;
 }
 
-static wh_range longest_between_stars(const wh_piece *piece)
+static wh_range longest_between_stars(const wh_element *element)
 {
     wh_range longest = {0, 0};
-    for (size_t start = 0, at = 0; at <= piece->len; at++) {
-        if (at < piece->len && piece->text[at] != '*') continue;
+    for (size_t start = 0, at = 0; at <= element->len; at++) {
+        if (at < element->len && element->text[at] != '*') continue;
         if (at - start > longest.end - longest.start) longest = (wh_range){start, at};
         start = at + 1;
     }
     return longest;
 }
 
-/* Pushes a filter for each of the first unspaced characters in part of a pattern. */
-static wh_status push_unspaced(clue_builder *state, const wh_piece *piece, wh_range part,
+/* Pushes a clue for each of the first unspaced characters in a stretch of a pattern. */
+static wh_status push_unspaced(clue_builder *state, const wh_element *element, wh_range stretch,
                                size_t most)
 {
     const wh_clue clue = {.kind = WH_CLUE_ATOM_TEST, .accepts = holds_key};
-    for (size_t at = part.start; at < part.end && state->stack.count < most;) {
+    for (size_t at = stretch.start; at < stretch.end && state->stack.count < most;) {
         const size_t start = at;
-        if (wh_take_class(piece->text, part.end, &at) != WH_CHAR_UNSPACED) continue;
-        WH_TRY(make_key(state, piece->text + start, at - start));
+        if (wh_take_class(element->text, stretch.end, &at) != WH_CHAR_UNSPACED) continue;
+        WH_TRY(make_key(state, element->text + start, at - start));
         if (state->key.len > 0) WH_TRY(push_keyed(state, clue, state->key.len));
     }
     return WH_OK;
 }
 
 /* Of one more character than there are edits, at least one is left as it was. */
-static wh_status push_unspaced_fuzzy(clue_builder *state, const wh_piece *piece)
+static wh_status push_unspaced_fuzzy(clue_builder *state, const wh_element *element)
 {
-    const size_t base = state->stack.count, enough = base + piece->edits + 1;
-    WH_TRY(push_unspaced(state, piece, (wh_range){0, piece->len}, enough));
+    const size_t base = state->stack.count, enough = base + element->edits + 1;
+    WH_TRY(push_unspaced(state, element, (wh_range){0, element->len}, enough));
     if (state->stack.count == enough) return join(state, WH_CLUE_ANY, base, 0);
     state->stack.count = base;
     return WH_OK;
 }
 
-static wh_status push_pattern(clue_builder *state, const wh_piece *piece, size_t most)
+static wh_status push_pattern(clue_builder *state, const wh_element *element, size_t most)
 {
     wh_range required = {0, 0};
-    if (piece->kind == WH_PIECE_REGEX) required = regex_prefix(piece);
-    if (piece->kind == WH_PIECE_WILDCARD) {
-        if (piece->len == 1) return WH_OK; /* any word will do */
-        required = piece->spans_atoms ? (wh_range){0, piece->len} : longest_between_stars(piece);
+    if (element->kind == WH_ELEMENT_REGEX) required = regex_prefix(element);
+    if (element->kind == WH_ELEMENT_WILDCARD) {
+        if (element->len == 1) return WH_OK; /* any word will do */
+        required =
+            element->spans_atoms ? (wh_range){0, element->len} : longest_between_stars(element);
     }
-    if (piece->spans_atoms)
-        return piece->kind == WH_PIECE_FUZZY ? push_unspaced_fuzzy(state, piece)
-                                             : push_unspaced(state, piece, required, most);
-    const wh_clue test = {.kind = WH_CLUE_ATOM_TEST, .accepts = passes_pattern, .test = piece};
-    WH_TRY(make_key(state, piece->text + required.start, required.end - required.start));
+    if (element->spans_atoms)
+        return element->kind == WH_ELEMENT_FUZZY ? push_unspaced_fuzzy(state, element)
+                                                 : push_unspaced(state, element, required, most);
+    const wh_clue test = {.kind = WH_CLUE_ATOM_TEST, .accepts = passes_pattern, .test = element};
+    WH_TRY(make_key(state, element->text + required.start, required.end - required.start));
     return push_keyed(state, test, state->key.len);
 }
 
 /* ---- The tree ---- */
 
-static wh_status push_phrase(clue_builder *state, const wh_node *phrase)
+static wh_status push_sequence(clue_builder *state, const wh_node *sequence)
 {
-    const size_t base = state->stack.count, most = base + MAX_PARTS;
-    for (size_t i = 0; i < phrase->piece_count && state->stack.count < most; i++) {
-        const wh_piece *piece = phrase->pieces[i];
-        WH_TRY(piece->kind == WH_PIECE_LITERAL ? push_literal(state, piece, WH_CLUE_ATOM, most)
-                                               : push_pattern(state, piece, most));
+    const size_t base = state->stack.count, most = base + MAX_CLUES;
+    for (size_t i = 0; i < sequence->element_count && state->stack.count < most; i++) {
+        const wh_element *element = sequence->elements[i];
+        WH_TRY(element->kind == WH_ELEMENT_LITERAL
+                   ? push_literal(state, element, WH_CLUE_ATOM, most)
+                   : push_pattern(state, element, most));
     }
     if (state->stack.count == base)
-        for (size_t i = 0; i < phrase->piece_count; i++)
-            if (phrase->pieces[i]->kind == WH_PIECE_LITERAL)
-                WH_TRY(push_literal(state, phrase->pieces[i], WH_CLUE_CHARACTER, most));
-    return join(state, WH_CLUE_ALL, base, phrase->atoms);
+        for (size_t i = 0; i < sequence->element_count; i++)
+            if (sequence->elements[i]->kind == WH_ELEMENT_LITERAL)
+                WH_TRY(push_literal(state, sequence->elements[i], WH_CLUE_CHARACTER, most));
+    return join(state, WH_CLUE_ALL, base, sequence->atoms);
 }
 
 static wh_status push_node(clue_builder *state, const wh_node *node)
 {
-    if (node->kind == WH_NODE_PHRASE) return push_phrase(state, node);
+    if (node->kind == WH_NODE_SEQUENCE) return push_sequence(state, node);
     const bool by_document = state->query->base.by_document;
     const size_t base = state->stack.count;
     for (size_t i = 0; i < node->child_count; i++)

@@ -1,8 +1,9 @@
 /* A compiled query of the search language, and the steps that build one:
  *
- *     lexer -> lexemes -> parser -> a tree whose leaves are phrases of pieces -> filter
+ *     lexer -> lexemes -> parser -> a tree whose leaves are sequences of elements -> clues
  *
- * matcher.h has the steps that run one. docs/searching.md gives the rules. */
+ * compile.c takes them in turn. matcher.h has the steps that run one. docs/searching.md gives the
+ * rules. */
 #ifndef WH_QUERY_LANGUAGE_LANGUAGE_H
 #define WH_QUERY_LANGUAGE_LANGUAGE_H
 
@@ -15,17 +16,17 @@
 #define WH_MAX_PATTERN_ATOMS 256
 #define WH_NO_LIST UINT32_MAX
 
-typedef enum wh_piece_kind {
-    WH_PIECE_LITERAL,
-    WH_PIECE_WILDCARD,
-    WH_PIECE_FUZZY,
-    WH_PIECE_REGEX
-} wh_piece_kind;
+typedef enum wh_element_kind {
+    WH_ELEMENT_LITERAL,
+    WH_ELEMENT_WILDCARD,
+    WH_ELEMENT_FUZZY,
+    WH_ELEMENT_REGEX
+} wh_element_kind;
 
-/* A word of the query is one piece, unless it mixes a pattern with punctuation: `AB-2*` is the
- * literal `AB-` and the wildcard `2*`. Every piece starts and ends on a boundary of the text. */
-typedef struct wh_piece {
-    wh_piece_kind kind;
+/* A word of the query is one element, unless it mixes a pattern with punctuation: `AB-2*` is the
+ * literal `AB-` and the wildcard `2*`. Every element starts and ends on a boundary of the text. */
+typedef struct wh_element {
+    wh_element_kind kind;
     uint32_t id;
     uint32_t fold; /* WH_FOLD_ flags */
     /* Folded. A literal is decomposed, as wh_fold() leaves it; a pattern is composed. */
@@ -33,7 +34,7 @@ typedef struct wh_piece {
     size_t len;
     size_t runs, atoms; /* the most that it can match; SIZE_MAX atoms if there is no bound */
 
-    bool starts_word;    /* a space comes before it, unless it is first in its phrase */
+    bool starts_word;    /* a space comes before it, unless it is first in its sequence */
     bool opens_outside;  /* it can match text that starts with no word character */
     bool closes_outside; /* or ends with none */
     bool is_punctuation; /* a whole word of the query, with no word character */
@@ -42,15 +43,15 @@ typedef struct wh_piece {
     bool spans_atoms;    /* a pattern with unspaced characters */
 
     size_t prefix_len, suffix_len; /* of a wildcard: before its first star, after its last */
-    size_t chars;                  /* of a fuzzy piece */
-    uint32_t edits;                /* shared by the fuzzy pieces of one word */
+    size_t chars;                  /* of a fuzzy element */
+    uint32_t edits;                /* shared by the fuzzy elements of one word */
     wh_regex *regex;
-} wh_piece;
+} wh_element;
 
-typedef WH_ARRAY(const wh_piece *) wh_piece_list;
+typedef WH_ARRAY(const wh_element *) wh_element_list;
 
 typedef enum wh_node_kind {
-    WH_NODE_PHRASE,
+    WH_NODE_SEQUENCE,
     WH_NODE_NEAR,
     WH_NODE_OR,
     WH_NODE_AND
@@ -67,8 +68,8 @@ struct wh_node {
 
     wh_node **children; /* NEAR has two */
     size_t child_count;
-    const wh_piece **pieces;
-    size_t piece_count;
+    const wh_element **elements;
+    size_t element_count;
     size_t distance; /* of NEAR */
 
     uint32_t first_term, end_term; /* those here and below */
@@ -76,7 +77,7 @@ struct wh_node {
     uint32_t sides;     /* of NEAR: the list of its left side, before that of its right */
     size_t runs, atoms; /* the most that a match can touch; SIZE_MAX if there is no bound */
 
-    uint64_t lead; /* of a phrase: a hash of the first thing that it needs of the text */
+    uint64_t lead; /* of a sequence: a hash of the first thing that it needs of the text */
     const wh_node *next_in_bucket;
 };
 
@@ -84,20 +85,21 @@ typedef struct wh_language {
     wh_query base;
     uint32_t fold; /* WH_FOLD_ flags */
     wh_node *root;
-    wh_node_list phrases;
+    wh_node_list sequences;
     wh_node_list nears; /* inner ones first */
 
     bool may_start[256];     /* whether a match can begin with this byte */
-    wh_node_list everywhere; /* phrases to try at each such place */
-    wh_node **leads;         /* the other phrases, in buckets by lead; or NULL */
+    wh_node_list everywhere; /* sequences to try at each such place */
+    wh_node **leads;         /* the other sequences, in buckets by lead; or NULL */
     size_t lead_mask;
 
-    WH_ARRAY(wh_piece *) pieces; /* by id */
-    WH_ARRAY(void *) blocks;     /* all else that it owns */
+    WH_ARRAY(wh_element *) elements; /* by id */
+    WH_ARRAY(void *) blocks;         /* all else that it owns */
 } wh_language;
 
 /* Zeroed memory, or a copy of `source`, that lives as long as the query. NULL if there is none. */
 void *wh_language_keep(wh_language *query, const void *source, size_t size);
+void wh_language_free(wh_query *handle);
 
 /* ---- lexer.c ---- */
 
@@ -138,22 +140,22 @@ void wh_set_query_error(wh_query_text source, size_t at, const char *cause);
 
 /* ---- word.c ---- */
 
-/* Appends the pieces of a WORD, QUOTED or REGEX. */
+/* Appends the elements of a WORD, QUOTED or REGEX. */
 wh_status wh_compile_word(wh_language *query, wh_query_text source, wh_lexeme word,
-                          wh_piece_list *out);
+                          wh_element_list *out);
 
 /* ---- parser.c ---- */
 
 /* Sets the query's root. */
 wh_status wh_parse(wh_language *query, wh_query_text source, const wh_lexeme *lexemes);
 
-/* ---- filter.c ---- */
+/* ---- clues.c ---- */
 
 wh_status wh_build_clues(wh_language *query);
 
 /* ---- finder.c ---- */
 
 /* Sets may_start, everywhere and leads. */
-wh_status wh_index_phrases(wh_language *query);
+wh_status wh_index_sequences(wh_language *query);
 
 #endif

@@ -20,7 +20,7 @@ typedef struct lexer {
     WH_ARRAY(open_parenthesis) open;
     size_t depth;       /* those of `open` that start a word */
     size_t stray_close; /* the first ) that has no ( and is not part of a face like :) */
-    bool quotes_ended;  /* no later quote can close a phrase */
+    bool quotes_ended;  /* no later quote can close a sequence */
 } lexer;
 
 /* ---- Messages ---- */
@@ -133,7 +133,7 @@ static size_t find_closing_slash(wh_query_text source, size_t open)
     return NOWHERE;
 }
 
-/* If a quoted phrase or a regex opens at `*at`, marks it and moves to its last byte. */
+/* If a quoted sequence or a regex opens at `*at`, marks it and moves to its last byte. */
 static wh_status mark_enclosed(lexer *state, size_t *at)
 {
     const wh_query_text source = state->source;

@@ -20,7 +20,7 @@ wh_status wh_language_matcher_new(const wh_query *query, wh_matcher **out)
     wh_language_matcher *matcher = calloc(1, sizeof *matcher);
     if (!matcher) return wh_fail_nomem();
     matcher->query = language;
-    matcher->barren = calloc(language->pieces.count, sizeof *matcher->barren);
+    matcher->barren = calloc(language->elements.count, sizeof *matcher->barren);
     matcher->lists = calloc(count_lists(language), sizeof *matcher->lists);
     matcher->has_term = calloc(query->term_count, sizeof *matcher->has_term);
     if (!matcher->barren || !matcher->lists || !matcher->has_term) {
@@ -98,7 +98,7 @@ static size_t last_place(const wh_language_matcher *matcher, wh_range anchor)
     return anchor.end - (anchor.end > anchor.start && matcher->text[anchor.end - 1] == '\n');
 }
 
-/* A region holds the start of every phrase that bears on the matches at its anchors. */
+/* A region holds the start of every sequence that bears on the matches at its anchors. */
 static size_t region_start(const wh_language_matcher *matcher, size_t floor, wh_range anchor)
 {
     const wh_language *query = matcher->query;
@@ -138,7 +138,7 @@ static wh_status match_region(wh_language_matcher *matcher, wh_range region, wh_
 {
     const wh_language *query = matcher->query;
     const size_t first = out->count;
-    WH_TRY(wh_find_phrases(matcher, region, out));
+    WH_TRY(wh_find_sequences(matcher, region, out));
     if (query->nears.count > 0) WH_TRY(wh_pair_operands(matcher, out));
     put_in_order(out, first);
     if (query->base.by_line) {

@@ -1,13 +1,13 @@
 /* The steps that run a query of the search language:
  *
- *     anchors -> regions -> places where a phrase may start -> phrases -> NEAR -> AND and NOT
- *     matcher.c             finder.c                           phrase.c   near.c  logic.c */
+ *     anchors -> regions -> places where a sequence may start -> sequences -> NEAR -> AND and NOT
+ *     matcher.c             finder.c                           sequence.c   near.c  logic.c */
 #ifndef WH_QUERY_LANGUAGE_MATCHER_H
 #define WH_QUERY_LANGUAGE_MATCHER_H
 
 #include "query/language/pattern.h"
 
-/* How far a phrase has got. */
+/* How far a sequence has got. */
 typedef struct wh_place {
     size_t at;
     uint32_t edits; /* spent on the current word */
@@ -15,7 +15,7 @@ typedef struct wh_place {
 
 typedef WH_ARRAY(wh_place) wh_place_list;
 
-/* A stretch with no word character, in which a piece is known to start nowhere. */
+/* A stretch with no word character, in which an element is known to start nowhere. */
 typedef struct wh_barren {
     uint64_t call;
     wh_range stretch;
@@ -39,7 +39,7 @@ typedef struct wh_language_matcher {
     wh_pattern_scratch pattern;
     wh_buffer folded;
     wh_place_list places, next_places;
-    wh_barren *barren; /* for each piece */
+    wh_barren *barren; /* for each element */
 
     wh_operand_list *lists; /* two for each NEAR, and one for the pairs of a whole group */
     size_t counted_to, atoms_counted;
@@ -58,18 +58,19 @@ wh_status wh_language_match(wh_matcher *handle, const uint8_t *text, size_t len,
 
 /* ---- finder.c ---- */
 
-/* Finds the phrases that start in `region`. Terms go to `out`, operands of NEAR to their lists. */
-wh_status wh_find_phrases(wh_language_matcher *matcher, wh_range region, wh_match_list *out);
+/* Finds the sequences that start in `region`. Terms go to `out`, operands of NEAR to their lists.
+ */
+wh_status wh_find_sequences(wh_language_matcher *matcher, wh_range region, wh_match_list *out);
 
-/* ---- phrase.c ---- */
+/* ---- sequence.c ---- */
 
-/* Fills `places` with the ends of the phrase's matches from the boundary `start`, in order. */
-wh_status wh_match_phrase(wh_language_matcher *matcher, const wh_node *phrase, size_t start);
+/* Fills `places` with the ends of the sequence's matches from the boundary `start`, in order. */
+wh_status wh_match_sequence(wh_language_matcher *matcher, const wh_node *sequence, size_t start);
 
 /* ---- near.c ---- */
 
-/* Adds the matches in `places` to the list of the phrase. Their starts must come in order. */
-wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *phrase, size_t start);
+/* Adds the matches in `places` to the list of the sequence. Their starts must come in order. */
+wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *sequence, size_t start);
 
 /* Appends the matches of the NEAR groups that are terms. */
 wh_status wh_pair_operands(wh_language_matcher *matcher, wh_match_list *out);

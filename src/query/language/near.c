@@ -8,7 +8,7 @@
 #define MAX_INNER_PAIRS 1000000
 #define MAX_PAIRS_AN_OPERAND 8
 
-wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *phrase, size_t start)
+wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *sequence, size_t start)
 {
     matcher->atoms_counted += wh_count_atoms(matcher->text, matcher->counted_to, start);
     matcher->counted_to = start;
@@ -17,7 +17,7 @@ wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *phrase, s
         const size_t end = matcher->places.items[i].at;
         operand.atoms_to_end += wh_count_atoms(matcher->text, operand.end, end);
         operand.end = end;
-        WH_TRY(WH_PUSH(matcher->lists[phrase->list], operand));
+        WH_TRY(WH_PUSH(matcher->lists[sequence->list], operand));
     }
     return WH_OK;
 }

@@ -2,8 +2,8 @@
  *
  *     either = all { OR all }
  *     all    = near { (AND | NOT | AND NOT) near }
- *     near   = phrase { NEAR/n phrase }
- *     phrase = (word | "(" either ")") { word | "(" either ")" }
+ *     near   = sequence { NEAR/n sequence }
+ *     sequence = (word | "(" either ")") { word | "(" either ")" }
  *
  * Chains are loops, so only parentheses recurse. */
 #include "query/language/language.h"
@@ -12,9 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Groups side by side multiply: (a OR b) (c OR d) is four phrases. */
-#define MAX_SPELT_PHRASES 100000
-#define MAX_SPELT_PIECES 2000000
+/* Groups side by side multiply: (a OR b) (c OR d) is four sequences. */
+#define MAX_SPELT_SEQUENCES 100000
+#define MAX_SPELT_ELEMENTS 2000000
 #define MAX_DISTANCE 1000000000
 
 typedef struct parser {
@@ -22,8 +22,8 @@ typedef struct parser {
     wh_query_text source;
     const wh_lexeme *first, *next;
     wh_node_list stack; /* the operands of each chain that is being read */
-    wh_piece_list pieces;
-    size_t spelt_phrases, spelt_pieces;
+    wh_element_list elements;
+    size_t spelt_sequences, spelt_elements;
 } parser;
 
 static wh_status parse_either(parser *state, wh_node **out);
@@ -79,73 +79,76 @@ static wh_status join_operands(parser *state, wh_node_kind kind, size_t base, wh
     return *out ? WH_OK : WH_ERR_NOMEM;
 }
 
-/* Pushes a phrase of the pieces that have been gathered. */
-static wh_status push_phrase(parser *state)
+/* Pushes a sequence of the elements that have been gathered. */
+static wh_status push_sequence(parser *state)
 {
-    wh_node node = {.kind = WH_NODE_PHRASE, .piece_count = state->pieces.count};
-    state->pieces.count = 0;
-    node.pieces =
-        wh_language_keep(state->query, state->pieces.items, node.piece_count * sizeof *node.pieces);
-    wh_node *kept = node.pieces ? wh_language_keep(state->query, &node, sizeof node) : NULL;
+    wh_node node = {.kind = WH_NODE_SEQUENCE, .element_count = state->elements.count};
+    state->elements.count = 0;
+    node.elements = wh_language_keep(state->query, state->elements.items,
+                                     node.element_count * sizeof *node.elements);
+    wh_node *kept = node.elements ? wh_language_keep(state->query, &node, sizeof node) : NULL;
     return kept ? WH_PUSH(state->stack, kept) : WH_ERR_NOMEM;
 }
 
-/* ---- Phrases ---- */
+/* ---- Sequences ---- */
 
-static size_t count_choices(const wh_node *part)
+static size_t count_choices(const wh_node *member)
 {
-    return part->kind == WH_NODE_OR ? part->child_count : 1;
+    return member->kind == WH_NODE_OR ? member->child_count : 1;
 }
 
-/* Pushes the phrase in which the parts make the choices that `choice` has as its digits. */
-static wh_status spell_phrase(parser *state, wh_range parts, size_t choice)
+/* Pushes the sequence in which the members make the choices that `choice` has as its digits. */
+static wh_status spell_sequence(parser *state, wh_range members, size_t choice)
 {
-    for (size_t i = parts.start; i < parts.end; i++) {
-        const wh_node *part = state->stack.items[i];
-        const size_t choices = count_choices(part);
-        if (part->kind == WH_NODE_OR) part = part->children[choice % choices];
+    for (size_t i = members.start; i < members.end; i++) {
+        const wh_node *member = state->stack.items[i];
+        const size_t choices = count_choices(member);
+        if (member->kind == WH_NODE_OR) member = member->children[choice % choices];
         choice /= choices;
-        for (size_t piece = 0; piece < part->piece_count; piece++)
-            WH_TRY(WH_PUSH(state->pieces, part->pieces[piece]));
+        for (size_t element = 0; element < member->element_count; element++)
+            WH_TRY(WH_PUSH(state->elements, member->elements[element]));
     }
-    state->spelt_pieces += state->pieces.count;
-    return push_phrase(state);
+    state->spelt_elements += state->elements.count;
+    return push_sequence(state);
 }
 
-/* Turns the parts on the stack from `base` up into the OR of every phrase that they can spell. */
-static wh_status spell_phrases(parser *state, const wh_lexeme *place, size_t base, wh_node **out)
+/* Turns the members on the stack from `base` up into the OR of every sequence that they can spell.
+ */
+static wh_status spell_sequences(parser *state, const wh_lexeme *place, size_t base, wh_node **out)
 {
-    const wh_range parts = {base, state->stack.count};
-    uint64_t phrases = 1;
-    for (size_t i = parts.start; i < parts.end; i++) {
-        const wh_node *part = state->stack.items[i];
-        if (part->has_and || part->near_depth > 0)
+    const wh_range members = {base, state->stack.count};
+    uint64_t sequences = 1;
+    for (size_t i = members.start; i < members.end; i++) {
+        const wh_node *member = state->stack.items[i];
+        if (member->has_and || member->near_depth > 0)
             return wh_fail_in_query(WH_ERR_QUERY, state->source, place->start,
                                     "a group with AND, NOT or NEAR cannot be part of a phrase; "
                                     "put an operator between it and the terms beside it");
-        phrases = WH_MIN(phrases * count_choices(part), MAX_SPELT_PHRASES + 1);
+        sequences = WH_MIN(sequences * count_choices(member), MAX_SPELT_SEQUENCES + 1);
     }
-    state->spelt_phrases += (size_t)phrases;
-    for (size_t choice = 0; choice < phrases; choice++) {
-        if (state->spelt_phrases > MAX_SPELT_PHRASES || state->spelt_pieces > MAX_SPELT_PIECES)
+    state->spelt_sequences += (size_t)sequences;
+    for (size_t choice = 0; choice < sequences; choice++) {
+        if (state->spelt_sequences > MAX_SPELT_SEQUENCES ||
+            state->spelt_elements > MAX_SPELT_ELEMENTS)
             return wh_fail_in_query(WH_ERR_LIMIT, state->source, place->start,
                                     "the groups in this phrase spell too many phrases; use fewer");
-        WH_TRY(spell_phrase(state, parts, choice));
+        WH_TRY(spell_sequence(state, members, choice));
     }
-    WH_TRY(join_operands(state, WH_NODE_OR, parts.end, out));
+    WH_TRY(join_operands(state, WH_NODE_OR, members.end, out));
     state->stack.count = base;
     return WH_OK;
 }
 
-static wh_status parse_phrase(parser *state, wh_node **out)
+static wh_status parse_sequence(parser *state, wh_node **out)
 {
     const wh_lexeme *start = state->next;
     const size_t base = state->stack.count;
     while (is_word(state->next) || state->next->kind == WH_LEXEME_OPEN) {
         if (is_word(state->next)) {
             for (; is_word(state->next); state->next++)
-                WH_TRY(wh_compile_word(state->query, state->source, *state->next, &state->pieces));
-            WH_TRY(push_phrase(state));
+                WH_TRY(
+                    wh_compile_word(state->query, state->source, *state->next, &state->elements));
+            WH_TRY(push_sequence(state));
         } else {
             wh_node *group;
             state->next++;
@@ -158,7 +161,7 @@ static wh_status parse_phrase(parser *state, wh_node **out)
         report_missing_term(state);
         return WH_ERR_QUERY;
     }
-    if (state->stack.count > base + 1) return spell_phrases(state, start, base, out);
+    if (state->stack.count > base + 1) return spell_sequences(state, start, base, out);
     *out = state->stack.items[--state->stack.count];
     return WH_OK;
 }
@@ -181,13 +184,13 @@ static wh_status read_distance(const parser *state, const wh_lexeme *near, size_
 
 static wh_status parse_near(parser *state, wh_node **out)
 {
-    WH_TRY(parse_phrase(state, out));
+    WH_TRY(parse_sequence(state, out));
     while (state->next->kind == WH_LEXEME_NEAR) {
         const wh_lexeme *near = state->next++;
         size_t distance = 0;
         WH_TRY(read_distance(state, near, &distance));
         WH_TRY(WH_PUSH(state->stack, *out));
-        WH_TRY(parse_phrase(state, out));
+        WH_TRY(parse_sequence(state, out));
         WH_TRY(WH_PUSH(state->stack, *out));
         WH_TRY(join_operands(state, WH_NODE_NEAR, state->stack.count - 2, out));
         (*out)->distance = distance;
@@ -225,7 +228,7 @@ static wh_status parse_either(parser *state, wh_node **out)
     for (;; state->next++) {
         wh_node *operand;
         WH_TRY(parse_all(state, &operand));
-        /* An OR inside an OR is flattened, so that a phrase need look only one level down. */
+        /* An OR inside an OR is flattened, so that a sequence need look only one level down. */
         const bool is_or = operand->kind == WH_NODE_OR;
         for (size_t i = 0; i < count_choices(operand); i++)
             WH_TRY(WH_PUSH(state->stack, is_or ? operand->children[i] : operand));
@@ -238,6 +241,6 @@ wh_status wh_parse(wh_language *query, wh_query_text source, const wh_lexeme *le
     parser state = {.query = query, .source = source, .first = lexemes, .next = lexemes};
     const wh_status status = parse_either(&state, &query->root);
     free(state.stack.items);
-    free(state.pieces.items);
+    free(state.elements.items);
     return status;
 }

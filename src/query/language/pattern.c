@@ -43,23 +43,24 @@ wh_status wh_pattern_add_text(wh_pattern_scratch *scratch, const uint8_t *text, 
     return WH_OK;
 }
 
-/* Taking each inner part at its first place leaves the most for the rest, so nothing is retried. */
-static bool fits_wildcard(const wh_piece *piece, const uint8_t *word, size_t len)
+/* Taking the letters between two stars at their first place leaves the most for the rest, so
+ * nothing is retried. */
+static bool fits_wildcard(const wh_element *element, const uint8_t *word, size_t len)
 {
-    const size_t prefix = piece->prefix_len, suffix = piece->suffix_len;
-    const uint8_t *last_star = piece->text + piece->len - suffix - 1;
-    if (len < prefix + suffix || memcmp(word, piece->text, prefix) != 0 ||
+    const size_t prefix = element->prefix_len, suffix = element->suffix_len;
+    const uint8_t *last_star = element->text + element->len - suffix - 1;
+    if (len < prefix + suffix || memcmp(word, element->text, prefix) != 0 ||
         memcmp(word + len - suffix, last_star + 1, suffix) != 0)
         return false;
 
     const uint8_t *at = word + prefix, *end = word + len - suffix;
-    for (const uint8_t *part = piece->text + prefix + 1; part < last_star;) {
-        const uint8_t *star = memchr(part, '*', (size_t)(last_star - part) + 1);
-        const size_t part_len = (size_t)(star - part);
-        at = memmem(at, (size_t)(end - at), part, part_len);
+    for (const uint8_t *letters = element->text + prefix + 1; letters < last_star;) {
+        const uint8_t *star = memchr(letters, '*', (size_t)(last_star - letters) + 1);
+        const size_t letters_len = (size_t)(star - letters);
+        at = memmem(at, (size_t)(end - at), letters, letters_len);
         if (!at) return false;
-        at += part_len;
-        part = star + 1;
+        at += letters_len;
+        letters = star + 1;
     }
     return true;
 }
@@ -100,10 +101,10 @@ static bool is_within(tail a, tail b, uint32_t edits)
            is_within(a, b_rest, edits);
 }
 
-static bool spend_edits(const wh_piece *piece, const uint8_t *word, size_t len, uint32_t *edits)
+static bool spend_edits(const wh_element *element, const uint8_t *word, size_t len, uint32_t *edits)
 {
-    if (len + *edits < piece->chars) return false;
-    const tail wanted = {piece->text, piece->text + piece->len, piece->chars};
+    if (len + *edits < element->chars) return false;
+    const tail wanted = {element->text, element->text + element->len, element->chars};
     const tail found = {word, word + len, wh_count_chars(word, len)};
     if (!is_within(wanted, found, *edits)) return false;
     uint32_t spent = 0;
@@ -112,21 +113,21 @@ static bool spend_edits(const wh_piece *piece, const uint8_t *word, size_t len, 
     return true;
 }
 
-wh_status wh_pattern_test(const wh_piece *piece, wh_pattern_scratch *scratch, const uint8_t *word,
-                          size_t len, uint32_t *edits, bool *passed)
+wh_status wh_pattern_test(const wh_element *element, wh_pattern_scratch *scratch,
+                          const uint8_t *word, size_t len, uint32_t *edits, bool *passed)
 {
-    if (piece->kind == WH_PIECE_REGEX) {
+    if (element->kind == WH_ELEMENT_REGEX) {
         if (!scratch->regex) WH_TRY(wh_regex_scratch_new(&scratch->regex));
-        return wh_regex_find(piece->regex, scratch->regex, word, len, 0, passed, NULL);
+        return wh_regex_find(element->regex, scratch->regex, word, len, 0, passed, NULL);
     }
-    *passed = piece->kind == WH_PIECE_WILDCARD ? fits_wildcard(piece, word, len)
-                                               : spend_edits(piece, word, len, edits);
+    *passed = element->kind == WH_ELEMENT_WILDCARD ? fits_wildcard(element, word, len)
+                                                   : spend_edits(element, word, len, edits);
     return WH_OK;
 }
 
-bool wh_pattern_may_grow(const wh_piece *piece, const uint8_t *word, size_t len)
+bool wh_pattern_may_grow(const wh_element *element, const uint8_t *word, size_t len)
 {
-    if (piece->kind == WH_PIECE_FUZZY)
-        return wh_count_chars(word, len) <= piece->chars + piece->edits;
-    return memcmp(word, piece->text, WH_MIN(len, piece->prefix_len)) == 0;
+    if (element->kind == WH_ELEMENT_FUZZY)
+        return wh_count_chars(word, len) <= element->chars + element->edits;
+    return memcmp(word, element->text, WH_MIN(len, element->prefix_len)) == 0;
 }

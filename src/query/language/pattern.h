@@ -17,12 +17,13 @@ void wh_pattern_scratch_free(wh_pattern_scratch *scratch);
 wh_status wh_pattern_add_text(wh_pattern_scratch *scratch, const uint8_t *text, size_t len,
                               uint32_t fold);
 
-/* Tests a word in that form. `*edits` is what a fuzzy piece may spend, and becomes what is left. */
-wh_status wh_pattern_test(const wh_piece *piece, wh_pattern_scratch *scratch, const uint8_t *word,
-                          size_t len, uint32_t *edits, bool *passed);
+/* Tests a word in that form. `*edits` is what a fuzzy element may spend, and becomes what is left.
+ */
+wh_status wh_pattern_test(const wh_element *element, wh_pattern_scratch *scratch,
+                          const uint8_t *word, size_t len, uint32_t *edits, bool *passed);
 
 /* False if no word that starts with this one can pass. */
-bool wh_pattern_may_grow(const wh_piece *piece, const uint8_t *word, size_t len);
+bool wh_pattern_may_grow(const wh_element *element, const uint8_t *word, size_t len);
 
 bool wh_is_ascii(const uint8_t *text, size_t len);
 size_t wh_count_chars(const uint8_t *text, size_t len);

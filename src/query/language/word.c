@@ -1,4 +1,4 @@
-/* Compiles one word of a query into pieces. */
+/* Compiles one word of a query into elements. */
 #include "query/language/pattern.h"
 #include "query/language/units.h"
 
@@ -11,20 +11,20 @@ typedef struct word_compiler {
     wh_language *query;
     wh_query_text source;
     wh_range word;
-    wh_pattern_scratch scratch; /* its `word` is the text of the piece in hand */
-    wh_piece_list *out;
+    wh_pattern_scratch scratch; /* its `word` is the text of the element in hand */
+    wh_element_list *out;
 } word_compiler;
 
-static wh_status add_piece(word_compiler *state, wh_range typed, wh_piece piece)
+static wh_status add_element(word_compiler *state, wh_range typed, wh_element element)
 {
     wh_language *query = state->query;
-    piece.id = (uint32_t)query->pieces.count;
-    piece.starts_word = typed.start == state->word.start;
-    piece.len = state->scratch.word.len;
-    piece.text = wh_language_keep(query, state->scratch.word.bytes, piece.len);
-    wh_piece *kept = piece.text ? wh_language_keep(query, &piece, sizeof piece) : NULL;
-    if (!kept || WH_PUSH(query->pieces, kept) != WH_OK) {
-        wh_regex_free(piece.regex);
+    element.id = (uint32_t)query->elements.count;
+    element.starts_word = typed.start == state->word.start;
+    element.len = state->scratch.word.len;
+    element.text = wh_language_keep(query, state->scratch.word.bytes, element.len);
+    wh_element *kept = element.text ? wh_language_keep(query, &element, sizeof element) : NULL;
+    if (!kept || WH_PUSH(query->elements, kept) != WH_OK) {
+        wh_regex_free(element.regex);
         return WH_ERR_NOMEM;
     }
     return WH_PUSH(*state->out, kept);
@@ -32,7 +32,7 @@ static wh_status add_piece(word_compiler *state, wh_range typed, wh_piece piece)
 
 /* ---- Literals ---- */
 
-static void measure_literal(const uint8_t *text, size_t len, wh_piece *piece)
+static void measure_literal(const uint8_t *text, size_t len, wh_element *element)
 {
     wh_range atom = {0, 0};
     bool follows_mark = false;
@@ -40,18 +40,18 @@ static void measure_literal(const uint8_t *text, size_t len, wh_piece *piece)
         uint8_t key[WH_MAX_CHAR_KEY_BYTES];
         size_t at = atom.start;
         const bool is_mark = wh_char_key(wh_next_char(text, len, &at), key) == 0;
-        piece->may_reorder |= is_mark && follows_mark;
+        element->may_reorder |= is_mark && follows_mark;
         follows_mark = is_mark;
-        piece->runs += piece->atoms == 0 || atom.start > end;
-        piece->atoms++;
+        element->runs += element->atoms == 0 || atom.start > end;
+        element->atoms++;
     }
     /* The text may have accents that are atoms of their own, as in Thai. */
-    if ((piece->fold & WH_FOLD_ACCENTS) && wh_has_class(text, len, WH_CHAR_UNSPACED))
-        piece->atoms = SIZE_MAX;
-    piece->opens_outside = wh_class_at(text, len, 0) == WH_CHAR_OTHER;
+    if ((element->fold & WH_FOLD_ACCENTS) && wh_has_class(text, len, WH_CHAR_UNSPACED))
+        element->atoms = SIZE_MAX;
+    element->opens_outside = wh_class_at(text, len, 0) == WH_CHAR_OTHER;
     /* A last mark may be part of a sign in the text: the stroke of U+2260 NOT EQUAL TO. */
-    piece->closes_outside =
-        piece->runs == 0 || atom.end < len || wh_class_at(text, len, atom.start) == WH_CHAR_MARK;
+    element->closes_outside =
+        element->runs == 0 || atom.end < len || wh_class_at(text, len, atom.start) == WH_CHAR_MARK;
 }
 
 static wh_status add_literal(word_compiler *state, wh_range typed)
@@ -59,35 +59,35 @@ static wh_status add_literal(word_compiler *state, wh_range typed)
     const uint8_t *text = state->source.text + typed.start;
     const size_t len = typed.end - typed.start;
     wh_buffer *folded = &state->scratch.word;
-    wh_piece piece = {.kind = WH_PIECE_LITERAL, .fold = state->query->fold};
+    wh_element element = {.kind = WH_ELEMENT_LITERAL, .fold = state->query->fold};
     folded->len = 0;
-    WH_TRY(wh_fold(text, len, piece.fold, folded));
+    WH_TRY(wh_fold(text, len, element.fold, folded));
     if (folded->len == 0) { /* only accents, so they are what is wanted */
-        piece.fold &= ~(uint32_t)WH_FOLD_ACCENTS;
-        WH_TRY(wh_fold(text, len, piece.fold, folded));
+        element.fold &= ~(uint32_t)WH_FOLD_ACCENTS;
+        WH_TRY(wh_fold(text, len, element.fold, folded));
     }
-    measure_literal(folded->bytes, folded->len, &piece);
-    piece.is_punctuation = piece.runs == 0 && len == state->word.end - state->word.start;
-    return add_piece(state, typed, piece);
+    measure_literal(folded->bytes, folded->len, &element);
+    element.is_punctuation = element.runs == 0 && len == state->word.end - state->word.start;
+    return add_element(state, typed, element);
 }
 
 /* ---- Patterns ---- */
 
-static wh_status start_pattern(word_compiler *state, wh_range typed, wh_piece *piece)
+static wh_status start_pattern(word_compiler *state, wh_range typed, wh_element *element)
 {
     const uint8_t *text = state->source.text + typed.start;
     const size_t len = typed.end - typed.start;
-    piece->spans_atoms = wh_has_class(text, len, WH_CHAR_UNSPACED);
-    piece->runs = 1;
-    piece->atoms = piece->spans_atoms ? WH_MAX_PATTERN_ATOMS : 1;
+    element->spans_atoms = wh_has_class(text, len, WH_CHAR_UNSPACED);
+    element->runs = 1;
+    element->atoms = element->spans_atoms ? WH_MAX_PATTERN_ATOMS : 1;
     state->scratch.word.len = 0;
-    return wh_pattern_add_text(&state->scratch, text, len, piece->fold);
+    return wh_pattern_add_text(&state->scratch, text, len, element->fold);
 }
 
 static wh_status add_wildcard(word_compiler *state, wh_range typed)
 {
-    wh_piece piece = {.kind = WH_PIECE_WILDCARD, .fold = state->query->fold};
-    WH_TRY(start_pattern(state, typed, &piece));
+    wh_element element = {.kind = WH_ELEMENT_WILDCARD, .fold = state->query->fold};
+    WH_TRY(start_pattern(state, typed, &element));
 
     wh_buffer *pattern = &state->scratch.word;
     size_t len = 1;
@@ -95,36 +95,37 @@ static wh_status add_wildcard(word_compiler *state, wh_range typed)
         if (pattern->bytes[at] != '*' || pattern->bytes[len - 1] != '*')
             pattern->bytes[len++] = pattern->bytes[at];
     pattern->len = len;
-    while (pattern->bytes[piece.prefix_len] != '*') piece.prefix_len++;
-    while (pattern->bytes[len - 1 - piece.suffix_len] != '*') piece.suffix_len++;
+    while (pattern->bytes[element.prefix_len] != '*') element.prefix_len++;
+    while (pattern->bytes[len - 1 - element.suffix_len] != '*') element.suffix_len++;
 
-    piece.may_be_empty = len == 1 && typed.end - typed.start < state->word.end - state->word.start;
-    piece.opens_outside = piece.closes_outside = piece.may_be_empty;
-    return add_piece(state, typed, piece);
+    element.may_be_empty =
+        len == 1 && typed.end - typed.start < state->word.end - state->word.start;
+    element.opens_outside = element.closes_outside = element.may_be_empty;
+    return add_element(state, typed, element);
 }
 
 static wh_status add_fuzzy(word_compiler *state, wh_range typed, uint32_t edits)
 {
-    wh_piece piece = {.kind = WH_PIECE_FUZZY, .fold = state->query->fold, .edits = edits};
-    WH_TRY(start_pattern(state, typed, &piece));
-    piece.chars = wh_count_chars(state->scratch.word.bytes, state->scratch.word.len);
-    return add_piece(state, typed, piece);
+    wh_element element = {.kind = WH_ELEMENT_FUZZY, .fold = state->query->fold, .edits = edits};
+    WH_TRY(start_pattern(state, typed, &element));
+    element.chars = wh_count_chars(state->scratch.word.bytes, state->scratch.word.len);
+    return add_element(state, typed, element);
 }
 
 /* Case is left to PCRE2: folding would turn \W into \w. */
 static wh_status add_regex(word_compiler *state)
 {
     const uint32_t fold = state->query->fold;
-    wh_piece piece = {.kind = WH_PIECE_REGEX, .fold = fold & WH_FOLD_ACCENTS};
-    WH_TRY(start_pattern(state, state->word, &piece));
+    wh_element element = {.kind = WH_ELEMENT_REGEX, .fold = fold & WH_FOLD_ACCENTS};
+    WH_TRY(start_pattern(state, state->word, &element));
 
     const wh_buffer *pattern = &state->scratch.word;
     const uint32_t flags = WH_REGEX_WHOLE | WH_REGEX_UNICODE_CLASSES |
                            (fold & WH_FOLD_CASE ? WH_REGEX_IGNORE_CASE : 0);
     size_t at = 0;
     const wh_status status =
-        wh_regex_compile(pattern->bytes, pattern->len, flags, &piece.regex, &at);
-    if (status == WH_OK) return add_piece(state, state->word, piece);
+        wh_regex_compile(pattern->bytes, pattern->len, flags, &element.regex, &at);
+    if (status == WH_OK) return add_element(state, state->word, element);
     if (status == WH_ERR_NOMEM) return status;
     char cause[256];
     snprintf(cause, sizeof cause,
@@ -142,7 +143,7 @@ static size_t end_of_pattern(const uint8_t *text, size_t at, size_t end)
 }
 
 /* Each stretch with a star is a wildcard, or with `edits` each is fuzzy. The rest is literal. */
-static wh_status add_pieces(word_compiler *state, uint32_t edits)
+static wh_status add_elements(word_compiler *state, uint32_t edits)
 {
     const uint8_t *text = state->source.text;
     const size_t end = state->word.end;
@@ -188,11 +189,11 @@ static wh_status compile(word_compiler *state, wh_lexeme_kind kind)
     if (kind == WH_LEXEME_REGEX) return add_regex(state);
     uint32_t edits = 0;
     WH_TRY(take_edits(state, &edits));
-    return add_pieces(state, edits);
+    return add_elements(state, edits);
 }
 
 wh_status wh_compile_word(wh_language *query, wh_query_text source, wh_lexeme word,
-                          wh_piece_list *out)
+                          wh_element_list *out)
 {
     word_compiler state = {
         .query = query, .source = source, .word = {word.start, word.end}, .out = out};

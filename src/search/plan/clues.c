@@ -6,7 +6,7 @@ enum {
     MAX_ALL_CHILDREN = 10 /* more would cost look-ups and narrow little further */
 };
 
-/* A guess at how rare the filter is, from its shortest key; 0 if it lets everything through. */
+/* A guess at how rare the clue is, from its shortest key; 0 if it lets everything through. */
 static size_t promise_of(const wh_clue *clue)
 {
     if (clue->kind == WH_CLUE_ANYTHING) return 0;

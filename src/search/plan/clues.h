@@ -1,5 +1,5 @@
-/* A query's filter, pruned and flattened for planning. Its leaves are *clues*: things that can be
- * looked up in a vocabulary. */
+/* A query's tree of clues, pruned and flattened for planning. Its leaves can be looked up in a
+ * vocabulary. */
 #ifndef WH_SEARCH_PLAN_CLUES_H
 #define WH_SEARCH_PLAN_CLUES_H
 

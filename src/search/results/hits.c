@@ -43,7 +43,7 @@ static size_t skip_words_back(const uint8_t *text, size_t at, uint32_t words)
     return at;
 }
 
-static wh_text part_of(const uint8_t *text, size_t start, size_t end)
+static wh_text text_between(const uint8_t *text, size_t start, size_t end)
 {
     return (wh_text){(const char *)text + start, end - start};
 }
@@ -69,16 +69,16 @@ static wh_status next_hit(wh_search *search)
     }
     const size_t line_start = (size_t)(found->line_start - excerpt->start);
     size_t line_end = (size_t)(search->known_line_end - excerpt->start);
-    line_end -= wh_ends_in_cr(part_of(text, line_start, line_end));
+    line_end -= wh_ends_in_cr(text_between(text, line_start, line_end));
     search->given_hit =
         (wh_hit){.document = &search->kept.row.about,
                  .line = found->line - excerpt->document.line + 1,
                  .start = wh_search_offset(search, excerpt->document, found->start),
                  .end = wh_search_offset(search, excerpt->document, found->end),
-                 .match = part_of(text, start, end),
-                 .line_text = part_of(text, line_start, line_end),
-                 .left = part_of(text, skip_words_back(text, start, words), start),
-                 .right = part_of(text, end, skip_words_forward(text, len, end, words))};
+                 .match = text_between(text, start, end),
+                 .line_text = text_between(text, line_start, line_end),
+                 .left = text_between(text, skip_words_back(text, start, words), start),
+                 .right = text_between(text, end, skip_words_forward(text, len, end, words))};
     return WH_OK;
 }
 

@@ -259,14 +259,14 @@ wh_status wh_engine_next(wh_engine *engine, wh_candidate_hit *match)
         clear_plans(engine, engine->jobs.items[index].plan);
         engine->current = &engine->findings[index % wh_pool_slots(engine->pool)];
         engine->taken = 0;
-        const wh_search_stats *const part = &engine->current->stats;
-        engine->stats.blocks_read += part->blocks_read;
-        engine->stats.blocks_scanned += part->blocks_scanned;
-        engine->stats.blocks_walked += part->blocks_walked;
-        engine->stats.codes_walked += part->codes_walked;
-        engine->stats.bit_matches += part->bit_matches;
-        engine->stats.symbol_matches += part->symbol_matches;
-        engine->stats.bytes_decoded += part->bytes_decoded;
+        const wh_search_stats *const done = &engine->current->stats;
+        engine->stats.blocks_read += done->blocks_read;
+        engine->stats.blocks_scanned += done->blocks_scanned;
+        engine->stats.blocks_walked += done->blocks_walked;
+        engine->stats.codes_walked += done->codes_walked;
+        engine->stats.bit_matches += done->bit_matches;
+        engine->stats.symbol_matches += done->symbol_matches;
+        engine->stats.bytes_decoded += done->bytes_decoded;
     }
     const wh_findings *const findings = engine->current;
     match->found = &findings->found.items[engine->taken++];
