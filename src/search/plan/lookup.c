@@ -122,18 +122,11 @@ static wh_status look_up_atom(lookup *work, uint32_t node)
     return WH_OK;
 }
 
-/* Another version of Unicode may cut and fold a few characters differently, and then what was
- * worked out at packing cannot be relied on. */
-static bool shares_our_keys(const wh_segment *segment)
-{
-    return segment->row->unicode_version == wh_unicode_version();
-}
-
 static bool may_be_cut(const lookup *work, const wh_clue *clue)
 {
     const wh_directory *const directory = &work->segment->directory;
     if (!directory->join_plus_one || clue->kind == WH_CLUE_CHARACTER) return false;
-    if (directory->cuts_atoms || !shares_our_keys(work->segment)) return true;
+    if (directory->cuts_atoms || !wh_has_our_unicode(work->segment)) return true;
     if (clue->kind == WH_CLUE_ATOM_TEST) return directory->seam_bytes > 0;
     return wh_bloom_may_hold(work->seams.bytes, work->seams.len,
                              wh_key_hash(clue->key, clue->key_len));
@@ -155,7 +148,7 @@ static wh_status look_up_all(lookup *work)
     WH_TRY(copy_section(work, WH_SECTION_SEAMS, &work->seams));
     for (uint32_t node = 0; node < clues->nodes.count; node++) {
         const wh_clue *const clue = clues->nodes.items[node].clue;
-        if (clue->kind == WH_CLUE_ATOM && shares_our_keys(segment))
+        if (clue->kind == WH_CLUE_ATOM && wh_has_our_unicode(segment))
             WH_TRY(look_up_atom(work, node));
         else if (wh_clue_is_leaf(clue))
             WH_TRY(WH_PUSH(work->scanned, node));
@@ -170,6 +163,29 @@ static wh_status look_up_all(lookup *work)
         wh_numbers *const tokens = &work->tokens[node];
         WH_TRY(WH_PUSH(*tokens, segment->directory.join_plus_one - 1));
         tokens->count = wh_sort_distinct(tokens->items, tokens->count);
+    }
+    return WH_OK;
+}
+
+/* The flags show the few old characters that a version has moved to another class. */
+static bool is_disputed(const wh_segment *segment, uint32_t rank)
+{
+    const uint64_t entry = wh_known_entry(segment->spellings, rank);
+    const wh_text token = wh_entry_text(segment->spellings, entry);
+    const uint8_t *const text = (const uint8_t *)token.bytes;
+    const uint32_t changed_flags = wh_token_flags(text, token.len) ^ wh_entry_flags(entry);
+    return (changed_flags & (WH_TOKEN_SPACED_START | WH_TOKEN_SPACED_END)) ||
+           wh_has_disputed_char(text, token.len, segment->row->unicode_version);
+}
+
+wh_status wh_can_look_up(wh_access *access, const wh_segment *segment, bool *can)
+{
+    *can = true;
+    if (wh_has_our_unicode(segment)) return WH_OK;
+    for (uint32_t chunk = 0; *can && chunk < wh_chunk_count(&segment->directory); chunk++) {
+        WH_TRY(wh_load_chunk(access, segment, chunk));
+        for (uint32_t i = 0; *can && i < wh_chunk_size(segment, chunk); i++)
+            *can = !is_disputed(segment, segment->chunk_ranks[chunk] + i);
     }
     return WH_OK;
 }

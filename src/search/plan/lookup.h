@@ -5,6 +5,17 @@
 #include "read/reader.h"
 #include "search/plan/clues.h"
 
+/* Another version of Unicode may cut and fold a few characters differently, and then what was
+ * worked out at packing cannot be relied on. */
+static inline bool wh_has_our_unicode(const wh_segment *segment)
+{
+    return segment->row->unicode_version == wh_unicode_version();
+}
+
+/* False if the segment has such a character. Its tokens can then meet inside an atom with no join
+ * between them, so that no token holds the clue of a hit. */
+wh_status wh_can_look_up(wh_access *access, const wh_segment *segment, bool *can);
+
 /* Fills `tokens[node]` with rising ranks for each clue, from arrays that start as all zeros. The
  * join is among them if an atom that the clue wants may have been cut in two. */
 wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const wh_clues *clues,

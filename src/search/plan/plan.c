@@ -168,13 +168,15 @@ static void choose_by_cost(wh_plan *plan)
                                                  4 * (uint64_t)segment->symbol_count;
 }
 
-/* The counts are of whole tokens, so they cannot answer if an atom in question was cut. */
+/* The counts are of whole tokens, so they cannot answer if an atom in question was cut. Under
+ * another Unicode, one may have been cut unseen where the segment meets its neighbour. */
 static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t wanted_pieces)
 {
     const wh_segment *const segment = plan->segment;
     const wh_directory *const directory = &segment->directory;
     if (!goal->wants_total_only || !goal->clues->query->matches_single_atoms ||
-        goal->clues->has_all || wanted_pieces < segment->row->documents ||
+        goal->clues->has_all || !wh_has_our_unicode(segment) ||
+        wanted_pieces < segment->row->documents ||
         (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
         return false;
     uint32_t flags = 0;
@@ -249,8 +251,9 @@ wh_status wh_plan_segment(wh_access *access, wh_matcher *matcher, const wh_goal 
     const uint32_t blocks = wh_block_count(&plan->segment->directory);
     plan->wanted_blocks = calloc(blocks, 1);
     if (!plan->wanted_blocks) return wh_fail_nomem();
-    if (goal->clues->nodes.count > 0)
-        return plan_by_clues(access, matcher, goal, wanted_pieces, plan);
+    bool has_clues = goal->clues->nodes.count > 0;
+    if (has_clues) WH_TRY(wh_can_look_up(access, plan->segment, &has_clues));
+    if (has_clues) return plan_by_clues(access, matcher, goal, wanted_pieces, plan);
 
     memset(plan->wanted_blocks, 1, blocks);
     settle_blocks(plan);

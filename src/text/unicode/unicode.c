@@ -199,9 +199,31 @@ size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *
     return at;
 }
 
+static uint32_t version_number(const UVersionInfo version)
+{
+    return version[0] * 256U + version[1];
+}
+
 uint32_t wh_unicode_version(void)
 {
     UVersionInfo version;
     u_getUnicodeVersion(version);
-    return version[0] * 256U + version[1];
+    return version_number(version);
+}
+
+static bool is_disputed(int32_t character, uint32_t version)
+{
+    if (u_charType(character) == U_UNASSIGNED) return version > wh_unicode_version();
+    UVersionInfo age;
+    u_charAge(character, age);
+    return version_number(age) > version && classify(character) != WH_CHAR_OTHER;
+}
+
+bool wh_has_disputed_char(const uint8_t *text, size_t len, uint32_t version)
+{
+    for (size_t at = 0; at < len;) {
+        const int32_t character = wh_decode_char(text, len, &at);
+        if (character >= 0x80 && is_disputed(character, version)) return true;
+    }
+    return false;
 }

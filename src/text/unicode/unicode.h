@@ -68,4 +68,8 @@ wh_status wh_compose(const uint8_t *text, size_t len, wh_buffer *out);
 /* The Unicode version behind all of the above, as major * 256 + minor. */
 uint32_t wh_unicode_version(void);
 
+/* Whether the text has a character that is a word character in only one of our Unicode and
+ * `version`, as far as we can tell: what a later one has added is unknown here. */
+bool wh_has_disputed_char(const uint8_t *text, size_t len, uint32_t version);
+
 #endif
