@@ -41,6 +41,10 @@ set_source_files_properties(unit/faults/injector.c PROPERTIES COMPILE_OPTIONS -f
                             COMPILE_DEFINITIONS HAS_INTERCEPTORS=${has_interceptors})
 target_sources(test_faults PRIVATE unit/faults/injector.c)
 
+# A program of release 1.0's time must also compile against today's header.
+add_library(compat_client OBJECT compat/client.c)
+target_include_directories(compat_client PRIVATE ${PROJECT_SOURCE_DIR}/include)
+
 set(program ${PROJECT_BINARY_DIR}/wordhuff)
 if(CMAKE_CROSSCOMPILING_EMULATOR)
   set(program ${CMAKE_CURRENT_BINARY_DIR}/wordhuff)

@@ -1,0 +1,561 @@
+/* wordhuff: pack text into one SQLite file of word-level Huffman codes, and search it in place.
+ *
+ * Rules that hold for every function:
+ *  - Failure. A function that can fail returns a wh_status and leaves its results untouched unless
+ *    that is WH_OK. wh_last_error() then has a message for a person. The library neither prints nor
+ *    exits.
+ *  - Ownership. Arguments are borrowed for the call, unless a comment says for longer. A handle
+ *    belongs to the caller, who ends it with its _free or _close function; those accept NULL.
+ *  - Threads. One thread at a time may use a handle and the handles made from it. Separate handles
+ *    are independent, also on one file. Callbacks run on the calling thread.
+ *  - Options. All zeros, or a NULL pointer, means the defaults. Leave `reserved` zero: later
+ *    versions put new fields there, so that programs built against this one keep working. */
+#ifndef WORDHUFF_H
+#define WORDHUFF_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define WH_VERSION "1.0.0"
+#define WH_FORMAT_VERSION 1
+
+#if defined(__GNUC__)
+#define WH_API __attribute__((visibility("default")))
+#else
+#define WH_API
+#endif
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+typedef enum wh_status {
+    WH_OK = 0,
+    WH_DONE = 1, /* an iteration has no more items; not an error */
+    WH_ERR_NOMEM = 2,
+    WH_ERR_IO = 3,
+    WH_ERR_ARGUMENT = 4,
+    WH_ERR_NOT_FOUND = 5, /* no such file or document */
+    WH_ERR_EXISTS = 6,    /* a file or a document's name is taken */
+    WH_ERR_NOT_ARCHIVE = 7,
+    WH_ERR_NEWER_FORMAT = 8,
+    WH_ERR_TRUNCATED = 9,
+    WH_ERR_CORRUPT = 10,
+    WH_ERR_BUSY = 11, /* another process held the archive for too long */
+    WH_ERR_QUERY = 12,
+    WH_ERR_LIMIT = 13,
+    WH_ERR_CANCELLED = 14,
+    WH_ERR_UNAVAILABLE = 15 /* an optional library or program is not installed */
+} wh_status;
+
+/* The version of the library that is running, such as "1.0.0". */
+WH_API const char *wh_version(void);
+
+/* The file, cause and remedy of this thread's latest failure; valid until its next call here.
+ * The message can quote names and queries as they are, so escape it before showing it. */
+WH_API const char *wh_last_error(void);
+
+/* ---- Callbacks ------------------------------------------------------------------------------- */
+
+typedef enum wh_severity {
+    WH_NOTICE = 0, /* worth knowing: a guessed encoding, a skipped link */
+    WH_PROBLEM = 1 /* something was left out or is damaged, and the work went on */
+} wh_severity;
+
+/* Either function may be NULL. */
+typedef struct wh_observer {
+    void (*report)(void *context, wh_severity severity, const char *message);
+    /* `total` is 0 when unknown. Returning false ends the work with WH_ERR_CANCELLED. */
+    bool (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
+    void *context;
+} wh_observer;
+
+/* Receives output in order. Any status but WH_OK ends the work, which returns that status. */
+typedef wh_status (*wh_write_fn)(void *context, const void *bytes, size_t len);
+
+/* Chooses documents by shell patterns, as grep does: a pattern matches a whole name, or any part
+ * of it that follows a slash. With includes, a name must match one; it must match no exclude. */
+typedef struct wh_name_filter {
+    const char *const *include;
+    size_t include_count;
+    const char *const *exclude;
+    size_t exclude_count;
+} wh_name_filter;
+
+/* ---- Writing --------------------------------------------------------------------------------- */
+
+typedef struct wh_writer wh_writer;
+
+typedef enum wh_level {
+    WH_LEVEL_DEFAULT = 0, /* words and phrases; for an existing archive, the level that it has */
+    WH_LEVEL_FAST = 1,    /* words only */
+    WH_LEVEL_BEST = 2     /* smallest */
+} wh_level;
+
+/* Everything that this points to is borrowed until the writer is freed. */
+typedef struct wh_pack_options {
+    wh_level level;
+    uint32_t threads;     /* 0: the usable cores */
+    uint64_t memory;      /* bytes; 0: 1 GiB */
+    const char *encoding; /* of every input; NULL: detect */
+    const char *locale;   /* for ICU's word boundaries; NULL: the root locale */
+    wh_name_filter filter;
+    bool force;       /* replace an existing archive, never another kind of file */
+    bool expand;      /* store the members of compressed files, tar and zip */
+    bool keep_going;  /* report an unreadable input as a WH_PROBLEM and go on */
+    uint32_t wait_ms; /* for another writer, or for readers; 0: 30 seconds */
+    wh_observer observer;
+    /* Tuning. Tests set these very low to reach the seams. 0: chosen by the level. */
+    uint32_t block_bytes;   /* text in a block, the unit of the index */
+    uint32_t span_symbols;  /* symbols between sync points: a power of two from 2 to 4096 */
+    uint64_t segment_bytes; /* the most text under one vocabulary */
+    uint64_t reserved[8];
+} wh_pack_options;
+
+typedef struct wh_write_summary {
+    uint64_t added, replaced, unchanged, removed; /* documents; `added` includes `replaced` */
+    uint64_t problems;                            /* inputs left out under keep_going */
+    uint64_t input_bytes;                         /* of the documents added */
+    uint64_t documents, original_bytes;           /* of the whole archive */
+    uint64_t archive_bytes;                       /* the size of the file */
+    uint64_t reserved[8];
+} wh_write_summary;
+
+/* Starts a new archive, or a change to an existing one. Nothing is visible at `path` before
+ * wh_writer_commit() succeeds. After any failure, a writer can only be freed. */
+WH_API wh_status wh_writer_create(const char *path, const wh_pack_options *options,
+                                  wh_writer **out);
+WH_API wh_status wh_writer_update(const char *path, const wh_pack_options *options,
+                                  wh_writer **out);
+
+/* Each adds documents, replacing those of the same name. A folder is added recursively. */
+WH_API wh_status wh_writer_add_path(wh_writer *writer, const char *path);
+WH_API wh_status wh_writer_add_fd(wh_writer *writer, const char *name, int fd);
+WH_API wh_status wh_writer_add_memory(wh_writer *writer, const char *name, const void *bytes,
+                                      size_t len);
+
+/* Removes the existing document of this name, or all those in the folder of this name. */
+WH_API wh_status wh_writer_remove(wh_writer *writer, const char *name);
+
+/* Makes the whole change durable, or none of it. `summary` may be NULL. */
+WH_API wh_status wh_writer_commit(wh_writer *writer, wh_write_summary *summary);
+
+/* Discards whatever was not committed. */
+WH_API void wh_writer_free(wh_writer *writer);
+
+/* Recodes an archive, giving back the space of removed documents. */
+WH_API wh_status wh_compact(const char *path, const wh_pack_options *options,
+                            wh_write_summary *summary);
+
+/* Joins archives without recoding. A name in two of them is WH_ERR_EXISTS. */
+WH_API wh_status wh_merge(const char *path, const char *const *inputs, size_t input_count,
+                          const wh_pack_options *options, wh_write_summary *summary);
+
+/* Deletes the temporary files of every unfinished write in this process. Safe in a signal handler,
+ * which must then end the process. */
+WH_API void wh_remove_temporary_files(void);
+
+/* Makes every change to an existing archive in this process, now or later, fail with
+ * WH_ERR_CANCELLED, unless it is being committed already. Safe in a signal handler. While it
+ * returns true, ending the process would leave a journal beside an archive: free the writer first.
+ */
+WH_API bool wh_interrupt_changes(void);
+
+/* ---- Reading --------------------------------------------------------------------------------- */
+
+typedef struct wh_archive wh_archive;
+
+typedef struct wh_open_options {
+    uint32_t threads; /* 0: the usable cores */
+    uint32_t wait_ms; /* for a writer to finish committing; 0: 30 seconds */
+    uint64_t reserved[8];
+} wh_open_options;
+
+/* The handle sees the archive as it is now. Writers cannot commit until it is closed. */
+WH_API wh_status wh_archive_open(const char *path, const wh_open_options *options,
+                                 wh_archive **out);
+WH_API void wh_archive_close(wh_archive *archive);
+
+typedef struct wh_archive_info {
+    uint32_t format_version;
+    wh_level level;
+    uint64_t documents, segments, blocks;
+    uint64_t original_bytes; /* of the documents */
+    uint64_t archive_bytes;  /* of the file: the sum of the next seven */
+    uint64_t coded_bytes, raw_bytes, vocabulary_bytes, phrase_bytes, index_bytes;
+    uint64_t sync_bytes;      /* sync points and the maps of blocks and documents */
+    uint64_t container_bytes; /* SQLite's pages, the table of documents, checksums */
+    uint64_t tokens, phrases; /* distinct symbols, summed over segments */
+    uint64_t coded_symbols, payload_bits;
+    uint64_t removed_bytes; /* text of removed documents that is still stored */
+    bool compact_would_pay;
+    uint64_t reserved[8];
+} wh_archive_info;
+
+WH_API wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out);
+
+typedef struct wh_document {
+    uint64_t id;          /* rises in archive order */
+    const char *name;     /* any bytes but NUL */
+    const char *encoding; /* "UTF-8", "raw", or the name of what it was converted from */
+    uint64_t size;        /* of the original */
+    uint64_t lines, words;
+    int64_t mtime_seconds;
+    uint32_t mtime_nanoseconds;
+    uint32_t mode; /* permission bits */
+    bool has_byte_order_mark;
+} wh_document;
+
+/* The document is valid during the call. WH_DONE stops early, and the visit returns WH_OK. */
+typedef wh_status (*wh_document_fn)(void *context, const wh_document *document);
+
+/* Visits every document in archive order; or, for each name in turn, the document of that name or
+ * those in the folder of that name. A name that matches nothing is WH_ERR_NOT_FOUND, before any
+ * visit. */
+WH_API wh_status wh_archive_list(wh_archive *archive, const char *const *names, size_t name_count,
+                                 wh_document_fn visit, void *context);
+
+typedef enum wh_range_unit {
+    WH_RANGE_ALL = 0,
+    WH_RANGE_BYTES = 1, /* from 0, `to` excluded */
+    WH_RANGE_LINES = 2  /* from 1, `to` included */
+} wh_range_unit;
+
+typedef struct wh_read_options {
+    wh_range_unit unit;
+    uint64_t from, to; /* applied to each document, and clipped to it */
+    bool utf8;         /* the searchable text, by the offsets of hits, not the original bytes */
+    uint64_t reserved[4];
+} wh_read_options;
+
+/* Writes the documents that wh_archive_list() would visit, one after another. */
+WH_API wh_status wh_archive_read(wh_archive *archive, const char *const *names, size_t name_count,
+                                 const wh_read_options *options, wh_write_fn write, void *context);
+
+typedef struct wh_unpack_options {
+    const char *directory; /* made if missing; NULL: the current one */
+    bool force;            /* overwrite files */
+    bool keep_going;       /* report what cannot be restored, restore the rest, then fail */
+    wh_observer observer;
+    uint64_t reserved[8];
+} wh_unpack_options;
+
+WH_API wh_status wh_archive_unpack(wh_archive *archive, const char *const *names, size_t name_count,
+                                   const wh_unpack_options *options);
+
+/* Checks everything stored. Each fault is a WH_PROBLEM that names the documents affected. */
+WH_API wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer);
+
+/* ---- Searching ------------------------------------------------------------------------------- */
+
+typedef struct wh_query wh_query;
+typedef struct wh_search wh_search;
+
+enum {
+    WH_QUERY_CASE_SENSITIVE = 1,
+    WH_QUERY_IGNORE_ACCENTS = 2,
+    WH_QUERY_IN_DOCUMENT = 4 /* AND and NOT look within a document, not a line */
+};
+
+/* Compiles the search language: words, phrases, wildcards and operators. */
+WH_API wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query **out);
+
+enum {
+    WH_GREP_BASIC = 0,
+    WH_GREP_FIXED = 1,
+    WH_GREP_EXTENDED = 2,
+    WH_GREP_PERL = 3,
+    WH_GREP_IGNORE_CASE = 4,
+    WH_GREP_WORD = 8,
+    WH_GREP_LINE = 16,
+    WH_GREP_INVERT = 32
+};
+
+/* Compiles grep's patterns, each ended by LF. No bytes at all means no pattern. `flags` is one of
+ * the four syntaxes, with any of the rest. */
+WH_API wh_status wh_query_grep(const char *patterns, size_t len, uint32_t flags, wh_query **out);
+
+/* A query never changes, so any number of searches and threads can share one. */
+WH_API void wh_query_free(wh_query *query);
+
+/* Everything that this points to is borrowed until the search is freed. */
+typedef struct wh_search_options {
+    wh_name_filter filter;
+    uint64_t max_lines;                 /* stop each document after so many lines with hits */
+    uint64_t lines_before, lines_after; /* context, for wh_search_next_line() */
+    uint32_t context_words;             /* for wh_search_next_hit(): fills `left` and `right` */
+    bool mark_hits;                     /* for wh_search_next_line(): fills `marks` */
+    bool every_document;                /* for wh_search_next_count(): also those with no hit */
+    uint64_t reserved[8];
+} wh_search_options;
+
+/* The archive and the query must outlive the search. Take its results through only one of
+ * wh_search_next_hit, _next_line, _next_count, _count and _rank. They come in archive order, and
+ * what they point to is valid until the next call on the search. */
+WH_API wh_status wh_search_start(wh_archive *archive, const wh_query *query,
+                                 const wh_search_options *options, wh_search **out);
+WH_API void wh_search_free(wh_search *search);
+
+typedef struct wh_text {
+    const char *bytes;
+    size_t len;
+} wh_text;
+
+/* Offsets count bytes of the original when that is UTF-8 or raw, else of its UTF-8 text. */
+typedef struct wh_hit {
+    const wh_document *document;
+    uint64_t line; /* where the hit starts, from 1 */
+    uint64_t start, end;
+    wh_text match;
+    wh_text line_text;   /* `line` without its ending, cut a mebibyte or more from the hit */
+    wh_text left, right; /* up to context_words words, and what lies between them and the hit */
+} wh_hit;
+
+/* Hits are leftmost and do not overlap. Those of a grep query are its selected lines. */
+WH_API wh_status wh_search_next_hit(wh_search *search, const wh_hit **out);
+
+typedef struct wh_mark {
+    size_t start, end; /* in the line's text */
+} wh_mark;
+
+typedef struct wh_line {
+    const wh_document *document;
+    uint64_t number; /* from 1 */
+    uint64_t offset;
+    wh_text text;    /* without its ending */
+    bool ends_crlf;  /* a CR follows `text` */
+    bool is_context; /* no hit touches it, or grep did not select it */
+    const wh_mark *marks;
+    size_t mark_count;
+} wh_line;
+
+/* Each line that a hit touches, once, among its context lines. */
+WH_API wh_status wh_search_next_line(wh_search *search, const wh_line **out);
+
+/* The number of hits in each document. */
+WH_API wh_status wh_search_next_count(wh_search *search, const wh_document **document,
+                                      uint64_t *count);
+
+/* The number of hits in all. */
+WH_API wh_status wh_search_count(wh_search *search, uint64_t *count);
+
+typedef struct wh_ranked {
+    const wh_document *document;
+    double score; /* BM25 */
+    uint64_t hits;
+    uint64_t line;   /* of the snippet */
+    wh_text snippet; /* a hit among its neighbouring words */
+    wh_mark mark;    /* the hit in the snippet */
+} wh_ranked;
+
+typedef wh_status (*wh_ranked_fn)(void *context, const wh_ranked *ranked);
+
+/* Visits the best `limit` documents, best first. */
+WH_API wh_status wh_search_rank(wh_search *search, size_t limit, wh_ranked_fn visit, void *context);
+
+/* Describes, for a person, the symbols and bit patterns of the query, and the plan. */
+WH_API wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *context);
+
+typedef struct wh_search_stats {
+    uint64_t blocks_read, blocks_skipped;
+    uint64_t bit_matches;    /* places where the bits looked like a wanted code */
+    uint64_t symbol_matches; /* those that were one */
+    uint64_t hits;
+    uint64_t bytes_decoded;
+    uint64_t reserved[8];
+} wh_search_stats;
+
+WH_API void wh_search_get_stats(const wh_search *search, wh_search_stats *out);
+
+/* ---- Studying -------------------------------------------------------------------------------- */
+
+typedef struct wh_words_options {
+    const wh_query *pattern; /* only words that it matches whole; NULL: all */
+    uint64_t top;            /* 0: all */
+    bool fold;               /* join words that differ in case, normal form or apostrophe */
+    uint64_t reserved[4];
+} wh_words_options;
+
+typedef wh_status (*wh_word_fn)(void *context, wh_text word, uint64_t count);
+
+/* Visits ICU's words by falling count, then in byte order. */
+WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
+                                  wh_word_fn visit, void *context);
+
+typedef enum wh_symbol_kind {
+    WH_SYMBOL_WORD = 0,
+    WH_SYMBOL_SEPARATOR = 1,
+    WH_SYMBOL_PHRASE = 2,
+    WH_SYMBOL_JOIN = 3 /* no text: stands between words that have no space between them */
+} wh_symbol_kind;
+
+typedef struct wh_symbol {
+    uint64_t segment; /* from 1; each segment has its own code */
+    wh_text text;
+    wh_symbol_kind kind;
+    uint64_t count;  /* how often its code is in the coded text */
+    uint32_t length; /* of the code; 0 for a symbol that occurs only inside phrases */
+    uint32_t code;
+} wh_symbol;
+
+typedef struct wh_symbols wh_symbols;
+
+/* Iterates over each segment's symbols in canonical order. The archive must outlive the iterator;
+ * a symbol is valid until the next call. */
+WH_API wh_status wh_symbols_start(wh_archive *archive, wh_symbols **out);
+WH_API wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out);
+WH_API void wh_symbols_free(wh_symbols *symbols);
+
+/* A code to look at and to try. */
+typedef struct wh_codes wh_codes;
+
+typedef enum wh_unit {
+    WH_UNIT_WORD = 0, /* words and separators, as in an archive */
+    WH_UNIT_CHAR = 1, /* Unicode characters; a byte that is not UTF-8 is one too */
+    WH_UNIT_BYTE = 2
+} wh_unit;
+
+/* The first two give an optimal code, however long its longest; the third a segment's stored one.
+ * Weights are above 0, and each has a name of its own. Words and characters are those of the text
+ * in UTF-8: `encoding` may be NULL to detect what it is in, and `observer` may be NULL too. The
+ * text and the archive are borrowed until the code is freed. */
+WH_API wh_status wh_codes_of_weights(const uint64_t *weights, const wh_text *names, size_t count,
+                                     wh_codes **out);
+WH_API wh_status wh_codes_of_text(const char *name, wh_text text, wh_unit unit,
+                                  const char *encoding, const wh_observer *observer,
+                                  wh_codes **out);
+WH_API wh_status wh_codes_of_archive(wh_archive *archive, uint64_t segment, wh_codes **out);
+WH_API void wh_codes_free(wh_codes *codes);
+
+typedef struct wh_code_entry {
+    wh_text text;
+    wh_symbol_kind kind;           /* WH_SYMBOL_WORD for any byte, character or weight */
+    bool spaced_start, spaced_end; /* a space is implied where such an end meets such a start */
+    uint32_t length;
+    const char *bits; /* `length` times 0 or 1 */
+    uint64_t count;
+    size_t index; /* its place among the weights, or in byte order */
+} wh_code_entry;
+
+typedef struct wh_code_table {
+    const wh_code_entry *entries; /* in canonical order, which is also the order of `bits` */
+    size_t count;
+    uint64_t total, cost; /* the sum of the counts, and of the bits that they take */
+    double entropy;       /* bits a symbol */
+} wh_code_table;
+
+/* Valid until `codes` is freed. */
+WH_API const wh_code_table *wh_codes_table(const wh_codes *codes);
+
+typedef wh_status (*wh_entry_fn)(void *context, const wh_code_entry *entry);
+
+/* Visits the symbols that spell UTF-8 text in the fewest bits; WH_ERR_NOT_FOUND if none do. For
+ * NULL, visits those of the text or the segment that the code was made for. */
+WH_API wh_status wh_codes_encode(const wh_codes *codes, const wh_text *text, wh_entry_fn visit,
+                                 void *context);
+
+/* Writes the text behind 0s and 1s, which may have white space among them. A code that was made
+ * for a text gives that text's encoding back. */
+WH_API wh_status wh_codes_decode(const wh_codes *codes, wh_text bits, wh_write_fn write,
+                                 void *context);
+
+typedef struct wh_subtree {
+    const wh_code_entry *leaf; /* NULL for the result of a merge */
+    size_t step;               /* which merge made it, from 1 */
+    uint64_t weight;
+} wh_subtree;
+
+typedef wh_status (*wh_merge_fn)(void *context, const wh_subtree *lighter,
+                                 const wh_subtree *heavier, const wh_subtree *merged);
+
+/* Visits the merges of Huffman's method on the table's counts. */
+WH_API wh_status wh_codes_merges(const wh_codes *codes, wh_merge_fn visit, void *context);
+
+typedef enum wh_method {
+    WH_METHOD_RUN_LENGTH = 0,
+    WH_METHOD_BYTE_HUFFMAN = 1,
+    WH_METHOD_CHAR_HUFFMAN = 2,
+    WH_METHOD_WORD_HUFFMAN = 3,
+    WH_METHOD_PHRASE_HUFFMAN = 4,
+    WH_METHOD_ARCHIVE = 5,
+    WH_METHOD_GZIP = 6, /* this and the rest run the installed program of their name */
+    WH_METHOD_BZIP2 = 7,
+    WH_METHOD_ZSTD = 8,
+    WH_METHOD_XZ = 9,
+    WH_METHOD_COUNT = 10
+} wh_method;
+
+/* "run-length", "byte-huffman" and so on; NULL for what is no method. */
+WH_API const char *wh_method_name(wh_method method);
+
+typedef struct wh_measure {
+    bool measured; /* false if it was left out or is missing */
+    bool missing;  /* its program is not installed */
+    bool is_huffman;
+    const char *setting; /* a program's level, such as "-9", or NULL; never freed */
+    uint64_t bytes;      /* for a Huffman code: the table, and the payload in whole bytes */
+    uint64_t table_bytes, payload_bits;
+    double entropy_bits;                   /* the least payload of any code for these symbols */
+    double encode_seconds, decode_seconds; /* 0: not timed */
+} wh_measure;
+
+typedef struct wh_comparison {
+    uint64_t documents, original_bytes, characters;
+    wh_measure methods[WH_METHOD_COUNT];
+} wh_comparison;
+
+/* Text to compare methods on. It is kept, packed, in $TMPDIR until it is freed. */
+typedef struct wh_corpus wh_corpus;
+
+/* Everything that this points to is borrowed until the corpus is freed. */
+typedef struct wh_compare_options {
+    wh_pack_options pack;   /* its `level` is that of the phrases and of the archive */
+    uint32_t methods;       /* the sum of 1 << method; 0: all */
+    const char *stdin_name; /* makes the path "-" standard input, under this name */
+    /* Names the work that the observer's progress is about from now on. May be NULL. */
+    void (*starting)(void *observer_context, const char *step);
+    uint64_t reserved[8];
+} wh_compare_options;
+
+/* Reads the paths as a writer does, except that an archive stands for its documents. */
+WH_API wh_status wh_corpus_open(const char *const *paths, size_t count,
+                                const wh_compare_options *options, wh_corpus **out);
+WH_API void wh_corpus_free(wh_corpus *corpus);
+
+/* Encodes the whole corpus by each method, decodes it, and checks that it came back. */
+WH_API wh_status wh_compare(wh_corpus *corpus, wh_comparison *out);
+
+typedef wh_status (*wh_comparison_fn)(void *context, const char *name,
+                                      const wh_comparison *comparison);
+
+/* The same for each document alone. */
+WH_API wh_status wh_compare_documents(wh_corpus *corpus, wh_comparison_fn visit, void *context);
+
+typedef struct wh_growth {
+    wh_comparison points[64]; /* prefixes that double in size; the last is the whole corpus */
+    size_t count;
+    /* The size from which word-huffman stays the smaller, to within 2%. 0 if it is not the smaller
+     * on the whole corpus, or if either method was not measured. */
+    uint64_t words_beat_characters, words_beat_gzip;
+} wh_growth;
+
+WH_API wh_status wh_compare_growth(wh_corpus *corpus, wh_growth *out);
+
+/* ---- Showing text ---------------------------------------------------------------------------- */
+
+/* The columns that UTF-8 text takes on a terminal. A byte that is not UTF-8 takes one. */
+WH_API size_t wh_display_width(const char *text, size_t len);
+
+/* Makes a key whose bytes order texts as a concordance does: word by word, ignoring case and
+ * accents, and with `backwards` from the last word. Returns the key's length, and writes as much of
+ * it as `capacity` allows. */
+WH_API size_t wh_sort_key(wh_text text, bool backwards, char *key, size_t capacity);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

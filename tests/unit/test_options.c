@@ -1,0 +1,176 @@
+/* The rules of the header for options: an old library never ignores a new one. */
+#include "support/archives.h"
+
+#include <unistd.h>
+
+static wh_archive *archive;
+static wh_query *query;
+
+static void setup(void)
+{
+    recorder_setup();
+    document_list documents = {0};
+    append_repeated(put_document(&documents, "a"), "a heron\n", 80);
+    ASSERT_OK(pack_documents("read.whf", &documents, (wh_pack_options){0}));
+    ASSERT_OK(pack_documents("changed.whf", &documents, (wh_pack_options){0}));
+    free_documents(&documents);
+    ASSERT_OK(wh_archive_open("read.whf", NULL, &archive));
+    ASSERT_OK(wh_query_parse(BYTES("heron"), 0, &query));
+}
+
+static void teardown(void)
+{
+    wh_query_free(query);
+    wh_archive_close(archive);
+    recorder_teardown();
+}
+
+static wh_status ignore_bytes(void *context, const void *bytes, size_t len)
+{
+    (void)context, (void)bytes, (void)len;
+    return WH_OK;
+}
+
+static wh_status ignore_word(void *context, wh_text word, uint64_t count)
+{
+    (void)context, (void)word, (void)count;
+    return WH_OK;
+}
+
+/* Each of these calls one function that takes options, and leaves nothing behind. */
+
+static wh_status try_create(const void *options)
+{
+    wh_writer *writer = NULL;
+    const wh_status status = wh_writer_create("new.whf", options, &writer);
+    wh_writer_free(writer);
+    return status;
+}
+
+static wh_status try_update(const void *options)
+{
+    wh_writer *writer = NULL;
+    const wh_status status = wh_writer_update("changed.whf", options, &writer);
+    wh_writer_free(writer);
+    return status;
+}
+
+static wh_status try_compact(const void *options)
+{
+    return wh_compact("changed.whf", options, NULL);
+}
+
+static wh_status try_merge(const void *options)
+{
+    const wh_status status = wh_merge("new.whf", (const char *[]){"read.whf"}, 1, options, NULL);
+    ck_assert((unlink("new.whf") == 0) == (status == WH_OK));
+    return status;
+}
+
+static wh_status try_open(const void *options)
+{
+    wh_archive *opened = NULL;
+    const wh_status status = wh_archive_open("changed.whf", options, &opened);
+    wh_archive_close(opened);
+    return status;
+}
+
+static wh_status try_read(const void *options)
+{
+    return wh_archive_read(archive, NULL, 0, options, ignore_bytes, NULL);
+}
+
+static wh_status try_unpack(const void *options)
+{
+    const wh_status status = wh_archive_unpack(archive, NULL, 0, options);
+    ck_assert((unlink("a") == 0) == (status == WH_OK));
+    return status;
+}
+
+static wh_status try_search(const void *options)
+{
+    wh_search *search = NULL;
+    const wh_status status = wh_search_start(archive, query, options, &search);
+    wh_search_free(search);
+    return status;
+}
+
+static wh_status try_words(const void *options)
+{
+    return wh_archive_words(archive, options, ignore_word, NULL);
+}
+
+static wh_status try_compare(const void *options)
+{
+    wh_corpus *corpus = NULL;
+    const wh_status status = wh_corpus_open((const char *[]){"read.whf"}, 1, options, &corpus);
+    wh_corpus_free(corpus);
+    return status;
+}
+
+/* Words of a struct of options that have room for later versions. */
+typedef struct spare_part {
+    const char *name;
+    wh_status (*try_call)(const void *options);
+    size_t options_size, offset, size;
+} spare_part;
+
+#define PART(call, type, field)                                                                    \
+    {                                                                                              \
+#call " with " #field, call, sizeof(type), offsetof(type, field),                          \
+            sizeof((type *)NULL)->field                                                            \
+    }
+
+static const spare_part parts[] = {
+    PART(try_create, wh_pack_options, reserved),
+    PART(try_update, wh_pack_options, reserved),
+    PART(try_compact, wh_pack_options, reserved),
+    PART(try_merge, wh_pack_options, reserved),
+    PART(try_open, wh_open_options, reserved),
+    PART(try_read, wh_read_options, reserved),
+    PART(try_unpack, wh_unpack_options, reserved),
+    PART(try_search, wh_search_options, reserved),
+    PART(try_words, wh_words_options, reserved),
+    PART(try_compare, wh_compare_options, reserved),
+    PART(try_compare, wh_compare_options, pack.reserved),
+    PART(try_create, wh_pack_options, flags),
+    PART(try_update, wh_pack_options, flags),
+    PART(try_compact, wh_pack_options, flags),
+    PART(try_merge, wh_pack_options, flags),
+    PART(try_compare, wh_compare_options, pack.flags),
+};
+
+START_TEST(an_unknown_option_is_refused)
+{
+    const spare_part *const part = &parts[_i];
+    uint64_t *const options = calloc(1, part->options_size);
+    ck_assert_ptr_nonnull(options);
+    for (size_t at = part->offset; at < part->offset + part->size; at += sizeof *options) {
+        options[at / sizeof *options] = 1ULL << 63; /* the last bit that will become a flag */
+        const wh_status status = part->try_call(options);
+        REQUIRE(status == WH_ERR_ARGUMENT, "%s gave %d for byte %zu", part->name, status, at);
+        ASSERT_HAS(wh_last_error(), "later version");
+        options[at / sizeof *options] = 0;
+    }
+    ASSERT_OK(part->try_call(options));
+    free(options);
+}
+END_TEST
+
+START_TEST(messages_name_flags_only_for_the_command_line)
+{
+    wh_writer *writer = NULL;
+    ck_assert_int_eq(wh_writer_create("read.whf", NULL, &writer), WH_ERR_EXISTS);
+    ASSERT_HAS(wh_last_error(), "the force option");
+    wh_word_messages_for_command_line();
+    ck_assert_int_eq(wh_writer_create("read.whf", NULL, &writer), WH_ERR_EXISTS);
+    ASSERT_HAS(wh_last_error(), "--force");
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, setup, teardown);
+    tcase_add_loop_test(tests, an_unknown_option_is_refused, 0, (int)WH_COUNT(parts));
+    tcase_add_test(tests, messages_name_flags_only_for_the_command_line);
+}
