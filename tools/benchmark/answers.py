@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmark.corpus import Corpus, digest
-from benchmark.measure import Command, Run, measure
-from benchmark.report import MIB, Report
+from benchmark.measure import Command, Run, Variables, execute, measure
+from benchmark.report import Report
 
 Place = tuple[bytes, int]  # a document's name and a line's number
 # ugrep prints a bar before the later lines of a hit.
@@ -27,7 +27,7 @@ class Query:
     reference: list[str]
     rg: list[str]
     ugrep: list[str]
-    fts5: str = ""
+    word: str = ""  # or the phrase, for the peers that have an index
     reach: int = 0  # how many more lines than one a hit is likely to touch
     ugrep_agrees: bool = True  # false if ugrep gives the query another meaning
 
@@ -36,23 +36,43 @@ def read_lines(output: Path) -> dict[Place, bytes]:
     return {(line[1], int(line[2])): line[3] for line in PRINTED_LINE.finditer(output.read_bytes())}
 
 
+def ripgrep(corpus: Corpus, query: Query) -> Command:
+    return [*RIPGREP, f"-j{corpus.settings.threads}", *query.rg, corpus.name]
+
+
+def is_served_by_bit_scan(corpus: Corpus, query: Query) -> bool | None:
+    """Whether most of the blocks that were read were scanned. None if the program does not say."""
+    printed = execute(corpus.wordhuff(*query.wordhuff, "--stats", corpus.archive())).stderr.decode()
+    stats = {name: int(count) for name, count in re.findall(r"^(.*): (\d+)$", printed, re.M)}
+    scanned = stats.get("blocks scanned for bits")
+    return None if scanned is None else 2 * scanned > stats["blocks read"]
+
+
 class Contest:
     """Times wordhuff and checks its answer at once; each against_ method adds a peer."""
 
-    def __init__(self, corpus: Corpus, query: Query, report: Report, level: str) -> None:
+    def __init__(self, corpus: Corpus, query: Query, report: Report) -> None:
         self.corpus, self.query, self.report = corpus, query, report
         command, *arguments = query.wordhuff
-        self.command = corpus.wordhuff(command, *arguments, corpus.archive(level))
+        self.command = corpus.wordhuff(command, *arguments, corpus.archive())
         self.ours = corpus.measure(self.command)
         self.lines = read_lines(corpus.output)
         self.peers: dict[str, Run] = {}
-        report.hold(corpus.name, "search memory", self.ours.peak_bytes / MIB)
         reference = corpus.kept(f"{digest(query.reference)}.answer", lambda path: path.write_bytes(
             corpus.run([*query.reference, corpus.name])))
         self.complain(query.reference[0], set(self.lines) ^ set(read_lines(reference)))
 
     def lead_over(self, peer: str) -> float:
         return self.peers[peer].seconds / self.ours.seconds
+
+    def rerun(self, variables: Variables) -> Run:
+        """Times wordhuff in another environment, where it must give the same answer."""
+        if not variables:
+            return self.ours
+        run = self.corpus.measure(self.command, variables=variables)
+        self.complain(f"itself under {variables}",
+                      set(self.lines) ^ set(read_lines(self.corpus.output)))
+        return run
 
     def complain(self, peer: str, places: set[Place]) -> None:
         if places:
@@ -61,12 +81,14 @@ class Contest:
                 f"{self.corpus.name}: {self.query.label}: wordhuff and {peer} differ in "
                 f"{len(places)} places, such as {os.fsdecode(name)}:{line}")
 
-    def time_peer(self, peer: str, command: Command, cwd: Path) -> Path | None:
+    def time_peer(self, peer: str, command: Command, cwd: Path,
+                  variables: Variables = None) -> Path | None:
         """Returns the file of its answer, unless it ran out of time."""
         settings, key = self.corpus.settings, digest([peer, command])
         answer = self.corpus.work / f"{key}.answer"
         self.peers[peer] = self.corpus.kept_run(
-            key, lambda: measure(command, cwd, answer, settings, timeout=settings.timeout),
+            key, lambda: measure(command, cwd, answer, settings, timeout=settings.timeout,
+                                 variables=variables),
             renew=not settings.reuse)
         return answer if self.peers[peer].finished else None
 
@@ -81,12 +103,12 @@ class Contest:
         self.complain(peer, (set(self.lines) ^ set(theirs)) - excused)
 
     def against_ripgrep(self) -> None:
-        command = [*RIPGREP, f"-j{self.corpus.settings.threads}", *self.query.rg, self.corpus.name]
+        command = ripgrep(self.corpus, self.query)
         self.compare("rg", self.time_peer("rg", command, self.corpus.folder.parent))
 
     def against_ugrep(self, compressed: bool) -> None:
         corpus, peer = self.corpus, "ugrep -z" if compressed else "ugrep"
-        if "ugrep" in corpus.settings.skipped:
+        if not corpus.wants("ugrep"):
             return
         command = [*UGREP, f"-J{corpus.settings.threads}", *peer.split()[1:], *self.query.ugrep,
                    corpus.name]
@@ -95,11 +117,23 @@ class Contest:
         if self.query.ugrep_agrees:
             self.compare(peer, answer)
 
+    def against_codesearch(self) -> None:
+        """Its index leaves out files that it takes for binary, so it may only find fewer lines."""
+        corpus = self.corpus
+        answer = self.time_peer("codesearch", ["csearch", "-n", "-i", rf"\b{self.query.word}\b"],
+                                corpus.work, {"CSEARCHINDEX": str(corpus.codesearch_index)})
+        if answer is None:
+            return
+        parent = os.fsencode(corpus.folder.parent) + b"/"
+        theirs = {(name.removeprefix(parent), line)
+                  for (name, line), text in read_lines(answer).items() if text.isascii()}
+        self.complain("codesearch", theirs - set(self.lines))
+
     def against_fts5(self) -> None:
         """FTS5 names documents, not lines. It misses a word that touches an unspaced script."""
-        if "fts5" in self.corpus.settings.skipped:
+        if not self.corpus.wants("fts5"):
             return
-        select = f"SELECT name FROM documents('\"{self.query.fts5}\"')"
+        select = f"SELECT name FROM documents('\"{self.query.word}\"')"
         command = ["sqlite3", "-readonly", str(self.corpus.fts5()[0]), select]
         answer = self.time_peer("FTS5", command, self.corpus.work)
         if answer is None:

@@ -4,14 +4,36 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import astuple
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
-from benchmark.measure import BenchError, Command, Run, Settings, measure, output_of, run_once
+from benchmark.measure import (BenchError, Command, Run, Settings, Variables, measure, output_of,
+                               run_once)
 
-LEVELS: dict[str, list[str]] = {"fast": ["--fast"], "default": [], "best": ["--best"]}
+LEVELS: dict[str, list[str]] = {"fast": ["--fast"], "default": [], "best": ["--best"],
+                                "ultra": ["--ultra"]}
+# These take minutes on a large corpus, so they are left out there unless they are asked for.
+SLOW = ("best", "ultra", "gzip", "xz")
+LARGE_BYTES = 200_000_000
+VOCABULARY = 300_000  # the commonest words, from which queries are drawn
+
+
+@cache
+def pack_help(program: str) -> str:
+    return output_of([program, "pack", "--help"]).decode()
+
+
+def kept(path: Path, make: Callable[[Path], object], renew: bool = False) -> Path:
+    """A file or folder that is made once, and named only when it is complete."""
+    if renew or not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as unfinished:
+            make(Path(unfinished, path.name))
+            Path(unfinished, path.name).replace(path)
+    return path
 
 
 def regular_files(folder: Path) -> list[Path]:
@@ -24,10 +46,10 @@ def regular_files(folder: Path) -> list[Path]:
 class Corpus:
     """Commands run in the folder's parent, so that all tools print the same names."""
 
-    def __init__(self, folder: Path, settings: Settings) -> None:
+    def __init__(self, folder: Path, settings: Settings, pack_options: Sequence[str] = ()) -> None:
         self.folder = folder.resolve()
         self.name = self.folder.name
-        self.settings = settings
+        self.settings, self.pack_options = settings, pack_options
         self.files = {path: path.stat().st_size for path in regular_files(self.folder)}
         self.size = sum(self.files.values())
         if not self.size:
@@ -39,6 +61,12 @@ class Corpus:
         self.work.mkdir(parents=True, exist_ok=True)
         self.output = self.work / "output"
 
+    def wants(self, name: str) -> bool:
+        """Whether to measure a level or a peer."""
+        too_slow = name in SLOW and self.size > LARGE_BYTES and not self.settings.thorough
+        is_known = all(flag in pack_help(self.settings.program) for flag in LEVELS.get(name, []))
+        return is_known and not too_slow and name not in self.settings.skipped
+
     def wordhuff(self, command: str, *arguments: str | Path) -> Command:
         return [self.settings.program, command, f"-j{self.settings.threads}", *map(str, arguments)]
 
@@ -48,35 +76,34 @@ class Corpus:
     def run(self, command: Command) -> bytes:
         return output_of(command, self.folder.parent)
 
-    def measure(self, command: Command, prepare: Command = ()) -> Run:
+    def measure(self, command: Command, prepare: Command = (), variables: Variables = None) -> Run:
         """Leaves what the command printed in self.output."""
-        return measure(command, self.folder.parent, self.output, self.settings, prepare=prepare)
+        return measure(command, self.folder.parent, self.output, self.settings, prepare=prepare,
+                       variables=variables)
 
     def kept(self, name: str, make: Callable[[Path], object], renew: bool = False) -> Path:
-        """A file or folder that is made once, and named only when it is complete."""
-        path = self.work / name
-        if renew or not path.exists():
-            unfinished = self.work / "unfinished"
-            shutil.rmtree(unfinished, ignore_errors=True)
-            unfinished.mkdir()
-            make(unfinished / name)
-            (unfinished / name).replace(path)
-        return path
+        return kept(self.work / name, make, renew)
 
     def kept_run(self, name: str, run: Callable[[], Run], renew: bool = False) -> Run:
         path = self.kept(f"{name}.json",
                          lambda path: path.write_text(json.dumps(astuple(run()))), renew)
         return Run(*json.loads(path.read_text()))
 
+    def measure_peer(self, name: str, command: Command) -> Run:
+        return self.kept_run(name, lambda: self.measure(command), renew=not self.settings.reuse)
+
+    def archive_path(self, level: str) -> Path:
+        return self.work / f"{level}-{digest(self.settings.program)}.whf"
+
     def archive(self, level: str = "default") -> Path:
         """Packed again only if the program is newer."""
-        path = self.work / f"{level}.whf"
+        path = self.archive_path(level)
         if not path.exists() or path.stat().st_mtime < os.stat(self.settings.program).st_mtime:
             self.run(self.pack_level(level))
         return path
 
     def pack_level(self, level: str) -> Command:
-        return self.pack(self.work / f"{level}.whf", *LEVELS[level], self.name)
+        return self.pack(self.archive_path(level), *LEVELS[level], *self.pack_options, self.name)
 
     @cached_property
     def joined(self) -> Path:
@@ -93,15 +120,16 @@ class Corpus:
             text.seek(offset)
             return text.read(size)
 
-    @cached_property
-    def line_count(self) -> int:
-        return int(self.run(["wc", "-l", str(self.joined)]).split()[0])
+    def compress(self, compressor: str, as_tar: bool, output: Path) -> Command:
+        """A command that compresses the joined files, or a tar of the folder."""
+        source = self.name if as_tar else str(self.joined)
+        script = (f'tar --sort=name -cf - -- "$0" | {compressor}' if as_tar
+                  else f'{compressor} -c "$0"')
+        return ["bash", "-o", "pipefail", "-c", f'{script} >"$1"', source, str(output)]
 
-    def compressed(self, tool: str, *options: str) -> tuple[Path, Run]:
-        """The joined files through a compressor, which is timed once and for all."""
-        path = self.work / f"joined.{tool}"
-        command = [tool, *options, "-c", str(self.joined)]
-        return path, self.kept_run(tool, lambda: run_once(command, self.work, path))
+    def compressed(self, compressor: str, as_tar: bool = False) -> Path:
+        return self.kept(f"{digest([compressor, as_tar])}.{compressor.split()[0]}",
+                         lambda path: self.run(self.compress(compressor, as_tar, path)))
 
     @cached_property
     def zstd_tree(self) -> Path:
@@ -124,11 +152,17 @@ class Corpus:
         return path, self.kept_run("fts5", build)
 
     @cached_property
+    def codesearch_index(self) -> Path:
+        return self.kept("csearchindex", lambda path: output_of(
+            ["cindex", str(self.folder)], variables={"CSEARCHINDEX": str(path)}))
+
+    @cached_property
     def frequencies(self) -> dict[str, int]:
-        """The words of at least four letters, by falling count."""
-        listing = self.run(self.wordhuff("words", "--fold", self.archive()))
-        rows = (line.partition("\t") for line in listing.decode(errors="replace").split("\n"))
-        return {word: int(count) for count, _, word in rows if is_plain_word(word, 4)}
+        """Folded words, by falling count."""
+        listing = self.kept("words", lambda path: path.write_bytes(self.run(
+            self.wordhuff("words", "--fold", f"--top={VOCABULARY}", self.archive()))))
+        rows = (line.partition("\t") for line in listing.read_text("utf-8", "replace").split("\n"))
+        return {word: int(count) for count, tab, word in rows if tab}
 
 
 def is_plain_word(word: str, least_letters: int) -> bool:

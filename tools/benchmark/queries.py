@@ -1,19 +1,19 @@
-"""The sections on searching, and the queries that they draw from a corpus."""
+"""Queries drawn from a corpus, each as wordhuff and its peers spell it."""
 
 import math
 import random
 import re
+from collections import Counter
+from collections.abc import Callable
 
-from benchmark.answers import RIPGREP, Contest, Query
+from benchmark.answers import RIPGREP, Query
 from benchmark.corpus import Corpus, digest, is_plain_word
-from benchmark.report import Report, duration, memory
 
-# Each kind's example, and how often a word of that kind occurs in a million bytes.
-WORD_KINDS = {"rare": ("harpoon", 0.1), "middling": ("cathedral", 5), "common": ("window", 60)}
-EXAMPLE_PHRASE = "once upon a time"
+# How often a word of each band occurs in a million bytes.
+BANDS = {"rare": 0.1, "middling": 5, "common": 60}
 NO_LITERAL = ["[0-9]{5}", "[aeiou]{4}[a-z]{3}"]
 LIST_WORDS = 10_000
-NARROW_SHARE = 0.001  # of the lines; the targets for patterns are about queries below it
+SUBSTRING_SHARE = 0.01  # of the lines
 
 # wordhuff's idea of a word, for PCRE2: no underscore, and a boundary beside an unspaced script.
 UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
@@ -26,32 +26,54 @@ def exactly(pattern: str, *options: str) -> list[str]:
     return [*RIPGREP, "-iP", *options, f"(?<!{LETTER})(?:{pattern})(?!{LETTER})"]
 
 
-def words_of_kind(corpus: Corpus, kind: str) -> list[str]:
-    """The example, if the corpus has it, and a draw from the words of the nearest frequency."""
-    example, per_million = WORD_KINDS[kind]
-    wanted = max(1, per_million * corpus.size / 1e6)
+def is_long_word(word: str) -> bool:
+    return is_plain_word(word, 5)
+
+
+def is_compound(word: str) -> bool:
+    return bool(re.fullmatch(r"[a-z]{2,}(_[a-z]{2,})+", word))
+
+
+def words_of_band(corpus: Corpus, band: str, count: int,
+                  fits: Callable[[str], bool] = is_long_word) -> list[str]:
+    """A draw from the words of the nearest frequency."""
+    wanted = max(1, BANDS[band] * corpus.size / 1e6)
     counts = corpus.frequencies
-    nearest = sorted((word for word in counts if word != example and len(word) >= 5),
-                     key=lambda word: (abs(math.log(counts[word] / wanted)), digest(word)))
-    return [example] * (example in counts) + nearest[:corpus.settings.picks]
+    words = list(filter(fits, counts))
+    random.Random(1).shuffle(words)
+    return sorted(words, key=lambda word: abs(math.log(counts[word] / wanted)))[:count]
 
 
-def phrases(corpus: Corpus) -> list[str]:
-    """The example, if the corpus has its words, and runs of three words from places by chance."""
+def sample_lines(corpus: Corpus) -> list[str]:
+    """Whole lines, from places by chance."""
     generator = random.Random(1)
-    drawn: list[str] = []
-    for _ in range(100 * corpus.settings.picks):
-        text = corpus.excerpt(generator.randrange(corpus.size), 200).decode(errors="replace")
-        run = re.search(r" (\w+ \w+ \w+) ", text)
-        if run and all(is_plain_word(word, 1) for word in run[1].split()):
-            drawn.append(run[1].lower())
-    known = all(word in corpus.frequencies for word in EXAMPLE_PHRASE.split() if len(word) > 1)
-    return [EXAMPLE_PHRASE] * known + drawn[:corpus.settings.picks]
+    pieces = (corpus.excerpt(generator.randrange(corpus.size), 2000)
+              for _ in range(min(1000, 1 + corpus.size // 1000)))
+    return [line for piece in pieces for line in piece.decode(errors="replace").split("\n")[1:-1]]
+
+
+def common_phrases(corpus: Corpus, count: int) -> list[str]:
+    """Runs of three words that are each in the common band or above it."""
+    least = BANDS["common"] * corpus.size / 1e6
+    runs = (run[1].lower() for line in sample_lines(corpus)
+            if (run := re.search(r" (\w+ \w+ \w+) ", line)))
+    phrases = [run for run in dict.fromkeys(runs)
+               if all(is_plain_word(word, 1) and corpus.frequencies.get(word, 0) >= least
+                      for word in run.split())]
+    return random.Random(1).sample(phrases, min(count, len(phrases)))
+
+
+def frequent_substrings(corpus: Corpus, count: int) -> list[str]:
+    """Four letters that are on about SUBSTRING_SHARE of the lines."""
+    lines = sample_lines(corpus)
+    counts = Counter(part for line in lines for part in set(re.findall(r"(?=([a-z]{4}))", line)))
+    wanted = SUBSTRING_SHARE * len(lines)
+    return sorted(counts, key=lambda part: (abs(counts[part] - wanted), digest(part)))[:count]
 
 
 def word_query(kind: str, word: str) -> Query:
     return Query(kind, f"`{word}`", ["search", word], exactly(word), ["-wi", word], ["-wi", word],
-                 fts5=word)
+                 word)
 
 
 def phrase_query(phrase: str) -> Query:
@@ -85,77 +107,16 @@ def grep_query(kind: str, label: str, *arguments: str) -> Query:
                  [argument for argument in arguments if argument != "-E"], list(arguments))
 
 
+def substring_query(part: str) -> Query:
+    return grep_query("substring", f"`grep -F {part}`", "-F", part)
+
+
 def list_query(corpus: Corpus) -> Query:
     """Words from the rarer half of the vocabulary, lest the time be that of printing."""
-    vocabulary = list(corpus.frequencies)
+    vocabulary = list(filter(is_long_word, corpus.frequencies))
     rarer = vocabulary[len(vocabulary) // 2:]
     chosen = random.Random(1).sample(rarer, min(LIST_WORDS, len(rarer)))
     path = corpus.kept(f"{digest(chosen)}.words",
                        lambda path: path.write_text("".join(f"{word}\n" for word in chosen)))
     return grep_query("word list", f"`grep -F -w -f`, {len(chosen):,} words",
                       "-F", "-w", "-f", str(path))
-
-
-def print_contests(report: Report, contests: list[Contest], peers: list[str]) -> None:
-    peers = [peer for peer in peers if any(peer in contest.peers for contest in contests)]
-    rows = [[contest.query.kind, contest.query.label, f"{len(contest.lines):,}",
-             duration(contest.ours), memory(contest.ours),
-             *(f"{duration(contest.peers[peer])} ({contest.lead_over(peer):.2f}x)"
-               if peer in contest.peers else "" for peer in peers)] for contest in contests]
-    report.table(["kind", "query", "lines", "wordhuff", "memory", *peers], rows, labels=2)
-
-
-def words(corpus: Corpus, report: Report) -> None:
-    queries = [word_query(kind, word)
-               for kind in WORD_KINDS for word in words_of_kind(corpus, kind)]
-    contests = []
-    for query in queries + [phrase_query(phrase) for phrase in phrases(corpus)]:
-        contest = Contest(corpus, query, report, "default")
-        contest.against_ripgrep()
-        contest.against_ugrep(compressed=True)
-        contest.against_fts5()
-        report.hold(corpus.name, query.kind, contest.lead_over("rg"))
-        contests.append(contest)
-    for word in words_of_kind(corpus, "rare"):
-        contest = Contest(corpus, word_query("rare, `--fast`", word), report, "fast")
-        contest.against_ripgrep()
-        report.hold(corpus.name, "fast rare", contest.lead_over("rg"))
-        contests.append(contest)
-    report.heading(3, "Words and phrases")
-    report.paragraph("`rg -nwi` reads the plain files, and `ugrep -z -nwi` a zstd file for each; a "
-                     "phrase has `\\W+` between its words. FTS5 does less: it prints the names of "
-                     "the documents, not the lines.")
-    print_contests(report, contests, ["rg", "ugrep -z", "FTS5"])
-
-
-def hold_pattern(corpus: Corpus, contest: Contest, report: Report) -> None:
-    kind = contest.query.kind
-    if kind == "word list" or "ugrep" not in contest.peers:
-        return
-    if kind == "no literal":
-        report.hold(corpus.name, kind, contest.lead_over("ugrep -z"))
-    elif len(contest.lines) < NARROW_SHARE * corpus.line_count:
-        report.hold(corpus.name, "narrow zstd", contest.lead_over("ugrep -z"))
-        report.hold(corpus.name, "narrow plain", min(map(contest.lead_over, ("rg", "ugrep"))))
-
-
-def patterns(corpus: Corpus, report: Report) -> None:
-    stems = words_of_kind(corpus, "rare")[:1] + words_of_kind(corpus, "middling")
-    queries = [*map(prefix_query, stems), *map(fuzzy_query, stems),
-               *(grep_query("substring", f"`grep -F {word[1:-1]}`", "-F", word[1:-1])
-                 for word in stems),
-               *(grep_query("no literal", f"`grep -E '{regex}'`", "-E", regex)
-                 for regex in NO_LITERAL),
-               list_query(corpus)]
-    contests = []
-    for query in queries:
-        contest = Contest(corpus, query, report, "default")
-        contest.against_ripgrep()
-        contest.against_ugrep(compressed=False)
-        contest.against_ugrep(compressed=True)
-        hold_pattern(corpus, contest, report)
-        contests.append(contest)
-    report.heading(3, "Patterns")
-    report.paragraph("For a fuzzy word, `rg` gets a regex of all its edits. `ugrep` uses its own "
-                     "`-Z1`, which never edits the first letter, so its lines are not compared.")
-    print_contests(report, contests, ["rg", "ugrep", "ugrep -z"])

@@ -4,52 +4,51 @@ import filecmp
 import itertools
 import os
 import random
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmark.corpus import LEVELS, Corpus
-from benchmark.measure import Run
-from benchmark.queries import NO_LITERAL, words_of_kind
-from benchmark.report import MIB, Report, duration, memory
-
-
-def levels(corpus: Corpus) -> list[str]:
-    return [level for level in LEVELS if level not in corpus.settings.skipped]
+from benchmark.measure import Run, processors
+from benchmark.queries import NO_LITERAL, words_of_band
+from benchmark.report import Report, duration, memory, with_lead
 
 
 def label(level: str) -> str:
     return f"`{' '.join(['wordhuff', *LEVELS[level]])}`"
 
 
-def zstd_options(corpus: Corpus) -> list[str]:
-    return ["-3", f"-T{corpus.settings.threads}"]
+def zstd(corpus: Corpus) -> str:
+    return f"zstd -3 -T{corpus.settings.threads}"
 
 
-def sizes(corpus: Corpus, report: Report) -> None:
-    rows = []
+def is_tree(corpus: Corpus) -> bool:
+    return len(corpus.files) > 1
 
-    def add_row(name: str, path: Path, built: str = "") -> int:
-        size = path.stat().st_size
-        rows.append([name, f"{size:,}", f"{100 * size / corpus.size:.2f}%", built])
-        return size
 
-    ours = {level: add_row(label(level), corpus.archive(level)) for level in levels(corpus)}
-    for level, size in ours.items():
-        report.hold(corpus.name, f"{level} size", 100 * size / corpus.size)
-    # Threads would make xz cut its input into blocks, and its output larger.
-    peers = {"gzip": ["-6"], "zstd": zstd_options(corpus), "xz": ["-9", "-T1"]}
-    for tool, options in peers.items():
-        if tool not in corpus.settings.skipped:
-            path, run = corpus.compressed(tool, *options)
-            size = add_row(f"`{tool} {options[0]}`", path, duration(run))
-            if tool != "gzip":
-                report.hold(corpus.name, f"{tool} size", 100 * ours["default"] / size)
-    if "fts5" not in corpus.settings.skipped:
-        path, run = corpus.fts5()
-        add_row("SQLite FTS5, with the text", path, duration(run))
-    report.heading(3, "Size")
-    report.paragraph("The compressors take all the files joined into one. A peer's time is that of "
-                     "a single run.")
-    report.table(["", "bytes", "of the text", "made in"], rows)
+def compressed_forms(corpus: Corpus) -> dict[str, Path | None]:
+    """By the headings of the table of sizes."""
+    return {
+        **{label(level): corpus.archive(level) if corpus.wants(level) else None
+           for level in LEVELS},
+        "`gzip -6`": corpus.compressed("gzip -6 -n") if corpus.wants("gzip") else None,
+        "`zstd -3`": corpus.compressed(zstd(corpus)),
+        # Threads would make xz cut its input into blocks, and its output larger.
+        "`xz -9`": corpus.compressed("xz -9 -T1") if corpus.wants("xz") else None,
+        "`tar \\| zstd -3`": corpus.compressed(zstd(corpus), True) if is_tree(corpus) else None,
+    }
+
+
+def sizes(corpora: list[Corpus], report: Report) -> None:
+    with ThreadPoolExecutor(corpora[0].settings.threads) as pool:  # nothing is timed here
+        forms = list(pool.map(compressed_forms, corpora))
+    columns = [column for column in forms[0] if any(paths[column] for paths in forms)]
+    rows = [[corpus.name, f"{len(corpus.files):,}", f"{corpus.size / 1e6:,.1f}",
+             *(f"{100 * path.stat().st_size / corpus.size:.2f}" if path else ""
+               for path in map(paths.get, columns))] for corpus, paths in zip(corpora, forms)]
+    report.heading("Size")
+    report.paragraph("The whole file, as a percentage of the text. gzip, zstd and xz take all the "
+                     "files joined into one.")
+    report.table(["corpus", "files", "MB", *columns], rows)
 
 
 def small_inputs(corpus: Corpus, report: Report) -> None:
@@ -63,9 +62,7 @@ def small_inputs(corpus: Corpus, report: Report) -> None:
     text = packed_and_gzipped(nearest)
     noise = packed_and_gzipped(
         corpus.kept("noise", lambda path: path.write_bytes(random.Random(1).randbytes(10_000_000))))
-    report.hold(corpus.name, "one file", 100 * text[1] / text[2])
-    report.hold(corpus.name, "noise", 100 * max(0, noise[1] - noise[0] - 65536) / noise[0])
-    report.heading(3, "Small and random inputs")
+    report.heading("Small and random inputs")
     report.table(["", "bytes", "`wordhuff`", "`gzip -6`"],
                  [[name, *(f"{size:,}" for size in row)]
                   for name, row in ((nearest.name, text), ("random bytes", noise))])
@@ -78,28 +75,35 @@ def check_restored(corpus: Corpus, level: str, report: Report) -> None:
         report.disagree(f"{corpus.name}: cat of the {level} archive differs from the files")
 
 
-def speeds(corpus: Corpus, report: Report) -> None:
-    def cells(run: Run, peer: Run) -> list[str]:
-        return [duration(run), f"{corpus.size / run.seconds / 1e6:,.0f}",
-                f"{peer.seconds / run.seconds:.2f}x", memory(run)]
+def speed_rows(corpus: Corpus, report: Report) -> list[list[str]]:
+    def lead(run: Run, peer: Run) -> str:
+        return with_lead(run, peer.seconds / run.seconds)
 
-    compressed = str(corpus.work / "timed.zst")
-    zstd = corpus.measure(["zstd", *zstd_options(corpus), "-qf", "-o", compressed,
-                           str(corpus.joined)])
-    unzstd = corpus.measure(["zstd", "-dc", compressed])
-    rows = [["`zstd -3`", *cells(zstd, zstd), *cells(unzstd, unzstd)]]
-    for level in levels(corpus):
-        pack = corpus.measure(corpus.pack_level(level))
-        cat = corpus.measure(corpus.wordhuff("cat", corpus.archive(level)))
-        check_restored(corpus, level, report)
-        rows.append([label(level), *cells(pack, zstd), *cells(cat, unzstd)])
-        report.hold(corpus.name, "pack memory", pack.peak_bytes / MIB)
-        if level != "best":
-            report.hold(corpus.name, f"{level} pack", zstd.seconds / pack.seconds)
-            report.hold(corpus.name, f"{level} cat", unzstd.seconds / cat.seconds)
-    report.heading(3, "Packing and restoring")
-    figures = ["MB/s", "against zstd", "memory"]
-    report.table(["", "pack", *figures, "cat", *figures], rows)
+    timed = corpus.work / "timed.zst"
+    peers = [corpus.measure_peer(f"zstd-{as_tar}", corpus.compress(zstd(corpus), as_tar, timed))
+             for as_tar in sorted({False, is_tree(corpus)})]
+    unzstd = corpus.measure_peer("unzstd", ["zstd", "-dc", str(corpus.compressed(zstd(corpus)))])
+    rows = []
+    for level in filter(corpus.wants, LEVELS):
+        pack, cats = corpus.measure(corpus.pack_level(level)), []
+        for variables in processors().values():
+            cats.append(corpus.measure(corpus.wordhuff("cat", corpus.archive(level)),
+                                       variables=variables))
+            check_restored(corpus, level, report)
+        rows.append([corpus.name, level, duration(peers[0]), lead(pack, peers[0]),
+                     f"{peers[1].seconds / pack.seconds:.2f}x" if is_tree(corpus) else "",
+                     memory(pack), duration(unzstd), *(lead(cat, unzstd) for cat in cats),
+                     memory(cats[0])])
+    return rows
+
+
+def speeds(corpora: list[Corpus], report: Report) -> None:
+    report.heading("Packing and restoring")
+    report.paragraph("zstd takes the files joined into one, except after `tar`. The columns after "
+                     "`zstd -d` are those of `cat`.")
+    report.table(["corpus", "level", "`zstd -3`", "`pack`", "against `tar \\| zstd -3`", "memory",
+                  "`zstd -d`", *processors(), "memory"],
+                 [row for corpus in corpora for row in speed_rows(corpus, report)], labels=2)
 
 
 def scaling(corpus: Corpus, report: Report) -> None:
@@ -114,7 +118,7 @@ def scaling(corpus: Corpus, report: Report) -> None:
                                for path in list(corpus.files)[:count]))
     tenth, whole = corpus.work / "tenth.whf", corpus.archive()
     steps = {"pack": (corpus.pack(tenth, "--files-from", names), corpus.pack_level("default"))}
-    readers = [["cat"], *(["search", word] for word in words_of_kind(corpus, "middling")[:1]),
+    readers = [["cat"], *(["search", word] for word in words_of_band(corpus, "middling", 1)),
                ["grep", "-E", NO_LITERAL[0]]]
     for command, *query in readers:
         steps[" ".join([command, *query])] = (corpus.wordhuff(command, *query, tenth),
@@ -124,10 +128,9 @@ def scaling(corpus: Corpus, report: Report) -> None:
     for name, commands in steps.items():
         small, large = (corpus.measure(command) for command in commands)
         per_byte = large.seconds / small.seconds / growth
-        report.hold(corpus.name, "scaling", per_byte)
         rows.append([f"`{name}`", duration(small), memory(small), duration(large), memory(large),
                      f"{per_byte:.2f}x"])
-    report.heading(3, "Growth with the corpus")
+    report.heading(f"Growth with the corpus: {corpus.name}")
     report.table(["", f"{totals[count - 1] / 1e6:,.1f} MB", "memory",
                   f"{corpus.size / 1e6:,.1f} MB", "memory", "time a byte"], rows)
 
@@ -142,7 +145,7 @@ def adding(corpus: Corpus, report: Report) -> None:
     alone = corpus.work / "small.whf"
     pack = corpus.measure(corpus.pack(alone, addition))
     gained = copy.stat().st_size - corpus.archive().stat().st_size
-    report.heading(3, f"Adding {addition.stat().st_size / 1e6:.1f} MB")
+    report.heading(f"Adding {addition.stat().st_size / 1e6:.1f} MB to {corpus.name}")
     report.table(["", "time", "memory", "bytes of archive"],
                  [["`add` to the archive", duration(add), memory(add), f"{gained:,}"],
                   ["`pack` by itself", duration(pack), memory(pack), f"{alone.stat().st_size:,}"]])
