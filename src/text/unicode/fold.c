@@ -278,3 +278,13 @@ wh_status wh_compose(const uint8_t *text, size_t len, wh_buffer *out)
     wh_buffer_free(&decomposed);
     return status;
 }
+
+bool wh_starts_afresh(const uint8_t *text, size_t len)
+{
+    size_t at = 0;
+    const int32_t character = wh_decode_char(text, len, &at);
+    if (character < 0x80) return true;
+    UErrorCode error = U_ZERO_ERROR;
+    const UNormalizer2 *nfc = unorm2_getNFCInstance(&error);
+    return U_SUCCESS(error) && unorm2_hasBoundaryBefore(nfc, character);
+}

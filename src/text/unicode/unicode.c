@@ -113,15 +113,21 @@ bool wh_is_boundary(const uint8_t *text, size_t len, size_t at)
     return before == WH_CHAR_UNSPACED;
 }
 
+/* The top bit of each of eight bytes that skip_ascii() would stop at. */
+static WH_ALWAYS_INLINE uint64_t ascii_stops(uint64_t eight, bool word)
+{
+    const uint64_t low = eight & WH_EACH_BYTE(0x7f);
+    const uint64_t in_word =
+        wh_ascii_in_range(low | WH_EACH_BYTE(0x20), 'a', 'z') | wh_ascii_in_range(low, '0', '9');
+    return (eight | (word ? ~in_word : in_word)) & WH_EACH_BYTE(0x80);
+}
+
 /* Passes ASCII word characters if `word`, else the other ASCII characters. Eight at a time spares
  * a mispredicted branch for each word. */
 static WH_ALWAYS_INLINE size_t skip_ascii(const uint8_t *text, size_t len, size_t at, bool word)
 {
     for (; at + 8 <= len; at += 8) {
-        const uint64_t eight = wh_load_le64(text + at), low = eight & WH_EACH_BYTE(0x7f);
-        const uint64_t in_word = wh_ascii_in_range(low | WH_EACH_BYTE(0x20), 'a', 'z') |
-                                 wh_ascii_in_range(low, '0', '9');
-        const uint64_t stops = (eight | (word ? ~in_word : in_word)) & WH_EACH_BYTE(0x80);
+        const uint64_t stops = ascii_stops(wh_load_le64(text + at), word);
         if (stops) return at + (size_t)__builtin_ctzll(stops) / 8;
     }
     while (at < len && text[at] < 0x80 && is_ascii_word_char(text[at]) == word) at++;
@@ -162,39 +168,47 @@ bool wh_previous_atom(const uint8_t *text, size_t to, wh_range *atom)
     return true;
 }
 
-/* These two pass word characters if `word`, else the other characters. */
-static size_t skip_back(const uint8_t *text, size_t at, bool word)
+size_t wh_skip_back(const uint8_t *text, size_t at, bool word)
 {
-    for (size_t behind = at; at > 0; at = behind)
-        if ((previous_class(text, &behind) != WH_CHAR_OTHER) != word) break;
-    return at;
+    for (;;) {
+        while (at >= 8 && !ascii_stops(wh_load_le64(text + at - 8), word)) at -= 8;
+        while (at > 0 && text[at - 1] < 0x80 && is_ascii_word_char(text[at - 1]) == word) at--;
+        if (at == 0 || text[at - 1] < 0x80) return at;
+        size_t behind = at;
+        if ((previous_class(text, &behind) != WH_CHAR_OTHER) != word) return at;
+        at = behind;
+    }
 }
 
-static size_t skip_forward(const uint8_t *text, size_t len, size_t at, bool word)
+size_t wh_skip_forward(const uint8_t *text, size_t len, size_t at, bool word)
 {
-    for (size_t ahead = at; at < len; at = ahead)
-        if ((next_class(text, len, &ahead) != WH_CHAR_OTHER) != word) break;
-    return at;
+    for (;;) {
+        at = skip_ascii(text, len, at, word);
+        if (at >= len || text[at] < 0x80) return at;
+        size_t ahead = at;
+        if ((next_class(text, len, &ahead) != WH_CHAR_OTHER) != word) return at;
+        at = ahead;
+    }
 }
 
 size_t wh_skip_runs_back(const uint8_t *text, size_t at, size_t *runs)
 {
-    at = skip_back(text, at, true);
+    at = wh_skip_back(text, at, true);
     for (; *runs > 0; --*runs) {
-        at = skip_back(text, at, false);
+        at = wh_skip_back(text, at, false);
         if (at == 0) break;
-        at = skip_back(text, at, true);
+        at = wh_skip_back(text, at, true);
     }
     return at;
 }
 
 size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *runs)
 {
-    at = skip_forward(text, len, at, true);
+    at = wh_skip_forward(text, len, at, true);
     for (; *runs > 0; --*runs) {
-        at = skip_forward(text, len, at, false);
+        at = wh_skip_forward(text, len, at, false);
         if (at == len) break;
-        at = skip_forward(text, len, at, true);
+        at = wh_skip_forward(text, len, at, true);
     }
     return at;
 }

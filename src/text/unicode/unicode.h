@@ -40,6 +40,10 @@ bool wh_previous_atom(const uint8_t *text, size_t to, wh_range *atom);
 /* Whether the text starts with a combining mark, of any script. */
 bool wh_starts_with_mark(const uint8_t *text, size_t len);
 
+/* These two pass word characters if `word`, else the other characters. */
+size_t wh_skip_back(const uint8_t *text, size_t at, bool word);
+size_t wh_skip_forward(const uint8_t *text, size_t len, size_t at, bool word);
+
 /* Moves out of any run that `at` is inside, then over `*runs` more, to the far edge of the last.
  * A run that touches `at` on the side of travel is one that it is inside. Lowers `*runs` by those
  * passed in full; where it stays above 0, the text ran out and the result is the text's edge. */
@@ -64,6 +68,10 @@ size_t wh_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES]);
 
 /* Appends `text` in NFC. */
 wh_status wh_compose(const uint8_t *text, size_t len, wh_buffer *out);
+
+/* Whether the text's first character neither moves among nor composes with any before it, also once
+ * they are folded. So a text that is cut there folds and composes as it does whole. */
+bool wh_starts_afresh(const uint8_t *text, size_t len);
 
 /* The Unicode version behind all of the above, as major * 256 + minor. */
 uint32_t wh_unicode_version(void);
