@@ -43,6 +43,22 @@ typedef struct wh_match {
 
 typedef WH_ARRAY(wh_match) wh_match_list;
 
+/* The most text that a matcher is given at once, so that places in it fit 32 bits. */
+#define WH_MAX_MATCHED_BYTES ((size_t)1 << 30)
+
+/* The arguments of `match`, for taking its matches a few thousand at a time. */
+typedef struct wh_match_task {
+    const uint8_t *text;
+    size_t len;
+    const wh_range *anchors;
+    size_t anchor_count;
+    /* Each sequence that groups spell is a term, but only ranking has to tell them apart. Without
+     * this, the longest at one place stands for them all, under the first one's number. */
+    bool tells_choices;
+    /* WH_ERR_LIMIT comes at a small share of the limits, which many threads can afford at once. */
+    bool is_brief;
+} wh_match_task;
+
 typedef struct wh_query_methods {
     wh_status (*matcher_new)(const wh_query *query, wh_matcher **out);
     void (*matcher_free)(wh_matcher *matcher);
@@ -60,6 +76,15 @@ typedef struct wh_query_methods {
      * For grep a match is a selected line, from its start up to its LF. */
     wh_status (*match)(wh_matcher *matcher, const uint8_t *text, size_t len,
                        const wh_range *anchors, size_t anchor_count, wh_match_list *out);
+
+    /* Not for grep, whose matches are no more than its lines. `begin` borrows what the task points
+     * to. Each `resume` appends the next of the matches that `match` would give. */
+    void (*begin)(wh_matcher *matcher, const wh_match_task *task);
+    wh_status (*resume)(wh_matcher *matcher, wh_match_list *out, bool *has_more);
+
+    /* Not for grep. False if no match can hold all of `run`, which has only word characters, even
+     * with so many more atoms beside it. The text for `match` may then stop after it. */
+    bool (*may_span)(const wh_query *query, wh_text run, size_t more_atoms);
 
     /* Grep only: appends what -o would print of one line, given with its LF. */
     wh_status (*mark)(wh_matcher *matcher, const uint8_t *line, size_t len, wh_match_list *out);
@@ -81,8 +106,8 @@ struct wh_query {
     /* No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */
     size_t reach;
     /* The text given to `match` has this much on each side of every anchor, unless the document
-     * ends first: the rest of the line; then, `rings` times, `reach` more runs and the rest of that
-     * line. */
+     * ends first: `rings` times `reach` runs, and the rest of that line. With `by_line`, each ring
+     * starts from the end of a line. */
     uint32_t rings;
 
     bool is_grep;

@@ -1,8 +1,6 @@
 /* The search language by example. Each text shows its expected hits in [brackets]. */
 #include "support/text_search.h"
 
-#include <time.h>
-
 #define EXACT WH_QUERY_CASE_SENSITIVE
 #define PLAIN WH_QUERY_IGNORE_ACCENTS
 #define DOCUMENT WH_QUERY_IN_DOCUMENT
@@ -254,7 +252,7 @@ START_TEST(a_query_at_a_limit_works_and_one_past_it_is_refused)
 }
 END_TEST
 
-/* Each would take minutes if its cost went with the square of the text. */
+/* A cost that went with the square of the text would pass the limit of steps. */
 START_TEST(a_long_line_takes_linear_time)
 {
     enum {
@@ -269,6 +267,10 @@ START_TEST(a_long_line_takes_linear_time)
                  {"a b NOT c", "a b ", TIMES},
                  {"a NEAR/999999 b", "a b ", TIMES},
                  {"a NEAR/999999 b", "a ", 0},
+                 {"a NEAR/5 a NEAR/5 a NEAR/5 a", "a ", TIMES / 4},
+                 {"a a a a a a a a a a a a a a a a a a a a", "a ", TIMES / 20},
+                 {"(a OR b) (a OR b) (a OR b) (a OR b)", "a b ", TIMES / 2},
+                 {"*する*", "今日はする。", TIMES},
                  {"京 NEAR/1 都", "京都", TIMES},
                  {"- x", "--", 0},
                  {"- +", "--", 0},
@@ -285,9 +287,9 @@ START_TEST(a_long_line_takes_linear_time)
         repeat(&text, cases[i].repeated, TIMES);
         repeat(&text, "\n", 1);
         wh_query *query = parse(cases[i].query, 0);
-        const clock_t start = clock();
+
         ASSERT_OK(search_at_anchors(query, &text, &anchors, TIMES, &hits));
-        REQUIRE(clock() - start < 10 * CLOCKS_PER_SEC, "<%s> is slow", cases[i].query);
+
         ck_assert_uint_eq(hits.count, cases[i].hits);
         wh_query_free(query);
         free(anchors.items);
@@ -300,10 +302,10 @@ END_TEST
 START_TEST(a_search_that_would_blow_up_is_stopped)
 {
     static const char *const cases[][2] = {{"/(a|aa)+(b|c)/", "a"},
-                                           {"a NEAR/9999 a NEAR/1 b", "a "}};
+                                           {"a NEAR/99999 a NEAR/1 b", "a "}};
     wh_buffer text = {0};
     range_list hits = {0};
-    repeat(&text, cases[_i][1], 3000);
+    repeat(&text, cases[_i][1], 60000);
     repeat(&text, "\n", 1);
     wh_query *query = parse(cases[_i][0], 0);
     ck_assert_int_eq(search_whole_text(query, &text, &hits), WH_ERR_LIMIT);

@@ -1,5 +1,5 @@
 /* Works out what the text of any hit must contain. */
-#include "query/language/matcher.h"
+#include "query/language/state.h"
 #include "query/language/units.h"
 
 #include <stdlib.h>
@@ -101,18 +101,11 @@ static wh_status passes_pattern(const wh_clue *clue, wh_matcher *matcher, wh_tex
     const wh_element *element = clue->test;
     wh_pattern_scratch *scratch = &((wh_language_matcher *)matcher)->pattern;
     const uint8_t *word = (const uint8_t *)atom.bytes;
-    size_t len = atom.len;
-    if (!wh_is_ascii(word, len)) {
-        scratch->word.len = 0;
-        WH_TRY(wh_buffer_reserve(&scratch->word, 0));
-        WH_TRY(wh_pattern_add_text(scratch, word, len, element->fold));
-        word = scratch->word.bytes;
-        len = scratch->word.len;
-    } else if (element->fold & WH_FOLD_CASE) {
-        word = (const uint8_t *)key.bytes;
-    }
     uint32_t edits = element->edits;
-    return wh_pattern_test(element, scratch, word, len, &edits, accepted);
+    if ((element->fold & WH_FOLD_CASE) && wh_is_ascii(word, atom.len))
+        return wh_pattern_test(element, scratch, (const uint8_t *)key.bytes, atom.len, &edits,
+                               accepted);
+    return wh_pattern_test_atom(element, scratch, word, atom.len, &edits, accepted);
 }
 
 static wh_status holds_key(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
@@ -210,7 +203,7 @@ static wh_status push_sequence(clue_builder *state, const wh_node *sequence)
         for (size_t i = 0; i < sequence->element_count; i++)
             if (sequence->elements[i]->kind == WH_ELEMENT_LITERAL)
                 WH_TRY(push_literal(state, sequence->elements[i], WH_CLUE_CHARACTER, most));
-    return join(state, WH_CLUE_ALL, base, sequence->atoms);
+    return join(state, WH_CLUE_ALL, base, sequence->most.atoms);
 }
 
 static wh_status push_node(clue_builder *state, const wh_node *node)
@@ -220,7 +213,8 @@ static wh_status push_node(clue_builder *state, const wh_node *node)
     const size_t base = state->stack.count;
     for (size_t i = 0; i < node->child_count; i++)
         if (by_document || !node->children[i]->negated) WH_TRY(push_node(state, node->children[i]));
-    if (node->kind == WH_NODE_NEAR) return join(state, WH_CLUE_ALL, base, node->atoms);
+    if (node->kind == WH_NODE_NEAR || node->kind == WH_NODE_SERIES)
+        return join(state, WH_CLUE_ALL, base, node->most.atoms);
     const bool needs_all = node->kind == WH_NODE_AND && !by_document;
     return join(state, needs_all ? WH_CLUE_ALL : WH_CLUE_ANY, base, 0);
 }

@@ -1,109 +1,120 @@
-/* Finds where sequences may start: by their first byte, and, when there are many, by their first
- * word, so that ten thousand alternatives cost little more than one. */
-#include "base/hash.h"
-#include "query/language/matcher.h"
+#include "query/language/finder.h"
+
+#include "query/language/leads.h"
+#include "query/language/near.h"
+#include "query/language/sequence.h"
 #include "query/language/units.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-#define FEW_SEQUENCES 6
+#define STEPS_A_BYTE 64
 
-/* Hashes the key of the first unit of a text: all of a spaced word, else its first character.
- * Texts that match each other have the same lead. A lone accent has none, and gives 0. */
-static wh_status hash_lead(const uint8_t *text, size_t len, wh_buffer *key, uint64_t *hash)
-{
-    key->len = 0;
-    WH_TRY(wh_fold(text, wh_unit_end(text, len, 0), WH_FOLD_KEY, key));
-    *hash = 0;
-    if (key->len == 0) return WH_OK;
-    size_t end = 0;
-    if (wh_take_class(key->bytes, key->len, &end) == WH_CHAR_SPACED) end = key->len;
-    *hash = wh_hash(key->bytes, end, 0) | UINT64_C(1) << 63;
-    return WH_OK;
-}
-
-static void allow_first_bytes(wh_language *query, const wh_element *element)
-{
-    bool *may_start = query->may_start;
-    const bool is_known = element->kind == WH_ELEMENT_LITERAL || element->prefix_len > 0;
-    /* Many characters fold to others, ASCII among them. */
-    memset(may_start + 0xc2, true, 256 - 0xc2);
-    if (is_known) {
-        const uint8_t first = element->text[0];
-        may_start[first] = true;
-        if ((element->fold & WH_FOLD_CASE) && first >= 'a' && first <= 'z')
-            may_start[first - 'a' + 'A'] = true;
-    } else if (element->may_be_empty) {
-        memset(may_start, true, sizeof query->may_start);
-    } else {
-        for (int32_t byte = 0; byte < 0x80; byte++)
-            may_start[byte] |= wh_classify(byte) != WH_CHAR_OTHER;
-    }
-}
-
-static wh_status index_sequence(wh_language *query, wh_node *sequence, wh_buffer *key)
-{
-    const wh_element *first = sequence->elements[0];
-    allow_first_bytes(query, first);
-    uint64_t hash = 0;
-    if (query->leads && first->kind == WH_ELEMENT_LITERAL)
-        WH_TRY(hash_lead(first->text, first->len, key, &hash));
-    if (hash == 0) return WH_PUSH(query->everywhere, sequence);
-
-    wh_node **bucket = &query->leads[hash & query->lead_mask];
-    sequence->lead = hash;
-    sequence->next_in_bucket = *bucket;
-    *bucket = sequence;
-    return WH_OK;
-}
-
-wh_status wh_index_sequences(wh_language *query)
-{
-    if (query->sequences.count > FEW_SEQUENCES) {
-        const size_t buckets = (size_t)2 << wh_bit_width(query->sequences.count);
-        query->leads = wh_language_keep(query, NULL, buckets * sizeof *query->leads);
-        if (!query->leads) return WH_ERR_NOMEM;
-        query->lead_mask = buckets - 1;
-    }
-    wh_buffer key = {0};
-    wh_status status = WH_OK;
-    for (size_t i = 0; i < query->sequences.count && status == WH_OK; i++)
-        status = index_sequence(query, query->sequences.items[i], &key);
-    wh_buffer_free(&key);
-    return status;
-}
-
+/* A term goes to `out`, or is passed over if that is NULL. An operand of NEAR is a sighting. */
 static inline wh_status try_sequence(wh_language_matcher *matcher, const wh_node *sequence,
                                      size_t start, wh_match_list *out)
 {
+    if (!out && sequence->list == WH_NO_LIST) return WH_OK;
     WH_TRY(wh_match_sequence(matcher, sequence, start));
-    const wh_place_list *ends = &matcher->places;
-    if (ends->count == 0) return WH_OK;
-    if (sequence->list != WH_NO_LIST) return wh_add_operands(matcher, sequence, start);
-    return WH_PUSH(*out, (wh_match){start, ends->items[ends->count - 1].at, sequence->first_term});
-}
-
-static wh_status try_indexed(wh_language_matcher *matcher, size_t start, wh_match_list *out)
-{
-    const wh_language *query = matcher->query;
-    uint64_t hash;
-    WH_TRY(hash_lead(matcher->text + start, matcher->len - start, &matcher->folded, &hash));
-    const wh_node *sequence = query->leads[hash & query->lead_mask];
-    for (; sequence; sequence = sequence->next_in_bucket)
-        if (sequence->lead == hash) WH_TRY(try_sequence(matcher, sequence, start, out));
+    const wh_place *ends = matcher->places.items;
+    const size_t count = matcher->places.count;
+    if (count == 0) return WH_OK;
+    if (sequence->list != WH_NO_LIST) return wh_add_sightings(matcher, sequence, start);
+    for (size_t i = 0; out && i < count; i++)
+        if (i + 1 == count || ends[i + 1].choice != ends[i].choice)
+            WH_TRY(WH_PUSH(*out,
+                           (wh_match){start, ends[i].at, sequence->first_term + ends[i].choice}));
     return WH_OK;
 }
 
-wh_status wh_find_sequences(wh_language_matcher *matcher, wh_range region, wh_match_list *out)
+static inline wh_status try_place(wh_language_matcher *matcher, size_t at, wh_match_list *out)
 {
-    const wh_language *query = matcher->query;
+    const wh_leads *leads = matcher->query->leads;
+    for (size_t i = 0; i < leads->everywhere_count; i++)
+        WH_TRY(try_sequence(matcher, leads->everywhere[i], at, out));
+    if (!leads->buckets) return WH_OK;
+    const wh_lead *lead;
+    WH_TRY(wh_find_lead(leads, matcher->text + at, matcher->len - at, &matcher->folded, &lead));
+    for (; lead; lead = wh_next_lead(lead)) WH_TRY(try_sequence(matcher, lead->node, at, out));
+    return WH_OK;
+}
+
+/* Tries each place from the front of `*stretch`, which shrinks, until `out` and the sightings have
+ * `enough` between them. */
+static wh_status find_sequences(wh_language_matcher *matcher, wh_range *stretch, size_t enough,
+                                wh_match_list *out)
+{
+    const bool *may_start = matcher->query->may_start;
     const uint8_t *text = matcher->text;
-    matcher->counted_to = region.start;
-    for (size_t at = region.start; at < region.end; at++) {
-        if (!query->may_start[text[at]] || !wh_is_boundary(text, matcher->len, at)) continue;
-        for (size_t i = 0; i < query->everywhere.count; i++)
-            WH_TRY(try_sequence(matcher, query->everywhere.items[i], at, out));
-        if (query->leads) WH_TRY(try_indexed(matcher, at, out));
+    const size_t end = stretch->end;
+    for (size_t at = stretch->start; at < end; at++) {
+        if (!may_start[text[at]]) continue;
+        if (!wh_is_boundary(text, matcher->len, at)) {
+            /* There is no boundary in the rest of a word of ASCII either. */
+            while (at + 1 < end && (text[at] | text[at + 1]) < 0x80 &&
+                   wh_class_at(text, end, at + 1) != WH_CHAR_OTHER)
+                at++;
+            continue;
+        }
+        wh_pay_debt(matcher, STEPS_A_BYTE * (uint64_t)(at - stretch->start));
+        stretch->start = at;
+        if ((out ? out->count : 0) + matcher->near.sightings.count >= enough) return WH_OK;
+        WH_TRY(try_place(matcher, at, out));
     }
+    wh_pay_debt(matcher, STEPS_A_BYTE * (uint64_t)(end - stretch->start));
+    stretch->start = end;
+    return WH_OK;
+}
+
+/* No match that starts before `rest` has an operand that starts past the result. */
+static size_t end_of_reach(const wh_language_matcher *matcher, wh_range rest)
+{
+    const wh_bounds most = matcher->query->root->most;
+    if (most.atoms == SIZE_MAX) {
+        size_t runs = most.runs;
+        return wh_skip_runs_forward(matcher->text, rest.end, rest.start, &runs);
+    }
+    wh_range atom = {rest.start, rest.start};
+    for (size_t atoms = 0; atoms <= most.atoms; atoms++)
+        if (!wh_next_atom(matcher->text, rest.end, atom.end, &atom)) return rest.end;
+    return atom.end;
+}
+
+/* What is sighted ahead will be sighted again. So that this cannot be most of the work, the next
+ * stride is as long, as far as memory allows. */
+static wh_status finish_nears(wh_language_matcher *matcher, wh_range rest, wh_match_list *out)
+{
+    wh_near_state *near = &matcher->near;
+    const size_t in_stride = near->sightings.count;
+    wh_range ahead = {rest.start, end_of_reach(matcher, rest)};
+    WH_TRY(find_sequences(matcher, &ahead, SIZE_MAX, NULL));
+    near->stride = near->sightings.count - in_stride;
+    return wh_pair_sightings(matcher, rest.start, out);
+}
+
+static int compare_matches(const void *a, const void *b)
+{
+    const wh_match *left = a, *right = b;
+    if (left->start != right->start) return left->start < right->start ? -1 : 1;
+    if (left->end != right->end) return left->end > right->end ? -1 : 1;
+    return (left->term > right->term) - (left->term < right->term);
+}
+
+static void put_in_order(wh_match_list *list, size_t first)
+{
+    for (size_t i = first + 1; i < list->count; i++) {
+        if (compare_matches(&list->items[i - 1], &list->items[i]) <= 0) continue;
+        qsort(list->items + first, list->count - first, sizeof *list->items, compare_matches);
+        return;
+    }
+}
+
+wh_status wh_find_terms(wh_language_matcher *matcher, wh_range *rest, wh_match_list *out)
+{
+    const size_t first = out->count;
+    const size_t for_near = WH_MIN(matcher->near.stride, wh_most_sightings(matcher) / 8);
+    matcher->near.sightings.count = 0;
+    WH_TRY(find_sequences(matcher, rest, first + WH_MAX(for_near, WH_STRIDE_MATCHES), out));
+    if (matcher->near.sightings.count > 0) WH_TRY(finish_nears(matcher, *rest, out));
+    put_in_order(out, first);
     return WH_OK;
 }

@@ -26,6 +26,5 @@ void wh_language_free(wh_query *handle)
     free(query->blocks.items);
     free(query->sequences.items);
     free(query->nears.items);
-    free(query->everywhere.items);
     free(query);
 }

@@ -50,8 +50,11 @@ typedef struct wh_element {
 
 typedef WH_ARRAY(const wh_element *) wh_element_list;
 
+/* A SEQUENCE is elements in a row. A SERIES is a sequence with groups in it: its children are
+ * SEQUENCEs and ORs in a row. It stands for each sequence that it spells, its *choices*. */
 typedef enum wh_node_kind {
     WH_NODE_SEQUENCE,
+    WH_NODE_SERIES,
     WH_NODE_NEAR,
     WH_NODE_OR,
     WH_NODE_AND
@@ -59,6 +62,14 @@ typedef enum wh_node_kind {
 
 typedef struct wh_node wh_node;
 typedef WH_ARRAY(wh_node *) wh_node_list;
+typedef struct wh_chain wh_chain;
+typedef struct wh_leads wh_leads;
+
+/* The most that a match can touch. SIZE_MAX stands for no bound. */
+typedef struct wh_bounds {
+    size_t runs, atoms;
+    size_t letters; /* word characters, but for accents */
+} wh_bounds;
 
 struct wh_node {
     wh_node_kind kind;
@@ -72,26 +83,30 @@ struct wh_node {
     size_t element_count;
     size_t distance; /* of NEAR */
 
-    uint32_t first_term, end_term; /* those here and below */
-    uint32_t list;      /* takes the matches of an operand of NEAR; a term has WH_NO_LIST */
-    uint32_t sides;     /* of NEAR: the list of its left side, before that of its right */
-    size_t runs, atoms; /* the most that a match can touch; SIZE_MAX if there is no bound */
+    uint32_t choices;      /* how many sequences it spells */
+    uint32_t first_choice; /* of a child of OR: how many those before it spell */
+    uint32_t breadth;      /* how many of its elements can be due at one word */
 
-    uint64_t lead; /* of a sequence: a hash of the first thing that it needs of the text */
-    const wh_node *next_in_bucket;
+    uint32_t first_term, end_term; /* those here and below */
+    uint32_t list;  /* takes the matches of an operand of NEAR; a term has WH_NO_LIST */
+    uint32_t sides; /* of NEAR: the list of its left side, before that of its right */
+    wh_bounds most;
+
+    const wh_chain *chains; /* of a SEQUENCE: the first, or NULL */
+    const wh_leads *leads;  /* of an OR in a SERIES */
 };
 
 typedef struct wh_language {
     wh_query base;
     uint32_t fold; /* WH_FOLD_ flags */
     wh_node *root;
-    wh_node_list sequences;
-    wh_node_list nears; /* inner ones first */
+    wh_node_list sequences; /* each SEQUENCE and SERIES that is not inside a SERIES */
+    wh_node_list nears;     /* inner ones first */
+    uint32_t chain_count;
+    size_t chain_words; /* of bits, for all of them */
 
-    bool may_start[256];     /* whether a match can begin with this byte */
-    wh_node_list everywhere; /* sequences to try at each such place */
-    wh_node **leads;         /* the other sequences, in buckets by lead; or NULL */
-    size_t lead_mask;
+    bool may_start[256];   /* whether a match can begin with this byte */
+    const wh_leads *leads; /* of `sequences` */
 
     WH_ARRAY(wh_element *) elements; /* by id */
     WH_ARRAY(void *) blocks;         /* all else that it owns */
@@ -152,10 +167,5 @@ wh_status wh_parse(wh_language *query, wh_query_text source, const wh_lexeme *le
 /* ---- clues.c ---- */
 
 wh_status wh_build_clues(wh_language *query);
-
-/* ---- finder.c ---- */
-
-/* Sets may_start, everywhere and leads. */
-wh_status wh_index_sequences(wh_language *query);
 
 #endif

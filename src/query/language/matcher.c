@@ -4,26 +4,47 @@
  * region runs from its first anchor to its last, and what is reported is exactly the matches that
  * touch the core: all that overlaps one of those from the left is then in sight too. */
 #include "query/language/matcher.h"
+
+#include "query/language/finder.h"
+#include "query/language/logic.h"
+#include "query/language/near.h"
 #include "query/language/units.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static size_t count_lists(const wh_language *query)
+enum {
+    /* What pairing NEAR and settling lines may hold. The text counts against the full amount. */
+    BRIEF_MEMORY = 4 << 20,
+    FULL_MEMORY = 96 << 20,
+    LEAST_MEMORY = 16 << 20,
+    /* A second or two of steps. */
+    FULL_DEBT = 100000000,
+    BRIEF_DEBT = FULL_DEBT / 16
+};
+
+static bool equip(wh_language_matcher *matcher)
 {
-    return 2 * query->nears.count + 1;
+    const wh_language *query = matcher->query;
+    /* Each has a spare item, since calloc() may answer a size of 0 with NULL. */
+    matcher->barren = calloc(query->elements.count + 1, sizeof *matcher->barren);
+    matcher->chains.cursors = calloc(query->chain_count + 1, sizeof *matcher->chains.cursors);
+    matcher->chains.bits = calloc(query->chain_words + 1, sizeof *matcher->chains.bits);
+    matcher->chains.tests = calloc(query->elements.count + 1, sizeof *matcher->chains.tests);
+    matcher->near.lists = calloc(2 * query->nears.count + 1, sizeof *matcher->near.lists);
+    matcher->lines.has_term = calloc(query->base.term_count + 1, sizeof *matcher->lines.has_term);
+    matcher->lines.terms = calloc(query->base.term_count + 1, sizeof *matcher->lines.terms);
+    return matcher->barren && matcher->chains.cursors && matcher->chains.bits &&
+           matcher->chains.tests && matcher->near.lists && matcher->lines.has_term &&
+           matcher->lines.terms;
 }
 
 wh_status wh_language_matcher_new(const wh_query *query, wh_matcher **out)
 {
-    const wh_language *language = (const wh_language *)query;
     wh_language_matcher *matcher = calloc(1, sizeof *matcher);
     if (!matcher) return wh_fail_nomem();
-    matcher->query = language;
-    matcher->barren = calloc(language->elements.count, sizeof *matcher->barren);
-    matcher->lists = calloc(count_lists(language), sizeof *matcher->lists);
-    matcher->has_term = calloc(query->term_count, sizeof *matcher->has_term);
-    if (!matcher->barren || !matcher->lists || !matcher->has_term) {
+    matcher->query = (const wh_language *)query;
+    if (!equip(matcher)) {
         wh_language_matcher_free((wh_matcher *)matcher);
         return wh_fail_nomem();
     }
@@ -37,15 +58,17 @@ void wh_language_matcher_free(wh_matcher *handle)
     if (!matcher) return;
     wh_pattern_scratch_free(&matcher->pattern);
     wh_buffer_free(&matcher->folded);
+    for (size_t i = 0; i < WH_COUNT(matcher->runs); i++) {
+        free(matcher->runs[i].edges.items);
+        wh_buffer_free(&matcher->runs[i].text);
+    }
     free(matcher->places.items);
-    free(matcher->next_places.items);
     free(matcher->barren);
-    for (size_t i = 0; matcher->lists && i < count_lists(matcher->query); i++)
-        free(matcher->lists[i].items);
-    free(matcher->lists);
-    free(matcher->has_term);
-    free(matcher->on_line.items);
-    free(matcher->is_hit.items);
+    free(matcher->chains.cursors);
+    free(matcher->chains.bits);
+    free(matcher->chains.tests);
+    wh_near_free(matcher);
+    wh_lines_free(&matcher->lines);
     free(matcher);
 }
 
@@ -114,71 +137,117 @@ static size_t region_end(const wh_language_matcher *matcher, size_t last)
     return next_char_start(matcher, WH_MIN(last + 1, matcher->len));
 }
 
-/* ---- Matches ---- */
-
-static int compare_matches(const void *a, const void *b)
+/* Makes the region of the next anchors the one in hand. */
+static void take_region(wh_language_matcher *matcher)
 {
-    const wh_match *left = a, *right = b;
-    if (left->start != right->start) return left->start < right->start ? -1 : 1;
-    if (left->end != right->end) return left->end > right->end ? -1 : 1;
-    return (left->term > right->term) - (left->term < right->term);
-}
-
-static void put_in_order(wh_match_list *list, size_t first)
-{
-    for (size_t i = first + 1; i < list->count; i++) {
-        if (compare_matches(&list->items[i - 1], &list->items[i]) <= 0) continue;
-        qsort(list->items + first, list->count - first, sizeof *list->items, compare_matches);
-        return;
+    const wh_range *anchors = matcher->task.anchors;
+    const size_t count = matcher->task.anchor_count;
+    size_t i = matcher->next_anchor;
+    wh_range region = {matcher->next_region_start, 0}, core = anchors[i];
+    for (;;) {
+        core.end = last_place(matcher, anchors[i++]);
+        region.end = region_end(matcher, core.end);
+        if (i == count) break;
+        if (anchors[i].start <= region.end) {
+            while (i + 1 < count && anchors[i + 1].start <= region.end) i++;
+            continue;
+        }
+        matcher->next_region_start = region_start(matcher, region.end, anchors[i]);
+        if (matcher->next_region_start > region.end) break;
     }
-}
-
-static wh_status match_region(wh_language_matcher *matcher, wh_range region, wh_range core,
-                              wh_match_list *out)
-{
-    const wh_language *query = matcher->query;
-    const size_t first = out->count;
-    WH_TRY(wh_find_sequences(matcher, region, out));
-    if (query->nears.count > 0) WH_TRY(wh_pair_operands(matcher, out));
-    put_in_order(out, first);
-    if (query->base.by_line) {
-        WH_TRY(wh_keep_line_hits(matcher, out, first));
+    const wh_query *query = &matcher->query->base;
+    if (query->by_line) {
         /* The core grows to the lines of every match at the anchors, less the last LF. */
-        const uint32_t rings = WH_MIN(query->base.rings, 1);
+        const uint32_t rings = WH_MIN(query->rings, 1);
         core.start = rings_back(matcher, region.start, core.start, rings);
         core.end = rings_forward(matcher, core.end, rings) - 1;
     }
+    matcher->next_anchor = i;
+    matcher->rest = region;
+    matcher->core = core;
+}
+
+/* ---- Matches ---- */
+
+/* Settles AND and NOT on each line of the region. If one stride covers it, its matches are left in
+ * `out`. Else they are too many to keep, and must be found a second time. */
+static wh_status settle_region(wh_language_matcher *matcher, wh_match_list *out)
+{
+    const wh_range region = matcher->rest;
+    const size_t first = out->count;
+    size_t strides = 0;
+    wh_lines_begin(&matcher->lines);
+    for (; matcher->rest.start < region.end; strides++) {
+        out->count = first;
+        WH_TRY(wh_find_terms(matcher, &matcher->rest, out));
+        WH_TRY(wh_lines_add(matcher, out, first));
+    }
+    WH_TRY(wh_lines_end(matcher));
+    if (strides > 1) out->count = first;
+    if (strides > 1 && matcher->lines.verdicts.count > 0) matcher->rest = region;
+    return WH_OK;
+}
+
+static wh_status take_stride(wh_language_matcher *matcher, wh_match_list *out)
+{
+    const bool by_line = matcher->query->base.by_line;
+    const bool opens_region = matcher->rest.start >= matcher->rest.end;
+    const size_t first = out->count;
+    if (opens_region) take_region(matcher);
+    WH_TRY(opens_region && by_line ? settle_region(matcher, out)
+                                   : wh_find_terms(matcher, &matcher->rest, out));
     size_t kept = first;
-    for (size_t i = first; i < out->count; i++)
-        if (out->items[i].end >= core.start && out->items[i].start <= core.end)
-            out->items[kept++] = out->items[i];
+    for (size_t i = first; i < out->count; i++) {
+        const wh_match match = out->items[i];
+        if (match.end >= matcher->core.start && match.start <= matcher->core.end &&
+            (!by_line || wh_is_line_hit(&matcher->lines, match)))
+            out->items[kept++] = match;
+    }
     out->count = kept;
     return WH_OK;
+}
+
+void wh_language_begin(wh_matcher *handle, const wh_match_task *task)
+{
+    wh_language_matcher *matcher = (wh_language_matcher *)handle;
+    if (task->is_brief != matcher->task.is_brief) {
+        const uint64_t debt = matcher->debt;
+        matcher->debt = matcher->other_debt;
+        matcher->other_debt = debt;
+    }
+    matcher->max_debt = task->is_brief ? BRIEF_DEBT : FULL_DEBT;
+    if (matcher->debt > matcher->max_debt) matcher->debt = 0; /* that task was refused */
+    matcher->memory =
+        task->is_brief ? BRIEF_MEMORY : FULL_MEMORY - WH_MIN(task->len, FULL_MEMORY - LEAST_MEMORY);
+    matcher->task = *task;
+    matcher->text = task->text;
+    matcher->len = task->len;
+    matcher->call++;
+    matcher->rest = (wh_range){0, 0};
+    matcher->next_anchor = task->len > 0 ? 0 : task->anchor_count;
+    if (matcher->next_anchor < task->anchor_count)
+        matcher->next_region_start = region_start(matcher, 0, task->anchors[0]);
+}
+
+wh_status wh_language_resume(wh_matcher *handle, wh_match_list *out, bool *has_more)
+{
+    wh_language_matcher *matcher = (wh_language_matcher *)handle;
+    for (const size_t enough = out->count + WH_STRIDE_MATCHES;;) {
+        *has_more = matcher->rest.start < matcher->rest.end ||
+                    matcher->next_anchor < matcher->task.anchor_count;
+        if (!*has_more || out->count >= enough) return WH_OK;
+        WH_TRY(take_stride(matcher, out));
+    }
 }
 
 wh_status wh_language_match(wh_matcher *handle, const uint8_t *text, size_t len,
                             const wh_range *anchors, size_t anchor_count, wh_match_list *out)
 {
-    if (len == 0 || anchor_count == 0) return WH_OK;
-    wh_language_matcher *matcher = (wh_language_matcher *)handle;
-    matcher->text = text;
-    matcher->len = len;
-    matcher->call++;
-
-    wh_range core = anchors[0], region = {region_start(matcher, 0, core), 0};
-    for (size_t i = 0; i < anchor_count;) {
-        core.end = last_place(matcher, anchors[i++]);
-        region.end = region_end(matcher, core.end);
-        if (i < anchor_count && anchors[i].start <= region.end) {
-            while (i + 1 < anchor_count && anchors[i + 1].start <= region.end) i++;
-            continue;
-        }
-        if (i == anchor_count) break;
-        const size_t next_start = region_start(matcher, region.end, anchors[i]);
-        if (next_start == region.end) continue;
-        WH_TRY(match_region(matcher, region, core, out));
-        region.start = next_start;
-        core.start = anchors[i].start;
-    }
-    return match_region(matcher, region, core, out);
+    wh_language_begin(handle, &(wh_match_task){.text = text,
+                                               .len = len,
+                                               .anchors = anchors,
+                                               .anchor_count = anchor_count,
+                                               .tells_choices = true});
+    for (bool has_more = true; has_more;) WH_TRY(wh_language_resume(handle, out, &has_more));
+    return WH_OK;
 }

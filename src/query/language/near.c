@@ -1,24 +1,115 @@
-/* NEAR: pairs the matches of two operands that have few enough words between them. */
-#include "query/language/matcher.h"
+/* A NEAR inside another must keep every pair, since the outer one may need any of them, and where
+ * its words are dense they are many. So the ends that go with one start are kept as a set of bits.
+ */
+#include "query/language/near.h"
+
+#include "base/sort.h"
 #include "query/language/units.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-/* A NEAR inside another keeps every pair, and their number can be the square of the words. */
-#define MAX_INNER_PAIRS 1000000
-#define MAX_PAIRS_AN_OPERAND 8
+#define NO_END UINT32_MAX
+#define PAIRS_A_STEP 8
+#define KEPT_OPERANDS 1024 /* a list keeps no more room while it is idle */
 
-wh_status wh_add_operands(wh_language_matcher *matcher, const wh_node *sequence, size_t start)
+/* With its end, its operand, and the match that it may start. */
+#define BYTES_A_SIGHTING                                                                           \
+    (sizeof(wh_sighting) + 2 * sizeof(uint32_t) + sizeof(wh_operand) + sizeof(wh_match))
+
+/* The ends of the pairs that have one start. A term wants only the least. */
+typedef struct pairing {
+    wh_near_state *state;
+    size_t distance;
+    bool is_term;
+    uint32_t start, atoms_before;
+    uint32_t least_end;           /* for a term: a place, or NO_END */
+    uint32_t low_word, high_word; /* else, the words of `gathered` that may have bits */
+    uint64_t pairs;
+} pairing;
+
+void wh_near_free(wh_language_matcher *matcher)
 {
-    matcher->atoms_counted += wh_count_atoms(matcher->text, matcher->counted_to, start);
-    matcher->counted_to = start;
-    wh_operand operand = {start, start, matcher->atoms_counted, matcher->atoms_counted};
-    for (size_t i = 0; i < matcher->places.count; i++) {
-        const size_t end = matcher->places.items[i].at;
-        operand.atoms_to_end += wh_count_atoms(matcher->text, operand.end, end);
-        operand.end = end;
-        WH_TRY(WH_PUSH(matcher->lists[sequence->list], operand));
+    wh_near_state *state = &matcher->near;
+    for (size_t i = 0; state->lists && i < 2 * matcher->query->nears.count; i++)
+        free(state->lists[i].items);
+    free(state->lists);
+    free(state->sightings.items);
+    free(state->ends.items);
+    free(state->atoms_to_end.items);
+    free(state->gathered.items);
+}
+
+static wh_status fail_for_memory(const wh_language_matcher *matcher)
+{
+    return wh_fail(WH_ERR_LIMIT,
+                   "NEAR would take more than %zu MiB for the matches within its distance; use a "
+                   "smaller distance or rarer words",
+                   matcher->memory >> 20);
+}
+
+size_t wh_most_sightings(const wh_language_matcher *matcher)
+{
+    return matcher->memory / BYTES_A_SIGHTING;
+}
+
+wh_status wh_add_sightings(wh_language_matcher *matcher, const wh_node *sequence, size_t start)
+{
+    if (matcher->near.sightings.count + matcher->places.count > wh_most_sightings(matcher))
+        return fail_for_memory(matcher);
+    for (size_t i = 0; i < matcher->places.count; i++)
+        WH_TRY(WH_PUSH(
+            matcher->near.sightings,
+            (wh_sighting){(uint32_t)start, (uint32_t)matcher->places.items[i].at, sequence->list}));
+    return WH_OK;
+}
+
+/* ---- Operands ---- */
+
+static wh_status number_ends(wh_language_matcher *matcher)
+{
+    wh_near_state *state = &matcher->near;
+    const size_t count = state->sightings.count;
+    WH_TRY(WH_RESERVE(state->ends, count));
+    WH_TRY(WH_RESERVE(state->atoms_to_end, count));
+    WH_TRY(WH_RESERVE(state->gathered, count / 64 + 1));
+    memset(state->gathered.items, 0, (count / 64 + 1) * sizeof *state->gathered.items);
+
+    uint32_t *ends = state->ends.items;
+    size_t kept = 0;
+    bool is_sorted = true;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t end = state->sightings.items[i].end;
+        is_sorted &= kept == 0 || end >= ends[kept - 1];
+        if (kept == 0 || end != ends[kept - 1]) ends[kept++] = end;
     }
+    state->ends.count = is_sorted ? kept : wh_sort_distinct(ends, kept);
+
+    uint32_t at = state->sightings.items[0].start, atoms = 0;
+    for (size_t i = 0; i < state->ends.count; at = ends[i++])
+        state->atoms_to_end.items[i] = atoms +=
+            (uint32_t)wh_count_atoms(matcher->text, at, ends[i]);
+    return WH_OK;
+}
+
+/* Puts each sighting in its list. */
+static wh_status list_sightings(wh_language_matcher *matcher)
+{
+    wh_near_state *state = &matcher->near;
+    for (size_t i = 0; i < 2 * matcher->query->nears.count; i++) state->lists[i].count = 0;
+    const uint32_t *ends = state->ends.items;
+    uint32_t at = state->sightings.items[0].start, atoms = 0;
+    size_t end = 0;
+    for (size_t i = 0; i < state->sightings.count; i++) {
+        const wh_sighting seen = state->sightings.items[i];
+        atoms += (uint32_t)wh_count_atoms(matcher->text, at, seen.start);
+        at = seen.start;
+        end += ends[end] < seen.end; /* most often it is the same as the last, or the next */
+        if (ends[end] != seen.end) WH_PARTITION_POINT(end, state->ends.count, ends[end] < seen.end);
+        WH_TRY(WH_PUSH(state->lists[seen.list],
+                       (wh_operand){at, atoms, (uint32_t)(end / 64), UINT64_C(1) << end % 64}));
+    }
+    state->operands = state->sightings.count;
     return WH_OK;
 }
 
@@ -26,89 +117,141 @@ static int compare_operands(const void *a, const void *b)
 {
     const wh_operand *left = a, *right = b;
     if (left->start != right->start) return left->start < right->start ? -1 : 1;
-    return (left->end > right->end) - (left->end < right->end);
+    return (left->word > right->word) - (left->word < right->word);
 }
 
-/* By start, the shortest first, and none twice. */
-static void put_in_order(wh_operand_list *list)
+/* By start and then by word, with one operand for each. */
+static void put_in_order(wh_near_state *state, wh_operand_list *list)
 {
+    wh_operand *items = list->items;
     size_t kept = 1;
-    while (kept < list->count && compare_operands(&list->items[kept - 1], &list->items[kept]) < 0)
-        kept++;
+    while (kept < list->count && compare_operands(&items[kept - 1], &items[kept]) < 0) kept++;
     if (kept >= list->count) return;
-    qsort(list->items, list->count, sizeof *list->items, compare_operands);
+    qsort(items, list->count, sizeof *items, compare_operands);
     kept = 1;
-    for (size_t i = 1; i < list->count; i++)
-        if (compare_operands(&list->items[kept - 1], &list->items[i]) != 0)
-            list->items[kept++] = list->items[i];
+    for (size_t i = 1; i < list->count; i++) {
+        if (compare_operands(&items[kept - 1], &items[i]) == 0)
+            items[kept - 1].ends |= items[i].ends;
+        else
+            items[kept++] = items[i];
+    }
+    state->operands -= list->count - kept;
     list->count = kept;
 }
 
-static size_t first_starting_from(const wh_operand_list *list, size_t at)
+static void empty_list(wh_near_state *state, wh_operand_list *list)
 {
-    size_t low = 0, high = list->count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (list->items[middle].start < at)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    state->operands -= list->count;
+    list->count = 0;
+    if (list->capacity <= KEPT_OPERANDS) return;
+    free(list->items);
+    *list = (wh_operand_list){0};
 }
 
-/* Pairs each of `firsts` with those of `seconds` that follow it closely enough. A term wants only
- * its shortest pair, but an outer NEAR may need any of them. */
-static wh_status pair_in_order(const wh_node *near, const wh_operand_list *firsts,
-                               const wh_operand_list *seconds, wh_operand_list *out)
+/* ---- Pairs ---- */
+
+/* The first operand from `from` on that starts at `at` or later. It is seldom far. */
+static inline size_t seek(const wh_operand_list *list, size_t from, uint32_t at)
 {
-    const size_t most_pairs =
-        out->count + MAX_INNER_PAIRS + MAX_PAIRS_AN_OPERAND * (firsts->count + seconds->count);
-    for (size_t i = 0; i < firsts->count; i++) {
-        const wh_operand first = firsts->items[i];
-        size_t end_below = SIZE_MAX;
-        for (size_t j = first_starting_from(seconds, first.end); j < seconds->count; j++) {
-            const wh_operand second = seconds->items[j];
-            if (second.atoms_before - first.atoms_to_end > near->distance) break;
-            if (second.start >= end_below) break;
-            if (second.end >= end_below) continue;
-            if (near->list == WH_NO_LIST) end_below = second.end;
-            WH_TRY(WH_PUSH(*out, (wh_operand){first.start, second.end, first.atoms_before,
-                                              second.atoms_to_end}));
+    const wh_operand *items = list->items;
+    size_t step = 1, ahead = 0;
+    for (; from + step <= list->count && items[from + step - 1].start < at; step *= 2) from += step;
+    WH_PARTITION_POINT(ahead, WH_MIN(step - 1, list->count - from), items[from + ahead].start < at);
+    return from + ahead;
+}
+
+static inline size_t lowest_end(uint32_t word, uint64_t ends)
+{
+    return 64 * (size_t)word + (size_t)__builtin_ctzll(ends);
+}
+
+static inline void take_second(pairing *work, const wh_operand *second)
+{
+    if (work->is_term) {
+        const uint32_t end = work->state->ends.items[lowest_end(second->word, second->ends)];
+        work->least_end = WH_MIN(work->least_end, end);
+    } else {
+        work->state->gathered.items[second->word] |= second->ends;
+        work->low_word = WH_MIN(work->low_word, second->word);
+        work->high_word = WH_MAX(work->high_word, second->word);
+    }
+}
+
+/* Pairs the operands at `*first` that have the start in hand, and moves past them. Their ends come
+ * in order, so those that follow closely enough do too, and each is visited once from `second` on.
+ */
+static void pair_in_order(pairing *work, const wh_operand_list *firsts, size_t *first,
+                          const wh_operand_list *seconds, size_t second)
+{
+    for (; *first < firsts->count && firsts->items[*first].start == work->start; ++*first) {
+        const wh_operand operand = firsts->items[*first];
+        work->atoms_before = operand.atoms_before;
+        for (uint64_t ends = operand.ends; ends; ends &= ends - 1, work->pairs++) {
+            const size_t end = lowest_end(operand.word, ends);
+            if (work->state->ends.items[end] >= work->least_end) break;
+            const size_t last_atom = work->state->atoms_to_end.items[end] + work->distance;
+            second = seek(seconds, second, work->state->ends.items[end]);
+            for (; second < seconds->count && seconds->items[second].atoms_before <= last_atom &&
+                   seconds->items[second].start < work->least_end;
+                 second++, work->pairs++)
+                take_second(work, &seconds->items[second]);
         }
-        if (out->count > most_pairs)
-            return wh_fail(WH_ERR_LIMIT, "a NEAR inside another matches in too many ways; "
-                                         "use a smaller distance or rarer words");
+    }
+}
+
+/* Makes operands of the ends that were gathered. */
+static wh_status add_gathered(wh_language_matcher *matcher, pairing *work, wh_operand_list *out)
+{
+    wh_near_state *state = work->state;
+    for (uint32_t word = work->low_word; word <= work->high_word; word++, work->pairs++) {
+        uint64_t *ends = &state->gathered.items[word];
+        if (!*ends) continue;
+        WH_TRY(WH_PUSH(*out, (wh_operand){work->start, work->atoms_before, word, *ends}));
+        state->operands++;
+        *ends = 0;
+    }
+    const size_t bytes = state->sightings.count * (BYTES_A_SIGHTING - sizeof(wh_operand)) +
+                         state->operands * sizeof(wh_operand);
+    return bytes > matcher->memory ? fail_for_memory(matcher) : WH_OK;
+}
+
+static wh_status pair_sides(wh_language_matcher *matcher, const wh_node *near, size_t cut,
+                            wh_match_list *out)
+{
+    wh_near_state *state = &matcher->near;
+    const wh_operand_list *left = &state->lists[near->sides], *right = left + 1;
+    pairing work = {state, near->distance, .is_term = near->list == WH_NO_LIST};
+    for (size_t on_left = 0, on_right = 0; on_left < left->count && on_right < right->count;) {
+        work.start = WH_MIN(left->items[on_left].start, right->items[on_right].start);
+        if (work.is_term && work.start >= cut) break;
+        work.least_end = work.low_word = NO_END;
+        work.high_word = 0;
+        pair_in_order(&work, left, &on_left, right, on_right);
+        pair_in_order(&work, right, &on_right, left, on_left);
+        if (!work.is_term)
+            WH_TRY(add_gathered(matcher, &work, &state->lists[near->list]));
+        else if (work.least_end != NO_END)
+            WH_TRY(WH_PUSH(*out, (wh_match){work.start, work.least_end, near->first_term}));
+        matcher->debt += work.pairs / PAIRS_A_STEP;
+        work.pairs %= PAIRS_A_STEP;
+        WH_TRY(wh_check_debt(matcher));
     }
     return WH_OK;
 }
 
-static wh_status add_shortest(wh_operand_list *pairs, uint32_t term, wh_match_list *out)
+wh_status wh_pair_sightings(wh_language_matcher *matcher, size_t cut, wh_match_list *out)
 {
-    put_in_order(pairs);
-    for (size_t i = 0; i < pairs->count; i++) {
-        const wh_operand pair = pairs->items[i];
-        if (i == 0 || pair.start != pairs->items[i - 1].start)
-            WH_TRY(WH_PUSH(*out, (wh_match){pair.start, pair.end, term}));
-    }
-    pairs->count = 0;
-    return WH_OK;
-}
-
-wh_status wh_pair_operands(wh_language_matcher *matcher, wh_match_list *out)
-{
+    wh_near_state *state = &matcher->near;
+    WH_TRY(number_ends(matcher));
+    WH_TRY(list_sightings(matcher));
     const wh_node_list *nears = &matcher->query->nears;
     for (size_t i = 0; i < nears->count; i++) {
-        const wh_node *near = nears->items[i];
-        const bool is_term = near->list == WH_NO_LIST;
-        wh_operand_list *left = &matcher->lists[near->sides], *right = left + 1;
-        wh_operand_list *pairs = &matcher->lists[is_term ? 2 * nears->count : near->list];
-        put_in_order(left);
-        put_in_order(right);
-        WH_TRY(pair_in_order(near, left, right, pairs));
-        WH_TRY(pair_in_order(near, right, left, pairs));
-        left->count = right->count = 0;
-        if (is_term) WH_TRY(add_shortest(pairs, near->first_term, out));
+        wh_operand_list *left = &state->lists[nears->items[i]->sides], *right = left + 1;
+        put_in_order(state, left);
+        put_in_order(state, right);
+        WH_TRY(pair_sides(matcher, nears->items[i], cut, out));
+        empty_list(state, left);
+        empty_list(state, right);
     }
     return WH_OK;
 }

@@ -12,9 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Groups side by side multiply: (a OR b) (c OR d) is four sequences. */
-#define MAX_SPELT_SEQUENCES 100000
-#define MAX_SPELT_ELEMENTS 2000000
+/* Groups side by side multiply: (a OR b) (c OR d) is four sequences, and each is a term. */
+#define MAX_CHOICES 100000
 #define MAX_DISTANCE 1000000000
 
 typedef struct parser {
@@ -23,7 +22,7 @@ typedef struct parser {
     const wh_lexeme *first, *next;
     wh_node_list stack; /* the operands of each chain that is being read */
     wh_element_list elements;
-    size_t spelt_sequences, spelt_elements;
+    size_t choices; /* of every series so far */
 } parser;
 
 static wh_status parse_either(parser *state, wh_node **out);
@@ -70,6 +69,8 @@ static wh_status join_operands(parser *state, wh_node_kind kind, size_t base, wh
     }
     wh_node node = {.kind = kind, .has_and = kind == WH_NODE_AND, .child_count = count};
     for (size_t i = 0; i < count; i++) {
+        operands[i]->first_choice = node.choices;
+        node.choices += operands[i]->choices;
         node.has_and |= operands[i]->has_and;
         node.near_depth = WH_MAX(node.near_depth, operands[i]->near_depth);
     }
@@ -82,7 +83,7 @@ static wh_status join_operands(parser *state, wh_node_kind kind, size_t base, wh
 /* Pushes a sequence of the elements that have been gathered. */
 static wh_status push_sequence(parser *state)
 {
-    wh_node node = {.kind = WH_NODE_SEQUENCE, .element_count = state->elements.count};
+    wh_node node = {.kind = WH_NODE_SEQUENCE, .choices = 1, .element_count = state->elements.count};
     state->elements.count = 0;
     node.elements = wh_language_keep(state->query, state->elements.items,
                                      node.element_count * sizeof *node.elements);
@@ -92,50 +93,25 @@ static wh_status push_sequence(parser *state)
 
 /* ---- Sequences ---- */
 
-static size_t count_choices(const wh_node *member)
+/* Makes a series of the sequences and groups on the stack from `base` up. */
+static wh_status join_series(parser *state, const wh_lexeme *place, size_t base, wh_node **out)
 {
-    return member->kind == WH_NODE_OR ? member->child_count : 1;
-}
-
-/* Pushes the sequence in which the members make the choices that `choice` has as its digits. */
-static wh_status spell_sequence(parser *state, wh_range members, size_t choice)
-{
-    for (size_t i = members.start; i < members.end; i++) {
-        const wh_node *member = state->stack.items[i];
-        const size_t choices = count_choices(member);
-        if (member->kind == WH_NODE_OR) member = member->children[choice % choices];
-        choice /= choices;
-        for (size_t element = 0; element < member->element_count; element++)
-            WH_TRY(WH_PUSH(state->elements, member->elements[element]));
-    }
-    state->spelt_elements += state->elements.count;
-    return push_sequence(state);
-}
-
-/* Turns the members on the stack from `base` up into the OR of every sequence that they can spell.
- */
-static wh_status spell_sequences(parser *state, const wh_lexeme *place, size_t base, wh_node **out)
-{
-    const wh_range members = {base, state->stack.count};
-    uint64_t sequences = 1;
-    for (size_t i = members.start; i < members.end; i++) {
+    const bool is_series = state->stack.count > base + 1;
+    uint64_t choices = 1;
+    for (size_t i = base; is_series && i < state->stack.count; i++) {
         const wh_node *member = state->stack.items[i];
         if (member->has_and || member->near_depth > 0)
             return wh_fail_in_query(WH_ERR_QUERY, state->source, place->start,
                                     "a group with AND, NOT or NEAR cannot be part of a phrase; "
                                     "put an operator between it and the terms beside it");
-        sequences = WH_MIN(sequences * count_choices(member), MAX_SPELT_SEQUENCES + 1);
+        choices = WH_MIN(choices * member->choices, MAX_CHOICES + 1);
     }
-    state->spelt_sequences += (size_t)sequences;
-    for (size_t choice = 0; choice < sequences; choice++) {
-        if (state->spelt_sequences > MAX_SPELT_SEQUENCES ||
-            state->spelt_elements > MAX_SPELT_ELEMENTS)
-            return wh_fail_in_query(WH_ERR_LIMIT, state->source, place->start,
-                                    "the groups in this phrase spell too many phrases; use fewer");
-        WH_TRY(spell_sequence(state, members, choice));
-    }
-    WH_TRY(join_operands(state, WH_NODE_OR, members.end, out));
-    state->stack.count = base;
+    if (is_series && (state->choices += (size_t)choices) > MAX_CHOICES)
+        return wh_fail_in_query(WH_ERR_LIMIT, state->source, place->start,
+                                "the groups in this phrase spell too many phrases, more than "
+                                "100,000; use fewer");
+    WH_TRY(join_operands(state, WH_NODE_SERIES, base, out));
+    if (is_series) (*out)->choices = (uint32_t)choices;
     return WH_OK;
 }
 
@@ -157,13 +133,9 @@ static wh_status parse_sequence(parser *state, wh_node **out)
             WH_TRY(WH_PUSH(state->stack, group));
         }
     }
-    if (state->stack.count == base) {
-        report_missing_term(state);
-        return WH_ERR_QUERY;
-    }
-    if (state->stack.count > base + 1) return spell_sequences(state, start, base, out);
-    *out = state->stack.items[--state->stack.count];
-    return WH_OK;
+    if (state->stack.count > base) return join_series(state, start, base, out);
+    report_missing_term(state);
+    return WH_ERR_QUERY;
 }
 
 /* ---- Operators ---- */
@@ -228,9 +200,9 @@ static wh_status parse_either(parser *state, wh_node **out)
     for (;; state->next++) {
         wh_node *operand;
         WH_TRY(parse_all(state, &operand));
-        /* An OR inside an OR is flattened, so that a sequence need look only one level down. */
+        /* An OR inside an OR is flattened, so that one look-up finds any alternative. */
         const bool is_or = operand->kind == WH_NODE_OR;
-        for (size_t i = 0; i < count_choices(operand); i++)
+        for (size_t i = 0; i < (is_or ? operand->child_count : 1); i++)
             WH_TRY(WH_PUSH(state->stack, is_or ? operand->children[i] : operand));
         if (state->next->kind != WH_LEXEME_OR) return join_operands(state, WH_NODE_OR, base, out);
     }

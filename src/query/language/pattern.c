@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+#define SLICE_BYTES ((size_t)1 << 16)
+#define MAX_COMPOSED_LETTERS 4 /* that make one character, as the jamo of a Hangul syllable do */
+
 void wh_pattern_scratch_free(wh_pattern_scratch *scratch)
 {
     wh_buffer_free(&scratch->folded);
@@ -26,9 +29,9 @@ size_t wh_count_chars(const uint8_t *text, size_t len)
 }
 
 wh_status wh_pattern_add_text(wh_pattern_scratch *scratch, const uint8_t *text, size_t len,
-                              uint32_t fold)
+                              uint32_t fold, wh_buffer *out)
 {
-    if (wh_is_ascii(text, len)) return wh_fold(text, len, fold, &scratch->word);
+    if (wh_is_ascii(text, len)) return wh_fold(text, len, fold, out);
     wh_buffer *folded = &scratch->folded;
     for (size_t at = 0, end; at < len; at = end) {
         end = wh_unit_end(text, len, at);
@@ -36,34 +39,83 @@ wh_status wh_pattern_add_text(wh_pattern_scratch *scratch, const uint8_t *text, 
         WH_TRY(wh_fold(text + at, end - at, fold, folded));
         if (wh_is_ascii(folded->bytes, folded->len) ||
             wh_count_chars(folded->bytes, folded->len) == 1)
-            WH_TRY(wh_buffer_append(&scratch->word, folded->bytes, folded->len));
+            WH_TRY(wh_buffer_append(out, folded->bytes, folded->len));
         else
-            WH_TRY(wh_compose(folded->bytes, folded->len, &scratch->word));
+            WH_TRY(wh_compose(folded->bytes, folded->len, out));
     }
     return WH_OK;
 }
 
-/* Taking the letters between two stars at their first place leaves the most for the rest, so
- * nothing is retried. */
-static bool fits_wildcard(const wh_element *element, const uint8_t *word, size_t len)
-{
-    const size_t prefix = element->prefix_len, suffix = element->suffix_len;
-    const uint8_t *last_star = element->text + element->len - suffix - 1;
-    if (len < prefix + suffix || memcmp(word, element->text, prefix) != 0 ||
-        memcmp(word + len - suffix, last_star + 1, suffix) != 0)
-        return false;
+/* ---- Wildcards ---- */
 
-    const uint8_t *at = word + prefix, *end = word + len - suffix;
-    for (const uint8_t *letters = element->text + prefix + 1; letters < last_star;) {
-        const uint8_t *star = memchr(letters, '*', (size_t)(last_star - letters) + 1);
-        const size_t letters_len = (size_t)(star - letters);
-        at = memmem(at, (size_t)(end - at), letters, letters_len);
-        if (!at) return false;
-        at += letters_len;
-        letters = star + 1;
+/* Finds the letters between each two stars, from the star at `*star` in the wildcard and from `*at`
+ * in the word, and moves both on. Taking each at its first place leaves the most for the rest, so
+ * nothing is retried. True once the last star is reached. */
+static bool pass_stars(const wh_element *wildcard, size_t *star, const uint8_t *word, size_t len,
+                       size_t *at)
+{
+    const size_t last_star = wildcard->len - wildcard->suffix_len - 1;
+    while (*star < last_star) {
+        const uint8_t *letters = wildcard->text + *star + 1;
+        const size_t count =
+            (size_t)((const uint8_t *)memchr(letters, '*', last_star - *star) - letters);
+        const uint8_t *found = memmem(word + *at, len - *at, letters, count);
+        if (!found) return false;
+        *at = (size_t)(found - word) + count;
+        *star += count + 1;
     }
     return true;
 }
+
+bool wh_wildcard_opens(const wh_element *wildcard, const uint8_t *word, size_t len, size_t *least)
+{
+    size_t star = wildcard->prefix_len, at = star;
+    if (len < at + wildcard->suffix_len || memcmp(word, wildcard->text, at) != 0 ||
+        !pass_stars(wildcard, &star, word, len - wildcard->suffix_len, &at))
+        return false;
+    *least = at + wildcard->suffix_len;
+    return true;
+}
+
+bool wh_wildcard_closes(const wh_element *wildcard, const uint8_t *word, size_t len)
+{
+    const size_t suffix = wildcard->suffix_len;
+    return memcmp(word + len - suffix, wildcard->text + wildcard->len - suffix, suffix) == 0;
+}
+
+/* The end of a slice of a huge atom that folds and composes as it does in the whole. */
+static size_t slice_end(const uint8_t *atom, size_t len, size_t start)
+{
+    size_t end = WH_MIN(start + SLICE_BYTES, len);
+    while (end < len && (wh_is_continuation(atom[end]) || !wh_starts_afresh(atom + end, len - end)))
+        end++;
+    return end;
+}
+
+/* Folds the atom a slice at a time, and keeps of the earlier ones only the wildcard's length. */
+static wh_status fits_in_slices(const wh_element *wildcard, wh_pattern_scratch *scratch,
+                                const uint8_t *atom, size_t len, bool *passed)
+{
+    wh_buffer *word = &scratch->word;
+    size_t star = wildcard->prefix_len;
+    bool has_prefix = false, has_stars = false;
+    *passed = false;
+    for (size_t start = 0, end; start < len; start = end) {
+        end = slice_end(atom, len, start);
+        WH_TRY(wh_pattern_add_text(scratch, atom + start, end - start, wildcard->fold, word));
+        size_t at = has_prefix ? 0 : wildcard->prefix_len;
+        if (word->len < at) continue;
+        if (memcmp(word->bytes, wildcard->text, at) != 0) return WH_OK;
+        has_prefix = true;
+        has_stars = pass_stars(wildcard, &star, word->bytes, word->len, &at);
+        wh_buffer_drop_front(word, word->len - WH_MIN(word->len - at, wildcard->len));
+    }
+    *passed = has_stars && word->len >= wildcard->suffix_len &&
+              wh_wildcard_closes(wildcard, word->bytes, word->len);
+    return WH_OK;
+}
+
+/* ---- Near misses ---- */
 
 /* The rest of a word, which is valid UTF-8. */
 typedef struct tail {
@@ -113,6 +165,15 @@ static bool spend_edits(const wh_element *element, const uint8_t *word, size_t l
     return true;
 }
 
+/* ---- Any pattern ---- */
+
+size_t wh_most_letters(const wh_element *element)
+{
+    if (element->kind == WH_ELEMENT_LITERAL) return element->len;
+    if (element->kind != WH_ELEMENT_FUZZY) return SIZE_MAX;
+    return MAX_COMPOSED_LETTERS * (element->chars + element->edits);
+}
+
 wh_status wh_pattern_test(const wh_element *element, wh_pattern_scratch *scratch,
                           const uint8_t *word, size_t len, uint32_t *edits, bool *passed)
 {
@@ -120,14 +181,30 @@ wh_status wh_pattern_test(const wh_element *element, wh_pattern_scratch *scratch
         if (!scratch->regex) WH_TRY(wh_regex_scratch_new(&scratch->regex));
         return wh_regex_find(element->regex, scratch->regex, word, len, 0, passed, NULL);
     }
-    *passed = element->kind == WH_ELEMENT_WILDCARD ? fits_wildcard(element, word, len)
-                                                   : spend_edits(element, word, len, edits);
+    size_t least;
+    *passed = element->kind == WH_ELEMENT_FUZZY ? spend_edits(element, word, len, edits)
+                                                : wh_wildcard_opens(element, word, len, &least) &&
+                                                      wh_wildcard_closes(element, word, len);
     return WH_OK;
 }
 
-bool wh_pattern_may_grow(const wh_element *element, const uint8_t *word, size_t len)
+wh_status wh_pattern_test_atom(const wh_element *element, wh_pattern_scratch *scratch,
+                               const uint8_t *atom, size_t len, uint32_t *edits, bool *passed)
 {
-    if (element->kind == WH_ELEMENT_FUZZY)
-        return wh_count_chars(word, len) <= element->chars + element->edits;
-    return memcmp(word, element->text, WH_MIN(len, element->prefix_len)) == 0;
+    const bool is_wildcard = element->kind == WH_ELEMENT_WILDCARD, is_huge = len > SLICE_BYTES;
+    *passed = is_wildcard && element->len == 1;
+    if (*passed || (is_huge && wh_has_more_letters(atom, len, wh_most_letters(element))))
+        return WH_OK;
+    if (!(element->fold & WH_FOLD_CASE) && wh_is_ascii(atom, len))
+        return wh_pattern_test(element, scratch, atom, len, edits, passed);
+
+    wh_buffer *word = &scratch->word;
+    word->len = 0;
+    WH_TRY(wh_buffer_reserve(word, 0));
+    if (is_huge && is_wildcard) return fits_in_slices(element, scratch, atom, len, passed);
+    for (size_t start = 0, end; start < len; start = end) {
+        end = slice_end(atom, len, start);
+        WH_TRY(wh_pattern_add_text(scratch, atom + start, end - start, element->fold, word));
+    }
+    return wh_pattern_test(element, scratch, word->bytes, word->len, edits, passed);
 }

@@ -1,185 +1,172 @@
-/* Matches a sequence at one place. An element can end at several places, so the search carries all
- * of them forward together and never backtracks. */
-#include "query/language/matcher.h"
-#include "query/language/units.h"
+#include "query/language/sequence.h"
+
+#include "query/language/chain.h"
+#include "query/language/element.h"
+#include "query/language/leads.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static inline wh_status add_place(wh_language_matcher *matcher, size_t at, uint32_t edits)
-{
-    return WH_PUSH(matcher->next_places, (wh_place){at, edits});
-}
+#define FREE_STEPS 64 /* for each try; so an ordinary one leaves no debt */
+#define MAX_PLACES ((size_t)1 << 20)
 
-static bool follows_unspaced(const uint8_t *text, size_t at)
-{
-    if (at == 0 || text[at - 1] < 0x80) return false;
-    wh_char_class before = WH_CHAR_MARK;
-    while (before == WH_CHAR_MARK && at > 0) before = wh_classify(wh_previous_char(text, &at));
-    return before == WH_CHAR_UNSPACED;
-}
+/* Where a node stands in the whole that is being matched. */
+typedef struct standing {
+    bool is_first;      /* no space comes before it */
+    bool wants_longest; /* nothing comes after it, and only the longest match counts */
+    uint32_t weight;    /* of its choice in that of the whole; 0 if they are not told apart */
+} standing;
 
-/* ---- Literals ---- */
-
-/* Sets `*end` past the units from `at` that fold to as many bytes as the literal has, if there are
- * such units. An accent that is an atom, and is being ignored, goes with the character before. */
-static wh_status fold_units(wh_language_matcher *matcher, const wh_element *element, size_t at,
-                            size_t *end)
-{
-    const uint8_t *text = matcher->text;
-    wh_buffer *folded = &matcher->folded;
-    folded->len = 0;
-    for (bool after_unspaced = false; at < matcher->len;) {
-        const size_t done = folded->len;
-        const bool is_unspaced = wh_class_at(text, matcher->len, at) == WH_CHAR_UNSPACED;
-        const bool may_vanish = after_unspaced && is_unspaced && (element->fold & WH_FOLD_ACCENTS);
-        if (done == element->len && !may_vanish) break;
-        const size_t next = wh_unit_end(text, matcher->len, at);
-        WH_TRY(wh_fold(text + at, next - at, element->fold, folded));
-        if (folded->len == done && !may_vanish) break;
-        if (folded->len > element->len ||
-            (!element->may_reorder &&
-             memcmp(folded->bytes + done, element->text + done, folded->len - done) != 0)) {
-            folded->len = done;
-            break;
-        }
-        after_unspaced = is_unspaced;
-        at = next;
-    }
-    if (folded->len == element->len) *end = at;
-    return WH_OK;
-}
-
-static wh_status try_any_literal(wh_language_matcher *matcher, const wh_element *element,
-                                 wh_place from)
-{
-    size_t end = from.at;
-    WH_TRY(fold_units(matcher, element, from.at, &end));
-    if (end == from.at) return WH_OK;
-    if (element->may_reorder) {
-        matcher->folded.len = 0;
-        WH_TRY(wh_fold(matcher->text + from.at, end - from.at, element->fold, &matcher->folded));
-        if (memcmp(matcher->folded.bytes, element->text, element->len) != 0) return WH_OK;
-    }
-    return add_place(matcher, end, from.edits);
-}
-
-/* No literal holds an LF, and the text ends with one, which stops the loop. */
-static inline wh_status try_literal(wh_language_matcher *matcher, const wh_element *element,
-                                    wh_place from)
-{
-    const uint8_t *text = matcher->text + from.at;
-    const uint32_t case_bit = element->fold & WH_FOLD_CASE ? 0x20 : 0;
-    size_t i = 0;
-    for (; i < element->len && text[i] < 0x80; i++) {
-        const uint32_t byte = text[i];
-        if ((byte | (byte - 'A' < 26 ? case_bit : 0)) != element->text[i]) return WH_OK;
-    }
-    if (text[i] >= 0x80) return try_any_literal(matcher, element, from);
-    if (!element->closes_outside && wh_class_at(text, i + 1, i) != WH_CHAR_OTHER) return WH_OK;
-    return add_place(matcher, from.at + i, from.edits);
-}
-
-/* ---- Patterns ---- */
-
-static wh_status try_pattern(wh_language_matcher *matcher, const wh_element *element, wh_place from)
-{
-    if (element->may_be_empty) WH_TRY(add_place(matcher, from.at, from.edits));
-    const uint8_t *text = matcher->text;
-    wh_buffer *word = &matcher->pattern.word;
-    word->len = 0;
-    size_t at = from.at;
-    for (size_t atoms = 0; atoms < element->atoms; atoms++) {
-        if (wh_class_at(text, matcher->len, at) == WH_CHAR_OTHER) break;
-        if (atoms > 0 && !wh_pattern_may_grow(element, word->bytes, word->len)) break;
-        const size_t end = wh_unit_end(text, matcher->len, at);
-        WH_TRY(wh_buffer_reserve(word, 0));
-        WH_TRY(wh_pattern_add_text(&matcher->pattern, text + at, end - at, element->fold));
-        at = end;
-
-        uint32_t left = element->edits - from.edits;
-        bool passed = false;
-        WH_TRY(wh_pattern_test(element, &matcher->pattern, word->bytes, word->len, &left, &passed));
-        if (passed) WH_TRY(add_place(matcher, at, element->edits - left));
-    }
-    return WH_OK;
-}
-
-static inline wh_status try_element(wh_language_matcher *matcher, const wh_element *element,
-                                    wh_place from)
-{
-    return element->kind == WH_ELEMENT_LITERAL ? try_literal(matcher, element, from)
-                                               : try_pattern(matcher, element, from);
-}
-
-/* ---- Spaces ---- */
-
-/* Tries the element after each stretch of non-word characters that starts at `at`. Remembering
- * where that failed keeps a query such as `- x` linear on a line of dashes. */
-static wh_status try_after_space(wh_language_matcher *matcher, const wh_element *element, size_t at)
-{
-    const uint8_t *text = matcher->text;
-    const size_t len = matcher->len, known = matcher->next_places.count;
-    size_t first = at;
-    const wh_char_class next = wh_take_class(text, len, &first);
-    if (next == WH_CHAR_UNSPACED || follows_unspaced(text, at))
-        WH_TRY(try_element(matcher, element, (wh_place){at, 0}));
-    if (next != WH_CHAR_OTHER) return WH_OK;
-
-    wh_barren *barren = &matcher->barren[element->id];
-    if (barren->call != matcher->call || first < barren->stretch.start ||
-        first > barren->stretch.end)
-        *barren = (wh_barren){matcher->call, {first, first}};
-    for (at = barren->stretch.end; at < len;) {
-        if (element->is_punctuation && matcher->next_places.count > known) break;
-        const wh_place here = {at, 0};
-        if (wh_take_class(text, len, &at) != WH_CHAR_OTHER)
-            return try_element(matcher, element, here);
-        if (element->opens_outside) WH_TRY(try_element(matcher, element, here));
-        if (matcher->next_places.count == known) barren->stretch.end = at;
-    }
-    return WH_OK;
-}
-
-/* ---- Sequences ---- */
+/* Each of the functions below takes the places from `base` up off the matcher's stack, and leaves
+ * there those that they lead to. */
+static wh_status follow_node(wh_language_matcher *matcher, const wh_node *node, standing where,
+                             size_t base);
 
 static int compare_places(const void *a, const void *b)
 {
     const wh_place *left = a, *right = b;
+    if (left->choice != right->choice) return left->choice < right->choice ? -1 : 1;
     if (left->at != right->at) return left->at < right->at ? -1 : 1;
     return (left->edits > right->edits) - (left->edits < right->edits);
 }
 
-/* Makes the next places the current ones, keeping only the cheapest way to each. */
-static inline void advance(wh_language_matcher *matcher)
+/* Moves the places from `top` up down to `base`, keeping only the cheapest way to each. */
+static wh_status merge_places(wh_language_matcher *matcher, size_t base, size_t top)
 {
-    wh_place_list next = matcher->next_places;
-    if (next.count > 1) {
-        qsort(next.items, next.count, sizeof *next.items, compare_places);
-        size_t kept = 1;
-        for (size_t i = 1; i < next.count; i++)
-            if (next.items[i].at != next.items[kept - 1].at) next.items[kept++] = next.items[i];
-        next.count = kept;
+    wh_place *places = matcher->places.items;
+    const size_t end = matcher->places.count;
+    size_t sorted = top + 1;
+    while (sorted < end && compare_places(&places[sorted - 1], &places[sorted]) <= 0) sorted++;
+    if (sorted < end) {
+        matcher->debt += 4 * (end - top);
+        qsort(places + top, end - top, sizeof *places, compare_places);
     }
-    matcher->next_places = matcher->places;
-    matcher->places = next;
+    size_t kept = base;
+    for (size_t i = top; i < end; i++)
+        if (kept == base || places[i].at != places[kept - 1].at ||
+            places[i].choice != places[kept - 1].choice)
+            places[kept++] = places[i];
+    matcher->places.count = kept;
+    return wh_check_debt(matcher);
+}
+
+static inline wh_status advance(wh_language_matcher *matcher, size_t base, size_t top)
+{
+    if (matcher->places.count > top + 1) return merge_places(matcher, base, top);
+    if (matcher->places.count > top) matcher->places.items[base++] = matcher->places.items[top];
+    matcher->places.count = base;
+    return wh_check_debt(matcher);
+}
+
+static inline wh_status check_places(const wh_language_matcher *matcher)
+{
+    if (matcher->places.count <= MAX_PLACES) return WH_OK;
+    return wh_fail(WH_ERR_LIMIT, "a phrase matches at one place in more than a million ways; use "
+                                 "fewer wildcards or groups");
+}
+
+/* ---- Sequences ---- */
+
+/* Also takes the element after the chain. */
+static wh_status try_chain(wh_language_matcher *matcher, const wh_chain *chain,
+                           const wh_element *after, wh_place from, bool wants_longest)
+{
+    if (!wh_has_space_at(matcher, from.at)) return WH_OK;
+    from = (wh_place){wh_gap_end(matcher, from.at), 0, from.choice};
+    bool passed = false;
+    WH_TRY(wh_try_chain(matcher, chain, &from.at, &passed));
+    return passed ? wh_try_element(matcher, after, from, wants_longest) : WH_OK;
+}
+
+static wh_status follow_sequence(wh_language_matcher *matcher, const wh_node *sequence,
+                                 standing where, size_t base)
+{
+    const wh_chain *chain = sequence->chains;
+    for (size_t i = 0; i < sequence->element_count && matcher->places.count > base; i++) {
+        const bool is_chained = chain && chain->first == i;
+        if (is_chained) i += chain->count;
+        const wh_element *element = sequence->elements[i];
+        const bool follows_space = element->starts_word && (i > 0 || !where.is_first);
+        const bool wants_longest = where.wants_longest && i + 1 == sequence->element_count;
+        const size_t top = matcher->places.count;
+        for (size_t way = base; way < top; way++) {
+            const wh_place from = matcher->places.items[way];
+            WH_TRY(is_chained      ? try_chain(matcher, chain, element, from, wants_longest)
+                   : follows_space ? wh_try_after_space(matcher, element, from, wants_longest)
+                                   : wh_try_element(matcher, element, from, wants_longest));
+            WH_TRY(check_places(matcher));
+        }
+        WH_TRY(advance(matcher, base, top));
+        if (is_chained) chain = chain->next;
+    }
+    return WH_OK;
+}
+
+/* ---- Groups ---- */
+
+static wh_status try_alternative(wh_language_matcher *matcher, const wh_node *alternative,
+                                 standing where, wh_place from)
+{
+    from.choice += alternative->first_choice * where.weight;
+    WH_TRY(WH_PUSH(matcher->places, from));
+    return follow_node(matcher, alternative, where, matcher->places.count - 1);
+}
+
+static wh_status follow_group(wh_language_matcher *matcher, const wh_leads *leads, standing where,
+                              size_t base)
+{
+    const size_t top = matcher->places.count;
+    for (size_t way = base; way < top; way++) {
+        const wh_place from = matcher->places.items[way];
+        for (size_t i = 0; i < leads->everywhere_count; i++)
+            WH_TRY(try_alternative(matcher, leads->everywhere[i], where, from));
+        if (!leads->buckets) continue;
+        const size_t atom = wh_gap_end(matcher, from.at);
+        const wh_lead *lead;
+        WH_TRY(wh_find_lead(leads, matcher->text + atom, matcher->len - atom, &matcher->folded,
+                            &lead));
+        for (; lead; lead = wh_next_lead(lead))
+            WH_TRY(try_alternative(matcher, lead->node, where, from));
+    }
+    return advance(matcher, base, top);
+}
+
+/* A series' choice is a number whose digits are its members' choices, the lowest first. */
+static wh_status follow_series(wh_language_matcher *matcher, const wh_node *series, standing where,
+                               size_t base)
+{
+    standing member = where;
+    for (size_t i = 0; i < series->child_count && matcher->places.count > base; i++) {
+        member.wants_longest = where.wants_longest && i + 1 == series->child_count;
+        WH_TRY(follow_node(matcher, series->children[i], member, base));
+        member.is_first = false;
+        member.weight *= series->children[i]->choices;
+    }
+    return WH_OK;
+}
+
+static wh_status follow_node(wh_language_matcher *matcher, const wh_node *node, standing where,
+                             size_t base)
+{
+    if (node->kind == WH_NODE_SEQUENCE) return follow_sequence(matcher, node, where, base);
+    return node->kind == WH_NODE_OR ? follow_group(matcher, node->leads, where, base)
+                                    : follow_series(matcher, node, where, base);
 }
 
 wh_status wh_match_sequence(wh_language_matcher *matcher, const wh_node *sequence, size_t start)
 {
-    matcher->places.count = matcher->next_places.count = 0;
-    WH_TRY(try_element(matcher, sequence->elements[0], (wh_place){start, 0}));
-    for (size_t i = 1; matcher->next_places.count > 0; i++) {
-        advance(matcher);
-        if (i == sequence->element_count) return WH_OK;
-        const wh_element *element = sequence->elements[i];
-        matcher->next_places.count = 0;
-        for (size_t way = 0; way < matcher->places.count; way++) {
-            const wh_place from = matcher->places.items[way];
-            WH_TRY(element->starts_word ? try_after_space(matcher, element, from.at)
-                                        : try_element(matcher, element, from));
-        }
-    }
+    const bool is_term = sequence->list == WH_NO_LIST;
+    const standing whole = {true, is_term, is_term && matcher->task.tells_choices};
+    const wh_place from = {.at = start};
+    const uint64_t debt = matcher->debt;
     matcher->places.count = 0;
+    if (sequence->element_count == 1) {
+        WH_TRY(wh_try_element(matcher, sequence->elements[0], from, is_term));
+        WH_TRY(wh_check_debt(matcher));
+    } else {
+        WH_TRY(WH_PUSH(matcher->places, from));
+        WH_TRY(follow_node(matcher, sequence, whole, 0));
+    }
+    wh_pay_debt(matcher,
+                WH_MIN(matcher->debt - debt, FREE_STEPS + 2 * (uint64_t)sequence->breadth));
     return WH_OK;
 }

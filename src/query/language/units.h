@@ -41,6 +41,18 @@ static inline size_t wh_count_atoms(const uint8_t *text, size_t start, size_t en
     return count;
 }
 
+/* Whether more than `most` of the characters are no accents, and so outlast any folding. It spares
+ * folding a huge word only to find that it is too long. */
+static inline bool wh_has_more_letters(const uint8_t *text, size_t len, size_t most)
+{
+    size_t letters = 0;
+    for (size_t at = 0; len > most && at < len && letters <= most;) {
+        uint8_t key[WH_MAX_CHAR_KEY_BYTES];
+        letters += wh_char_key(wh_next_char(text, len, &at), key) > 0;
+    }
+    return letters > most;
+}
+
 static inline bool wh_has_class(const uint8_t *text, size_t len, wh_char_class wanted)
 {
     for (size_t at = 0; at < len;)

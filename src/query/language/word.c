@@ -81,7 +81,7 @@ static wh_status start_pattern(word_compiler *state, wh_range typed, wh_element 
     element->runs = 1;
     element->atoms = element->spans_atoms ? WH_MAX_PATTERN_ATOMS : 1;
     state->scratch.word.len = 0;
-    return wh_pattern_add_text(&state->scratch, text, len, element->fold);
+    return wh_pattern_add_text(&state->scratch, text, len, element->fold, &state->scratch.word);
 }
 
 static wh_status add_wildcard(word_compiler *state, wh_range typed)
