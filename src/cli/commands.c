@@ -1,13 +1,34 @@
 #include "cli/commands.h"
 
+#include "cli/args/generate.h"
 #include "cli/base/messages.h"
 #include "cli/base/suggest.h"
 
-const cli_command *const commands[] = {
+static const cli_command generate_command; /* for the build; left out of the help */
+
+/* In the order of the help. */
+static const cli_command *const commands[] = {
     &pack_command,   &add_command,  &remove_command, &compact_command, &merge_command,
     &unpack_command, &cat_command,  &list_command,   &info_command,    &verify_command,
     &search_command, &grep_command, &words_command,  &compare_command, &codes_command,
     &help_command,   NULL,
+};
+
+static const cli_program program = {
+    .whole =
+        {
+            .name = "wordhuff",
+            .operands = "COMMAND [OPTIONS] ARGUMENTS",
+            .summary = "pack text into one small file, and search it without unpacking",
+            .description =
+                "Options may stand anywhere, and -- ends them. The exit status is 0 when the "
+                "work is done or something is found, 1 when nothing is found, and 2 after an "
+                "error.",
+            .examples = "wordhuff pack -o novels.whf novels/\n"
+                        "wordhuff search 'white whale' novels.whf\n"
+                        "wordhuff unpack novels.whf -C restored",
+        },
+    .commands = commands,
 };
 
 /* What other tools call our commands. */
@@ -44,3 +65,55 @@ const cli_command *find_command(const char *name)
         usage_error("unknown %s '%s'", kind, name);
     return NULL;
 }
+
+void show_overview(output *out)
+{
+    show_program_help(out, &program);
+}
+
+static int run_help(string_list operands)
+{
+    if (operands.count == 0) {
+        show_overview(&standard_output);
+        return EXIT_DONE;
+    }
+    const cli_command *command = find_command(operands.items[0]);
+    if (!command) return EXIT_ERROR;
+    show_command_help(command);
+    return EXIT_DONE;
+}
+
+const cli_command help_command = {
+    .name = "help",
+    .operands = "[COMMAND]",
+    .summary = "describe the program or one command",
+    .description = "Lists the commands, or describes one of them.",
+    .examples = "wordhuff help search",
+    .max_operands = 1,
+    .run = run_help,
+};
+
+static int run_generate(string_list operands)
+{
+    const char *kind = operands.items[0];
+    if (strcmp(kind, "man") == 0)
+        write_man(&program);
+    else if (strcmp(kind, "bash") == 0)
+        write_bash(&program);
+    else if (strcmp(kind, "zsh") == 0)
+        write_zsh(&program);
+    else
+        return usage_error("cannot generate '%s': choose man, bash or zsh", kind);
+    return EXIT_DONE;
+}
+
+static const cli_command generate_command = {
+    .name = "generate",
+    .operands = "man|bash|zsh",
+    .summary = "print the man page or a completion script",
+    .description = "Prints the man page, or the completion script for a shell.",
+    .examples = "wordhuff generate bash > ~/.local/share/bash-completion/completions/wordhuff",
+    .min_operands = 1,
+    .max_operands = 1,
+    .run = run_generate,
+};

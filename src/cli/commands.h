@@ -3,6 +3,7 @@
 #define WH_CLI_COMMANDS_H
 
 #include "cli/args/options.h"
+#include "cli/base/output.h"
 
 extern const cli_command pack_command;
 extern const cli_command add_command;
@@ -20,10 +21,9 @@ extern const cli_command words_command;
 extern const cli_command compare_command;
 extern const cli_command codes_command;
 extern const cli_command help_command;
-extern const cli_command generate_command; /* for the build; left out of the help */
 
-/* In the order of the help, and ended by NULL. */
-extern const cli_command *const commands[];
+/* The help of the program as a whole. */
+void show_overview(output *out);
 
 /* Shows an error with a suggestion, and returns NULL, if there is none of this name. */
 const cli_command *find_command(const char *name);

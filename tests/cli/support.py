@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import fcntl
 import json
 import os
 import pty
 import random
 import shutil
+import struct
 import subprocess
 import tempfile
+import termios
 import tty
 import unittest
 from pathlib import Path
@@ -102,9 +105,11 @@ class CliTest(unittest.TestCase):
         self.wordhuff("pack", "--force", "-o", archive, *options, "--", *documents)
         return archive
 
-    def on_terminal(self, *arguments: Text, env: Mapping[str, str] | None = None) -> bytes:
+    def on_terminal(self, *arguments: Text, env: Mapping[str, str] | None = None,
+                    columns: int = 0) -> bytes:
         """All that the program writes when both of its output streams are a terminal."""
         reader, writer = open_terminal()
+        fcntl.ioctl(writer, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
         process = self.start(*arguments, stdin=subprocess.DEVNULL, stdout=writer, stderr=writer,
                              env=environment(env))
         os.close(writer)

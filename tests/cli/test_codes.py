@@ -108,8 +108,25 @@ x           1       2  10
 y           1       2  11
 z           2       1  0
 
+a fixed-length code would cost 8 bits, 2 a symbol
 4 symbols, 3 distinct; cost 6 bits; mean length 1.500, entropy 1.500, longest 2
 """)
+
+    def test_decimals_and_fractions(self) -> None:
+        for weights in "0.45,0.13,0.42", ".45, 13/100, 21/50", "0.4500000000000001,0.13,0.42":
+            table = self.json("codes", "--json", "--weights", weights)
+            self.assertEqual([(each["count"], each["length"]) for each in table["symbols"]],
+                             [(0.45, 1), (0.13, 2), (0.42, 2)])
+            self.assertEqual((table["cost"], table["fixed_length_cost"]), (1.55, 2))
+        self.assertEqual(self.json("codes", "--json", "--weights", "1/3,1/3,1/3")["total"], 1)
+        self.assertIn("1/0", self.error("codes", "--weights", "1/0,1"))
+
+    def test_weights_in_a_file(self) -> None:
+        self.write("w", "a=45,b=13,\r\nc=12\r\n")
+        self.assertEqual(self.output("codes", "--from-weights", "w"),
+                         self.output("codes", "--weights", "a=45,b=13,c=12"))
+        self.write("w", "1\nx\n")
+        self.assertIn("w: 'x' is not", self.error("codes", "--from-weights", "w"))
 
     def test_named_weights_code_a_text(self) -> None:
         weights = ("codes", "--weights", "a=4,b=2,ab=1,c=1")
@@ -122,7 +139,7 @@ z           2       1  0
 
     def test_bad_weights_are_refused(self) -> None:
         for weights, cause in [("", "whole number"), ("1,,2", "whole number"), ("1,-2", "'-2'"),
-                               ("0.5,0.5", "percentages"), ("1,0", "weight 0"), ("1,2,", "whole"),
+                               ("0.5,0.5.1", "a decimal"), ("1,0", "weight 0"), ("1,2,", "whole"),
                                ("a=1,a=2", "named 'a'"), ("1," + "9" * 30, "2^56")]:
             self.assertIn(cause, self.error("codes", f"--weights={weights}"))
 
@@ -138,6 +155,11 @@ class Files(CodesTest):
         self.assertEqual({each["symbol"]: each["count"] for each in table["symbols"]}, counts)
         entropy = sum(n / len(PROVERB) * math.log2(len(PROVERB) / n) for n in counts.values())
         self.assertAlmostEqual(table["entropy"], entropy, places=5)
+
+    def test_a_lone_word_gets_a_hint_about_its_letters(self) -> None:
+        self.assertIn(b"--unit char", self.wordhuff("codes", "--text", "abracadabra").stderr)
+        for arguments in ["abra cadabra"], ["abracadabra", "--unit", "word"]:
+            self.assertEqual(self.wordhuff("codes", "--text", *arguments).stderr, b"")
 
     def test_a_single_space_between_words_is_implied(self) -> None:
         table = self.json("codes", "--json", "--text", "to be,  or not to be")
@@ -174,7 +196,7 @@ class Files(CodesTest):
     def test_white_space_and_controls_are_visible(self) -> None:
         self.write("t", " \t\n\r\0\x1b\\\u00a0\u200b\u2423\u0301é".encode() + b"\xff")
         rows = self.output("codes", "t", "--unit", "char", "--encoding", "UTF-8").splitlines()
-        self.assertCountEqual([row.split()[0] for row in rows[1:-2]],
+        self.assertCountEqual([row.split()[0] for row in rows[1:-3]],
                               ["␣", "é", *r"\t \n \r \x00 \x1b \\ \xff".split(),
                                *r"\u{a0} \u{200b} \u{2423} \u{301}".split()])
 
@@ -236,6 +258,21 @@ class Trees(CodesTest):
         leaves = {name: paths[node] for node, name in re.findall(r'(n\d+) \[label="([A-F])', graph)}
         self.assertEqual(leaves, {each["symbol"]: each["code"] for each in table["symbols"]})
         self.assertIn('n0 [label="100"', graph)
+
+    def test_the_tree_of_the_steps_joins_what_they_merge(self) -> None:
+        for text in "abracadabra", "ab", "mississippiriver", PROVERB.replace(" ", ""):
+            steps = self.json("codes", "--text", text, "--unit", "char", "--steps", "--json",
+                              "--tree", "t.dot", "--shape", "steps")["steps"]
+            paths = {len(steps): ""}
+            codes = {}
+            for step in reversed(steps):
+                for bit, part in ("0", step["lighter"]), ("1", step["heavier"]):
+                    if "step" in part:
+                        paths[part["step"]] = paths[step["step"]] + bit
+                    else:
+                        codes[part["symbol"]] = paths[step["step"]] + bit
+            drawn = re.findall(r'label="(.)\\n.*code (\d+)', self.path("t.dot").read_text("utf-8"))
+            self.assertEqual(dict(drawn), codes)
 
     def test_svg_keeps_text_as_text(self) -> None:
         self.wordhuff("codes", "--text", AWKWARD, "--tree", "t.svg")

@@ -155,6 +155,17 @@ class Views(CompareTest):
         self.write("t", "nine byte")
         self.assertIn("grew", self.output("compare", "t", ONLY_OURS).splitlines()[-1])
 
+    def test_the_conclusion_tells_bare_codes_from_files(self) -> None:
+        shown = self.output("compare", "--text", "abracadabra", "--methods", "char,word,gzip")
+        self.assertRegex(shown.splitlines()[-1],
+                         r"Smallest: char-huffman, .*a bare code; of whole files, gzip")
+
+    def test_a_given_text_is_measured_as_a_file(self) -> None:
+        self.assertEqual(
+            sizes_of(self.json("compare", "--json", "--text", "abracadabra", "--methods=char,run")),
+            sizes_of(self.measure("abracadabra", "--methods=char,run")))
+        self.assertIn("--text stands in place", self.error("compare", "--text", "a", "t"))
+
     def test_table_fits_a_narrow_terminal(self) -> None:
         self.write("t", prose(3000))
         reader, writer = open_terminal()

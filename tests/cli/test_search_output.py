@@ -3,6 +3,7 @@
 import base64
 import csv
 import io
+import json
 import re
 import unicodedata
 
@@ -113,6 +114,59 @@ class SearchOutputTest(CliTest):
         for side, expected in [("left", "2431"), ("right", "3412")]:
             rows = self.rows("--kwic", "--sort", side, "moth")[1:]
             self.assertEqual("".join(row[0] for row in rows), expected)
+
+    def test_a_sort_that_spills_to_disk_gives_the_same_rows(self) -> None:
+        self.pack({"t": prose(3000), "u": prose(500, seed=2)})
+        for form in [], ["--csv"], ["--json"]:
+            for side in "left", "right":
+                query = ["--kwic=2", "--sort", side, *form, "*e*"]
+                whole = self.search(*query)
+                self.assertGreater(whole.count("\n"), 500)
+                for size in "1", "10K":
+                    self.assertEqual(self.search(*query, "--buffer-size", size), whole)
+        failed = self.wordhuff("search", "--kwic", "--sort=left", "--buffer-size=1", "*", "a.whf",
+                               env={"TMPDIR": "missing"}, status=2)
+        self.assertIn(b"missing ($TMPDIR)", failed.stderr)
+
+    def test_concordance_fits_the_terminal(self) -> None:
+        long = "extraordinarily 東京都 " * 6
+        self.pack({"a/rather/long/name/for/a/document.txt": f"{long}fox {long}\n", "b": "a fox"})
+        for width in 40, 80, 101:
+            rows = self.on_terminal("search", "--kwic=9", "--color=never", "fox", "a.whf",
+                                    columns=width).decode().splitlines()
+            self.assertEqual(len(rows), 2)
+            self.assertIn(max(map(columns, rows)), range(width - 2, width))
+            self.assertEqual(len({columns(row[:row.index("fox")]) for row in rows}), 1)
+
+    def test_a_name_cannot_turn_the_writing_on_a_terminal(self) -> None:
+        name = "a\u202eb\u2066c\u200fd\u061ce\u200b"
+        self.pack({name: "fox\n"})
+        for command in (["list"], ["search", "fox"], ["search", "--kwic", "fox"], ["grep", "fox"],
+                        ["search", "--rank", "fox"], ["search", "-l", "fox"]):
+            self.assertIn(rb"a\u{202e}b\u{2066}c\u{200f}d\u{61c}e\u{200b}",
+                          self.on_terminal(*command, "a.whf"))
+            self.assertIn(name, self.output(*command, "a.whf"))
+        shown = self.on_terminal("list", "--json", "a.whf")
+        self.assertEqual(json.loads(shown)[0]["name"], name)
+        self.assertTrue(shown.isascii())
+        self.assertIn(rb"x\u{202e}", self.on_terminal("cat", "a.whf", "x\u202e"))
+
+    def test_the_syntax_of_other_tools_gets_a_hint_on_a_terminal(self) -> None:
+        self.pack({"t": "a woman of the river, in fog\n"})
+        for command, query, advice in [
+            ("search", "wom?n", "/wom.n/"), ("search", "man|woman", "man OR woman"),
+            ("search", "NEAR(fog river, 5)", "NEAR/5"), ("search", '"the riv"*', "the riv*"),
+            ("search", "wom%", "wom*"), ("search", "fog and river", "capitals"),
+            ("words", "of the", "search -c"),
+        ]:
+            arguments = [query, "a.whf"] if command == "search" else ["a.whf", query]
+            with self.subTest(query):
+                shown = self.on_terminal(command, *arguments).decode()
+                self.assertEqual(shown.count("hint: "), 1)
+                self.assertIn(advice, shown)
+                self.assertNotIn(b"hint", self.wordhuff(command, *arguments, status=None).stderr)
+        for query in "whale", '"wom?n"', "/x|y/", "woman":
+            self.assertNotIn(b"hint", self.on_terminal("search", query, "a.whf"))
 
     def test_csv_disarms_formulas(self) -> None:
         self.pack({"=cmd": 'say "no", moth =SUM(A1) x', "@b": "one moth -2"})

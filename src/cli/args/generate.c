@@ -1,8 +1,6 @@
-/* The man page and the shell completions, which the build makes from the tables of options. */
-#include "cli/args/help.h"
+#include "cli/args/generate.h"
+
 #include "cli/base/escape.h"
-#include "cli/base/messages.h"
-#include "cli/commands.h"
 
 static output *const out = &standard_output;
 
@@ -41,7 +39,7 @@ static void write_man_options(const cli_option *options)
 static void write_man_examples(const char *examples)
 {
     out_string(out, ".PP\n.RS\n.EX\n");
-    while (*examples) write_roff(take_part(&examples, '\n'));
+    while (*examples) write_roff(take_item(&examples, '\n'));
     out_string(out, ".EE\n.RE\n");
 }
 
@@ -56,23 +54,26 @@ static void write_man_command(const cli_command *command)
     write_man_examples(command->examples);
 }
 
-static void write_man(void)
+void write_man(const cli_program *program)
 {
     out_format(out, ".TH WORDHUFF 1 \"\" \"wordhuff %s\" \"User Commands\"\n", wh_version());
-    out_format(out, ".SH NAME\nwordhuff \\- %s\n", program.summary);
-    out_format(out, ".SH SYNOPSIS\n.B wordhuff\n%s\n.SH DESCRIPTION\n", program.operands);
-    write_roff(text_of(program.description));
-    for (size_t i = 0; commands[i]; i++) write_man_entry(commands[i]->name, commands[i]->summary);
+    out_format(out, ".SH NAME\nwordhuff \\- %s\n", program->whole.summary);
+    out_format(out, ".SH SYNOPSIS\n.B wordhuff\n%s\n.SH DESCRIPTION\n", program->whole.operands);
+    write_roff(text_of(program->whole.description));
+    for (size_t i = 0; program->commands[i]; i++)
+        write_man_entry(program->commands[i]->name, program->commands[i]->summary);
     out_string(out,
                ".SH OPTIONS\nEvery command takes these, unless it has its own of that name.\n");
     write_man_options(common_options);
     out_string(out, ".SH COMMANDS\n");
-    for (size_t i = 0; commands[i]; i++) write_man_command(commands[i]);
+    for (size_t i = 0; program->commands[i]; i++) write_man_command(program->commands[i]);
     out_string(out, ".SH ENVIRONMENT\n");
     write_man_entry("NO_COLOR", "If not empty, colour is off unless --color=always is given.");
+    write_man_entry("GREP_COLORS", "The colours of grep, as in GNU grep.");
+    write_man_entry("TMPDIR", "Where temporary files go, in place of /tmp.");
     write_man_entry("WORDHUFF_CPU", "portable forces the plain C loops. Results are the same.");
     out_string(out, ".SH EXAMPLES\n");
-    write_man_examples(program.examples);
+    write_man_examples(program->whole.examples);
     out_string(out, ".SH SEE ALSO\n.BR grep (1),\n.BR sqlite3 (1),\n.BR zstd (1)\n");
 }
 
@@ -111,7 +112,7 @@ static void write_bash_command(const cli_command *command)
     out_string(out, "        ;;\n");
 }
 
-static void write_bash(void)
+void write_bash(const cli_program *program)
 {
     out_string(out,
                "# shellcheck shell=bash\n"
@@ -122,9 +123,10 @@ static void write_bash(void)
                "    [[ $previous == = ]] && previous=${COMP_WORDS[COMP_CWORD-2]}\n"
                "    [[ $current == = ]] && current=''\n"
                "    [[ $COMP_CWORD == 1 || ${COMP_WORDS[1]} == help ]] && words='");
-    for (size_t i = 0; commands[i]; i++) out_format(out, " %s", commands[i]->name);
+    for (size_t i = 0; program->commands[i]; i++)
+        out_format(out, " %s", program->commands[i]->name);
     out_string(out, "'\n    case ${COMP_WORDS[1]} in\n");
-    for (size_t i = 0; commands[i]; i++) write_bash_command(commands[i]);
+    for (size_t i = 0; program->commands[i]; i++) write_bash_command(program->commands[i]);
     out_string(out, "    esac\n"
                     "    [[ $current == -* ]] && words=$options\n"
                     "    mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"$current\")\n"
@@ -176,42 +178,17 @@ static void write_zsh_command(const cli_command *command)
     out_string(out, "            '*:file:_files'\n        ;;\n");
 }
 
-static void write_zsh(void)
+void write_zsh(const cli_program *program)
 {
     out_string(out, "#compdef wordhuff\n\nlocal -a subcommands\nsubcommands=(\n");
-    for (size_t i = 0; commands[i]; i++) {
-        out_format(out, "    '%s:", commands[i]->name);
-        write_zsh_text(commands[i]->summary);
+    for (size_t i = 0; program->commands[i]; i++) {
+        out_format(out, "    '%s:", program->commands[i]->name);
+        write_zsh_text(program->commands[i]->summary);
         out_string(out, "'\n");
     }
     out_string(out, ")\nif (( CURRENT == 2 )) || [[ $words[2] == help ]]; then\n"
                     "    _describe command subcommands\n    return\nfi\n"
                     "shift words\n(( CURRENT-- ))\ncase $words[1] in\n");
-    for (size_t i = 0; commands[i]; i++) write_zsh_command(commands[i]);
+    for (size_t i = 0; program->commands[i]; i++) write_zsh_command(program->commands[i]);
     out_string(out, "esac\n");
 }
-
-static int run_generate(string_list operands)
-{
-    const char *kind = operands.items[0];
-    if (strcmp(kind, "man") == 0)
-        write_man();
-    else if (strcmp(kind, "bash") == 0)
-        write_bash();
-    else if (strcmp(kind, "zsh") == 0)
-        write_zsh();
-    else
-        return usage_error("cannot generate '%s': choose man, bash or zsh", kind);
-    return EXIT_DONE;
-}
-
-const cli_command generate_command = {
-    .name = "generate",
-    .operands = "man|bash|zsh",
-    .summary = "print the man page or a completion script",
-    .description = "Prints the man page, or the completion script for a shell.",
-    .examples = "wordhuff generate bash > ~/.local/share/bash-completion/completions/wordhuff",
-    .min_operands = 1,
-    .max_operands = 1,
-    .run = run_generate,
-};

@@ -2,31 +2,9 @@
 
 #include <stdio.h>
 
-#include "cli/commands.h"
-
 #define PAGE_COLUMNS 80
 #define COMMAND_COLUMN 12
 #define OPTION_COLUMN 28
-
-const cli_command program = {
-    .name = "wordhuff",
-    .operands = "COMMAND [OPTIONS] ARGUMENTS",
-    .summary = "pack text into one small file, and search it without unpacking",
-    .description = "Options may stand anywhere, and -- ends them. The exit status is 0 when the "
-                   "work is done or something is found, 1 when nothing is found, and 2 after an "
-                   "error.",
-    .examples = "wordhuff pack -o novels.whf novels/\n"
-                "wordhuff search 'white whale' novels.whf\n"
-                "wordhuff unpack novels.whf -C restored",
-};
-
-wh_text take_part(const char **parts, char separator)
-{
-    const char *end = strchrnul(*parts, separator);
-    const wh_text part = {*parts, (size_t)(end - *parts)};
-    *parts = *end ? end + 1 : end;
-    return part;
-}
 
 short_text option_spelling(const cli_option *option)
 {
@@ -94,20 +72,22 @@ static void show_examples(output *out, const char *examples)
 {
     show_heading(out, strchr(examples, '\n') ? "Examples:" : "Example:");
     while (*examples) {
-        const wh_text line = take_part(&examples, '\n');
+        const wh_text line = take_item(&examples, '\n');
         out_format(out, "  %.*s\n", (int)line.len, line.bytes);
     }
 }
 
-void show_overview(output *out)
+void show_program_help(output *out, const cli_program *program)
 {
-    out_format(out, "wordhuff: %s\n\nUsage: wordhuff %s\n", program.summary, program.operands);
+    out_format(out, "wordhuff: %s\n\nUsage: wordhuff %s\n", program->whole.summary,
+               program->whole.operands);
     show_heading(out, "Commands:");
-    for (size_t i = 0; commands[i]; i++)
-        show_entry(out, 2, commands[i]->name, COMMAND_COLUMN, commands[i]->summary);
+    for (size_t i = 0; program->commands[i]; i++)
+        show_entry(out, 2, program->commands[i]->name, COMMAND_COLUMN,
+                   program->commands[i]->summary);
     out_char(out, '\n');
-    show_wrapped(out, program.description, 0);
-    show_examples(out, program.examples);
+    show_wrapped(out, program->whole.description, 0);
+    show_examples(out, program->whole.examples);
     out_string(out, "\n'wordhuff COMMAND --help' describes a command; 'wordhuff --version' gives "
                     "the\nversion.\n");
 }
@@ -128,25 +108,3 @@ void show_command_help(const cli_command *command)
     }
     show_examples(out, command->examples);
 }
-
-static int run_help(string_list operands)
-{
-    if (operands.count == 0) {
-        show_overview(&standard_output);
-        return EXIT_DONE;
-    }
-    const cli_command *command = find_command(operands.items[0]);
-    if (!command) return EXIT_ERROR;
-    show_command_help(command);
-    return EXIT_DONE;
-}
-
-const cli_command help_command = {
-    .name = "help",
-    .operands = "[COMMAND]",
-    .summary = "describe the program or one command",
-    .description = "Lists the commands, or describes one of them.",
-    .examples = "wordhuff help search",
-    .max_operands = 1,
-    .run = run_help,
-};

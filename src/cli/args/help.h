@@ -6,16 +6,15 @@
 #include "cli/base/output.h"
 #include "cli/base/units.h"
 
-/* The program as a whole, described as its commands are. */
-extern const cli_command program;
+typedef struct cli_program {
+    cli_command whole;                  /* described as its commands are */
+    const cli_command *const *commands; /* in the order of the help, and ended by NULL */
+} cli_program;
 
-void show_overview(output *out);
+void show_program_help(output *out, const cli_program *program);
 void show_command_help(const cli_command *command);
 
 /* "-o, --output=ARCHIVE", "--kwic[=N]" or "-NUM". */
 short_text option_spelling(const cli_option *option);
-
-/* Removes the first of the parts that `separator` divides, and returns it. */
-wh_text take_part(const char **parts, char separator);
 
 #endif

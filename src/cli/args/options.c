@@ -82,6 +82,14 @@ bool take_number(const char **text, uint64_t *number)
     return true;
 }
 
+wh_text take_item(const char **items, char separator)
+{
+    const char *end = strchrnul(*items, separator);
+    const wh_text item = {*items, (size_t)(end - *items)};
+    *items = *end ? end + 1 : end;
+    return item;
+}
+
 /* K, KB and KiB all mean 1024, as in zstd and xz. */
 static void take_size_unit(const char **text, uint64_t *number)
 {

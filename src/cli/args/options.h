@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "cli/base/common.h"
+#include "wordhuff.h"
 
 typedef struct string_list {
     const char **items;
@@ -73,5 +74,8 @@ void options_release(const cli_command *command);
 
 /* Reads the digits at *text and steps past them. Too large a number becomes UINT64_MAX. */
 bool take_number(const char **text, uint64_t *number);
+
+/* Removes the first of the items that `separator` divides, and returns it. */
+wh_text take_item(const char **items, char separator);
 
 #endif

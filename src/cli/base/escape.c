@@ -1,8 +1,7 @@
 #include "cli/base/escape.h"
 
-#define ESCAPE_WIDTH 4 /* of \xHH */
-
-static const char hex_digits[] = "0123456789abcdef";
+#include <inttypes.h>
+#include <stdio.h>
 
 static size_t length_by_lead(uint8_t lead)
 {
@@ -37,56 +36,111 @@ bool is_control(const char *bytes)
     return lead < 0x20 || lead == 0x7F || (lead == 0xC2 && (uint8_t)bytes[1] < 0xA0);
 }
 
-static void out_hex(output *out, char byte)
+uint32_t code_point_of(const char *bytes, size_t length)
 {
-    out_char(out, hex_digits[(uint8_t)byte >> 4]);
-    out_char(out, hex_digits[(uint8_t)byte & 15]);
+    if (length == 1) return (uint8_t)bytes[0];
+    uint32_t code_point = (uint8_t)bytes[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) code_point = code_point << 6 | ((uint8_t)bytes[i] & 0x3F);
+    return code_point;
 }
 
-/* ---- Terminals ------------------------------------------------------------------------------- */
+/* The soft hyphen, the space of no width and the word joiners. Khmer and Thai are full of them. */
+static bool is_break_hint(uint32_t code_point)
+{
+    return code_point == 0xAD || code_point == 0x200B || code_point == 0x2060 ||
+           code_point == 0xFEFF;
+}
+
+bool is_invisible(uint32_t code_point)
+{
+    /* Not the joiners and variation selectors, which change how their neighbours look. */
+    static const struct {
+        uint32_t first, last;
+    } ranges[] = {{0xAD, 0xAD},     {0x61C, 0x61C},   {0x200B, 0x200B},   {0x200E, 0x200F},
+                  {0x2028, 0x202E}, {0x2060, 0x206F}, {0x3164, 0x3164},   {0xFEFF, 0xFEFF},
+                  {0xFFA0, 0xFFA0}, {0xFFF9, 0xFFFB}, {0x1D173, 0x1D17A}, {0xE0000, 0xE007F}};
+    for (size_t i = 0; i < sizeof ranges / sizeof *ranges && ranges[i].first <= code_point; i++)
+        if (code_point <= ranges[i].last) return true;
+    return false;
+}
 
 static bool is_layout(const char *bytes, size_t len)
 {
     return bytes[0] == '\t' || bytes[0] == '\n' || (len > 1 && memcmp(bytes, "\r\n", 2) == 0);
 }
 
-/* How many bytes from `start` on can go to a terminal as they are. */
-static size_t harmless_length(wh_text text, size_t start, bool keep_layout)
+/* How the start of a text is shown on a terminal. */
+typedef struct shown_character {
+    size_t length;   /* the bytes that it stands for */
+    char escape[12]; /* empty if they can go as they are */
+} shown_character;
+
+static shown_character show_first(const char *bytes, size_t len, unsigned kept)
 {
-    size_t at = start;
-    while (at < text.len) {
-        const char *next = text.bytes + at;
-        const size_t length = utf8_length(next, text.len - at);
-        if (length == 0) break;
-        if (is_control(next) && !(keep_layout && is_layout(next, text.len - at))) break;
-        at += length;
+    shown_character shown = {.length = utf8_length(bytes, len)};
+    if (shown.length == 0 || is_control(bytes)) {
+        shown.length = 1;
+        if (!((kept & KEEP_LAYOUT) && is_layout(bytes, len)))
+            (void)snprintf(shown.escape, sizeof shown.escape, "\\x%02x", (uint8_t)*bytes);
+        return shown;
     }
-    return at - start;
+    const uint32_t code_point = code_point_of(bytes, shown.length);
+    if (is_invisible(code_point) && !((kept & KEEP_BREAK_HINTS) && is_break_hint(code_point)))
+        (void)snprintf(shown.escape, sizeof shown.escape, "\\u{%" PRIx32 "}", code_point);
+    return shown;
 }
 
-void out_escaped(output *out, wh_text text, bool keep_layout)
+void out_escaped(output *out, wh_text text, unsigned kept)
 {
-    for (size_t at = 0; at < text.len; at++) {
-        const size_t run = harmless_length(text, at, keep_layout);
-        out_bytes(out, text.bytes + at, run);
-        at += run;
-        if (at == text.len) break;
-        out_string(out, "\\x");
-        out_hex(out, text.bytes[at]);
+    size_t done = 0;
+    for (size_t at = 0; at < text.len;) {
+        const shown_character shown = show_first(text.bytes + at, text.len - at, kept);
+        if (*shown.escape) {
+            out_bytes(out, text.bytes + done, at - done);
+            out_string(out, shown.escape);
+            done = at + shown.length;
+        }
+        at += shown.length;
     }
+    if (done < text.len) out_bytes(out, text.bytes + done, text.len - done);
 }
 
-size_t out_name_width(const output *out, wh_text name)
+/* Takes characters off the front of `*text` while they fit in `columns`, and returns their width.
+ */
+static size_t take_columns(wh_text *text, size_t columns, unsigned kept)
 {
-    if (!out->is_terminal) return wh_display_width(name.bytes, name.len);
-    size_t width = 0;
-    for (size_t at = 0; at < name.len; at++) {
-        const size_t run = harmless_length(name, at, false);
-        width += wh_display_width(name.bytes + at, run);
-        at += run;
-        if (at < name.len) width += ESCAPE_WIDTH;
+    size_t used = 0;
+    while (text->len > 0) {
+        const shown_character shown = show_first(text->bytes, text->len, kept);
+        const size_t width =
+            *shown.escape ? strlen(shown.escape) : wh_display_width(text->bytes, shown.length);
+        if (width > columns - used) break;
+        used += width;
+        *text = (wh_text){text->bytes + shown.length, text->len - shown.length};
     }
-    return width;
+    return used;
+}
+
+size_t out_width(const output *out, wh_text text, unsigned kept)
+{
+    return out->is_terminal ? take_columns(&text, SIZE_MAX, kept)
+                            : wh_display_width(text.bytes, text.len);
+}
+
+wh_text first_columns(wh_text text, size_t columns, unsigned kept)
+{
+    wh_text rest = text;
+    take_columns(&rest, columns, kept);
+    return (wh_text){text.bytes, text.len - rest.len};
+}
+
+wh_text last_columns(wh_text text, size_t columns, unsigned kept)
+{
+    size_t width = take_columns(&(wh_text){text.bytes, text.len}, SIZE_MAX, kept);
+    /* A wide character or an escape may lie across the cut. */
+    for (size_t slack = 0; width > columns; slack++)
+        width -= take_columns(&text, width - columns + slack, kept);
+    return text;
 }
 
 /* How many bytes at the end depend on what follows: a CR, or the start of a character. */
@@ -103,7 +157,7 @@ static size_t undecided_length(const char *bytes, size_t len)
 static void write_decided(text_stream *stream, const char *bytes, size_t len)
 {
     const size_t tail = undecided_length(bytes, len);
-    out_escaped(stream->out, (wh_text){bytes, len - tail}, true);
+    out_escaped(stream->out, (wh_text){bytes, len - tail}, KEEP_LAYOUT | KEEP_BREAK_HINTS);
     memmove(stream->held, bytes + len - tail, tail);
     stream->held_len = tail;
 }
@@ -126,123 +180,7 @@ wh_status text_stream_write(void *context, const void *bytes, size_t len)
 
 void text_stream_end(text_stream *stream)
 {
-    out_escaped(stream->out, (wh_text){stream->held, stream->held_len}, true);
+    out_escaped(stream->out, (wh_text){stream->held, stream->held_len},
+                KEEP_LAYOUT | KEEP_BREAK_HINTS);
     stream->held_len = 0;
-}
-
-/* ---- JSON ------------------------------------------------------------------------------------ */
-
-/* `code` is a quote, a backslash, or a control character's last byte, which is its code point. */
-static void out_json_escape(output *out, char code)
-{
-    out_char(out, '\\');
-    switch (code) {
-    case '"':
-    case '\\': out_char(out, code); break;
-    case '\n': out_char(out, 'n'); break;
-    case '\r': out_char(out, 'r'); break;
-    case '\t': out_char(out, 't'); break;
-    default: out_string(out, "u00"); out_hex(out, code);
-    }
-}
-
-bool out_json_string(output *out, wh_text text)
-{
-    bool is_exact = true;
-    out_char(out, '"');
-    for (size_t at = 0; at < text.len;) {
-        const char *next = text.bytes + at;
-        const size_t length = utf8_length(next, text.len - at);
-        if (length == 0) {
-            out_string(out, "\\ufffd");
-            is_exact = false;
-        } else if (is_control(next) || *next == '"' || *next == '\\') {
-            out_json_escape(out, next[length - 1]);
-        } else {
-            for (size_t i = 0; i < length; i++) out_char(out, next[i]);
-        }
-        at += length ? length : 1;
-    }
-    out_char(out, '"');
-    return is_exact;
-}
-
-static void out_base64(output *out, wh_text text)
-{
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    for (size_t at = 0; at < text.len; at += 3) {
-        const size_t count = text.len - at < 3 ? text.len - at : 3;
-        uint32_t group = 0;
-        for (size_t i = 0; i < count; i++)
-            group |= (uint32_t)(uint8_t)text.bytes[at + i] << (16 - 8 * i);
-        for (size_t i = 0; i < 4; i++)
-            out_char(out, (char)(i <= count ? digits[(group >> (18 - 6 * i)) & 63] : '='));
-    }
-}
-
-void out_json_text(output *out, const char *key, wh_text text)
-{
-    out_char(out, '"');
-    out_string(out, key);
-    out_string(out, "\":");
-    if (out_json_string(out, text)) return;
-    out_format(out, ",\"%s_base64\":\"", key);
-    out_base64(out, text);
-    out_char(out, '"');
-}
-
-void out_json_number(output *out, const char *key, uint64_t number)
-{
-    out_string(out, ",\"");
-    out_string(out, key);
-    out_string(out, "\":");
-    out_number(out, number);
-}
-
-void out_json_bool(output *out, const char *key, bool value)
-{
-    out_format(out, ",\"%s\":%s", key, value ? "true" : "false");
-}
-
-void json_array_next(json_array *array)
-{
-    out_char(array->out, array->is_open ? ',' : '[');
-    out_end_line(array->out);
-    array->is_open = true;
-}
-
-void json_array_end(const json_array *array)
-{
-    out_string(array->out, array->is_open ? "\n]\n" : "[]\n");
-}
-
-/* ---- CSV ------------------------------------------------------------------------------------- */
-
-static bool looks_like_formula(wh_text text)
-{
-    for (size_t at = 0; at < text.len; at++) {
-        const char c = text.bytes[at];
-        if (c == ' ' || c == '\n') continue; /* importers may trim these */
-        return c == '=' || c == '+' || c == '-' || c == '@' || c == '\t' || c == '\r';
-    }
-    return false;
-}
-
-void out_csv_field(output *out, wh_text text)
-{
-    /* Spreadsheets in many countries part fields at a semicolon, and some at a tab. */
-    static const bool needs_quotes[256] = {
-        [','] = true, [';'] = true, ['"'] = true, ['\t'] = true, ['\r'] = true, ['\n'] = true};
-    bool is_quoted = false;
-    for (size_t at = 0; at < text.len; at++) is_quoted |= needs_quotes[(uint8_t)text.bytes[at]];
-    if (is_quoted) out_char(out, '"');
-    if (looks_like_formula(text)) out_char(out, '\'');
-    for (size_t at = 0; at < text.len;) {
-        const char *quote = memchr(text.bytes + at, '"', text.len - at);
-        const size_t end = quote ? (size_t)(quote - text.bytes) + 1 : text.len;
-        out_name(out, (wh_text){text.bytes + at, end - at});
-        if (quote) out_char(out, '"');
-        at = end;
-    }
-    if (is_quoted) out_char(out, '"');
 }

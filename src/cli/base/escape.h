@@ -1,4 +1,4 @@
-/* Writing a user's text so that it stays text: on a terminal, in JSON and in CSV. */
+/* Writing a user's text so that a terminal shows all of it, and obeys none. */
 #ifndef WH_CLI_BASE_ESCAPE_H
 #define WH_CLI_BASE_ESCAPE_H
 
@@ -15,32 +15,52 @@ size_t utf8_length(const char *bytes, size_t len);
 /* Whether the well-formed character at `bytes` is a C0 or C1 control, or DEL. */
 bool is_control(const char *bytes);
 
-/* Shows control characters and bytes that are not UTF-8 as \xHH. With `keep_layout`, tab, LF and
- * CRLF pass. */
-void out_escaped(output *out, wh_text text, bool keep_layout);
+/* Of a well-formed character of `length` bytes. */
+uint32_t code_point_of(const char *bytes, size_t length);
 
-/* Text from a document: escaped on a terminal, and anywhere else the exact bytes. */
-static inline void out_text(output *out, wh_text text)
+/* Whether a character leaves no mark, or turns the direction of those around it. */
+bool is_invisible(uint32_t code_point);
+
+/* What may go to a terminal as it is, though a name would have it escaped. */
+enum {
+    KEEP_NOTHING = 0,
+    KEEP_LAYOUT = 1,     /* tab, LF and CRLF */
+    KEEP_BREAK_HINTS = 2 /* the invisible characters that only say where a line may break */
+};
+
+/* Shows control characters and bytes that are not UTF-8 as \xHH, and invisible characters as
+ * \u{202e} and the like. */
+void out_escaped(output *out, wh_text text, unsigned kept);
+
+/* Escaped on a terminal, and anywhere else the exact bytes. */
+static inline void out_safely(output *out, wh_text text, unsigned kept)
 {
     if (out->is_terminal)
-        out_escaped(out, text, true);
+        out_escaped(out, text, kept);
     else
         out_bytes(out, text.bytes, text.len);
 }
 
-/* The same for a name or a cell, which on a terminal must also stay on its line. */
-static inline void out_name(output *out, wh_text name)
+/* Text from a document. */
+static inline void out_text(output *out, wh_text text)
 {
-    if (out->is_terminal)
-        out_escaped(out, name, false);
-    else
-        out_bytes(out, name.bytes, name.len);
+    out_safely(out, text, KEEP_LAYOUT | KEEP_BREAK_HINTS);
 }
 
-/* The columns that out_name() fills. */
-size_t out_name_width(const output *out, wh_text name);
+/* A name or a cell, which on a terminal must also stay on its line and hide nothing. */
+static inline void out_name(output *out, wh_text name)
+{
+    out_safely(out, name, KEEP_NOTHING);
+}
 
-/* out_text() for text that comes in pieces, which may part inside a character. */
+/* The columns that out_safely() fills. */
+size_t out_width(const output *out, wh_text text, unsigned kept);
+
+/* As much of the start or the end of a text as fills at most `columns` once it is escaped. */
+wh_text first_columns(wh_text text, size_t columns, unsigned kept);
+wh_text last_columns(wh_text text, size_t columns, unsigned kept);
+
+/* out_text() for text that comes a little at a time, and may be cut inside a character. */
 typedef struct text_stream {
     output *out;
     char held[4];
@@ -50,28 +70,5 @@ typedef struct text_stream {
 /* A wh_write_fn whose context is a text_stream. */
 wh_status text_stream_write(void *context, const void *bytes, size_t len);
 void text_stream_end(text_stream *stream);
-
-/* A JSON string, with its quotes. Each byte that is not UTF-8 becomes U+FFFD; then this returns
- * false. */
-bool out_json_string(output *out, wh_text text);
-
-/* "KEY":"TEXT", followed by ,"KEY_base64":"..." with the exact bytes if TEXT is not UTF-8. */
-void out_json_text(output *out, const char *key, wh_text text);
-
-/* ,"KEY":NUMBER */
-void out_json_number(output *out, const char *key, uint64_t number);
-void out_json_bool(output *out, const char *key, bool value);
-
-/* An array that is the whole output, one item a line. Call json_array_next() before each item. */
-typedef struct json_array {
-    output *out;
-    bool is_open;
-} json_array;
-
-void json_array_next(json_array *array);
-void json_array_end(const json_array *array);
-
-/* One field, quoted if need be. An apostrophe goes before what a spreadsheet would run. */
-void out_csv_field(output *out, wh_text text);
 
 #endif

@@ -1,7 +1,6 @@
 #include "cli/base/memory.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "cli/base/messages.h"
 
@@ -10,10 +9,7 @@ void *make_room(void *items, size_t *capacity, size_t count, size_t item_size)
     if (items && count <= *capacity) return items;
     const size_t room = count + count / 2 + 16;
     void *moved = room > count ? reallocarray(items, room, item_size) : NULL;
-    if (!moved) {
-        wh_remove_temporary_files();
-        _exit(fail_out_of_memory());
-    }
+    if (!moved) end_process(fail_out_of_memory());
     *capacity = room;
     return moved;
 }

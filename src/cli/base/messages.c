@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/ioctl.h>
 #include <time.h>
 
 #include "cli/base/escape.h"
@@ -29,7 +28,7 @@ __attribute__((format(printf, 2, 0))) static void show(const char *kind, const c
     progress_erase();
     out_flush(&standard_output); /* keeps the order when both streams go to one place */
     out_format(&standard_error, "wordhuff: %s", kind);
-    out_text(&standard_error, text_of(text));
+    out_safely(&standard_error, text_of(text), KEEP_LAYOUT);
     out_char(&standard_error, '\n');
     out_flush(&standard_error);
 }
@@ -88,6 +87,15 @@ void notice(const char *format, ...)
     va_end(arguments);
 }
 
+void hint(const char *format, ...)
+{
+    if (common.quiet || !standard_error.is_terminal) return;
+    va_list arguments;
+    va_start(arguments, format);
+    show("hint: ", format, arguments);
+    va_end(arguments);
+}
+
 /* ---- Progress -------------------------------------------------------------------------------- */
 
 double seconds_now(void)
@@ -131,9 +139,8 @@ static bool draw_progress(void *context, uint64_t done, uint64_t total)
     char line[256];
     describe_progress(line, sizeof line, done, total, now - bar.started);
     /* A line that wrapped could not be erased. */
-    struct winsize window = {0};
-    (void)ioctl(standard_error.fd, TIOCGWINSZ, &window);
-    out_format(&standard_error, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);
+    const int columns = (int)out_columns(&standard_error);
+    out_format(&standard_error, "\r%.*s\033[K", columns ? columns - 1 : 79, line);
     out_flush(&standard_error);
     bar.is_drawn = true;
     return true;

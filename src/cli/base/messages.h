@@ -21,6 +21,9 @@ void warning(const char *format, ...) CLI_PRINTF(1);
 /* Silent under --quiet. */
 void notice(const char *format, ...) CLI_PRINTF(1);
 
+/* A notice for a person at a terminal only. */
+void hint(const char *format, ...) CLI_PRINTF(1);
+
 /* An observer that shows the library's reports and, once the work proves long, a bar on a
  * terminal. `activity` ("packing") is kept. */
 wh_observer progress_start(const char *activity);

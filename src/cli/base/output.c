@@ -1,11 +1,15 @@
 #include "cli/base/output.h"
 
+#include "cli/base/paths.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #define BUFFER_BYTES ((size_t)128 << 10)
@@ -48,11 +52,16 @@ static void report_file_error(const output *out, const char *action, int error_n
                   strerror(error_number), is_full ? "; make room, or write somewhere else" : "");
 }
 
+_Noreturn void end_process(int exit_status)
+{
+    wh_remove_temporary_files();
+    _exit(exit_status);
+}
+
 static _Noreturn void end_after_failed_write(const output *out, int error_number)
 {
     if (error_number != EPIPE) report_file_error(out, "write", error_number);
-    wh_remove_temporary_files();
-    _exit(error_number == EPIPE ? EXIT_DONE : EXIT_ERROR);
+    end_process(error_number == EPIPE ? EXIT_DONE : EXIT_ERROR);
 }
 
 static void write_all(output *out, const char *bytes, size_t len)
@@ -97,21 +106,44 @@ void out_large(output *out, const void *bytes, size_t len)
     }
 }
 
-output *out_open(const char *path)
+/* Takes `fd`, which is negative if the file could not be made. */
+static output *out_of_file(int fd, const char *name)
 {
-    output *out = malloc(sizeof *out + BUFFER_BYTES);
-    const int fd = out ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666) : -1;
-    if (fd < 0) {
-        report_file_error(&(output){.name = path}, "create", errno);
-        free(out);
+    output *out = fd < 0 ? NULL : malloc(sizeof *out + BUFFER_BYTES);
+    if (!out) {
+        report_file_error(&(output){.name = name}, "create", errno);
+        if (fd >= 0) (void)close(fd);
         return NULL;
     }
     *out = (output){.buffer = (char *)(out + 1),
                     .capacity = BUFFER_BYTES,
-                    .name = path,
+                    .name = name,
                     .fd = fd,
                     .is_terminal = isatty(fd)};
     return out;
+}
+
+output *out_open(const char *path)
+{
+    return out_of_file(open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), path);
+}
+
+output *out_open_scratch(void)
+{
+    static char name[PATH_MAX];
+    (void)snprintf(name, sizeof name, "a temporary file in %s ($TMPDIR)", scratch_folder());
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/wordhuff-XXXXXX", scratch_folder());
+    const int fd = mkostemp(path, O_CLOEXEC);
+    if (fd >= 0) (void)unlink(path);
+    return out_of_file(fd, name);
+}
+
+size_t out_columns(const output *out)
+{
+    struct winsize window = {0};
+    if (out->is_terminal) (void)ioctl(out->fd, TIOCGWINSZ, &window);
+    return window.ws_col;
 }
 
 void out_close(output *out)

@@ -22,6 +22,9 @@ typedef struct output {
 
 extern output standard_output, standard_error;
 
+/* For a failure that no caller could mend. Leaves no temporary file. */
+_Noreturn void end_process(int exit_status);
+
 /* Finds out which of the standard streams are terminals. */
 void out_start(void);
 
@@ -30,9 +33,15 @@ void out_start(void);
 output *out_open(const char *path);
 void out_close(output *out);
 
+/* The same for a temporary file, which has no name and can be read back through its `fd`. */
+output *out_open_scratch(void);
+
+/* The width of a terminal; 0 if that is unknown, or this is none. */
+size_t out_columns(const output *out);
+
 void out_flush(output *out);
 
-/* For bytes that may not fit the buffer. Large pieces go to the descriptor without a copy. */
+/* For bytes that may not fit the buffer. Large runs go to the descriptor without a copy. */
 void out_large(output *out, const void *bytes, size_t len);
 
 /* These write bytes as they are. A user's text goes through escape.h instead. */

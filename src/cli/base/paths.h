@@ -9,4 +9,7 @@ bool has_suffix(const char *path, const char *suffix);
 bool is_regular_file(const char *path);
 bool is_same_file(const char *path, const char *other);
 
+/* $TMPDIR, or /tmp. */
+const char *scratch_folder(void);
+
 #endif

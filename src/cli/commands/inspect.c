@@ -1,11 +1,13 @@
 /* list, info and verify. */
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "cli/base/escape.h"
 #include "cli/base/messages.h"
 #include "cli/base/units.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/print/json.h"
 
 #define ENCODING_COLUMNS 12
 
@@ -32,19 +34,19 @@ static wh_status show_document(void *context, const wh_document *document)
 
 static wh_status show_document_as_json(void *context, const wh_document *document)
 {
-    json_array *array = context;
-    output *out = array->out;
-    json_array_next(array);
-    out_char(out, '{');
-    out_json_text(out, "name", text_of(document->name));
-    out_json_number(out, "size", document->size);
-    out_char(out, ',');
-    out_json_text(out, "encoding", text_of(document->encoding));
-    out_json_bool(out, "byte_order_mark", document->has_byte_order_mark);
-    out_json_number(out, "lines", document->lines);
-    out_json_number(out, "words", document->words);
-    out_format(out, ",\"mode\":\"%04" PRIo32 "\",\"mtime\":%" PRId64 "}", document->mode,
-               document->mtime_seconds);
+    json_writer *json = context;
+    char mode[12];
+    (void)snprintf(mode, sizeof mode, "%04" PRIo32, document->mode);
+    json_open(json, NULL, JSON_OBJECT);
+    json_string(json, "name", document->name);
+    json_number(json, "size", document->size);
+    json_string(json, "encoding", document->encoding);
+    json_bool(json, "byte_order_mark", document->has_byte_order_mark);
+    json_number(json, "lines", document->lines);
+    json_number(json, "words", document->words);
+    json_string(json, "mode", mode);
+    json_numeral(json, "mtime", "%" PRId64, document->mtime_seconds);
+    json_close(json);
     return WH_OK;
 }
 
@@ -52,10 +54,11 @@ static wh_status list(wh_archive *archive, string_list names)
 {
     if (!as_json)
         return wh_archive_list(archive, names.items, names.count, show_document, &standard_output);
-    json_array array = {.out = &standard_output};
+    json_writer json = {.out = &standard_output};
+    json_open(&json, NULL, JSON_ROWS);
     const wh_status status =
-        wh_archive_list(archive, names.items, names.count, show_document_as_json, &array);
-    if (status == WH_OK) json_array_end(&array);
+        wh_archive_list(archive, names.items, names.count, show_document_as_json, &json);
+    if (status == WH_OK) json_close(&json);
     return status;
 }
 
@@ -69,7 +72,7 @@ static int run_list(string_list operands)
 typedef struct figure {
     const char *key, *label;
     uint64_t value;
-    bool is_part; /* of the archive's bytes */
+    bool is_share; /* of the archive's bytes */
 } figure;
 
 static const char *level_name(wh_level level)
@@ -80,11 +83,12 @@ static const char *level_name(wh_level level)
 
 static void show_info_as_json(const wh_archive_info *info, const figure *figures)
 {
-    output *out = &standard_output;
-    out_format(out, "{\"level\":\"%s\"", level_name(info->level));
-    for (; figures->key; figures++) out_json_number(out, figures->key, figures->value);
-    out_json_bool(out, "compact_would_pay", info->compact_would_pay);
-    out_string(out, "}\n");
+    json_writer json = {.out = &standard_output};
+    json_open(&json, NULL, JSON_OBJECT);
+    json_string(&json, "level", level_name(info->level));
+    for (; figures->key; figures++) json_number(&json, figures->key, figures->value);
+    json_bool(&json, "compact_would_pay", info->compact_would_pay);
+    json_close(&json);
 }
 
 static void show_info(const wh_archive_info *info, const figure *figures)
@@ -93,7 +97,7 @@ static void show_info(const wh_archive_info *info, const figure *figures)
     out_format(out, "%-24s%15s\n", "level", level_name(info->level));
     for (; figures->key; figures++) {
         out_format(out, "%-24s%15" PRIu64, figures->label, figures->value);
-        if (figures->is_part)
+        if (figures->is_share)
             out_format(out, "  %5.1f%%", percent_of(figures->value, info->archive_bytes));
         out_char(out, '\n');
     }

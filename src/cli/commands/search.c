@@ -4,6 +4,7 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
 #include "cli/print/hits.h"
 #include "cli/print/lines.h"
@@ -18,13 +19,13 @@ enum {
 
 static struct {
     bool count, by_document, names, json, kwic, csv, rank, explain, quiet;
-    uint64_t context_words, best;
+    uint64_t context_words, best, sort_memory;
     int scope, order;
-} settings;
+} settings = {.sort_memory = SORTER_USUAL_BYTES};
 
 static line_printer printer = {.shows_name = true, .shows_number = true};
-static hit_table table;
-static ranking best;
+static hit_table hits;
+static relevance_list best;
 static uint64_t total_hits;
 
 static const cli_option search_options[] = {
@@ -43,6 +44,8 @@ static const cli_option search_options[] = {
      .number = &settings.context_words, .flag = &settings.kwic},
     {"sort", 0, "sort the concordance by the words to the left or right", .value = "SIDE",
      .choices = "left|right", .needs = "kwic", .choice = &settings.order},
+    {"buffer-size", 0, "sort in this much memory (default 32M), and the rest in $TMPDIR",
+     .value = "SIZE", .min = 1, .max = SIZE_MAX, .needs = "sort", .size = &settings.sort_memory},
     {"csv", 0, "print the concordance as CSV", .needs = "kwic", .flag = &settings.csv},
     {"rank", 0, "print the best N documents (default 10) by BM25, each with a snippet",
      .value = "N", .implied = "10", .min = 1, .max = UINT32_MAX, .number = &settings.best,
@@ -72,7 +75,7 @@ static wh_status take_hits(search_run *run, wh_search *search)
     wh_status status;
     while ((status = wh_search_next_hit(search, &hit)) == WH_OK) {
         run->found = true;
-        hits_add(&table, run->label, hit);
+        hits_add(&hits, run->label, hit);
     }
     return status;
 }
@@ -104,8 +107,8 @@ static wh_status take_count(search_run *run, wh_search *search)
 
 static wh_status take_best(search_run *run, wh_search *search)
 {
-    const wh_status status = ranking_add(&best, run->label, search);
-    run->found = best.count > 0;
+    const wh_status status = relevance_add(&best, run->label, search);
+    run->found = best.rows != NULL;
     return status;
 }
 
@@ -136,13 +139,17 @@ static void choose_output(search_run *run)
     } else if (settings.count) {
         run->take_results = take_count;
     } else if (settings.rank) {
-        best = (ranking){.limit = (size_t)settings.best, .as_json = settings.json};
+        best = (relevance_list){.limit = (size_t)settings.best, .as_json = settings.json};
         run->take_results = take_best;
     } else if (settings.kwic || settings.json) {
-        table.form = settings.json ? HITS_JSON : settings.csv ? HITS_CSV : HITS_ALIGNED;
-        table.order = (hit_order)settings.order;
-        table.has_context = settings.kwic;
-        table.context_words = run->options.context_words = (uint32_t)settings.context_words;
+        run->options.context_words = (uint32_t)settings.context_words;
+        hits = (hit_table){.form = settings.json  ? TABLE_JSON
+                                   : settings.csv ? TABLE_CSV
+                                                  : TABLE_TEXT,
+                           .order = (hit_order)settings.order,
+                           .has_context = settings.kwic,
+                           .sort_memory = (size_t)settings.sort_memory,
+                           .widest = {run->options.context_words, out_columns(&standard_output)}};
         run->take_results = take_hits;
     } else {
         run->options = chosen_search_options(true);
@@ -183,10 +190,11 @@ static int run_search(string_list operands)
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
     const int status = search_archives(&run, archives);
-    hits_end(&table);
-    ranking_end(&best);
+    hits_end(&hits);
+    relevance_end(&best);
     /* A total that lacks an archive would be a wrong answer. */
     if (shows_total && status != EXIT_ERROR) print_count(&(line_printer){0}, NULL, "", total_hits);
+    if (status == EXIT_NOTHING_FOUND && !settings.quiet) hint_at_query(text);
     wh_query_free(query);
     return status;
 }

@@ -2,160 +2,123 @@
 
 #include <stdlib.h>
 
-#include "cli/base/escape.h"
-#include "cli/print/lines.h"
-
-/* Unsorted rows are aligned a batch at a time, which bounds memory. The column never moves left. */
+/* Unsorted rows are aligned a batch at a time, which bounds memory. */
 #define BATCH_ROWS ((size_t)1 << 17)
-#define BATCH_BYTES ((size_t)16 << 20)
-/* One enormous word must not push every row off the screen. */
-#define LEFT_BYTES_A_WORD 64
-#define ELLIPSIS "..."
+#define BATCH_TEXT_BYTES ((size_t)16 << 20)
 
-static output *const out = &standard_output;
+/* A row is a snippet, which for JSON these follow. */
+typedef struct offsets {
+    uint64_t start, end;
+} offsets;
 
-static void print_json_row(const hit_table *table, const hit_row *row, excerpt_texts texts)
+static void print_json_row(const hit_table *hits, const snippet *shown, offsets where)
 {
-    print_json_place(row->text.archive, texts.name, row->text.line);
-    out_json_number(out, "start", row->start);
-    out_json_number(out, "end", row->end);
-    out_char(out, ',');
-    out_json_text(out, "match", texts.match);
-    if (table->has_context) {
-        out_char(out, ',');
-        out_json_text(out, "left", texts.left);
-        out_char(out, ',');
-        out_json_text(out, "right", texts.right);
+    json_writer json = {.out = &standard_output};
+    json_open_place(&json, shown);
+    json_number(&json, "start", where.start);
+    json_number(&json, "end", where.end);
+    json_text(&json, "match", shown->match);
+    if (hits->has_context) {
+        json_text(&json, "left", shown->left);
+        json_text(&json, "right", shown->right);
     }
-    out_char(out, '}');
-    out_end_line(out);
+    json_close(&json);
 }
 
-static void print_csv_header(hit_table *table, bool with_archive)
+static void print_csv_row(table *csv, snippet shown)
 {
-    if (table->has_header) return;
-    table->has_header = true;
-    if (with_archive) out_string(out, "archive,");
-    out_string(out, "name,line,left,match,right\n");
-}
-
-static void print_csv_row(hit_table *table, const hit_row *row, excerpt_texts texts)
-{
-    print_csv_header(table, row->text.archive != NULL);
-    if (row->text.archive) {
-        out_csv_field(out, text_of(row->text.archive));
-        out_char(out, ',');
+    static const char *const columns[] = {"archive", "name",  "line", "left",
+                                          "match",   "right", NULL};
+    const size_t first = shown.archive ? 0 : 1;
+    if (csv->rows == 0) {
+        *csv = (table){.form = TABLE_CSV, .columns = columns + first};
+        table_begin(csv);
     }
     /* The commas do the work of the spaces beside the match. */
-    if (texts.left.len > 0 && texts.left.bytes[texts.left.len - 1] == ' ') texts.left.len--;
-    if (texts.right.len > 0 && texts.right.bytes[0] == ' ')
-        texts.right = (wh_text){texts.right.bytes + 1, texts.right.len - 1};
-    out_csv_field(out, texts.name);
-    out_char(out, ',');
-    out_number(out, row->text.line);
-    const wh_text fields[] = {texts.left, texts.match, texts.right};
-    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
-        out_char(out, ',');
-        out_csv_field(out, fields[i]);
-    }
-    out_end_line(out);
+    if (shown.left.len > 0 && shown.left.bytes[shown.left.len - 1] == ' ') shown.left.len--;
+    if (shown.right.len > 0 && shown.right.bytes[0] == ' ')
+        shown.right = (wh_text){shown.right.bytes + 1, shown.right.len - 1};
+    const cell cells[] = {string_cell(shown.archive), text_cell(shown.name),
+                          number_cell(shown.line),    text_cell(shown.left),
+                          text_cell(shown.match),     text_cell(shown.right)};
+    table_row(csv, cells + first);
 }
 
-/* Cuts the start off too long a text, at a character, and says whether it did. */
-static bool clip_left(const hit_table *table, wh_text *left)
+static bool print_rows(void *context, wh_text rows)
 {
-    const uint64_t most = ((uint64_t)table->context_words + 1) * LEFT_BYTES_A_WORD;
-    if (left->len <= most) return false;
-    size_t start = left->len - (size_t)most;
-    while (start < left->len && utf8_length(left->bytes + start, left->len - start) == 0) start++;
-    *left = (wh_text){left->bytes + start, left->len - start};
+    hit_table *hits = context;
+    for (const char *at = rows.bytes; at < rows.bytes + rows.len;) {
+        const snippet shown = snippet_take(&at);
+        if (hits->form == TABLE_JSON) {
+            offsets where;
+            memcpy(&where, at, sizeof where);
+            at += sizeof where;
+            print_json_row(hits, &shown, where);
+        } else if (hits->form == TABLE_CSV) {
+            print_csv_row(&hits->csv, shown);
+        } else {
+            alignment_print(&hits->widest, shown);
+        }
+    }
     return true;
 }
 
-static void measure_row(hit_table *table, hit_row *row)
+static wh_text take_waiting(hit_table *hits)
 {
-    excerpt_texts texts = excerpt_read(&table->store, &row->text);
-    const bool is_clipped = clip_left(table, &texts.left);
-    row->width = place_width(row->text.archive, texts.name, row->text.line) +
-                 (is_clipped ? strlen(ELLIPSIS) : 0) + out_name_width(out, texts.left);
-    if (row->width > table->column) table->column = row->width;
+    const wh_text rows = {hits->waiting.bytes, hits->waiting.len};
+    hits->waiting.len = hits->waiting_rows = hits->waiting_text = 0;
+    return rows;
 }
 
-static void print_aligned_row(const hit_table *table, const hit_row *row, excerpt_texts texts)
+static wh_text make_key(byte_buffer *key, wh_text side, bool backwards)
 {
-    print_place(row->text.archive, texts.name, row->text.line);
-    out_spaces(out, 1 + table->column - row->width);
-    if (clip_left(table, &texts.left)) out_string(out, ELLIPSIS);
-    print_excerpt(texts);
-}
-
-static void print_rows(hit_table *table)
-{
-    for (size_t i = 0; i < table->count; i++) {
-        const hit_row *row = &table->rows[i];
-        const excerpt_texts texts = excerpt_read(&table->store, &row->text);
-        switch (table->form) {
-        case HITS_ALIGNED: print_aligned_row(table, row, texts); break;
-        case HITS_CSV: print_csv_row(table, row, texts); break;
-        case HITS_JSON: print_json_row(table, row, texts); break;
-        }
-    }
-    table->count = 0;
-    table->store.len = 0;
-}
-
-void hits_add(hit_table *table, const char *archive, const wh_hit *hit)
-{
-    const excerpt_texts texts = {text_of(hit->document->name), hit->left, hit->match, hit->right};
-    table->rows = make_room(table->rows, &table->capacity, table->count + 1, sizeof *table->rows);
-    hit_row *row = &table->rows[table->count++];
-    *row = (hit_row){
-        .text = excerpt_keep(&table->store, archive, hit->line, texts, table->form != HITS_JSON),
-        .start = hit->start,
-        .end = hit->end};
-    if (table->form == HITS_ALIGNED) measure_row(table, row);
-    const bool is_batch_full = table->count >= BATCH_ROWS || table->store.len >= BATCH_BYTES;
-    if (table->order == ORDER_ARCHIVE && (table->form != HITS_ALIGNED || is_batch_full))
-        print_rows(table);
-}
-
-static void add_key(hit_table *table, hit_row *row)
-{
-    const excerpt_texts texts = excerpt_read(&table->store, &row->text);
-    const bool backwards = table->order == ORDER_LEFT;
-    const wh_text side = backwards ? texts.left : texts.right;
-    byte_buffer *keys = &table->keys;
-    row->key_at = keys->len;
-    row->key_len = side.len;
+    key->len = side.len;
     do {
-        keys->bytes = make_room(keys->bytes, &keys->capacity, keys->len + row->key_len, 1);
-        row->key_len =
-            wh_sort_key(side, backwards, keys->bytes + keys->len, keys->capacity - keys->len);
-    } while (row->key_len > keys->capacity - keys->len);
-    keys->len += row->key_len;
+        key->bytes = make_room(key->bytes, &key->capacity, key->len, 1);
+        key->len = wh_sort_key(side, backwards, key->bytes, key->capacity);
+    } while (key->len > key->capacity);
+    return (wh_text){key->bytes, key->len};
 }
 
-static int compare_rows(const void *first, const void *second, void *keys)
+/* Returns the row's snippet, as it will be printed. */
+static snippet keep_row(hit_table *hits, snippet shown, offsets where)
 {
-    const hit_row *a = first, *b = second;
-    const int order = memcmp((const char *)keys + a->key_at, (const char *)keys + b->key_at,
-                             a->key_len < b->key_len ? a->key_len : b->key_len);
-    if (order) return order;
-    if (a->key_len != b->key_len) return a->key_len < b->key_len ? -1 : 1;
-    return (a->text.at > b->text.at) - (a->text.at < b->text.at);
+    const size_t start = hits->waiting.len;
+    snippet_keep(&hits->waiting, shown, hits->form != TABLE_JSON);
+    if (hits->form == TABLE_JSON) buffer_append(&hits->waiting, &where, sizeof where);
+    const char *kept = hits->waiting.bytes + start;
+    shown = snippet_take(&kept);
+    hits->waiting_rows++;
+    hits->waiting_text += (size_t)(kept - shown.name.bytes);
+    return shown;
 }
 
-static void sort_rows(hit_table *table)
+void hits_add(hit_table *hits, const char *archive, const wh_hit *hit)
 {
-    for (size_t i = 0; i < table->count; i++) add_key(table, &table->rows[i]);
-    qsort_r(table->rows, table->count, sizeof *table->rows, compare_rows, table->keys.bytes);
-    free(table->keys.bytes);
+    const offsets where = {hit->start, hit->end};
+    snippet shown = {archive,   hit->line,  text_of(hit->document->name),
+                     hit->left, hit->match, hit->right};
+    if (hits->form == TABLE_JSON && hits->order == ORDER_ARCHIVE) {
+        print_json_row(hits, &shown, where);
+        return;
+    }
+    shown = keep_row(hits, shown, where);
+    if (hits->form == TABLE_TEXT) alignment_measure(&hits->widest, shown);
+    if (hits->order != ORDER_ARCHIVE) {
+        const bool backwards = hits->order == ORDER_LEFT;
+        const wh_text key = make_key(&hits->key, backwards ? shown.left : shown.right, backwards);
+        if (!hits->sorted) hits->sorted = sorter_new(hits->sort_memory);
+        sorter_add(hits->sorted, key, take_waiting(hits));
+    } else if (hits->form != TABLE_TEXT || hits->waiting_rows >= BATCH_ROWS ||
+               hits->waiting_text >= BATCH_TEXT_BYTES) {
+        print_rows(hits, take_waiting(hits));
+    }
 }
 
-void hits_end(hit_table *table)
+void hits_end(hit_table *hits)
 {
-    if (table->order != ORDER_ARCHIVE && table->count > 1) sort_rows(table);
-    print_rows(table);
-    free(table->rows);
-    free(table->store.bytes);
+    if (hits->sorted) sorter_finish(hits->sorted, print_rows, hits);
+    if (hits->waiting_rows > 0) print_rows(hits, take_waiting(hits));
+    free(hits->waiting.bytes);
+    free(hits->key.bytes);
 }

@@ -148,18 +148,7 @@ void print_place(const char *archive, wh_text name, uint64_t line)
 
 size_t place_width(const char *archive, wh_text name, uint64_t line)
 {
-    size_t width = out_name_width(out, name) + strlen(":0:");
+    size_t width = out_width(out, name, KEEP_NOTHING) + strlen(":0:");
     for (; line >= 10; line /= 10) width++;
-    return archive ? out_name_width(out, text_of(archive)) + 1 + width : width;
-}
-
-void print_json_place(const char *archive, wh_text name, uint64_t line)
-{
-    out_char(out, '{');
-    if (archive) {
-        out_json_text(out, "archive", text_of(archive));
-        out_char(out, ',');
-    }
-    out_json_text(out, "name", name);
-    out_json_number(out, "line", line);
+    return archive ? out_width(out, text_of(archive), KEEP_NOTHING) + 1 + width : width;
 }

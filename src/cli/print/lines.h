@@ -34,7 +34,4 @@ static inline void printer_change_archive(line_printer *printer)
 void print_place(const char *archive, wh_text name, uint64_t line);
 size_t place_width(const char *archive, wh_text name, uint64_t line);
 
-/* Opens a JSON object with the same three. */
-void print_json_place(const char *archive, wh_text name, uint64_t line);
-
 #endif

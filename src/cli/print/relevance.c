@@ -4,59 +4,81 @@
 
 #include "cli/base/escape.h"
 #include "cli/print/lines.h"
+#include "cli/print/snippet.h"
+
+/* A row is this and a snippet. */
+typedef struct relevance {
+    double score;
+    uint64_t hits;
+} relevance;
+
+/* No score is negative, so a higher one has higher bits. */
+static void make_falling_key(double score, char key[sizeof(uint64_t)])
+{
+    uint64_t bits;
+    memcpy(&bits, &score, sizeof bits);
+    for (size_t i = sizeof bits; i-- > 0; bits >>= 8) key[i] = (char)~bits;
+}
 
 static wh_status keep_row(void *context, const wh_ranked *ranked)
 {
-    ranking *best = context;
-    const char *snippet = ranked->snippet.bytes;
+    relevance_list *best = context;
+    const char *text = ranked->snippet.bytes;
     const wh_mark mark = ranked->mark;
-    const excerpt_texts texts = {text_of(ranked->document->name),
-                                 {snippet, mark.start},
-                                 {snippet + mark.start, mark.end - mark.start},
-                                 {snippet + mark.end, ranked->snippet.len - mark.end}};
-    best->rows = make_room(best->rows, &best->capacity, best->count + 1, sizeof *best->rows);
-    best->rows[best->count++] =
-        (ranked_row){excerpt_keep(&best->store, best->archive, ranked->line, texts, true),
-                     ranked->score, ranked->hits};
+    const snippet shown = {best->archive,
+                           ranked->line,
+                           text_of(ranked->document->name),
+                           {text, mark.start},
+                           {text + mark.start, mark.end - mark.start},
+                           {text + mark.end, ranked->snippet.len - mark.end}};
+    const relevance found = {ranked->score, ranked->hits};
+    best->row.len = 0;
+    buffer_append(&best->row, &found, sizeof found);
+    snippet_keep(&best->row, shown, true);
+    char key[sizeof(uint64_t)];
+    make_falling_key(ranked->score, key);
+    if (!best->rows) best->rows = sorter_new(SORTER_USUAL_BYTES);
+    sorter_add(best->rows, (wh_text){key, sizeof key}, (wh_text){best->row.bytes, best->row.len});
     return WH_OK;
 }
 
-wh_status ranking_add(ranking *best, const char *archive, wh_search *search)
+wh_status relevance_add(relevance_list *best, const char *archive, wh_search *search)
 {
     best->archive = archive;
     return wh_search_rank(search, best->limit, keep_row, best);
 }
 
-static int compare_rows(const void *first, const void *second)
+static void print_json_row(const relevance *found, const snippet *shown)
 {
-    const ranked_row *a = first, *b = second;
-    if (a->score != b->score) return a->score > b->score ? -1 : 1;
-    return (a->text.at > b->text.at) - (a->text.at < b->text.at);
+    json_writer json = {.out = &standard_output};
+    json_open_place(&json, shown);
+    json_number(&json, "hits", found->hits);
+    json_numeral(&json, "score", "%.9g", found->score);
+    const size_t len = shown->left.len + shown->match.len + shown->right.len;
+    json_text(&json, "snippet", (wh_text){shown->left.bytes, len});
+    json_close(&json);
 }
 
-static void print_row(const ranking *best, const ranked_row *row)
+static bool print_row(void *context, wh_text row)
 {
-    output *out = &standard_output;
-    const excerpt_texts texts = excerpt_read(&best->store, &row->text);
-    if (!best->as_json) {
-        print_place(row->text.archive, texts.name, row->text.line);
-        out_format(out, " [%.4g] ", row->score);
-        print_excerpt(texts);
-        return;
+    relevance_list *best = context;
+    relevance found;
+    memcpy(&found, row.bytes, sizeof found);
+    const char *kept = row.bytes + sizeof found;
+    const snippet shown = snippet_take(&kept);
+    if (best->as_json) {
+        print_json_row(&found, &shown);
+    } else {
+        print_place(shown.archive, shown.name, shown.line);
+        out_format(&standard_output, " [%.4g] ", found.score);
+        print_snippet(&shown);
+        out_end_line(&standard_output);
     }
-    print_json_place(row->text.archive, texts.name, row->text.line);
-    out_json_number(out, "hits", row->hits);
-    out_format(out, ",\"score\":%.9g,", row->score);
-    const size_t len = texts.left.len + texts.match.len + texts.right.len;
-    out_json_text(out, "snippet", (wh_text){texts.left.bytes, len});
-    out_char(out, '}');
-    out_end_line(out);
+    return ++best->printed < best->limit;
 }
 
-void ranking_end(ranking *best)
+void relevance_end(relevance_list *best)
 {
-    if (best->count > 1) qsort(best->rows, best->count, sizeof *best->rows, compare_rows);
-    for (size_t i = 0; i < best->count && i < best->limit; i++) print_row(best, &best->rows[i]);
-    free(best->rows);
-    free(best->store.bytes);
+    if (best->rows) sorter_finish(best->rows, print_row, best);
+    free(best->row.bytes);
 }

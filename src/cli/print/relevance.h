@@ -1,29 +1,24 @@
-/* Gathers the best documents of each archive, and prints the best of all. */
+/* Gathers the most relevant documents of each archive, and prints the best of all. */
 #ifndef WH_CLI_PRINT_RELEVANCE_H
 #define WH_CLI_PRINT_RELEVANCE_H
 
-#include "cli/print/snippet.h"
-
-typedef struct ranked_row {
-    excerpt text;
-    double score;
-    uint64_t hits;
-} ranked_row;
+#include "cli/base/memory.h"
+#include "cli/base/sorter.h"
 
 /* Set the first fields and leave the rest zero. */
-typedef struct ranking {
+typedef struct relevance_list {
     size_t limit;
     bool as_json;
 
     const char *archive;
-    byte_buffer store;
-    ranked_row *rows;
-    size_t count, capacity;
-} ranking;
+    sorter *rows; /* NULL while there is none */
+    byte_buffer row;
+    size_t printed;
+} relevance_list;
 
-wh_status ranking_add(ranking *best, const char *archive, wh_search *search);
+wh_status relevance_add(relevance_list *best, const char *archive, wh_search *search);
 
 /* Prints the rows and frees them. */
-void ranking_end(ranking *best);
+void relevance_end(relevance_list *best);
 
 #endif

@@ -2,6 +2,13 @@
 
 #include "cli/base/escape.h"
 
+/* What comes before the texts of a copy, at any alignment. */
+typedef struct kept_head {
+    const char *archive;
+    uint64_t line;
+    size_t name_len, left_len, match_len, right_len;
+} kept_head;
+
 static bool is_blank(char c)
 {
     return c == ' ' || (c >= '\t' && c <= '\r');
@@ -24,38 +31,54 @@ static size_t keep_text(byte_buffer *store, wh_text text, bool flatten)
     return len;
 }
 
-excerpt excerpt_keep(byte_buffer *store, const char *archive, uint64_t line, excerpt_texts texts,
-                     bool flatten)
+void snippet_keep(byte_buffer *store, snippet shown, bool flatten)
 {
-    while (flatten && texts.left.len > 0 && is_blank(texts.left.bytes[0]))
-        texts.left = (wh_text){texts.left.bytes + 1, texts.left.len - 1};
-    while (flatten && texts.right.len > 0 && is_blank(texts.right.bytes[texts.right.len - 1]))
-        texts.right.len--;
-    excerpt kept = {.archive = archive, .at = store->len, .line = line};
-    kept.name_len = keep_text(store, texts.name, false);
-    kept.left_len = keep_text(store, texts.left, flatten);
-    kept.match_len = keep_text(store, texts.match, flatten);
-    kept.right_len = keep_text(store, texts.right, flatten);
-    return kept;
+    while (flatten && shown.left.len > 0 && is_blank(shown.left.bytes[0]))
+        shown.left = (wh_text){shown.left.bytes + 1, shown.left.len - 1};
+    while (flatten && shown.right.len > 0 && is_blank(shown.right.bytes[shown.right.len - 1]))
+        shown.right.len--;
+    const size_t start = store->len;
+    kept_head head = {.archive = shown.archive, .line = shown.line};
+    buffer_append(store, &head, sizeof head);
+    head.name_len = keep_text(store, shown.name, false);
+    head.left_len = keep_text(store, shown.left, flatten);
+    head.match_len = keep_text(store, shown.match, flatten);
+    head.right_len = keep_text(store, shown.right, flatten);
+    memcpy(store->bytes + start, &head, sizeof head);
 }
 
-excerpt_texts excerpt_read(const byte_buffer *store, const excerpt *kept)
+snippet snippet_take(const char **kept)
 {
-    excerpt_texts texts;
-    texts.name = (wh_text){store->bytes + kept->at, kept->name_len};
-    texts.left = (wh_text){texts.name.bytes + kept->name_len, kept->left_len};
-    texts.match = (wh_text){texts.left.bytes + kept->left_len, kept->match_len};
-    texts.right = (wh_text){texts.match.bytes + kept->match_len, kept->right_len};
-    return texts;
+    kept_head head;
+    memcpy(&head, *kept, sizeof head);
+    snippet shown = {.archive = head.archive, .line = head.line};
+    shown.name = (wh_text){*kept + sizeof head, head.name_len};
+    shown.left = (wh_text){shown.name.bytes + head.name_len, head.left_len};
+    shown.match = (wh_text){shown.left.bytes + head.left_len, head.match_len};
+    shown.right = (wh_text){shown.match.bytes + head.match_len, head.right_len};
+    *kept = shown.right.bytes + head.right_len;
+    return shown;
 }
 
-void print_excerpt(excerpt_texts texts)
+void json_open_place(json_writer *json, const snippet *shown)
+{
+    json_open(json, NULL, JSON_OBJECT);
+    if (shown->archive) json_string(json, "archive", shown->archive);
+    json_text(json, "name", shown->name);
+    json_number(json, "line", shown->line);
+}
+
+size_t snippet_text_width(wh_text text)
+{
+    return out_width(&standard_output, text, KEEP_BREAK_HINTS);
+}
+
+void print_snippet(const snippet *shown)
 {
     output *out = &standard_output;
-    out_name(out, texts.left);
+    out_safely(out, shown->left, KEEP_BREAK_HINTS);
     out_set_style(out, STYLE_MATCH);
-    out_name(out, texts.match);
+    out_safely(out, shown->match, KEEP_BREAK_HINTS);
     out_set_style(out, STYLE_PLAIN);
-    out_name(out, texts.right);
-    out_end_line(out);
+    out_safely(out, shown->right, KEEP_BREAK_HINTS);
 }

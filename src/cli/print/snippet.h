@@ -3,24 +3,27 @@
 #define WH_CLI_PRINT_SNIPPET_H
 
 #include "cli/base/memory.h"
+#include "cli/print/json.h"
 
-/* The texts lie one after another in a byte_buffer, from `at`. */
-typedef struct excerpt {
+typedef struct snippet {
     const char *archive; /* NULL: not shown */
-    size_t at, name_len, left_len, match_len, right_len;
     uint64_t line;
-} excerpt;
-
-typedef struct excerpt_texts {
     wh_text name, left, match, right;
-} excerpt_texts;
+} snippet;
 
-/* With `flatten`, each run of white space and line breaks becomes one space. */
-excerpt excerpt_keep(byte_buffer *store, const char *archive, uint64_t line, excerpt_texts texts,
-                     bool flatten);
-excerpt_texts excerpt_read(const byte_buffer *store, const excerpt *kept);
+/* Appends a copy. With `flatten`, each run of white space and line breaks becomes one space. */
+void snippet_keep(byte_buffer *store, snippet shown, bool flatten);
 
-/* The left text, the match in colour, and the right text; then ends the line. */
-void print_excerpt(excerpt_texts texts);
+/* Reads the copy at `*kept`, and steps past it. Its texts lie there one after another. */
+snippet snippet_take(const char **kept);
+
+/* Opens a JSON object with the archive, the name and the line. */
+void json_open_place(json_writer *json, const snippet *shown);
+
+/* The columns that one of the three texts fills. */
+size_t snippet_text_width(wh_text text);
+
+/* The left text, the match in colour, and the right text. */
+void print_snippet(const snippet *shown);
 
 #endif

@@ -7,6 +7,7 @@
 #include "cli/base/memory.h"
 #include "cli/base/units.h"
 #include "cli/study/label.h"
+#include "cli/study/weights.h"
 
 enum {
     WIDEST_SYMBOL_COLUMN = 24, /* a longer symbol pushes only its own row out of line */
@@ -15,13 +16,22 @@ enum {
 
 static output *const out = &standard_output;
 
-void add_to_totals(code_totals *totals, const wh_code_table *table)
+/* The fewest bits that tell so many symbols apart. A lone one gets a bit, as in its code. */
+static uint64_t fixed_length(size_t symbols)
 {
-    totals->symbols += table->count;
-    totals->total += table->total;
-    totals->cost += table->cost;
-    totals->entropy_bits += table->entropy * (double)table->total;
-    const uint32_t longest = table->count ? table->entries[table->count - 1].length : 0;
+    uint64_t length = 1;
+    while ((uint64_t)1 << length < symbols) length++;
+    return length;
+}
+
+void add_to_totals(code_totals *totals, const wh_code_table *code)
+{
+    totals->symbols += code->count;
+    totals->total += code->total;
+    totals->cost += code->cost;
+    totals->fixed_cost += code->total * fixed_length(code->count);
+    totals->entropy_bits += code->entropy * (double)code->total;
+    const uint32_t longest = code->count ? code->entries[code->count - 1].length : 0;
     if (longest > totals->longest) totals->longest = longest;
 }
 
@@ -32,21 +42,29 @@ static double per_symbol(double bits, const code_totals *totals)
 
 void show_code_totals(const code_totals *totals)
 {
-    out_format(out,
-               "%s, %" PRIu64 " distinct; cost %s; mean length %.3f, entropy %.3f, longest %u\n",
-               format_count(totals->total, "symbol").text, totals->symbols,
-               format_count(totals->cost, "bit").text, per_symbol((double)totals->cost, totals),
-               per_symbol(totals->entropy_bits, totals), totals->longest);
+    if (totals->total > 0)
+        out_format(out, "a fixed-length code would cost %s, %.4g a symbol\n",
+                   format_cost(totals->fixed_cost).text,
+                   per_symbol((double)totals->fixed_cost, totals));
+    if (weights_are_whole())
+        out_string(out, format_count(totals->total, "symbol").text);
+    else
+        out_format(out, "weight %s", format_weight(totals->total).text);
+    out_format(out, ", %" PRIu64 " distinct; cost %s; mean length %.3f, entropy %.3f, longest %u\n",
+               totals->symbols, format_cost(totals->cost).text,
+               per_symbol((double)totals->cost, totals), per_symbol(totals->entropy_bits, totals),
+               totals->longest);
 }
 
-void show_totals_json(const code_totals *totals)
+void show_totals_json(const code_totals *totals, json_writer *json)
 {
-    out_json_number(out, "cost", totals->cost);
-    out_json_number(out, "total", totals->total);
-    out_json_number(out, "distinct", totals->symbols);
-    out_json_number(out, "longest", totals->longest);
-    out_format(out, ",\"mean_length\":%.6f,\"entropy\":%.6f",
-               per_symbol((double)totals->cost, totals), per_symbol(totals->entropy_bits, totals));
+    json_cell(json, "cost", weight_cell(totals->cost));
+    json_cell(json, "total", weight_cell(totals->total));
+    json_number(json, "distinct", totals->symbols);
+    json_number(json, "longest", totals->longest);
+    json_numeral(json, "mean_length", "%.6f", per_symbol((double)totals->cost, totals));
+    json_numeral(json, "entropy", "%.6f", per_symbol(totals->entropy_bits, totals));
+    json_cell(json, "fixed_length_cost", weight_cell(totals->fixed_cost));
 }
 
 typedef struct rows {
@@ -70,10 +88,10 @@ static int by_falling_count(const void *left, const void *right)
 
 static rows rows_of(const code_view *view)
 {
-    const wh_code_table *table = wh_codes_table(view->codes);
+    const wh_code_table *code = wh_codes_table(view->codes);
     size_t capacity = 0;
-    rows listed = {make_room(NULL, &capacity, table->count, sizeof *listed.entries), table->count};
-    for (size_t i = 0; i < table->count; i++) listed.entries[i] = &table->entries[i];
+    rows listed = {make_room(NULL, &capacity, code->count, sizeof *listed.entries), code->count};
+    for (size_t i = 0; i < code->count; i++) listed.entries[i] = &code->entries[i];
     if (view->top || view->in_given_order)
         qsort(listed.entries, listed.count, sizeof *listed.entries,
               view->top ? by_falling_count : by_index);
@@ -93,14 +111,14 @@ void show_code_table(const code_view *view)
 {
     const rows listed = rows_of(view);
     size_t symbol_columns = strlen("symbol");
-    uint64_t greatest = 10000; /* as wide as the heading */
+    int digits = (int)strlen("count");
     for (size_t i = 0; i < listed.count; i++) {
         const size_t columns = label_of_symbol(listed.entries[i]).columns;
         if (columns > symbol_columns)
             symbol_columns = columns < WIDEST_SYMBOL_COLUMN ? columns : WIDEST_SYMBOL_COLUMN;
-        if (listed.entries[i]->count > greatest) greatest = listed.entries[i]->count;
+        const int len = (int)strlen(format_weight(listed.entries[i]->count).text);
+        if (len > digits) digits = len;
     }
-    const int digits = snprintf(NULL, 0, "%" PRIu64, greatest);
     out_set_style(out, STYLE_HEADING);
     out_format(out, "%-*s  %*s  length  code", (int)symbol_columns, "symbol", digits, "count");
     out_set_style(out, STYLE_PLAIN);
@@ -109,7 +127,7 @@ void show_code_table(const code_view *view)
         const wh_code_entry *entry = listed.entries[i];
         const label name = label_of_symbol(entry);
         show_padded(&name, symbol_columns);
-        out_format(out, "  %*" PRIu64 "  %6u  %s", digits, entry->count, entry->length,
+        out_format(out, "  %*s  %6u  %s", digits, format_weight(entry->count).text, entry->length,
                    entry->bits);
         out_end_line(out);
     }
@@ -128,46 +146,48 @@ static const char *kind_of(const wh_code_entry *entry)
 
 void show_code_csv(const code_view *view, bool with_heading)
 {
-    if (with_heading)
-        out_format(out, "symbol,count,length,code%s\n", view->segment ? ",segment" : "");
+    table csv = {
+        .form = TABLE_CSV,
+        .columns = COLUMNS("symbol", "count", "length", "code", view->segment ? "segment" : NULL)};
+    if (with_heading) table_begin(&csv);
     const rows listed = rows_of(view);
     for (size_t i = 0; i < listed.count; i++) {
         const wh_code_entry *entry = listed.entries[i];
-        out_csv_field(out, entry->text);
-        out_format(out, ",%" PRIu64 ",%u,%s", entry->count, entry->length, entry->bits);
-        if (view->segment) out_format(out, ",%" PRIu64, view->segment);
-        out_end_line(out);
+        table_row(&csv, (cell[]){text_cell(entry->text), weight_cell(entry->count),
+                                 number_cell(entry->length), string_cell(entry->bits),
+                                 number_cell(view->segment)});
     }
     free(listed.entries);
 }
 
-void show_code_json(const code_view *view, json_array *symbols)
+void show_code_json(const code_view *view, json_writer *json)
 {
     const rows listed = rows_of(view);
     for (size_t i = 0; i < listed.count; i++) {
         const wh_code_entry *entry = listed.entries[i];
-        json_array_next(symbols);
-        out_char(out, '{');
-        out_json_text(out, "symbol", entry->text);
-        out_json_number(out, "count", entry->count);
-        out_json_number(out, "length", entry->length);
-        out_format(out, ",\"code\":\"%s\"", entry->bits);
-        if (view->segment)
-            out_format(out, ",\"kind\":\"%s\",\"segment\":%" PRIu64, kind_of(entry), view->segment);
-        out_char(out, '}');
+        json_open(json, NULL, JSON_OBJECT);
+        json_text(json, "symbol", entry->text);
+        json_cell(json, "count", weight_cell(entry->count));
+        json_number(json, "length", entry->length);
+        json_string(json, "code", entry->bits);
+        if (view->segment) {
+            json_string(json, "kind", kind_of(entry));
+            json_number(json, "segment", view->segment);
+        }
+        json_close(json);
     }
     free(listed.entries);
 }
 
-static void show_subtree(const wh_subtree *part)
+static void show_subtree(const wh_subtree *subtree)
 {
-    if (part->leaf) {
-        const label name = label_of_symbol(part->leaf);
+    if (subtree->leaf) {
+        const label name = label_of_symbol(subtree->leaf);
         show_padded(&name, 0);
     } else {
-        out_format(out, "step %zu", part->step);
+        out_format(out, "step %zu", subtree->step);
     }
-    out_format(out, " (%" PRIu64 ")", part->weight);
+    out_format(out, " (%s)", format_weight(subtree->weight).text);
 }
 
 static wh_status show_merge(void *context, const wh_subtree *lighter, const wh_subtree *heavier,
@@ -178,37 +198,37 @@ static wh_status show_merge(void *context, const wh_subtree *lighter, const wh_s
     show_subtree(lighter);
     out_string(out, " + ");
     show_subtree(heavier);
-    out_format(out, " = %" PRIu64, merged->weight);
+    out_format(out, " = %s", format_weight(merged->weight).text);
     out_end_line(out);
     return WH_OK;
 }
 
-static void show_subtree_json(const char *key, const wh_subtree *part)
+/* Leaves the object open. */
+static void open_subtree(json_writer *json, const char *key, const wh_subtree *subtree)
 {
-    out_format(out, ",\"%s\":{", key);
-    if (part->leaf)
-        out_json_text(out, "symbol", part->leaf->text);
+    json_open(json, key, JSON_OBJECT);
+    if (subtree->leaf)
+        json_text(json, "symbol", subtree->leaf->text);
     else
-        out_format(out, "\"step\":%zu", part->step);
-    out_json_number(out, "weight", part->weight);
-    out_char(out, '}');
+        json_number(json, "step", subtree->step);
+    json_cell(json, "weight", weight_cell(subtree->weight));
 }
 
-static wh_status show_merge_json(void *array, const wh_subtree *lighter, const wh_subtree *heavier,
+static wh_status show_merge_json(void *json, const wh_subtree *lighter, const wh_subtree *heavier,
                                  const wh_subtree *merged)
 {
-    json_array_next(array);
-    out_format(out, "{\"step\":%zu", merged->step);
-    out_json_number(out, "weight", merged->weight);
-    show_subtree_json("lighter", lighter);
-    show_subtree_json("heavier", heavier);
-    out_char(out, '}');
+    open_subtree(json, NULL, merged);
+    open_subtree(json, "lighter", lighter);
+    json_close(json);
+    open_subtree(json, "heavier", heavier);
+    json_close(json);
+    json_close(json);
     return WH_OK;
 }
 
-wh_status show_merges(const wh_codes *codes, json_array *array)
+wh_status show_merges(const wh_codes *codes, json_writer *json)
 {
-    return wh_codes_merges(codes, array ? show_merge_json : show_merge, array);
+    return wh_codes_merges(codes, json ? show_merge_json : show_merge, json);
 }
 
 /* With a context, which counts the columns of the line, the codes are set apart. */

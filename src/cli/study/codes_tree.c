@@ -1,6 +1,5 @@
 #include "cli/study/codes_tree.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,19 +8,20 @@
 #include "cli/base/units.h"
 #include "cli/study/label.h"
 #include "cli/study/svg.h"
+#include "cli/study/weights.h"
 
 #define LEAF_FILL "#ddf4ff"
 #define INNER_FILL "#f6f8fa"
 #define OUTLINE "stroke=\"" SVG_FAINT_INK "\" "
 
 enum {
-    DEEPEST = UINT8_MAX,
+    DEEPEST = LONGEST_DRAWN_CODE,
     NODE_HEIGHT = 20,
     NODE_PADDING = 7,
     EDGE_LENGTH = 22
 };
 
-/* In canonical order, the symbols under a node lie side by side. */
+/* In the order of their bits, the symbols under a node lie side by side. */
 typedef struct node {
     const wh_code_entry *first, *end;
     uint64_t weight;
@@ -35,16 +35,19 @@ typedef struct node {
 typedef struct tree {
     node *nodes;
     size_t count, capacity, rows;
-    const wh_code_entry *first_folded;
+    size_t shown; /* so many symbols, the first in canonical order, must have a leaf */
 } tree;
 
 /* Returns the node's row: each leaf has one of its own, so no two labels can meet. */
 static double add_subtree(tree *shape, node root)
 {
-    for (const wh_code_entry *entry = root.first; entry < root.end; entry++)
+    bool has_shown = false;
+    for (const wh_code_entry *entry = root.first; entry < root.end; entry++) {
         root.weight += entry->count;
+        has_shown |= entry->index < shape->shown;
+    }
     const bool is_leaf = root.first->length == root.depth;
-    root.is_inner = !is_leaf && root.first < shape->first_folded;
+    root.is_inner = !is_leaf && has_shown;
     shape->nodes = make_room(shape->nodes, &shape->capacity, shape->count + 1, sizeof root);
     const size_t place = shape->count++;
     if (root.is_inner) {
@@ -63,19 +66,20 @@ static double add_subtree(tree *shape, node root)
 }
 
 /* Symbols of one length are in no order of weight, so a cut between lengths is the fairer one. */
-static size_t leaves_to_show(const wh_code_table *table, size_t most)
+static size_t leaves_to_show(const wh_code_table *code, size_t most)
 {
-    if (table->count <= most) return table->count;
+    if (code->count <= most) return code->count;
     size_t cut = most;
-    while (cut > 0 && table->entries[cut - 1].length == table->entries[cut].length) cut--;
+    while (cut > 0 && code->entries[cut - 1].length == code->entries[cut].length) cut--;
     return cut > most / 3 ? cut : most;
 }
 
-static tree tree_of(const wh_code_table *table, size_t most_leaves)
+static tree tree_of(const drawn_code *drawn, size_t most_leaves)
 {
-    tree shape = {.first_folded = table->entries + leaves_to_show(table, most_leaves)};
-    if (table->count > 0)
-        add_subtree(&shape, (node){.first = table->entries, .end = table->entries + table->count});
+    const size_t count = drawn->canonical->count;
+    tree shape = {.shown = leaves_to_show(drawn->canonical, most_leaves)};
+    if (count > 0)
+        add_subtree(&shape, (node){.first = drawn->leaves, .end = drawn->leaves + count});
     return shape;
 }
 
@@ -84,19 +88,12 @@ static bool is_folded(const node *at)
     return !at->is_inner && at->end - at->first > 1;
 }
 
-static short_text weight_of(const node *at)
-{
-    short_text weight;
-    (void)snprintf(weight.text, sizeof weight.text, "%" PRIu64, at->weight);
-    return weight;
-}
-
 /* What a node's box holds. */
 static label name_of(const node *at)
 {
     if (!at->is_inner && !is_folded(at)) return label_of_symbol(at->first);
-    const short_text name =
-        at->is_inner ? weight_of(at) : format_count((uint64_t)(at->end - at->first), "symbol");
+    const short_text name = at->is_inner ? format_weight(at->weight)
+                                         : format_count((uint64_t)(at->end - at->first), "symbol");
     return label_of_name((wh_text){name.text, strlen(name.text)});
 }
 
@@ -108,17 +105,19 @@ typedef struct caption {
 static caption caption_of(const node *at)
 {
     caption words;
-    (void)snprintf(words.text, sizeof words.text, "\u00d7%" PRIu64 ", code %.*s%s", at->weight,
-                   (int)at->depth, at->first->bits, is_folded(at) ? "\u2026" : "");
+    (void)snprintf(words.text, sizeof words.text, "\u00d7%.32s, code %.*s%s",
+                   format_weight(at->weight).text, (int)at->depth, at->first->bits,
+                   is_folded(at) ? "\u2026" : "");
     return words;
 }
 
-static caption title_of(const wh_code_table *table)
+static caption title_of(const drawn_code *drawn)
 {
     caption title;
-    (void)snprintf(title.text, sizeof title.text, "Huffman tree: %s, %s in all",
-                   format_count(table->count, "symbol").text,
-                   format_count(table->cost, "bit").text);
+    (void)snprintf(title.text, sizeof title.text, "Huffman tree%s: %s, %s in all",
+                   drawn->follows_steps ? ", as the steps build it" : "",
+                   format_count(drawn->canonical->count, "symbol").text,
+                   format_cost(drawn->cost).text);
     return title;
 }
 
@@ -178,11 +177,11 @@ static void draw_node(output *out, const node *at, point place)
     svg_text(out, (point){place.x + size.x + SVG_COLUMN, place.y}, TEXT_FAINT, caption_of(at).text);
 }
 
-void draw_tree_svg(output *out, const wh_code_table *table, size_t most_leaves)
+void draw_tree_svg(output *out, const drawn_code *drawn, size_t most_leaves)
 {
-    const tree shape = tree_of(table, most_leaves);
+    const tree shape = tree_of(drawn, most_leaves);
     const columns places = columns_of(&shape);
-    const caption title = title_of(table);
+    const caption title = title_of(drawn);
     double right = SVG_MARGIN + svg_text_width(title.text);
     for (size_t i = 0; i < shape.count; i++) {
         const node *at = &shape.nodes[i];
@@ -222,16 +221,16 @@ static void describe_node(output *out, const node *at)
     out_format(out, "\\n\\n%s\"%s", caption_of(at).text, is_folded(at) ? ", style=dashed" : "");
 }
 
-void draw_tree_dot(output *out, const wh_code_table *table, size_t most_leaves)
+void draw_tree_dot(output *out, const drawn_code *drawn, size_t most_leaves)
 {
-    const tree shape = tree_of(table, most_leaves);
+    const tree shape = tree_of(drawn, most_leaves);
     out_format(out,
                "digraph huffman {\n"
                "  graph [label=\"%s\", labelloc=t, ordering=out, fontname=monospace];\n"
                "  node [shape=box, style=filled, fillcolor=\"" LEAF_FILL
                "\", fontname=monospace];\n"
                "  edge [arrowhead=none, fontname=monospace];\n",
-               title_of(table).text);
+               title_of(drawn).text);
     for (size_t i = 0; i < shape.count; i++) {
         const node *at = &shape.nodes[i];
         out_format(out, "  n%zu [", i);

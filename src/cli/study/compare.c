@@ -1,7 +1,7 @@
-#include <inttypes.h>
+#include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-#include "cli/args/help.h"
 #include "cli/base/escape.h"
 #include "cli/base/memory.h"
 #include "cli/base/messages.h"
@@ -13,10 +13,13 @@
 #include "cli/study/compare_chart.h"
 #include "cli/study/compare_report.h"
 
+#define MAX_PANELS 10000
+
 static struct {
     uint32_t methods;
-    const char *svg, *encoding;
-    bool by_document, growth, csv, json, expand;
+    const char *svg, *encoding, *text;
+    bool by_document, growth, expand;
+    table_form form;
 } settings;
 
 static output *const out = &standard_output;
@@ -45,12 +48,13 @@ static bool take_method(wh_text given)
 static bool take_methods(const char *list)
 {
     do {
-        if (!take_method(take_part(&list, ','))) return false;
+        if (!take_method(take_item(&list, ','))) return false;
     } while (*list);
     return true;
 }
 
 static const cli_option compare_options[] = {
+    {"text", 0, "no file, but this text", .value = "TEXT", .text = &settings.text},
     {"methods", 0, "only these, with commas between, such as char,word,gzip", .value = "LIST",
      .take = take_methods},
     {"by-document", 0, "also measure each document alone", .excludes = "growth",
@@ -58,8 +62,6 @@ static const cli_option compare_options[] = {
     {"growth", 0, "measure growing prefixes, to show where words start to win",
      .flag = &settings.growth},
     {"svg", 0, "also draw a chart in FILE", .value = "FILE", .text = &settings.svg},
-    {"csv", 0, "print CSV", .excludes = "json", .flag = &settings.csv},
-    {"json", 0, "print JSON", .flag = &settings.json},
     {"expand", 0, "measure the members of .gz, .zst, .xz, .bz2, tar and zip files",
      .flag = &settings.expand},
     {"encoding", 0, "the encoding of every input (default: detect it)", .value = "NAME",
@@ -67,26 +69,34 @@ static const cli_option compare_options[] = {
     {0},
 };
 
-/* The whole corpus comes first in the panels, and then each document. */
+/* The panels are those of the chart: the whole corpus first, and then each document. */
 typedef struct results {
     chart_panel *panels;
     size_t count, capacity;
-    json_array parts;
+    uint64_t rows; /* of documents or prefixes, so far */
+    json_writer json;
+    table csv;
     wh_growth growth;
 } results;
 
 static void add_panel(results *found, label name, const wh_comparison *comparison)
 {
+    if (!settings.svg || found->count > MAX_PANELS) return;
     found->panels =
         make_room(found->panels, &found->capacity, found->count + 1, sizeof *found->panels);
     found->panels[found->count++] = (chart_panel){name, *comparison};
+}
+
+static const char *stdin_name(void)
+{
+    return settings.text ? "text" : "stdin";
 }
 
 static label name_inputs(string_list paths)
 {
     byte_buffer names = {0};
     for (size_t i = 0; i < paths.count; i++) {
-        const char *name = strcmp(paths.items[i], "-") == 0 ? "stdin" : paths.items[i];
+        const char *name = strcmp(paths.items[i], "-") == 0 ? stdin_name() : paths.items[i];
         if (i > 0) buffer_append(&names, ", ", 2);
         buffer_append(&names, name, strlen(name));
     }
@@ -96,95 +106,88 @@ static label name_inputs(string_list paths)
 }
 
 /* A document, or without a name a prefix. */
-static void show_part(results *found, const char *name, const wh_comparison *comparison,
-                      bool is_first)
+static void show_row(results *found, const char *name, const wh_comparison *comparison)
 {
     progress_erase();
-    if (settings.json) {
-        json_array_next(&found->parts);
-        out_char(out, '{');
-        if (name) {
-            out_json_text(out, "name", text_of(name));
-            out_char(out, ',');
-        }
-        show_comparison_json(comparison);
-        out_char(out, '}');
-    } else if (settings.csv) {
-        show_comparison_csv(comparison, name);
+    if (settings.form == TABLE_JSON) {
+        json_open(&found->json, NULL, JSON_OBJECT);
+        if (name) json_string(&found->json, "name", name);
+        show_comparison_json(&found->json, comparison);
+        json_close(&found->json);
+    } else if (settings.form == TABLE_CSV) {
+        show_comparison_csv(&found->csv, comparison, name);
     } else {
-        show_share_line(comparison, name, is_first);
+        show_share_line(comparison, name, found->rows == 0);
     }
+    found->rows++;
 }
 
 static wh_status show_document(void *context, const char *name, const wh_comparison *comparison)
 {
-    results *found = context;
-    show_part(found, name, comparison, found->count == 1);
-    add_panel(found, label_of_name(text_of(name)), comparison);
+    show_row(context, name, comparison);
+    add_panel(context, label_of_name(text_of(name)), comparison);
     return WH_OK;
 }
 
-static void show_crossover(const wh_growth *growth, wh_method rival, const char *key)
+static void show_crossover(results *found, wh_method rival, const char *key)
 {
-    const uint64_t size = crossover_of(growth, rival);
-    const sentence words = describe_crossover(growth, rival);
-    if (settings.json && size)
-        out_json_number(out, key, size);
-    else if (settings.json)
-        out_format(out, ",\"%s\":null", key);
-    else if (!settings.csv && *words.text)
+    const uint64_t size = crossover_of(&found->growth, rival);
+    const sentence words = describe_crossover(&found->growth, rival);
+    if (settings.form == TABLE_JSON && size)
+        json_number(&found->json, key, size);
+    else if (settings.form == TABLE_JSON)
+        json_null(&found->json, key);
+    else if (settings.form == TABLE_TEXT && *words.text)
         out_format(out, "%s\n", words.text);
 }
 
-static wh_status show_parts(wh_corpus *corpus, results *found)
+static wh_status show_rows(wh_corpus *corpus, results *found)
 {
-    if (settings.json)
-        out_string(out, settings.growth ? ",\"growth\":" : ",\"documents\":");
-    else if (!settings.csv)
-        out_end_line(out);
-    const wh_growth *growth = &found->growth;
-    for (size_t i = 0; i < growth->count; i++) show_part(found, NULL, &growth->points[i], i == 0);
+    if (settings.form == TABLE_JSON)
+        json_open(&found->json, settings.growth ? "growth" : "documents", JSON_ROWS);
+    if (settings.form == TABLE_TEXT) out_end_line(out);
+    for (size_t i = 0; i < found->growth.count; i++)
+        show_row(found, NULL, &found->growth.points[i]);
     const wh_status status =
         settings.by_document ? wh_compare_documents(corpus, show_document, found) : WH_OK;
-    if (status == WH_OK && settings.json) json_array_end(&found->parts);
+    if (status == WH_OK && settings.form == TABLE_JSON) json_close(&found->json);
     if (!settings.growth) return status;
-    if (!settings.json && !settings.csv) out_end_line(out);
-    show_crossover(growth, WH_METHOD_CHAR_HUFFMAN, "words_overtake_characters");
-    show_crossover(growth, WH_METHOD_GZIP, "words_overtake_gzip");
+    if (settings.form == TABLE_TEXT) out_end_line(out);
+    show_crossover(found, WH_METHOD_CHAR_HUFFMAN, "words_overtake_characters");
+    show_crossover(found, WH_METHOD_GZIP, "words_overtake_gzip");
     return status;
 }
 
-/* The table has a row for a missing program. Elsewhere it has none, so a notice names it. */
-static void name_missing(const wh_comparison *whole)
+/* The table has a row for a missing program. Elsewhere it has none, so a notice names it. `json`
+ * may be NULL. */
+static void name_missing(const wh_comparison *whole, json_writer *json)
 {
-    if (settings.json) out_string(out, "\"missing\":[");
-    const char *comma = "";
+    if (json) json_open(json, "missing", JSON_ARRAY);
     for (wh_method method = 0; method < WH_METHOD_COUNT; method++) {
         if (!whole->methods[method].missing) continue;
         notice("%s is not installed, so it is left out", wh_method_name(method));
-        if (settings.json) out_format(out, "%s\"%s\"", comma, wh_method_name(method));
-        comma = ",";
+        if (json) json_string(json, NULL, wh_method_name(method));
     }
-    if (settings.json) out_string(out, "],");
+    if (json) json_close(json);
 }
 
 static wh_status report(wh_corpus *corpus, results *found, const wh_comparison *whole)
 {
-    const bool has_parts = settings.by_document || settings.growth;
+    const bool has_rows = settings.by_document || settings.growth;
     progress_erase();
-    if (settings.json) {
-        out_char(out, '{');
-        name_missing(whole);
-        show_comparison_json(whole);
-    } else if (settings.csv) {
-        name_missing(whole);
-        show_csv_heading(settings.by_document);
-        if (!has_parts) show_comparison_csv(whole, NULL);
+    if (settings.form == TABLE_JSON) {
+        json_open(&found->json, NULL, JSON_OBJECT);
+        name_missing(whole, &found->json);
+        show_comparison_json(&found->json, whole);
+    } else if (settings.form == TABLE_CSV) {
+        name_missing(whole, NULL);
+        begin_comparison_csv(&found->csv, settings.by_document);
+        if (!has_rows) show_comparison_csv(&found->csv, whole, NULL);
     } else {
         show_comparison(whole);
     }
-    const wh_status status = has_parts ? show_parts(corpus, found) : WH_OK;
-    if (status == WH_OK && settings.json) out_string(out, "}\n");
+    const wh_status status = has_rows ? show_rows(corpus, found) : WH_OK;
+    if (status == WH_OK && settings.form == TABLE_JSON) json_close(&found->json);
     return status;
 }
 
@@ -198,7 +201,7 @@ static wh_status compare(string_list paths, results *found)
 {
     wh_compare_options options = {.pack = start_writing("packing"),
                                   .methods = settings.methods,
-                                  .stdin_name = "stdin",
+                                  .stdin_name = stdin_name(),
                                   .starting = start_step};
     options.pack.encoding = settings.encoding;
     options.pack.expand = settings.expand;
@@ -221,6 +224,8 @@ static int draw_chart(const results *found)
 {
     output *chart = out_open(settings.svg);
     if (!chart) return EXIT_ERROR;
+    if (found->rows > MAX_PANELS)
+        warning("%s: only the first %d documents are drawn", settings.svg, MAX_PANELS);
     if (settings.growth)
         draw_growth_chart(chart, &found->panels[0].name, &found->growth);
     else
@@ -231,6 +236,11 @@ static int draw_chart(const results *found)
 
 static int check_paths(string_list paths)
 {
+    if (paths.count == 0 && !settings.text)
+        return usage_error("too few arguments: compare takes PATH..., or --text");
+    if (paths.count > 0 && settings.text)
+        return usage_error("unexpected argument '%s': --text stands in place of any PATH",
+                           paths.items[0]);
     size_t dashes = 0;
     for (size_t i = 0; i < paths.count; i++) {
         dashes += strcmp(paths.items[i], "-") == 0;
@@ -245,10 +255,30 @@ static int check_paths(string_list paths)
     return EXIT_DONE;
 }
 
+/* A corpus is read from paths, so --text takes the place of standard input. */
+static int put_on_standard_input(const char *text)
+{
+    output *file = out_open_scratch();
+    if (!file) return EXIT_ERROR;
+    out_string(file, text);
+    out_flush(file);
+    const bool is_placed = lseek(file->fd, 0, SEEK_SET) == 0 && dup2(file->fd, STDIN_FILENO) >= 0;
+    const int status =
+        is_placed ? EXIT_DONE : fail("%s: cannot read: %s", file->name, strerror(errno));
+    out_close(file);
+    return status;
+}
+
 static int run_compare(string_list paths)
 {
     if (check_paths(paths) != EXIT_DONE) return EXIT_ERROR;
-    results found = {.parts = {.out = out}};
+    const char *dash = "-";
+    if (settings.text) {
+        if (put_on_standard_input(settings.text) != EXIT_DONE) return EXIT_ERROR;
+        paths = (string_list){&dash, 1};
+    }
+    settings.form = chosen_table_form();
+    results found = {.json = {.out = out}};
     int status = exit_status_of(compare(paths, &found));
     if (status == EXIT_DONE && settings.svg) status = draw_chart(&found);
     free(found.panels);
@@ -267,8 +297,8 @@ const cli_command compare_command = {
         "A Huffman size includes the code's table. The entropy is the least payload that any code "
         "for those symbols could have, in bits a character. Temporary files go to $TMPDIR.",
     .examples = "wordhuff compare novels/ --svg sizes.svg\n"
-                "wordhuff compare novels.whf --methods char,word,gzip --growth",
-    .min_operands = 1,
-    .options = {compare_options, filter_options, coding_options, wait_options},
+                "wordhuff compare novels.whf --methods char,word,gzip --growth\n"
+                "wordhuff compare --text abracadabra",
+    .options = {compare_options, table_options, filter_options, coding_options, wait_options},
     .run = run_compare,
 };

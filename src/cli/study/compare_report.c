@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <sys/ioctl.h>
+#include <stdlib.h>
 
 #include "cli/base/escape.h"
 
@@ -15,8 +15,7 @@ enum {
     FIGURES_COLUMNS = 77,
     BAR_CELLS = 20,
     BAR_COLUMNS = BAR_CELLS + 3,
-    SHARE_COLUMNS = 8,
-    FIGURE_COUNT = 9
+    SHARE_COLUMNS = 8
 };
 
 static output *const out = &standard_output;
@@ -102,19 +101,35 @@ static sentence words_against_characters(const wh_comparison *comparison)
     return verdict;
 }
 
+/* A bare code leaves out what a file needs, so the sentence says which of the two it names. */
+static void name_smallest(const wh_comparison *comparison, wh_method best, char *text, size_t size)
+{
+    const wh_method file = smallest_from(comparison, WH_METHOD_ARCHIVE);
+    const uint64_t original = comparison->original_bytes;
+    const short_text least = format_ratio(comparison->methods[best].bytes, original);
+    if (file == WH_METHOD_COUNT || file == best) {
+        (void)snprintf(text, size, "Smallest%s: %s, %s.", file == best ? " file" : "",
+                       method_title(comparison, best).text, least.text);
+        return;
+    }
+    const uint64_t file_bytes = comparison->methods[file].bytes;
+    if (file == WH_METHOD_ARCHIVE)
+        (void)snprintf(text, size, "Smallest file: archive, %s (%s is a bare code).",
+                       format_ratio(file_bytes, original).text, wh_method_name(best));
+    else
+        (void)snprintf(text, size, "Smallest: %s, %s (a bare code; of whole files, %s at %s).",
+                       wh_method_name(best), least.text, method_title(comparison, file).text,
+                       format_share(file_bytes, comparison).text);
+}
+
 sentence conclude(const wh_comparison *comparison)
 {
     if (comparison->original_bytes == 0) return (sentence){"There is no text to compress."};
-    /* A bare code leaves out what a file needs, so where there are files, only they compete. */
-    const wh_method file = smallest_from(comparison, WH_METHOD_ARCHIVE);
-    const wh_method best = file != WH_METHOD_COUNT ? file : smallest_from(comparison, 0);
+    const wh_method best = smallest_from(comparison, 0);
     if (best == WH_METHOD_COUNT) return (sentence){"No method could be run."};
-    const uint64_t bytes = comparison->methods[best].bytes;
     sentence verdict = words_against_characters(comparison);
     const size_t used = strlen(verdict.text);
-    (void)snprintf(verdict.text + used, sizeof verdict.text - used, "Smallest%s: %s, %s.",
-                   best == file ? " file" : "", method_title(comparison, best).text,
-                   format_ratio(bytes, comparison->original_bytes).text);
+    name_smallest(comparison, best, verdict.text + used, sizeof verdict.text - used);
     return verdict;
 }
 
@@ -148,8 +163,7 @@ static void show_bar(const wh_measure *measure, double scale)
     const long payload = cells_for(measure->bytes - measure->table_bytes, scale);
     out_string(out, "  ");
     out_set_style(out, measure->is_huffman ? STYLE_NUMBER : STYLE_DIM);
-    for (long cell = 0; cell < cells; cell++)
-        out_string(out, cell < payload ? PAYLOAD_CELL : TABLE_CELL);
+    for (long at = 0; at < cells; at++) out_string(out, at < payload ? PAYLOAD_CELL : TABLE_CELL);
     out_set_style(out, STYLE_PLAIN);
     if ((double)measure->bytes > scale) out_string(out, GOES_ON);
 }
@@ -178,9 +192,8 @@ static void show_figures(const wh_comparison *comparison, const wh_measure *meas
 /* Where the bars would wrap, they go below the figures. */
 static bool has_room_for_bars(void)
 {
-    struct winsize window = {0};
-    if (out->is_terminal) (void)ioctl(out->fd, TIOCGWINSZ, &window);
-    return window.ws_col == 0 || window.ws_col >= FIGURES_COLUMNS + BAR_COLUMNS;
+    const size_t width = out_columns(out);
+    return width == 0 || width >= FIGURES_COLUMNS + BAR_COLUMNS;
 }
 
 static void show_rows(const wh_comparison *comparison, bool with_figures, bool with_bars)
@@ -246,85 +259,89 @@ void show_share_line(const wh_comparison *comparison, const char *name, bool wit
     out_end_line(out);
 }
 
-/* The numbers of a row, in the order and under the names that CSV and JSON share. */
-typedef struct figures {
-    struct {
-        const char *name;
-        bool has_value;
-        double value;
-        int decimals;
-    } items[FIGURE_COUNT];
-} figures;
+/* The columns of CSV. JSON has the figures under the same names. */
+static const char *const columns[] = {"document",
+                                      "method",
+                                      "level",
+                                      "original_bytes",
+                                      "bytes",
+                                      "percent",
+                                      "bits_per_character",
+                                      "payload_bits",
+                                      "table_bytes",
+                                      "entropy_bits",
+                                      "entropy_per_character",
+                                      "encode_mb_per_second",
+                                      "decode_mb_per_second",
+                                      NULL};
 
-static figures figures_of(const wh_comparison *comparison, const wh_measure *measure)
+enum {
+    LEVEL_COLUMN = 2,
+    FIRST_FIGURE_COLUMN = 4
+};
+
+typedef struct method_row {
+    cell cells[sizeof columns / sizeof *columns - 1];
+} method_row;
+
+static cell cell_if(bool has_value, cell figure)
 {
+    return has_value ? figure : empty_cell();
+}
+
+static method_row row_of(const wh_comparison *comparison, wh_method method, const char *name)
+{
+    const wh_measure *measure = &comparison->methods[method];
     const bool has_text = comparison->characters > 0, is_huffman = measure->is_huffman;
-    const double bytes = (double)measure->bytes, bound = measure->entropy_bits;
+    const double bits = 8 * (double)measure->bytes, bound = measure->entropy_bits;
     const double encoding = speed_of(measure->encode_seconds, comparison);
     const double decoding = speed_of(measure->decode_seconds, comparison);
-    return (figures){{
-        {"bytes", true, bytes, 0},
-        {"percent", has_text, percent_of(measure->bytes, comparison->original_bytes), 4},
-        {"bits_per_character", has_text, per_character(8 * bytes, comparison), 4},
-        {"payload_bits", is_huffman, (double)measure->payload_bits, 0},
-        {"table_bytes", is_huffman, (double)measure->table_bytes, 0},
-        {"entropy_bits", is_huffman, bound, 3},
-        {"entropy_per_character", is_huffman && has_text, per_character(bound, comparison), 4},
-        {"encode_mb_per_second", encoding > 0, encoding, 3},
-        {"decode_mb_per_second", decoding > 0, decoding, 3},
+    return (method_row){{
+        string_cell(name),
+        string_cell(wh_method_name(method)),
+        measure->setting ? number_cell(strtoull(measure->setting + strlen("-"), NULL, 10))
+                         : empty_cell(),
+        number_cell(comparison->original_bytes),
+        number_cell(measure->bytes),
+        cell_if(has_text, decimal_cell(percent_of(measure->bytes, comparison->original_bytes), 4)),
+        cell_if(has_text, decimal_cell(per_character(bits, comparison), 4)),
+        cell_if(is_huffman, number_cell(measure->payload_bits)),
+        cell_if(is_huffman, number_cell(measure->table_bytes)),
+        cell_if(is_huffman, decimal_cell(bound, 3)),
+        cell_if(is_huffman && has_text, decimal_cell(per_character(bound, comparison), 4)),
+        cell_if(encoding > 0, decimal_cell(encoding, 3)),
+        cell_if(decoding > 0, decimal_cell(decoding, 3)),
     }};
 }
 
-void show_csv_heading(bool with_name)
+void begin_comparison_csv(table *csv, bool with_name)
 {
-    out_format(out, "%smethod,level,original_bytes", with_name ? "document," : "");
-    const figures row = figures_of(&(wh_comparison){0}, &(wh_measure){0});
-    for (size_t i = 0; i < FIGURE_COUNT; i++) out_format(out, ",%s", row.items[i].name);
-    out_end_line(out);
+    *csv = (table){.form = TABLE_CSV, .columns = with_name ? columns : columns + 1};
+    table_begin(csv);
 }
 
-/* Without its dash, which a spreadsheet would take for a minus. */
-static const char *level_of(const wh_measure *measure)
-{
-    return measure->setting ? measure->setting + 1 : "";
-}
-
-void show_comparison_csv(const wh_comparison *comparison, const char *name)
+void show_comparison_csv(table *csv, const wh_comparison *comparison, const char *name)
 {
     for (wh_method method = 0; method < WH_METHOD_COUNT; method++) {
-        const wh_measure *measure = &comparison->methods[method];
-        if (!measure->measured) continue;
-        if (name) out_csv_field(out, text_of(name));
-        out_format(out, "%s%s,%s,%" PRIu64, name ? "," : "", wh_method_name(method),
-                   level_of(measure), comparison->original_bytes);
-        const figures row = figures_of(comparison, measure);
-        for (size_t i = 0; i < FIGURE_COUNT; i++) {
-            out_char(out, ',');
-            if (row.items[i].has_value)
-                out_format(out, "%.*f", row.items[i].decimals, row.items[i].value);
-        }
-        out_end_line(out);
+        if (!comparison->methods[method].measured) continue;
+        const method_row row = row_of(comparison, method, name);
+        table_row(csv, name ? row.cells : row.cells + 1);
     }
 }
 
-void show_comparison_json(const wh_comparison *comparison)
+void show_comparison_json(json_writer *json, const wh_comparison *comparison)
 {
-    out_format(out, "\"original_bytes\":%" PRIu64, comparison->original_bytes);
-    out_json_number(out, "characters", comparison->characters);
-    out_string(out, ",\"methods\":");
-    json_array methods = {.out = out};
+    json_number(json, "original_bytes", comparison->original_bytes);
+    json_number(json, "characters", comparison->characters);
+    json_open(json, "methods", JSON_ROWS);
     for (wh_method method = 0; method < WH_METHOD_COUNT; method++) {
-        const wh_measure *measure = &comparison->methods[method];
-        if (!measure->measured) continue;
-        json_array_next(&methods);
-        out_format(out, "{\"name\":\"%s\"", wh_method_name(method));
-        if (measure->setting) out_format(out, ",\"level\":%s", level_of(measure));
-        const figures row = figures_of(comparison, measure);
-        for (size_t i = 0; i < FIGURE_COUNT; i++)
-            if (row.items[i].has_value)
-                out_format(out, ",\"%s\":%.*f", row.items[i].name, row.items[i].decimals,
-                           row.items[i].value);
-        out_char(out, '}');
+        if (!comparison->methods[method].measured) continue;
+        const method_row row = row_of(comparison, method, NULL);
+        json_open(json, NULL, JSON_OBJECT);
+        json_string(json, "name", wh_method_name(method));
+        json_cell(json, "level", row.cells[LEVEL_COLUMN]);
+        json_cells(json, columns + FIRST_FIGURE_COLUMN, row.cells + FIRST_FIGURE_COLUMN);
+        json_close(json);
     }
-    json_array_end(&methods);
+    json_close(json);
 }

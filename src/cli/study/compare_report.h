@@ -2,8 +2,8 @@
 #ifndef WH_CLI_STUDY_COMPARE_REPORT_H
 #define WH_CLI_STUDY_COMPARE_REPORT_H
 
-#include "cli/base/output.h"
 #include "cli/base/units.h"
+#include "cli/print/table.h"
 
 /* "gzip -6" */
 short_text method_title(const wh_comparison *comparison, wh_method method);
@@ -16,7 +16,7 @@ short_text format_share(uint64_t bytes, const wh_comparison *comparison);
 double bar_scale(const wh_comparison *comparison);
 
 typedef struct sentence {
-    char text[256];
+    char text[512];
 } sentence;
 
 /* "3 documents, 78.4 MB, 77012345 characters" */
@@ -33,10 +33,10 @@ void show_comparison(const wh_comparison *comparison);
  * CSV, `name` may be NULL. */
 void show_share_line(const wh_comparison *comparison, const char *name, bool with_heading);
 
-void show_csv_heading(bool with_name);
-void show_comparison_csv(const wh_comparison *comparison, const char *name);
+void begin_comparison_csv(table *csv, bool with_name);
+void show_comparison_csv(table *csv, const wh_comparison *comparison, const char *name);
 
-/* The members of an object, without its braces. */
-void show_comparison_json(const wh_comparison *comparison);
+/* Adds members to the object that is open. */
+void show_comparison_json(json_writer *json, const wh_comparison *comparison);
 
 #endif

@@ -9,28 +9,19 @@
 #define OPEN_BOX "\u2423"
 #define ELLIPSIS "\u2026"
 
-/* Spaces, joiners and marks of direction; the open box, which stands for a space here; and the two
- * characters that XML forbids. */
+/* Besides the invisible: spaces and joiners; the open box, which stands for a space here; and the
+ * two characters that XML forbids. */
 static const struct {
     uint32_t first, last;
-} unseen[] = {{0x80, 0xA0},     {0xAD, 0xAD},     {0x61C, 0x61C},   {0x1680, 0x1680},
-              {0x180E, 0x180E}, {0x2000, 0x200F}, {0x2028, 0x202F}, {0x205F, 0x206F},
-              {0x2423, 0x2423}, {0x3000, 0x3000}, {0xFEFF, 0xFEFF}, {0xFFF9, 0xFFFB},
-              {0xFFFE, 0xFFFF}};
+} unseen[] = {{0x80, 0xA0},     {0x1680, 0x1680}, {0x180E, 0x180E},
+              {0x2000, 0x200D}, {0x202F, 0x202F}, {0x205F, 0x205F},
+              {0x2423, 0x2423}, {0x3000, 0x3000}, {0xFFFE, 0xFFFF}};
 
 static bool is_unseen(uint32_t code_point)
 {
     for (size_t i = 0; i < sizeof unseen / sizeof *unseen; i++)
         if (code_point >= unseen[i].first && code_point <= unseen[i].last) return true;
-    return false;
-}
-
-/* Of a well-formed character of two bytes or more. */
-static uint32_t code_point_of(const char *bytes, size_t length)
-{
-    uint32_t code_point = (uint8_t)bytes[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) code_point = code_point << 6 | ((uint8_t)bytes[i] & 0x3F);
-    return code_point;
+    return is_invisible(code_point);
 }
 
 static const char *escape_of(char c)

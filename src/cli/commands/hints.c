@@ -1,0 +1,79 @@
+#include "cli/commands/hints.h"
+
+#include <regex.h>
+#include <stdlib.h>
+
+#include "cli/base/memory.h"
+#include "cli/base/messages.h"
+
+#define LETTER "[^[:space:][:punct:]]"
+#define TERM_START "(^|[ (])"
+
+/* The first that fits is given. Each sign is an extended regular expression. */
+static const struct {
+    const char *sign, *advice;
+} habits[] = {
+    {"NEAR ?\\(|AROUND\\(| (ADJ|ONEAR|near/|[wW]/|[pP][rR][eE]/)[0-9]* | <(-|[0-9]+)> ",
+     "words near each other are written 'fog NEAR/5 river'"},
+    {"\"\\*", "a * goes on its word, and a phrase needs no quotes: 'the riv*'"},
+    {"\\|", "| is taken as text; for either word, write 'man OR woman'"},
+    {"&&| & ", "& is taken as text; for both words, write 'fog AND river'"},
+    {TERM_START "[-+!]" LETTER,
+     "a sign before a word is taken as text; write 'fog AND river' or 'fog NOT river'"},
+    {LETTER "\\.[*+]|\\.[*+]" LETTER "|\\\\[bwdsWDS<>]|\\[.+\\]|^\\^|" LETTER "\\$$",
+     "a regular expression for one word goes between slashes, as in '/wom[ae]n/'; for lines, use "
+     "'wordhuff grep'"},
+    {"\\?+" LETTER "|" LETTER "\\?+$",
+     "? is taken as text; for any one letter write '/wom.n/', or for any run 'wom*n'"},
+    {"%" LETTER "|[[:alpha:]]%", "% is taken as text; for any run of letters, write 'wom*'"},
+    {"^" LETTER "+ (and|or|not) " LETTER "+$", "operators are in capitals: AND, OR and NOT"},
+};
+
+/* Leaves out what is between double quotes or in a /regex/, which was surely meant as it is. */
+static void keep_syntax(const char *query, byte_buffer *syntax)
+{
+    for (const char *at = query; *at; at++) {
+        const bool opens_regex = *at == '/' && (at == query || at[-1] == ' ' || at[-1] == '(');
+        const char *closer = *at == '"' || opens_regex ? strchr(at + 1, *at) : NULL;
+        if (closer) at = closer;
+        buffer_append(syntax, at, 1);
+    }
+    buffer_append(syntax, "", 1);
+}
+
+static bool has_sign(const char *syntax, const char *sign)
+{
+    regex_t compiled;
+    if (regcomp(&compiled, sign, REG_EXTENDED | REG_NOSUB) != 0) return false;
+    const bool has = regexec(&compiled, syntax, 0, NULL, 0) == 0;
+    regfree(&compiled);
+    return has;
+}
+
+static const char *advice_for(const char *query)
+{
+    if (!standard_error.is_terminal) return NULL; /* a script should not pay for the looking */
+    byte_buffer syntax = {0};
+    keep_syntax(query, &syntax);
+    const char *advice = NULL;
+    for (size_t i = 0; i < sizeof habits / sizeof *habits && !advice; i++)
+        if (has_sign(syntax.bytes, habits[i].sign)) advice = habits[i].advice;
+    free(syntax.bytes);
+    return advice;
+}
+
+void hint_at_query(const char *query)
+{
+    const char *advice = advice_for(query);
+    if (advice) hint("%s", advice);
+}
+
+void hint_at_word_pattern(const char *pattern)
+{
+    const char *advice = advice_for(pattern);
+    const bool is_sequence = strchr(pattern, ' ') && !strstr(pattern, " OR ") &&
+                             !strstr(pattern, " AND ") && !strstr(pattern, " NOT ");
+    if (!advice && is_sequence)
+        advice = "words lists single words; count a phrase with 'wordhuff search -c'";
+    if (advice) hint("%s", advice);
+}
