@@ -29,7 +29,7 @@ static wh_status end_document(void *packer, const wh_document_row *row)
     return wh_packer_end(packer, row->about.size, row->digest);
 }
 
-/* Packs the documents from `first_id` on into a finished staging. */
+/* Packs the documents from `first_id` on into a staging. */
 static wh_status recode(const char *path, const wh_pack_options *options, uint64_t first_id,
                         wh_staging *staging)
 {
@@ -48,11 +48,19 @@ static wh_status recode(const char *path, const wh_pack_options *options, uint64
         path, &(wh_open_options){.threads = 1, .wait_ms = options->wait_ms}, &archive);
     if (status == WH_OK) status = wh_extract(archive, &extraction);
     wh_archive_close(archive);
-    uint64_t superseded = 0;
-    if (status == WH_OK) status = wh_packer_finish(packer, &superseded);
+    if (status == WH_OK) status = wh_packer_finish(packer);
     wh_packer_free(packer);
-    WH_TRY(status);
-    return wh_staging_finish(staging);
+    return status;
+}
+
+static wh_status copy_folders(wh_db *from, wh_staging *to)
+{
+    wh_folders folders = {0};
+    wh_status status = wh_folders_read(from, &folders);
+    if (status == WH_OK) status = wh_staging_begin(to, 0);
+    if (status == WH_OK) status = wh_folders_write(to->db, &folders);
+    wh_folders_clear(&folders);
+    return status;
 }
 
 wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_summary *summary)
@@ -66,6 +74,8 @@ wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_
     if (status == WH_OK && stat(path, &old) != 0)
         status = wh_fail_system(path, "open the archive", errno);
     if (status == WH_OK) status = recode(path, &given, 0, &staging);
+    if (status == WH_OK) status = copy_folders(lock.db, &staging);
+    if (status == WH_OK) status = wh_staging_finish(&staging);
     if (status == WH_OK) status = wh_staging_publish(&staging, &given, &old);
     if (status == WH_OK) wh_announce_format(&given.observer, path, path, wh_db_format(lock.db));
     if (status == WH_OK && summary) {
@@ -95,14 +105,28 @@ static uint64_t first_to_fold(const wh_archive *archive, uint64_t most_bytes)
     return first_id;
 }
 
+typedef struct tail {
+    wh_edits *edits;
+    uint64_t first_id;
+} tail;
+
+static wh_status remove_if_in_tail(void *context, const wh_document_row *row)
+{
+    const tail *const folded = context;
+    return row->about.id < folded->first_id ? WH_OK : wh_edits_remove(folded->edits, row->about.id);
+}
+
 static wh_status fold_tail(const char *path, wh_pack_options *options, uint64_t first_id)
 {
     wh_revision revision = {0};
     wh_staging staging = {0};
-    uint64_t replaced = 0;
     wh_status status = wh_revision_open(&revision, path, options);
     if (status == WH_OK) status = recode(path, options, first_id, &staging);
-    if (status == WH_OK) status = wh_revision_commit(&revision, &staging, &replaced);
+    if (status == WH_OK) status = wh_staging_finish(&staging);
+    if (status == WH_OK)
+        status = wh_documents_scan(revision.db, &revision.catalog.root, remove_if_in_tail,
+                                   &(tail){&revision.edits, first_id});
+    if (status == WH_OK) status = wh_revision_commit(&revision, &staging, NULL);
     wh_staging_close(&staging);
     wh_revision_close(&revision);
     return status;

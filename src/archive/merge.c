@@ -1,29 +1,53 @@
 /* Joins archives into a new one, without recoding. */
+#include "archive/folder_list.h"
 #include "archive/transfer.h"
 
 #include <errno.h>
-#include <stdlib.h>
 
-static wh_status refuse_name_clashes(const wh_staging *staging)
+typedef struct merger {
+    wh_staging staging;
+    const char *const *inputs;
+    size_t current;
+    wh_roster *roster; /* a holder's giver is its input */
+    wh_roster_entry clash;
+    wh_buffer path;
+    wh_folder_list folders;
+} merger;
+
+/* Names that clash within one input were allowed when it was made, and stay. */
+static wh_status enter_name(void *context, const wh_document_row *row)
 {
-    wh_document_ids ids = {0};
-    wh_kept_document clash = {0};
-    wh_status status = wh_documents_find_superseded(staging->db, &ids);
-    if (status == WH_OK && ids.count > 0)
-        status = wh_document_read(staging->db, ids.items[0], &clash);
-    if (status == WH_OK && ids.count > 0)
-        status = wh_fail(WH_ERR_EXISTS,
-                         "%s: not made, since more than one input has a document named '%s'; "
-                         "remove it from all but one",
-                         staging->shown, clash.row.about.name);
-    wh_document_forget(&clash);
-    free(ids.items);
-    return status;
+    merger *const work = context;
+    const wh_holder holder = {.id = row->about.id, .giver = work->current + 1};
+    WH_TRY(wh_set_path(&work->path, row->about.name));
+    const char *const path = wh_string_in(&work->path);
+    const wh_status status = wh_roster_find_clash(work->roster, path, &work->clash);
+    if (status == WH_DONE || (status == WH_OK && work->clash.holder.giver == holder.giver))
+        return wh_roster_put(work->roster, path, holder);
+    WH_TRY(status);
+    const wh_buffer *const other = &work->clash.path;
+    return wh_fail(
+        WH_ERR_EXISTS,
+        "%s: not made, since %s has a document named '%.*s' and %s has %s'%.300s'%s; "
+        "remove one of them",
+        work->staging.shown, work->inputs[work->clash.holder.giver - 1],
+        (int)WH_MIN(other->len - 1, 300), wh_string_in(other), work->inputs[work->current],
+        other->len == work->path.len ? "another " : "", row->about.name,
+        other->len == work->path.len ? "" : ", but a name cannot be a file and a folder");
 }
 
-static wh_status merge_into(wh_staging *staging, const char *const *inputs, size_t count,
-                            const wh_pack_options *options)
+static wh_status take_archive(merger *work, wh_archive *input)
 {
+    WH_TRY(wh_archive_require_whole(input));
+    WH_TRY(wh_documents_scan(input->db, &input->catalog.root, enter_name, work));
+    WH_TRY(wh_folders_read(input->db, &work->folders.folders));
+    return wh_transfer(input, work->staging.db, &work->staging.catalog);
+}
+
+static wh_status merge_into(merger *work, size_t count, const wh_pack_options *options)
+{
+    wh_staging *const staging = &work->staging;
+    const char *const *const inputs = work->inputs;
     uint64_t total = 0, done = 0;
     for (size_t i = 0; i < count; i++) {
         struct stat input;
@@ -33,6 +57,7 @@ static wh_status merge_into(wh_staging *staging, const char *const *inputs, size
         total += (uint64_t)input.st_size;
     }
     WH_TRY(wh_staging_begin(staging, total));
+    WH_TRY(wh_roster_new(&work->roster));
     for (size_t i = 0; i < count; i++) {
         wh_archive *input = NULL;
         WH_TRY(wh_archive_open(
@@ -40,12 +65,14 @@ static wh_status merge_into(wh_staging *staging, const char *const *inputs, size
         if (i == 0) staging->catalog.root.level = input->catalog.root.level;
         done += wh_db_file_bytes(input->db);
         wh_announce_format(&options->observer, staging->shown, inputs[i], wh_db_format(input->db));
-        const wh_status status = wh_transfer(input, staging->db, &staging->catalog);
+        work->current = i;
+        const wh_status status = take_archive(work, input);
         wh_archive_close(input);
         WH_TRY(status);
         WH_TRY(wh_report_progress(&options->observer, WH_MIN(done, total), total));
     }
-    WH_TRY(refuse_name_clashes(staging));
+    WH_TRY(wh_folder_list_settle(&work->folders, work->roster, options));
+    WH_TRY(wh_folders_write(staging->db, &work->folders.folders));
     WH_TRY(wh_staging_finish(staging));
     return wh_staging_publish(staging, options, NULL);
 }
@@ -56,15 +83,19 @@ wh_status wh_merge(const char *path, const char *const *inputs, size_t input_cou
     WH_TRY(wh_check_pack_options(options));
     const wh_pack_options given = options ? *options : (wh_pack_options){0};
     WH_TRY(wh_check_replaceable(path, given.force));
-    wh_staging staging = {0};
-    wh_status status = wh_staging_open(&staging, path, given.level);
-    if (status == WH_OK) status = merge_into(&staging, inputs, input_count, &given);
+    merger work = {.inputs = inputs};
+    wh_status status = wh_staging_open(&work.staging, path, given.level);
+    if (status == WH_OK) status = merge_into(&work, input_count, &given);
     if (status == WH_OK && summary) {
-        const wh_root *const root = &staging.catalog.root;
+        const wh_root *const root = &work.staging.catalog.root;
         *summary =
             (wh_write_summary){.added = root->documents, .input_bytes = root->original_bytes};
         wh_summarize(root, path, summary);
     }
-    wh_staging_close(&staging);
+    wh_staging_close(&work.staging);
+    wh_roster_free(work.roster);
+    wh_buffer_free(&work.clash.path);
+    wh_buffer_free(&work.path);
+    wh_folder_list_clear(&work.folders);
     return status;
 }

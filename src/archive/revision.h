@@ -1,20 +1,21 @@
 /* A change to an existing archive, in one SQLite transaction. New text is packed into a staging
- * first, so readers are held up only while that is copied in. */
+ * first, and nothing is written before the commit, so readers are held up only during that. */
 #ifndef WH_ARCHIVE_REVISION_H
 #define WH_ARCHIVE_REVISION_H
 
-#include "base/sort.h"
+#include "archive/edits.h"
 #include "pack/staging.h"
+#include "store/folders.h"
 
 /* It starts as all zeros, and needs closing also after a failure. */
 typedef struct wh_revision {
     wh_db *db;
     wh_catalog catalog;
     char locale[WH_LOCALE_BYTES];
-    wh_document_ids ids;      /* of the documents that it had, rising */
-    wh_buffer is_gone;        /* by place in `ids` */
-    WH_ARRAY(wh_keyed) names; /* hashes of their names, with those places */
-    wh_kept_document found;
+    wh_edits edits;
+    uint8_t *health; /* of each segment that it had; NULL until one is examined */
+    size_t segments;
+    bool is_damaged;
 } wh_revision;
 
 /* Takes the writer's lock. Options that were not given become those that the archive was made
@@ -22,13 +23,14 @@ typedef struct wh_revision {
 wh_status wh_revision_open(wh_revision *revision, const char *path, wh_pack_options *options);
 void wh_revision_close(wh_revision *revision);
 
-/* `*row` is NULL if the archive has no such document, and lasts until the next call. */
-wh_status wh_revision_find(wh_revision *revision, const char *name, const wh_document_row **row);
+/* Whether the segments with a document's text pass their checksums. Each is read only once. */
+wh_status wh_revision_examine(wh_revision *revision, uint64_t id, bool *is_sound);
+/* After the commit: whether a segment that failed is still in the archive. */
+bool wh_revision_leaves_damage(const wh_revision *revision);
 
-/* These two add what they remove to `*count`. */
-wh_status wh_revision_remove(wh_revision *revision, const char *name, uint64_t *count);
-
-/* Adds the documents of a finished staging, in place of those of the same names, and commits. */
-wh_status wh_revision_commit(wh_revision *revision, const wh_staging *staging, uint64_t *count);
+/* Makes the edits, adds the documents of a finished staging, and commits. `folders` is NULL if they
+ * stay as they are. */
+wh_status wh_revision_commit(wh_revision *revision, const wh_staging *staging,
+                             const wh_folders *folders);
 
 #endif

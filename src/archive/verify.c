@@ -1,6 +1,7 @@
 /* Restores every document to nowhere, audits every segment, and reports what each fault affects. */
 #include "archive/audit.h"
 #include "read/extract.h"
+#include "store/folders.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -131,6 +132,14 @@ static wh_status check_pieces_in_use(const wh_archive *archive)
                : wh_fail_damaged(archive->db, "text that belongs to no document");
 }
 
+static wh_status check_folders(wh_db *db)
+{
+    wh_folders folders = {0};
+    const wh_status status = wh_folders_read(db, &folders);
+    wh_folders_clear(&folders);
+    return status;
+}
+
 wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
 {
     verifier work = {.archive = archive, .observer = observer};
@@ -142,6 +151,7 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
                                       .context = &work};
     WH_TRY(note_fault(&work, wh_extract(archive, &extraction)));
     if (work.faults == 0) WH_TRY(note_fault(&work, check_pieces_in_use(archive)));
+    WH_TRY(note_fault(&work, check_folders(archive->db)));
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
     if (work.faults == 0) return WH_OK;

@@ -1,44 +1,43 @@
 /* The public writer: it joins the inputs to the packer, and publishes or merges in the result. */
 #include "archive/compact.h"
-#include "archive/revision.h"
+#include "archive/naming.h"
 #include "archive/transfer.h"
-#include "input/input.h"
 #include "pack/packer.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 struct wh_writer {
     wh_pack_options options;
     wh_revision revision; /* its `db` is NULL for a new archive */
     wh_staging staging;
+    wh_claims claims;
+    wh_replaced_list to_keep;
     wh_packer *packer;
     wh_document_sink sink;
     wh_input *input;
     struct stat outputs[2]; /* the staging, and any archive in its place */
     wh_write_summary summary;
-    wh_failure failed_lookup; /* which looks_stored() has no way to return */
-    bool is_spent;
+    wh_failure failed_lookup; /* which the sink has no way to return */
+    bool has_inputs, is_spent;
 };
 
 static bool looks_stored(void *context, const wh_source *source, uint64_t size, uint64_t *digest)
 {
     wh_writer *const writer = context;
-    const wh_document_row *row = NULL;
-    const wh_status status = wh_revision_find(&writer->revision, source->name, &row);
-    if (status != WH_OK) wh_failure_keep(&writer->failed_lookup, status);
-    if (!row) return false;
-    *digest = row->digest;
-    return row->about.size == size && row->about.mode == source->mode &&
-           row->about.mtime_seconds == source->mtime_seconds &&
-           row->about.mtime_nanoseconds == source->mtime_nanoseconds;
+    const wh_status status = wh_claims_find_stored(&writer->claims, source, size);
+    if (status == WH_OK) *digest = writer->claims.found.row.digest;
+    if (status != WH_OK && status != WH_DONE) wh_failure_keep(&writer->failed_lookup, status);
+    return status == WH_OK;
 }
 
 static void count_unchanged(void *context, const wh_source *source)
 {
-    (void)source;
     wh_writer *const writer = context;
     writer->summary.unchanged++;
+    wh_staging_note_input(&writer->staging, source->readable_by, source->group);
+    const wh_status status = wh_claims_note_unchanged(&writer->claims, source);
+    if (status != WH_OK) wh_failure_keep(&writer->failed_lookup, status);
 }
 
 static bool is_output(void *context, dev_t device, ino_t inode)
@@ -50,17 +49,37 @@ static bool is_output(void *context, dev_t device, ino_t inode)
     return false;
 }
 
+static wh_status refuse_output(void *context)
+{
+    const wh_writer *const writer = context;
+    return wh_fail(WH_ERR_ARGUMENT, "%s: not replaced, since it is also an input; %s",
+                   writer->staging.shown,
+                   wh_wording("to recode an archive, compact it",
+                              "to recode it, use 'wordhuff compact --best' or another level, and "
+                              "to extend it, 'wordhuff add'"));
+}
+
+static wh_status take_folder(void *context, const wh_met_folder *met)
+{
+    wh_writer *const writer = context;
+    const wh_source *const source = &met->source;
+    if (met->is_wanted) wh_staging_note_input(&writer->staging, source->readable_by, source->group);
+    WH_TRY(wh_set_path(&writer->claims.path, source->name));
+    const wh_folder folder = {wh_string_in(&writer->claims.path), source->mode, met->is_wanted,
+                              source->mtime_seconds, source->mtime_nanoseconds};
+    return *folder.path ? wh_folder_list_offer(&writer->claims.folders, &folder, met->is_walked)
+                        : WH_OK;
+}
+
 static wh_status begin_document(void *context, const wh_source *source, const wh_text_form *form)
 {
     wh_writer *const writer = context;
     wh_staging_note_input(&writer->staging, source->readable_by, source->group);
-    const wh_document_row row = {.about = {.name = source->name,
-                                           .encoding = form->encoding,
-                                           .mode = source->mode,
-                                           .mtime_seconds = source->mtime_seconds,
-                                           .mtime_nanoseconds = source->mtime_nanoseconds,
-                                           .has_byte_order_mark = form->has_byte_order_mark},
-                                 .cr_lines = form->cr_lines};
+    WH_TRY(wh_claims_note_new(&writer->claims, source));
+    wh_document_row row = wh_row_for(source);
+    row.about.encoding = form->encoding;
+    row.about.has_byte_order_mark = form->has_byte_order_mark;
+    row.cr_lines = form->cr_lines;
     return wh_packer_begin(writer->packer, &row);
 }
 
@@ -88,10 +107,26 @@ static wh_status abandon_document(void *context)
     return wh_packer_abandon(writer->packer);
 }
 
+static wh_status note_cut(void *context)
+{
+    wh_claims *const claims = &((wh_writer *)context)->claims;
+    return WH_PUSH(claims->cut, claims->next_id - 1);
+}
+
+/* Whoever adds to a damaged archive may well have all that it held. */
+static wh_status offer_remedy(wh_status status)
+{
+    if (status != WH_ERR_CORRUPT && status != WH_ERR_TRUNCATED) return status;
+    return wh_fail(status, "%s; if you have all the originals, %s", wh_last_error(),
+                   wh_wording("make the archive anew with the force option",
+                              "make it anew with 'wordhuff pack --force'"));
+}
+
 static wh_status equip(wh_writer *writer, const char *path, bool updates)
 {
     WH_TRY(updates ? wh_revision_open(&writer->revision, path, &writer->options)
                    : wh_check_replaceable(path, writer->options.force));
+    WH_TRY(wh_claims_open(&writer->claims, &writer->revision));
     WH_TRY(wh_staging_open(&writer->staging, path, writer->options.level));
     fstat(wh_temporary_fd(writer->staging.file), &writer->outputs[0]);
     if (stat(path, &writer->outputs[1]) != 0) writer->outputs[1] = writer->outputs[0];
@@ -101,11 +136,14 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
         .looks_stored = updates && !writer->options.encoding ? looks_stored : NULL,
         .unchanged = count_unchanged,
         .is_output = is_output,
+        .refuse_output = updates ? NULL : refuse_output,
+        .folder = take_folder,
         .begin = begin_document,
         .text = take_text,
         .exceptions = take_exceptions,
         .end = end_document,
         .abandon = abandon_document,
+        .was_cut = note_cut,
         .context = writer};
     return wh_input_new(&writer->options, writer->staging.directory, &writer->sink, &writer->input);
 }
@@ -117,7 +155,7 @@ static wh_status start(const char *path, const wh_pack_options *options, bool up
     wh_writer *const writer = calloc(1, sizeof *writer);
     if (!writer) return wh_fail_nomem();
     if (options) writer->options = *options;
-    const wh_status status = equip(writer, path, updates);
+    const wh_status status = offer_remedy(equip(writer, path, updates));
     if (status == WH_OK)
         *out = writer;
     else
@@ -141,6 +179,8 @@ void wh_writer_free(wh_writer *writer)
     wh_input_free(writer->input);
     wh_packer_free(writer->packer);
     wh_staging_close(&writer->staging);
+    wh_replaced_clear(&writer->to_keep);
+    wh_claims_close(&writer->claims);
     wh_revision_close(&writer->revision);
     free(writer);
 }
@@ -160,18 +200,21 @@ static wh_status note_outcome(wh_writer *writer, wh_status status)
 wh_status wh_writer_add_path(wh_writer *writer, const char *path)
 {
     WH_TRY(require_usable(writer));
+    writer->has_inputs = true;
     return note_outcome(writer, wh_input_add_path(writer->input, path));
 }
 
 wh_status wh_writer_add_fd(wh_writer *writer, const char *name, int fd)
 {
     WH_TRY(require_usable(writer));
+    writer->has_inputs = true;
     return note_outcome(writer, wh_input_add_fd(writer->input, name, fd));
 }
 
 wh_status wh_writer_add_memory(wh_writer *writer, const char *name, const void *bytes, size_t len)
 {
     WH_TRY(require_usable(writer));
+    writer->has_inputs = true;
     return note_outcome(writer, wh_input_add_memory(writer->input, name, bytes, len));
 }
 
@@ -181,15 +224,32 @@ wh_status wh_writer_remove(wh_writer *writer, const char *name)
     if (!writer->revision.db)
         return note_outcome(writer,
                             wh_fail(WH_ERR_ARGUMENT, "a new archive has no documents to remove"));
-    return note_outcome(writer,
-                        wh_revision_remove(&writer->revision, name, &writer->summary.removed));
+    return note_outcome(writer, wh_claims_remove(&writer->claims, name, &writer->summary.removed));
+}
+
+static void report_damage(const wh_writer *writer)
+{
+    const wh_pack_options *const options = &writer->options;
+    if (wh_revision_leaves_damage(&writer->revision))
+        wh_report(&options->observer, wh_warning(options),
+                  "%s: damaged. The documents given are stored anew, but others lie in the damaged "
+                  "part; add or remove those too (%s names them)",
+                  writer->staging.shown, wh_wording("verifying it", "'wordhuff verify'"));
+    else
+        wh_report(&options->observer, WH_NOTICE,
+                  "%s: a damaged part was replaced by the documents given", writer->staging.shown);
 }
 
 static wh_status commit_revision(wh_writer *writer)
 {
     const char *const path = writer->staging.shown;
     const uint32_t old_format = wh_db_format(writer->revision.db);
-    WH_TRY(wh_revision_commit(&writer->revision, &writer->staging, &writer->summary.replaced));
+    const wh_folder_list *const folders = &writer->claims.folders;
+    WH_TRY(wh_keep_old(&writer->claims, &writer->staging, &writer->to_keep, &writer->options));
+    WH_TRY(wh_revision_commit(&writer->revision, &writer->staging,
+                              wh_folder_list_differs(folders) ? &folders->folders : NULL));
+    wh_claims_close(&writer->claims);
+    if (writer->revision.is_damaged) report_damage(writer);
     if (wh_db_format(writer->revision.db) > old_format)
         wh_announce_format(&writer->options.observer, path, path, old_format);
     const wh_root root = writer->revision.catalog.root;
@@ -204,31 +264,44 @@ static wh_status commit_revision(wh_writer *writer)
     return WH_OK;
 }
 
+/* Leaves the staging finished, with every name settled. */
+static wh_status finish_staging(wh_writer *writer)
+{
+    wh_staging *const staging = &writer->staging;
+    wh_claims *const claims = &writer->claims;
+    WH_TRY(wh_failure_raise(&writer->failed_lookup));
+    WH_TRY(wh_packer_finish(writer->packer));
+    wh_packer_free(writer->packer);
+    writer->packer = NULL;
+    writer->summary.problems = wh_input_problems(writer->input);
+    WH_TRY(wh_staging_begin(staging, 0));
+    WH_TRY(wh_settle_names(claims, staging, &writer->options, &writer->to_keep, &writer->summary));
+    WH_TRY(wh_folder_list_settle(&claims->folders, claims->roster, &writer->options));
+    if (!writer->revision.db) WH_TRY(wh_folders_write(staging->db, &claims->folders.folders));
+    writer->summary.added = staging->catalog.root.documents;
+    writer->summary.input_bytes = staging->catalog.root.original_bytes;
+    return wh_staging_finish(staging);
+}
+
+static wh_status commit_new(wh_writer *writer)
+{
+    wh_staging *const staging = &writer->staging;
+    if (writer->has_inputs && writer->summary.added == 0 && access(staging->path, F_OK) == 0)
+        return wh_fail(WH_ERR_EXISTS,
+                       "%s: not replaced, since no file was found to store; check the paths and "
+                       "any filters, or delete the archive first",
+                       staging->shown);
+    WH_TRY(wh_staging_publish(staging, &writer->options, NULL));
+    wh_summarize(&staging->catalog.root, staging->shown, &writer->summary);
+    return WH_OK;
+}
+
 wh_status wh_writer_commit(wh_writer *writer, wh_write_summary *summary)
 {
     WH_TRY(require_usable(writer));
     writer->is_spent = true;
-    WH_TRY(wh_failure_raise(&writer->failed_lookup));
-    wh_staging *const staging = &writer->staging;
-    uint64_t superseded = 0;
-    WH_TRY(wh_packer_finish(writer->packer, &superseded));
-    wh_packer_free(writer->packer);
-    writer->packer = NULL;
-    if (superseded > 0)
-        wh_report(&writer->options.observer, WH_NOTICE,
-                  "%" PRIu64
-                  " of the inputs had the same name as a later one, which was stored in its place",
-                  superseded);
-    WH_TRY(wh_staging_finish(staging));
-    writer->summary.added = staging->catalog.root.documents;
-    writer->summary.input_bytes = staging->catalog.root.original_bytes;
-    writer->summary.problems = wh_input_problems(writer->input);
-    if (writer->revision.db) {
-        WH_TRY(commit_revision(writer));
-    } else {
-        WH_TRY(wh_staging_publish(staging, &writer->options, NULL));
-        wh_summarize(&staging->catalog.root, staging->shown, &writer->summary);
-    }
+    WH_TRY(offer_remedy(finish_staging(writer)));
+    WH_TRY(writer->revision.db ? offer_remedy(commit_revision(writer)) : commit_new(writer));
     if (summary) *summary = writer->summary;
     return WH_OK;
 }

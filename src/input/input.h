@@ -17,10 +17,26 @@ typedef struct wh_source {
     int64_t mtime_seconds;
     uint32_t mtime_nanoseconds;
     /* Who may read it where it lies: the read bits of the file, or of the file that it came out of,
-     * with that file's group. 0444 for a pipe or for memory. */
+     * less what the folders on its way forbid, with the group that they mean. 0444 for a pipe or
+     * for memory. */
     uint32_t readable_by;
     gid_t group;
+
+    /* A member has an *origin*: the container that it came out of, as a path that may lead through
+     * other containers. The last `member_bytes` of its name were its name there. */
+    const char *origin;
+    size_t member_bytes;
+    /* What tells apart inputs of one name. */
+    wh_text lead; /* the start of the path given, which is no part of the name */
+    uint64_t tar; /* numbers the tar that it lies in, from 1 */
+    bool is_in_memory;
 } wh_source;
+
+typedef struct wh_met_folder {
+    wh_source source; /* its mode may have the sticky bit */
+    bool is_wanted;   /* even if it is empty; otherwise only its mode matters */
+    bool is_walked;   /* rather than on the way to an input, or in a container */
+} wh_met_folder;
 
 /* Sizes and digests (wh_hash, seed 0) are those of the original bytes. */
 typedef struct wh_document_sink {
@@ -28,8 +44,12 @@ typedef struct wh_document_sink {
      * turns out to be `*digest`, the input calls `unchanged` and skips the file. May be NULL. */
     bool (*looks_stored)(void *context, const wh_source *source, uint64_t size, uint64_t *digest);
     void (*unchanged)(void *context, const wh_source *source);
-    /* Whether this file is the archive being written. It is skipped with a notice. */
+    /* Whether this file is the archive being written. It is skipped with a notice, unless it was
+     * named as an input and `refuse_output` is set: that gives the failure. */
     bool (*is_output)(void *context, dev_t device, ino_t inode);
+    wh_status (*refuse_output)(void *context);
+    /* Before what it holds. May be NULL. */
+    wh_status (*folder)(void *context, const wh_met_folder *folder);
 
     wh_status (*begin)(void *context, const wh_source *source, const wh_text_form *form);
     wh_status (*text)(void *context, const uint8_t *text, size_t len);
@@ -38,6 +58,8 @@ typedef struct wh_document_sink {
     wh_status (*end)(void *context, uint64_t size, uint64_t digest);
     /* In place of `end`, when a document fails part way and the work goes on. */
     wh_status (*abandon)(void *context);
+    /* After `end`, under keep_going, if that was only the start of its input. May be NULL. */
+    wh_status (*was_cut)(void *context);
     void *context;
 } wh_document_sink;
 

@@ -268,20 +268,9 @@ wh_status wh_packer_abandon(wh_packer *packer)
     return wh_packer_end(packer, 0, 0);
 }
 
-wh_status wh_packer_finish(wh_packer *packer, uint64_t *superseded)
+wh_status wh_packer_finish(wh_packer *packer)
 {
     if (packer->filling->first_document < packer->next_id) WH_TRY(submit_wave(packer, true));
     WH_TRY(absorb_wave(packer));
-    *superseded = 0;
-    if (packer->documents.count == 0) return WH_OK;
-    WH_TRY(end_segment(packer, true));
-
-    wh_staging *const staging = packer->staging;
-    wh_document_ids ids = {0};
-    wh_status status = wh_documents_find_superseded(staging->db, &ids);
-    for (size_t i = 0; status == WH_OK && i < ids.count; i++)
-        status = wh_document_remove(staging->db, &staging->catalog, ids.items[i]);
-    *superseded = ids.count;
-    free(ids.items);
-    return status;
+    return packer->documents.count > 0 ? end_segment(packer, true) : WH_OK;
 }

@@ -20,8 +20,7 @@ wh_status wh_packer_end(wh_packer *packer, uint64_t size, uint64_t digest);
 /* Ends the document as one that is already removed. */
 wh_status wh_packer_abandon(wh_packer *packer);
 
-/* Stores the rest. Of documents with one name, the last stays, and `superseded` counts the others.
- */
-wh_status wh_packer_finish(wh_packer *packer, uint64_t *superseded);
+/* Stores the rest. Several documents may still have one name. */
+wh_status wh_packer_finish(wh_packer *packer);
 
 #endif

@@ -201,6 +201,14 @@ size_t wh_catalog_find_document(const wh_catalog *catalog, uint64_t id)
     return at;
 }
 
+bool wh_catalog_has_document(const wh_catalog *catalog, uint64_t id)
+{
+    const size_t at = wh_catalog_find_document(catalog, id);
+    if (at == catalog->segments.count) return false;
+    const wh_segment_row *const row = &catalog->segments.items[at];
+    return row->first_document <= id && !wh_piece_is_removed(row, id - row->first_document);
+}
+
 static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
 {
     const wh_value removed = {WH_VALUE_BLOB, row->removed ? removed_bytes(row) : 0,
@@ -259,7 +267,7 @@ wh_status wh_catalog_mark_removed(wh_catalog *catalog, uint64_t document)
     return WH_OK;
 }
 
-static bool is_all_removed(const wh_segment_row *row)
+bool wh_segment_is_all_removed(const wh_segment_row *row)
 {
     for (uint64_t piece = 0; piece < row->documents; piece++) {
         if (!wh_piece_is_removed(row, piece)) return false;
@@ -284,7 +292,8 @@ wh_status wh_catalog_write(wh_db *db, wh_catalog *catalog)
     for (size_t i = 0; i < catalog->segments.count; i++) {
         wh_segment_row *const row = &catalog->segments.items[i];
         if (!row->changed) continue;
-        WH_TRY(is_all_removed(row) ? delete_segment(db, root, row) : write_segment(db, root, row));
+        WH_TRY(wh_segment_is_all_removed(row) ? delete_segment(db, root, row)
+                                              : write_segment(db, root, row));
         row->changed = false;
     }
     const wh_value values[ROOT_COLUMNS] = {[ROOT_ID] = wh_number(1),

@@ -50,6 +50,10 @@ static inline bool wh_piece_is_removed(const wh_segment_row *row, uint64_t piece
     return row->removed && (row->removed[piece / 8] >> piece % 8 & 1);
 }
 
+/* Whether there is a piece of this id that is not removed. */
+bool wh_catalog_has_document(const wh_catalog *catalog, uint64_t id);
+bool wh_segment_is_all_removed(const wh_segment_row *row);
+
 /* Stores a segment whose data was just written. `row` is copied, and given its id and sums. */
 wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row,
                                  const wh_classes *classes);

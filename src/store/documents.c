@@ -1,6 +1,7 @@
 #include "store/documents.h"
 
 #include "base/names.h"
+#include "base/sort.h"
 #include "store/rows.h"
 
 #include <stdio.h>
@@ -38,6 +39,7 @@ enum {
 enum {
     DETAIL_ID,
     DETAIL_ORIGIN,
+    DETAIL_MEMBER,
     DETAIL_EXCEPTIONS,
     DETAIL_COLUMNS
 };
@@ -53,6 +55,11 @@ _Static_assert(WH_MAX_EXCEPTION_BYTES + WH_MAX_NAME_BYTES + 64 < WH_MAX_ROW_BYTE
 static bool has_details(const wh_document_row *row)
 {
     return row->origin || row->exceptions.len > 0;
+}
+
+const char *wh_member_name(const wh_document_row *row)
+{
+    return row->about.name + strlen(row->about.name) - row->member_bytes;
 }
 
 wh_text_form wh_form_of(const wh_document_row *row)
@@ -117,9 +124,11 @@ static wh_status read_details(wh_db *db, wh_document_row *row)
     if (status != WH_OK) return status == WH_DONE ? wh_fail_damaged(db, detail_table.what) : status;
     const wh_value origin = values[DETAIL_ORIGIN], exceptions = values[DETAIL_EXCEPTIONS];
     row->origin = origin.number ? origin.bytes : NULL;
+    row->member_bytes = (size_t)values[DETAIL_MEMBER].number;
     row->exceptions = (wh_text){exceptions.bytes, (size_t)exceptions.number};
     const bool is_sound = values[DETAIL_ID].number == row->about.id && has_details(row) &&
                           (!row->origin || is_string(origin, WH_MAX_NAME_BYTES)) &&
+                          values[DETAIL_MEMBER].number <= strlen(row->about.name) &&
                           exceptions.number <= WH_MAX_EXCEPTION_BYTES;
     return is_sound ? WH_OK : wh_fail_damaged(db, detail_table.what);
 }
@@ -129,10 +138,11 @@ static wh_status write_details(wh_db *db, const wh_document_row *row)
     const wh_value values[DETAIL_COLUMNS] = {
         [DETAIL_ID] = wh_number(row->about.id),
         [DETAIL_ORIGIN] = wh_string(row->origin ? row->origin : ""),
+        [DETAIL_MEMBER] = wh_number(row->origin ? row->member_bytes : 0),
         [DETAIL_EXCEPTIONS] = {WH_VALUE_BLOB, row->exceptions.len,
                                row->exceptions.len ? row->exceptions.bytes : ""}};
     uint64_t checksum = 0;
-    return wh_row_write(db, "INSERT INTO details VALUES(?,?,?,?)", values, DETAIL_COLUMNS,
+    return wh_row_write(db, "INSERT INTO details VALUES(?,?,?,?,?)", values, DETAIL_COLUMNS,
                         &checksum);
 }
 
@@ -248,42 +258,41 @@ wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row)
     return WH_OK;
 }
 
+/* Leaves what the row held in `kept`. */
+static wh_status delete_row(wh_db *db, wh_root *root, uint64_t id, wh_kept_document *kept)
+{
+    WH_TRY(wh_document_read(db, id, kept));
+    root->documents--;
+    root->documents_sum -= kept->row.checksum;
+    root->original_bytes -= kept->row.about.size;
+    if (has_details(&kept->row))
+        WH_TRY(wh_rows_delete(db, "DELETE FROM details WHERE id BETWEEN ? AND ?", id, id));
+    return wh_rows_delete(db, "DELETE FROM documents WHERE id BETWEEN ? AND ?", id, id);
+}
+
+wh_status wh_document_rename(wh_db *db, wh_root *root, uint64_t id, const char *name,
+                             bool keeps_origin)
+{
+    wh_kept_document kept = {0};
+    wh_status status = delete_row(db, root, id, &kept);
+    kept.row.about.name = name;
+    if (!keeps_origin) kept.row.origin = NULL;
+    if (status == WH_OK) status = wh_document_add(db, root, &kept.row);
+    wh_document_forget(&kept);
+    return status;
+}
+
 wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id)
 {
     wh_kept_document kept = {0};
-    WH_TRY(wh_document_read(db, id, &kept));
-    catalog->root.documents--;
-    catalog->root.documents_sum -= kept.row.checksum;
-    catalog->root.original_bytes -= kept.row.about.size;
-    const bool had_details = has_details(&kept.row);
+    const wh_status status = delete_row(db, &catalog->root, id, &kept);
     wh_document_forget(&kept);
-    if (had_details)
-        WH_TRY(wh_rows_delete(db, "DELETE FROM details WHERE id BETWEEN ? AND ?", id, id));
-    WH_TRY(wh_rows_delete(db, "DELETE FROM documents WHERE id BETWEEN ? AND ?", id, id));
-    return wh_catalog_mark_removed(catalog, id);
+    return status == WH_OK ? wh_catalog_mark_removed(catalog, id) : status;
 }
 
-wh_status wh_documents_find_superseded(wh_db *db, wh_document_ids *ids)
+bool wh_document_ids_hold(const wh_document_ids *ids, uint64_t id)
 {
-    sqlite3_stmt *rows = NULL;
-    WH_TRY(wh_db_statement(db, "SELECT id, name FROM documents ORDER BY name, id DESC", &rows));
-    wh_buffer previous = {0};
-    wh_status status = WH_OK;
-    int code = SQLITE_ROW;
-    while (status == WH_OK && (code = sqlite3_step(rows)) == SQLITE_ROW) {
-        const void *const name = sqlite3_column_blob(rows, 1);
-        const size_t len = (size_t)sqlite3_column_bytes(rows, 1);
-        if (!name) {
-            status = wh_fail_nomem();
-        } else if (previous.bytes &&
-                   wh_compare_bytes(name, len, previous.bytes, previous.len) == 0) {
-            status = WH_PUSH(*ids, (uint64_t)sqlite3_column_int64(rows, 0));
-        } else {
-            previous.len = 0;
-            status = wh_buffer_append(&previous, name, len);
-        }
-    }
-    wh_buffer_free(&previous);
-    return status != WH_OK || code == SQLITE_DONE ? status
-                                                  : wh_db_fail(db, code, document_table.what);
+    size_t at = 0;
+    WH_PARTITION_POINT(at, ids->count, ids->items[at] < id);
+    return at < ids->count && ids->items[at] == id;
 }

@@ -13,10 +13,13 @@ typedef struct wh_document_row {
     uint64_t text_bytes; /* without the LF that is added where the text ends without one */
     uint64_t digest, checksum;
     /* Its *details*, which few documents have, and none before format 2. */
-    const char *origin; /* the container that it came out of, or NULL */
-    wh_text exceptions; /* what restoring takes beyond the name of its encoding */
+    const char *origin;  /* the container that it came out of, or NULL */
+    size_t member_bytes; /* with an origin: so many last bytes of its name were its name there */
+    wh_text exceptions;  /* what restoring takes beyond the name of its encoding */
 } wh_document_row;
 
+/* For a row with an origin. */
+const char *wh_member_name(const wh_document_row *row);
 wh_text_form wh_form_of(const wh_document_row *row);
 
 /* A row that owns its strings. It starts as all zeros. */
@@ -41,13 +44,16 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
 
 wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row);
 
+/* It keeps its origin only if `keeps_origin`, and then the name must end as the old one did. */
+wh_status wh_document_rename(wh_db *db, wh_root *root, uint64_t id, const char *name,
+                             bool keeps_origin);
+
 /* Deletes the row, and marks its text as removed. */
 wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id);
 
 typedef WH_ARRAY(uint64_t) wh_document_ids;
 
-/* Lists each document that a later one of the same name supersedes. SQLite sorts the names, on
- * disk if they are many. */
-wh_status wh_documents_find_superseded(wh_db *db, wh_document_ids *ids);
+/* For ids that rise. */
+bool wh_document_ids_hold(const wh_document_ids *ids, uint64_t id);
 
 #endif

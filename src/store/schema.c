@@ -1,6 +1,6 @@
 #include "store/schema.h"
 
-#include "base/buffer.h"
+#include "store/folders.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -51,9 +51,16 @@ static const table tables[] = {
      .sql = "CREATE TABLE data( -- coded text, vocabulary and index\n"
             " id INTEGER PRIMARY KEY, bytes BLOB)"},
     {.since = 2,
+     .sql = "CREATE TABLE folders( -- that are empty, or whose mode is not 0755\n"
+            " id INTEGER PRIMARY KEY, path TEXT, mode INT, empty INT, mtime INT, mtime_ns INT,\n"
+            " sum INT, -- in the last row, of the others' checksums\n"
+            " checksum INT)"},
+
+    {.since = 2,
      .sql = "CREATE TABLE details( -- of the documents with flag 4\n"
             " id INTEGER PRIMARY KEY,\n"
             " origin TEXT, -- the container that it came out of\n"
+            " member INT, -- how many last bytes of its name it had there\n"
             " exceptions BLOB, -- to its encoding\n"
             " checksum INT)"}};
 
@@ -66,8 +73,9 @@ wh_status wh_schema_raise(wh_db *db, uint32_t format)
     char sql[40];
     snprintf(sql, sizeof sql, "PRAGMA user_version=%u", format);
     WH_TRY(wh_db_execute(db, sql));
+    const bool gains_folders = db->format < 2 && format >= 2;
     db->format = format;
-    return WH_OK;
+    return gains_folders ? wh_folders_write(db, &(wh_folders){0}) : WH_OK;
 }
 
 /* `missing` has a bit for each table that is still expected. */

@@ -366,6 +366,15 @@ def check_sum(rows: list[Row], stated: int) -> None:
     require((sum(row["checksum"] for row in rows) - stated) % 2**64 == 0, "a sum of checksums")
 
 
+def read_folders(database: sqlite3.Connection) -> list[Row]:
+    *folders, last = read_table(database, "folders")
+    require(not last["path"], "a last row of folders")
+    check_sum(folders, last["sum"])
+    paths = [as_bytes(row["path"]) for row in folders]
+    require(paths == sorted(set(paths)) and all(path.endswith(b"/") for path in paths), "paths")
+    return folders
+
+
 def stored_bytes(data: dict[int, bytes], segment: Row) -> bytes:
     """Takes the segment's rows out of `data`."""
     stored = b""
@@ -402,6 +411,7 @@ class Archive:
             require(self.format in (1, 2), "a known format")
             details = read_table(database, "details") if self.format > 1 else []
             self.details = {row["id"]: row for row in details}
+            self.folders = read_folders(database) if self.format > 1 else []
             segments = read_table(database, "segments")
             codes = read_table(database, "codes")
             data = dict(database.execute("SELECT * FROM data"))

@@ -1,9 +1,10 @@
 /* pack and add. */
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
-#include "cli/base/memory.h"
+#include "cli/base/list_file.h"
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
@@ -12,7 +13,7 @@
 static struct {
     const char *output, *stdin_name, *encoding;
     string_list lists;
-    bool force, expand, keep_going, null;
+    bool force, expand, keep_going, null, has_name, follow_links, keep_old;
 } settings = {.stdin_name = "stdin"};
 
 static const cli_option pack_options[] = {
@@ -24,17 +25,25 @@ static const cli_option pack_options[] = {
 
 static const cli_option input_options[] = {
     {"name", 0, "the name of the document read from - (default: stdin)", .value = "NAME",
-     .text = &settings.stdin_name},
+     .text = &settings.stdin_name, .flag = &settings.has_name},
     {"files-from", 'T', "also take the paths in FILE, one a line; - is standard input",
      .value = "FILE", .list = &settings.lists},
     {"null", '0', "those paths end with NUL, as from find -print0", .needs = "files-from",
      .flag = &settings.null},
-    {"expand", 0, "store the members of .gz, .zst, .xz, .bz2, tar and zip files",
+    {"follow-links", 'L', "follow symbolic links inside folders too",
+     .flag = &settings.follow_links},
+    {"expand", 0, "store the members of compressed files, tar, zip and 7z",
      .flag = &settings.expand},
     {"encoding", 0, "the encoding of every input (default: detect it)", .value = "NAME",
      .text = &settings.encoding},
     {"keep-going", 'k', "name an unreadable input, go on without it, and exit 2",
      .flag = &settings.keep_going},
+    {0},
+};
+
+static const cli_option add_options[] = {
+    {"keep-old", 0, "keep what would be replaced as NAME.~1~, unless its bytes are still there",
+     .flag = &settings.keep_old},
     {0},
 };
 
@@ -51,6 +60,9 @@ static int check_inputs(string_list paths)
         return usage_error("nothing to store: name files or folders, or - for standard input");
     if (count_dashes(paths) + count_dashes(settings.lists) > 1)
         return usage_error("standard input can be read only once; give - just once");
+    if (settings.has_name && count_dashes(paths) == 0)
+        return usage_error("--name names the document read from standard input; give - as a path, "
+                           "or leave --name out");
     return EXIT_DONE;
 }
 
@@ -62,25 +74,16 @@ static int add_path(wh_writer *writer, const char *path, bool is_stdin)
     return status == WH_OK ? EXIT_DONE : exit_status_of(status);
 }
 
-static int add_listed_paths(wh_writer *writer, const char *list_path)
+typedef struct listed_paths {
+    wh_writer *writer;
+    uint64_t count;
+} listed_paths;
+
+static int add_listed_path(void *context, const list_item *item)
 {
-    FILE *list = open_list(list_path);
-    if (!list) return EXIT_ERROR;
-    const char ending = settings.null ? '\0' : '\n';
-    char *path = NULL;
-    size_t capacity = 0;
-    int status = EXIT_DONE;
-    for (ssize_t len;
-         status == EXIT_DONE && (len = getdelim(&path, &capacity, ending, list)) > 0;) {
-        if (path[len - 1] == ending) path[--len] = '\0';
-        if (strlen(path) != (size_t)len)
-            status = fail("%s: the list has NUL bytes; read it with --null", list_path);
-        else if (len > 0)
-            status = add_path(writer, path, false);
-    }
-    free(path);
-    if (status == EXIT_DONE && !feof(list) && !ferror(list)) status = fail_out_of_memory();
-    return close_list(list, list_path) == EXIT_DONE ? status : EXIT_ERROR;
+    listed_paths *listed = context;
+    listed->count++;
+    return add_path(listed->writer, item->text.bytes, false);
 }
 
 typedef wh_status (*writer_start_fn)(const char *path, const wh_pack_options *options,
@@ -94,13 +97,23 @@ static int store(writer_start_fn start, const char *activity, const char *archiv
     options.force = settings.force;
     options.expand = settings.expand;
     options.keep_going = settings.keep_going;
+    if (settings.follow_links) options.flags |= WH_PACK_FOLLOW_LINKS;
+    if (settings.keep_old) options.flags |= WH_PACK_KEEP_OLD;
 
     wh_writer *writer = NULL;
     int status = exit_status_of(start(archive, &options, &writer));
     for (size_t i = 0; i < paths.count && status == EXIT_DONE; i++)
         status = add_path(writer, paths.items[i], strcmp(paths.items[i], "-") == 0);
+    listed_paths listed = {writer, 0};
     for (size_t i = 0; i < settings.lists.count && status == EXIT_DONE; i++)
-        status = add_listed_paths(writer, settings.lists.items[i]);
+        status = read_list(settings.lists.items[i], settings.null ? LIST_WITH_NULS : LIST_OF_PATHS,
+                           add_listed_path, &listed);
+    /* The library takes a writer that was given no path as a wish for an empty archive. */
+    if (status == EXIT_DONE && settings.force && paths.count + listed.count == 0 &&
+        access(archive, F_OK) == 0)
+        status = fail("%s: not replaced, since the list names no file; check the list, or delete "
+                      "the archive first",
+                      archive);
     if (status == EXIT_DONE) status = exit_status_of(wh_writer_commit(writer, summary));
     wh_writer_free(writer);
     return status;
@@ -200,8 +213,9 @@ const cli_command add_command = {
     .description = "Adds documents to an archive and replaces those of the same name. Unchanged "
                    "files are skipped, and the cost follows the new text, not the archive. The "
                    "change is made whole or not at all.",
-    .examples = "wordhuff add novels.whf novels/",
+    .examples = "wordhuff add novels.whf novels/\n"
+                "wordhuff add --keep-old --expand logs.whf /var/log/nginx",
     .min_operands = 1,
-    .options = {input_options, filter_options, coding_options, wait_options},
+    .options = {add_options, input_options, filter_options, coding_options, wait_options},
     .run = run_add,
 };
