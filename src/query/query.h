@@ -106,8 +106,8 @@ struct wh_query {
     /* No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */
     size_t reach;
     /* The text given to `match` has this much on each side of every anchor, unless the document
-     * ends first: `rings` times `reach` runs, and the rest of that line. With `by_line`, each ring
-     * starts from the end of a line. */
+     * ends first: the rest of the line; then, `rings` times, `reach` more runs and the rest of that
+     * line. */
     uint32_t rings;
 
     bool is_grep;

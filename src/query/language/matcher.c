@@ -16,7 +16,7 @@
 enum {
     /* What pairing NEAR and settling lines may hold. The text counts against the full amount. */
     BRIEF_MEMORY = 4 << 20,
-    FULL_MEMORY = 96 << 20,
+    FULL_MEMORY = 64 << 20,
     LEAST_MEMORY = 16 << 20,
     /* A second or two of steps. */
     FULL_DEBT = 100000000,
@@ -243,11 +243,9 @@ wh_status wh_language_resume(wh_matcher *handle, wh_match_list *out, bool *has_m
 wh_status wh_language_match(wh_matcher *handle, const uint8_t *text, size_t len,
                             const wh_range *anchors, size_t anchor_count, wh_match_list *out)
 {
-    wh_language_begin(handle, &(wh_match_task){.text = text,
-                                               .len = len,
-                                               .anchors = anchors,
-                                               .anchor_count = anchor_count,
-                                               .tells_choices = true});
+    wh_language_begin(
+        handle, &(wh_match_task){
+                    .text = text, .len = len, .anchors = anchors, .anchor_count = anchor_count});
     for (bool has_more = true; has_more;) WH_TRY(wh_language_resume(handle, out, &has_more));
     return WH_OK;
 }

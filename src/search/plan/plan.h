@@ -29,8 +29,9 @@ typedef struct wh_goal {
     const wh_clues *clues;
     const wh_document_ids *documents; /* rising; NULL for all */
     bool wants_total_only;
-    bool wants_text;   /* and line numbers */
-    size_t extra_runs; /* of text on each side of a match */
+    bool wants_text;    /* and line numbers */
+    bool tells_choices; /* as in wh_match_task */
+    size_t extra_runs;  /* of text on each side of a match */
 } wh_goal;
 
 typedef struct wh_plan {

@@ -105,6 +105,7 @@ static wh_status rank(relevance *work, size_t limit, wh_ranked_fn visit, void *c
     if (search->is_running || search->has_term)
         return wh_fail(WH_ERR_ARGUMENT, "this search has been used already");
     search->options.every_document = false;
+    search->is_ranking = true;
     WH_TRY(wh_search_count_terms(search));
     WH_TRY(wh_documents_scan(archive->db, &archive->catalog.root, weigh_document, work));
     if (work->documents.count != search->selection.count)

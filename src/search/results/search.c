@@ -70,6 +70,7 @@ wh_status wh_search_select(wh_search *search, bool lists_all)
 static void start_engine(wh_search *search, wh_goal goal)
 {
     goal.documents = search->has_selection ? &search->selection : NULL;
+    goal.tells_choices = search->is_ranking;
     wh_engine_start(search->engine, goal);
 }
 

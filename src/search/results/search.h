@@ -25,7 +25,7 @@ struct wh_search {
     wh_engine *engine;
     wh_failure failure; /* final */
 
-    bool is_running, has_selection;
+    bool is_running, has_selection, is_ranking;
     wh_document_ids selection;           /* of documents to search, rising */
     WH_ARRAY(wh_term_count) term_counts; /* by document, where a first pass made them */
     uint64_t *term_documents;            /* by term: how many documents have it */

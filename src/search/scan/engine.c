@@ -7,11 +7,18 @@ enum {
     /* Segments are planned side by side, as many as fit in this. */
     BATCH_BYTES = 56 << 20,
     BATCH_SEGMENTS = 64,
+    /* Findings that wait their turn share this. A job that needs more than its share stops, and the
+     * calling thread does the rest of it in strides; so only one long line is held at a time. */
+    WAITING_BYTES = 48 << 20,
+    MAX_SHARE = 8 << 20,
     MAX_JOB_BYTES = 1 << 20,
     JOB_ANCHORS = 1 << 15, /* roughly; bounds the matches in waiting where hits are dense */
-    MIN_JOBS = 48          /* so that the threads finish together */
+    BYTES_AN_ANCHOR = 160, /* of findings: a match, an excerpt and a line */
+    BYTES_A_WORD = 5,
+    MIN_JOBS = 48 /* so that the threads finish together */
 };
 
+/* The blocks of a plan that are still to be searched. */
 typedef struct job {
     size_t plan;
     uint32_t first_block, end_block;
@@ -24,14 +31,18 @@ struct wh_engine {
     wh_reader *readers;
     wh_examiner *examiners;
     wh_findings *findings; /* by slot */
+    size_t share;          /* of WAITING_BYTES, for each */
 
     wh_goal goal;
-    _Atomic uint64_t skipped_through;
+    _Atomic uint64_t skipped_through; /* a document */
+    _Atomic uint64_t
+        examined; /* the calling thread's strides have dealt with the stream up to here */
     size_t first_segment, plan_count, cleared_plans;
     wh_plan plans[BATCH_SEGMENTS];
     WH_ARRAY(job) jobs;
-    const wh_findings *current;
-    size_t taken;
+    wh_findings *current; /* whose matches are being given, or NULL */
+    size_t taken;         /* of those */
+    job *unfinished;      /* their job, while the calling thread is doing the rest of it */
     wh_search_stats stats;
 };
 
@@ -44,6 +55,7 @@ static wh_status equip(wh_engine *engine, const wh_query *query)
     engine->examiners = calloc(threads, sizeof *engine->examiners);
     engine->findings = calloc(wh_pool_slots(engine->pool), sizeof *engine->findings);
     if (!engine->examiners || !engine->findings) return wh_fail_nomem();
+    engine->share = WH_MIN(WAITING_BYTES / wh_pool_slots(engine->pool), MAX_SHARE);
     for (uint32_t worker = 0; worker < threads; worker++) {
         engine->examiners[worker].reader = &engine->readers[worker];
         WH_TRY(query->methods->matcher_new(query, &engine->examiners[worker].matcher));
@@ -74,6 +86,7 @@ static void stop(wh_engine *engine)
     wh_pool_cancel(engine->pool);
     clear_plans(engine, engine->plan_count);
     engine->current = NULL;
+    engine->unfinished = NULL;
 }
 
 void wh_engine_free(wh_engine *engine)
@@ -127,6 +140,7 @@ void wh_engine_start(wh_engine *engine, wh_goal goal)
     engine->goal = goal;
     engine->goal.clues = &engine->clues;
     engine->skipped_through = 0;
+    engine->examined = 0;
     engine->first_segment = engine->plan_count = engine->cleared_plans = 0;
 }
 
@@ -147,31 +161,57 @@ static bool is_skipped(const wh_engine *engine, const wh_segment *segment, uint3
 {
     const uint64_t through = engine->skipped_through,
                    last_byte = segment->directory.blocks.items[block + 1].byte - 1;
+    if (segment->row->first_byte + last_byte < engine->examined) return true;
     return through >= segment->row->first_document &&
            through - segment->row->first_document >= wh_piece_at(segment, last_byte);
+}
+
+static void prepare_examiner(const wh_engine *engine, const wh_plan *plan, wh_examiner *examiner)
+{
+    examiner->finder.anchors.count = examiner->next_anchor = 0;
+    examiner->examined = engine->examined;
+    examiner->open.has_more = false;
+    examiner->reader->reads_ahead = plan->tactic == WH_TACTIC_TEXT && plan->spells_much;
+    if (plan->spells_much) wh_resolve_all(&examiner->reader->access, plan->segment);
+}
+
+/* Replaces the examiner's anchors with those of the job's next blocks. The anchors of a long line
+ * wait for each other, so that it is decoded once; and where they are many, one covers them all. */
+static wh_status gather_anchors(const wh_engine *engine, wh_examiner *examiner, job *work,
+                                wh_search_stats *stats)
+{
+    const wh_plan *const plan = &engine->plans[work->plan];
+    wh_anchor_finder *const finder = &examiner->finder;
+    finder->anchors.count = examiner->next_anchor = 0;
+    while (work->first_block < work->end_block) {
+        const uint32_t block = work->first_block++;
+        if (plan->wanted_blocks[block] && !is_skipped(engine, plan->segment, block))
+            WH_TRY(wh_find_anchors(finder, examiner->reader, plan, block, stats));
+        if (finder->anchors.count > JOB_ANCHORS) {
+            finder->anchors.items[0].end = finder->anchors.items[finder->anchors.count - 1].end;
+            finder->anchors.count = 1;
+        }
+        if (finder->anchors.count > 0 && ends_line(plan, block)) break;
+    }
+    return WH_OK;
 }
 
 static wh_status search_job(void *context, size_t index, uint32_t worker)
 {
     const wh_engine *const engine = context;
-    const job work = engine->jobs.items[index];
+    job work = engine->jobs.items[index];
     const wh_plan *const plan = &engine->plans[work.plan];
     wh_examiner *const examiner = &engine->examiners[worker];
     wh_findings *const findings = &engine->findings[index % wh_pool_slots(engine->pool)];
     findings->text.len = findings->excerpts.count = findings->found.count =
-        examiner->finder.anchors.count = 0;
+        findings->postponed.count = 0;
     findings->stats = (wh_search_stats){0};
-    examiner->reader->reads_ahead = plan->tactic == WH_TACTIC_TEXT && plan->spells_much;
-    if (plan->spells_much) wh_resolve_all(&examiner->reader->access, plan->segment);
-    for (uint32_t block = work.first_block; block < work.end_block; block++) {
-        if (plan->wanted_blocks[block] && !is_skipped(engine, plan->segment, block))
-            WH_TRY(wh_find_anchors(&examiner->finder, examiner->reader, plan, block,
-                                   &findings->stats));
-        /* The anchors of a long line wait for each other, so that it is decoded once. */
-        if (examiner->finder.anchors.count > 0 &&
-            (ends_line(plan, block) || block + 1 == work.end_block))
-            WH_TRY(wh_examine(examiner, &engine->goal, plan, findings));
+    prepare_examiner(engine, plan, examiner);
+    while (work.first_block < work.end_block && findings->postponed.count == 0) {
+        WH_TRY(gather_anchors(engine, examiner, &work, &findings->stats));
+        WH_TRY(wh_examine_briefly(examiner, &engine->goal, plan, engine->share, findings));
     }
+    engine->jobs.items[index].first_block = work.first_block;
     return WH_OK;
 }
 
@@ -190,10 +230,14 @@ static wh_status add_jobs(wh_engine *engine, size_t index, uint64_t job_bytes)
     const wh_plan *const plan = &engine->plans[index];
     const wh_directory *const directory = &plan->segment->directory;
     const uint32_t count = wh_block_count(directory);
+    const uint64_t anchors = WH_MIN(JOB_ANCHORS, engine->share / BYTES_AN_ANCHOR);
+    job_bytes = WH_MIN(job_bytes, engine->share / 4);
     if (plan->supplies)
         job_bytes = WH_MIN(
             job_bytes,
-            plan->segment->row->text_bytes * JOB_ANCHORS / (plan->supplies[0].occurrences + 1) + 1);
+            plan->segment->row->text_bytes * anchors / (plan->supplies[0].occurrences + 1) + 1);
+    else if (!engine->clues.query->is_grep)
+        job_bytes = WH_MIN(job_bytes, anchors * BYTES_A_WORD);
     for (uint32_t block = 0; block < count;) {
         const uint32_t first = block;
         uint64_t bytes = 0;
@@ -245,28 +289,63 @@ static wh_status start_batch(wh_engine *engine)
     return WH_OK;
 }
 
+/* Makes the next job's findings the current ones, if this batch has one. Else it starts another. */
+static wh_status take_job(wh_engine *engine)
+{
+    if (engine->current && engine->current->text.capacity > 2 * engine->share)
+        wh_buffer_free(&engine->current->text);
+    engine->current = NULL;
+    size_t index = 0;
+    const wh_status status = wh_pool_next(engine->pool, &index);
+    if (status != WH_OK) return status == WH_DONE ? start_batch(engine) : status;
+    job *const work = &engine->jobs.items[index];
+    clear_plans(engine, work->plan);
+    wh_findings *const findings = engine->current =
+        &engine->findings[index % wh_pool_slots(engine->pool)];
+    if (findings->postponed.count == 0) return WH_OK;
+
+    /* The pool will not give this thread another job until it has finished this one. */
+    wh_examiner *const examiner = wh_engine_examiner(engine);
+    prepare_examiner(engine, &engine->plans[work->plan], examiner);
+    for (size_t i = 0; i < findings->postponed.count; i++)
+        WH_TRY(WH_PUSH(examiner->finder.anchors, findings->postponed.items[i]));
+    engine->unfinished = work;
+    return WH_OK;
+}
+
+/* Replaces the current findings with the next of the unfinished job. */
+static wh_status take_stride(wh_engine *engine)
+{
+    wh_examiner *const examiner = wh_engine_examiner(engine);
+    job *const work = engine->unfinished;
+    if (examiner->open.window.document.id <= engine->skipped_through)
+        examiner->open.has_more = false;
+    const wh_status status =
+        wh_examine_stride(examiner, &engine->goal, &engine->plans[work->plan], engine->current);
+    engine->examined = examiner->examined;
+    if (status != WH_DONE) return status;
+    if (work->first_block == work->end_block) engine->unfinished = NULL;
+    return gather_anchors(engine, examiner, work, &engine->current->stats);
+}
+
+static void move_stats(wh_search_stats *from, wh_search_stats *to)
+{
+    to->blocks_read += from->blocks_read;
+    to->blocks_scanned += from->blocks_scanned;
+    to->blocks_walked += from->blocks_walked;
+    to->codes_walked += from->codes_walked;
+    to->bit_matches += from->bit_matches;
+    to->symbol_matches += from->symbol_matches;
+    to->bytes_decoded += from->bytes_decoded;
+    *from = (wh_search_stats){0};
+}
+
 wh_status wh_engine_next(wh_engine *engine, wh_candidate_hit *match)
 {
     while (!engine->current || engine->taken == engine->current->found.count) {
-        engine->current = NULL;
-        size_t index = 0;
-        const wh_status status = wh_pool_next(engine->pool, &index);
-        if (status == WH_DONE) {
-            WH_TRY(start_batch(engine));
-            continue;
-        }
-        WH_TRY(status);
-        clear_plans(engine, engine->jobs.items[index].plan);
-        engine->current = &engine->findings[index % wh_pool_slots(engine->pool)];
         engine->taken = 0;
-        const wh_search_stats *const done = &engine->current->stats;
-        engine->stats.blocks_read += done->blocks_read;
-        engine->stats.blocks_scanned += done->blocks_scanned;
-        engine->stats.blocks_walked += done->blocks_walked;
-        engine->stats.codes_walked += done->codes_walked;
-        engine->stats.bit_matches += done->bit_matches;
-        engine->stats.symbol_matches += done->symbol_matches;
-        engine->stats.bytes_decoded += done->bytes_decoded;
+        WH_TRY(engine->unfinished ? take_stride(engine) : take_job(engine));
+        if (engine->current) move_stats(&engine->current->stats, &engine->stats);
     }
     const wh_findings *const findings = engine->current;
     match->found = &findings->found.items[engine->taken++];

@@ -1,27 +1,19 @@
-/* Decodes the text around anchors, and runs the query's matcher on it. */
+/* Runs the query's matcher on the text around anchors, and keeps what it finds. */
 #ifndef WH_SEARCH_SCAN_EXCERPTS_H
 #define WH_SEARCH_SCAN_EXCERPTS_H
 
 #include "search/scan/anchors.h"
-
-/* A line is held whole to print it, or to match grep's patterns or AND in it. A small archive can
- * spell out a line of any length, so there has to be a limit. */
-wh_status wh_check_line_bytes(const wh_archive *archive, uint64_t bytes);
-
-/* Where a document starts in the stream. */
-typedef struct wh_origin {
-    uint64_t id, byte, line;
-} wh_origin;
+#include "search/scan/window.h"
 
 /* Whole lines of one document; or, where a line runs on far beyond the matches, part of one. */
 typedef struct wh_excerpt {
     wh_origin document;
     uint64_t start, end; /* in the stream */
-    size_t text_at;
-    bool is_cut_left, is_cut_right;
+    size_t text_at;      /* in the findings' text, which has it only if text is wanted */
+    bool is_cut_left;    /* it starts inside a line */
 } wh_excerpt;
 
-/* In the stream. Only if text is wanted, `line` and `line_start` tell where it starts. */
+/* A match, in the stream. Only if text is wanted, `line` and `line_start` tell where it starts. */
 typedef struct wh_found {
     uint64_t start, end, line, line_start;
     uint32_t term, excerpt;
@@ -32,24 +24,45 @@ typedef struct wh_findings {
     wh_buffer text;
     WH_ARRAY(wh_excerpt) excerpts;
     WH_ARRAY(wh_found) found;
+    WH_ARRAY(wh_stream_range) postponed; /* anchors that a brief look could not afford */
     wh_search_stats stats;
     WH_PADDING;
 } wh_findings;
 
 void wh_findings_clear(wh_findings *findings);
 
+/* The excerpt that is being matched. It is the last of the findings. */
+typedef struct wh_open_excerpt {
+    wh_window window;
+    wh_match_task task;
+    bool has_more, has_matches;
+    /* The window's LFs are counted up to `counted`, whose line is `line`. Both places count from
+     * the window's start. */
+    size_t counted, line_start;
+    uint64_t line;
+} wh_open_excerpt;
+
 /* One thread's. */
 typedef struct wh_examiner {
     wh_reader *reader;
     wh_matcher *matcher;
     wh_anchor_finder finder;
-    WH_ARRAY(wh_range) anchors;
+    size_t next_anchor; /* of the finder's */
+    uint64_t examined;  /* no anchor, or part of one, is due before this place in the stream */
+    wh_open_excerpt open;
+    WH_ARRAY(wh_range) anchors; /* of the open excerpt, counted from its start */
     wh_match_list matches;
     WH_PADDING;
 } wh_examiner;
 
-/* Uses up the finder's anchors, and appends what is found near them. */
-wh_status wh_examine(wh_examiner *examiner, const wh_goal *goal, const wh_plan *plan,
-                     wh_findings *findings);
+/* Uses up the finder's anchors, and appends what is found near them. It keeps the findings to about
+ * `most_bytes`, and the matcher to a brief task, by postponing the anchors from some point on. */
+wh_status wh_examine_briefly(wh_examiner *examiner, const wh_goal *goal, const wh_plan *plan,
+                             size_t most_bytes, wh_findings *findings);
+
+/* Replaces the findings with the next few thousand matches near the finder's anchors, or perhaps
+ * with none, whatever that takes. WH_DONE once the anchors are used up. */
+wh_status wh_examine_stride(wh_examiner *examiner, const wh_goal *goal, const wh_plan *plan,
+                            wh_findings *findings);
 
 #endif
