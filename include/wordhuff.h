@@ -117,7 +117,7 @@ enum {
 typedef struct wh_pack_options {
     wh_level level;
     uint32_t threads;     /* 0: the usable cores */
-    uint64_t memory;      /* bytes; 0: 1 GiB */
+    uint64_t memory;      /* bytes; 0: 1 GiB, or half the usable memory if that is less */
     const char *encoding; /* of every input; NULL: detect */
     const char *locale;   /* for ICU's word boundaries; NULL: the root locale */
     wh_name_filter filter;

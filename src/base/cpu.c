@@ -1,10 +1,13 @@
 #include "base/cpu.h"
 
 #include "base/buffer.h"
+#include "base/cgroup.h"
 
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     MAX_THREADS = 256
@@ -33,10 +36,27 @@ wh_cpu wh_cpu_level(void)
     return best;
 }
 
+static uint64_t usable_cores(void)
+{
+    static _Atomic uint64_t quota; /* read once */
+    cpu_set_t allowed;
+    const uint64_t cores =
+        sched_getaffinity(0, sizeof allowed, &allowed) ? 1 : (uint64_t)CPU_COUNT(&allowed);
+    if (cores == 1) return 1;
+    if (!quota) quota = wh_cgroup_cores("");
+    return WH_MIN(cores, quota);
+}
+
 uint32_t wh_thread_count(uint32_t requested)
 {
-    cpu_set_t usable;
-    if (requested == 0)
-        requested = sched_getaffinity(0, sizeof usable, &usable) ? 1 : (uint32_t)CPU_COUNT(&usable);
-    return WH_MIN(requested, MAX_THREADS);
+    const uint64_t count = requested ? requested : usable_cores();
+    return (uint32_t)WH_MIN(count, MAX_THREADS);
+}
+
+uint64_t wh_usable_memory(void)
+{
+    const uint64_t limit = wh_cgroup_memory("");
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    const uint64_t installed = pages > 0 ? (uint64_t)pages * (uint64_t)getpagesize() : WH_UNLIMITED;
+    return WH_MIN(limit, installed);
 }

@@ -1,4 +1,4 @@
-/* Which kernels this machine may run, and how many threads. */
+/* Which kernels this machine may run, how many threads, and in how much memory. */
 #ifndef WH_BASE_CPU_H
 #define WH_BASE_CPU_H
 
@@ -14,7 +14,11 @@ typedef enum wh_cpu {
 /* The best level that the CPU has, lowered by WORDHUFF_CPU=portable or avx2. */
 wh_cpu wh_cpu_level(void);
 
-/* `requested`, or the usable cores for 0, capped at a sane number. */
+/* `requested`, capped at a sane number. For 0, the cores that the process may run on, or its
+ * container's CPU quota if that is less. */
 uint32_t wh_thread_count(uint32_t requested);
+
+/* The machine's memory in bytes, or the limit of the process's container if that is less. */
+uint64_t wh_usable_memory(void);
 
 #endif

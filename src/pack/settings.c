@@ -139,7 +139,9 @@ wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings
     memcpy(settings->locale, locale, strlen(locale) + 1);
     WH_TRY(apply_tuning(options, settings));
 
-    const uint64_t memory = options->memory ? options->memory : WH_DEFAULT_MEMORY;
+    const uint64_t spare = wh_usable_memory() / 2; /* the rest is for files and other programs */
+    const uint64_t memory =
+        options->memory ? options->memory : WH_MIN(WH_DEFAULT_MEMORY, WH_MAX(spare, MIN_MEMORY));
     if (memory < MIN_MEMORY)
         wh_report(&options->observer, WH_NOTICE,
                   "packing may need up to %llu MiB, so that is the memory bound", MIN_MEMORY / MIB);
