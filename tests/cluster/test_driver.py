@@ -76,6 +76,12 @@ class LocalCluster(DriverTest):
         self.wordhuff("pack", "--force", "-o", "one.whf", "text")
         self.check_whole()
 
+    def test_two_files_that_would_get_one_name_are_refused(self):
+        self.write("other/text/a.txt", "another text")
+        self.path("there").symlink_to("other/text")
+        messages = self.driver("pack", "-o", "s", "text", "there/../text", status=2)[1]
+        self.assertIn("text/a.txt and there/../text/a.txt would get one name", messages)
+
     def test_bad_input_is_explained(self):
         self.assertIn("nowhere: No such", self.driver("pack", "-o", "s", "nowhere", status=2)[1])
         self.assertFalse(self.path("s").exists())
