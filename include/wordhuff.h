@@ -183,6 +183,10 @@ WH_API void wh_remove_temporary_files(void);
  */
 WH_API bool wh_interrupt_changes(void);
 
+/* Whether this process has committed a change to an archive, or given a new one its name. Safe in a
+ * signal handler; once wh_interrupt_changes() has returned false, no existing archive changes. */
+WH_API bool wh_has_made_change(void);
+
 /* ---- Reading --------------------------------------------------------------------------------- */
 
 typedef struct wh_archive wh_archive;

@@ -142,7 +142,7 @@ wh_status wh_temporary_publish(wh_temporary *temporary, const char *name, bool r
     if (replace ? renameat(base, temporary->path, base, name)
                 : rename_unless_taken(base, temporary->path, name)) {
         if (errno != EEXIST) return wh_fail_system(shown, "create", errno);
-        return wh_fail(WH_ERR_EXISTS, "%s: already exists; use %s to replace it", shown,
+        return wh_fail(WH_ERR_EXISTS, "%.1000s: already exists; use %s to replace it", shown,
                        wh_wording("the force option", "--force"));
     }
     temporary->published = true;
@@ -180,11 +180,4 @@ void wh_sweep_temporary_files(const char *directory)
         if (wh_is_temporary_path(entry->d_name)) remove_if_orphaned(dirfd(folder), entry->d_name);
     }
     closedir(folder);
-}
-
-char *wh_directory_of(const char *path)
-{
-    const char *const slash = strrchr(path, '/');
-    if (!slash) return strdup(".");
-    return strndup(path, slash == path ? 1 : (size_t)(slash - path));
 }

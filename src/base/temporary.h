@@ -31,7 +31,4 @@ bool wh_is_temporary_path(const char *path);
 /* Removes the temporary files that killed processes left in `directory`. */
 void wh_sweep_temporary_files(const char *directory);
 
-/* The folder that holds `path`, to be freed; NULL when out of memory. */
-char *wh_directory_of(const char *path);
-
 #endif

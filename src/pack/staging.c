@@ -1,5 +1,9 @@
 #include "pack/staging.h"
 
+#include "base/interrupt.h"
+#include "base/paths.h"
+#include "store/side_files.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -9,8 +13,7 @@ wh_status wh_staging_open(wh_staging *staging, const char *path, wh_level level)
 {
     wh_catalog_init(&staging->catalog, level);
     staging->shown = strdup(path);
-    staging->path = realpath(path, NULL);
-    if (!staging->path && errno != ENOMEM) staging->path = strdup(path);
+    staging->path = wh_resolve_path(path);
     staging->directory = staging->path ? wh_directory_of(staging->path) : NULL;
     if (!staging->shown || !staging->directory) return wh_fail_nomem();
     wh_sweep_temporary_files(staging->directory);
@@ -39,13 +42,13 @@ wh_status wh_check_replaceable(const char *path, bool force)
     wh_db_close(db);
     if (status == WH_ERR_NOT_ARCHIVE || status == WH_ERR_NOT_FOUND)
         return wh_fail(WH_ERR_EXISTS,
-                       "%s: already exists and is not a wordhuff archive, so even %s will not "
+                       "%.1000s: already exists and is not a wordhuff archive, so even %s will not "
                        "replace it; choose another name",
                        path, wh_wording("the force option", "--force"));
     if (status == WH_ERR_NOMEM || status == WH_ERR_IO) return status;
     if (force) return WH_OK;
     return wh_fail(WH_ERR_EXISTS,
-                   "%s: already exists; use %s to replace it, or choose another name", path,
+                   "%.1000s: already exists; use %s to replace it, or choose another name", path,
                    wh_wording("the force option", "--force"));
 }
 
@@ -117,27 +120,29 @@ static wh_status seal(wh_staging *staging, const struct stat *like)
     return fsync(fd) == 0 ? WH_OK : wh_fail_system(staging->shown, "write", errno);
 }
 
-static bool is_journal(const char *path)
+/* `is_locked`: the caller has the old archive open for writing. That has dealt with any journal,
+ * and has left a log only if another program is using it. */
+static wh_status take_name(wh_staging *staging, bool replace, bool is_locked)
 {
-    static const uint8_t magic[] = {0xd9, 0xd5, 0x05, 0xf9, 0x20, 0xa1, 0x63, 0xd7};
-    uint8_t start[sizeof magic] = {0};
-    const int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-    if (fd < 0) return false;
-    const bool is_read = read(fd, start, sizeof start) == sizeof start;
-    close(fd);
-    return is_read && memcmp(start, magic, sizeof magic) == 0;
+    const bool is_taken = access(staging->path, F_OK) == 0;
+    if (is_taken && wh_is_interrupted()) return wh_fail_interrupted(staging->shown);
+    if (is_locked && wh_has_side_file(staging->path, WH_LOG))
+        return wh_fail(WH_ERR_BUSY,
+                       "%.1000s: not replaced, since another program has it open in SQLite's WAL "
+                       "mode; close that, and try again",
+                       staging->shown);
+    if (!is_locked && (replace || !is_taken))
+        WH_TRY(wh_clear_side_files(staging->path, staging->shown));
+    return wh_temporary_publish(staging->file, staging->path, replace, staging->shown);
 }
 
 static wh_status rename_durably(wh_staging *staging, bool replace, bool is_locked)
 {
-    /* A journal that has lost its archive would be played back into the new one. */
-    wh_buffer journal = {0};
-    WH_TRY(wh_buffer_printf(&journal, "%s-journal", staging->path));
-    if (!is_locked && (replace || access(staging->path, F_OK) != 0) &&
-        is_journal((const char *)journal.bytes))
-        unlink((const char *)journal.bytes);
-    wh_buffer_free(&journal);
-    WH_TRY(wh_temporary_publish(staging->file, staging->path, replace, staging->shown));
+    wh_begin_change();
+    const wh_status status = take_name(staging, replace, is_locked);
+    if (status == WH_OK) wh_note_change_made();
+    wh_end_change();
+    WH_TRY(status);
     const int folder = open(staging->directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder >= 0) {
         fsync(folder);

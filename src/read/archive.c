@@ -2,9 +2,8 @@
 
 #include <stdlib.h>
 
-static wh_status load(wh_archive *archive, const char *path, uint32_t wait_ms)
+static wh_status load(wh_archive *archive)
 {
-    WH_TRY(wh_db_open_to_read(path, wait_ms, &archive->db));
     const wh_status status = wh_catalog_read(archive->db, &archive->catalog);
     if (status != WH_OK && status != WH_ERR_CORRUPT) return status;
     wh_failure_keep(&archive->catalog_damage, status);
@@ -15,20 +14,31 @@ static wh_status load(wh_archive *archive, const char *path, uint32_t wait_ms)
     return WH_OK;
 }
 
-wh_status wh_archive_open(const char *path, const wh_open_options *options, wh_archive **out)
+wh_status wh_archive_over(wh_db *db, uint32_t threads, wh_archive **out)
 {
-    WH_TRY(WH_CHECK_RESERVED(options));
-    const wh_open_options given = options ? *options : (wh_open_options){0};
     wh_archive *const archive = calloc(1, sizeof *archive);
-    if (!archive) return wh_fail_nomem();
-    archive->threads = wh_thread_count(given.threads);
+    if (!archive) {
+        wh_db_close(db);
+        return wh_fail_nomem();
+    }
+    archive->db = db;
+    archive->threads = wh_db_allows_threads(db) ? wh_thread_count(threads) : 1;
     archive->cpu = wh_cpu_level();
-    const wh_status status = load(archive, path, given.wait_ms);
+    const wh_status status = load(archive);
     if (status == WH_OK)
         *out = archive;
     else
         wh_archive_close(archive);
     return status;
+}
+
+wh_status wh_archive_open(const char *path, const wh_open_options *options, wh_archive **out)
+{
+    WH_TRY(WH_CHECK_RESERVED(options));
+    const wh_open_options given = options ? *options : (wh_open_options){0};
+    wh_db *db = NULL;
+    WH_TRY(wh_db_open_to_read(path, given.wait_ms, &db));
+    return wh_archive_over(db, given.threads, out);
 }
 
 void wh_archive_close(wh_archive *archive)
@@ -56,20 +66,25 @@ wh_access wh_access_for(wh_archive *archive, uint32_t worker)
                        .tables.db = archive->db};
 }
 
-/* The archive's lock keeps its file as it is, but the name may lead to another file by now. Then,
- * and on any failure, this thread shares the archive's connection, which is only slower. */
+wh_db *wh_connect_again(const wh_db *db, const wh_root *root)
+{
+    wh_db *again = NULL;
+    wh_root found;
+    if (wh_db_open_to_read(wh_db_path(db), 1, &again) == WH_OK &&
+        wh_root_read(again, &found) == WH_OK && found.checksum == root->checksum)
+        return again;
+    wh_db_close(again);
+    return NULL;
+}
+
+/* Without a connection of its own, a thread shares the archive's, which is only slower. */
 wh_db *wh_access_db(wh_access *access)
 {
     if (!access->wants_own_connection) return access->text.db;
     access->wants_own_connection = false;
     const wh_archive *const archive = access->archive;
-    wh_db *db = NULL;
-    wh_root root;
-    if (wh_db_open_to_read(wh_db_name(archive->db), 1, &db) == WH_OK &&
-        wh_root_read(db, &root) == WH_OK && root.checksum == archive->catalog.root.checksum)
-        access->own_connection = access->text.db = access->tables.db = db;
-    else
-        wh_db_close(db);
+    access->own_connection = wh_connect_again(archive->db, &archive->catalog.root);
+    if (access->own_connection) access->text.db = access->tables.db = access->own_connection;
     return access->text.db;
 }
 

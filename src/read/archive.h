@@ -26,6 +26,13 @@ struct wh_archive {
     wh_cpu cpu;
 };
 
+/* Takes `db` over, also on failure. */
+wh_status wh_archive_over(wh_db *db, uint32_t threads, wh_archive **out);
+
+/* Another connection that sees the same state; NULL on any failure. A lock keeps a file as it is,
+ * but its name may lead to another file by now. */
+wh_db *wh_connect_again(const wh_db *db, const wh_root *root);
+
 /* Fails if part of the catalog is damaged. Any answer about the whole archive needs this first. */
 wh_status wh_archive_require_whole(const wh_archive *archive);
 

@@ -3,6 +3,7 @@
 #define WH_STORE_CONNECTION_H
 
 #include "store/database.h"
+#include "store/overlay.h"
 
 #include <sqlite3.h>
 
@@ -10,10 +11,20 @@
 #define WH_CACHED_STATEMENTS 24
 #define WH_MAX_ROW_BYTES (1 << 20) /* SQLite refuses a longer row before it allocates for it */
 
+/* A cache this small is recycled while it is still warm, and big reads pass through it once. It
+ * takes a read to get the lock. */
+#define WH_BEGIN_READING                                                                           \
+    "PRAGMA cell_size_check=ON; PRAGMA cache_size=8; BEGIN; PRAGMA user_version"
+
 struct wh_db {
     sqlite3 *sqlite;
     uint64_t file_bytes, free_bytes;
     uint32_t format, page_bytes, wait_ms;
+    uint32_t change_count;
+    int folder;         /* open if SQLite reaches the file through it, else -1 */
+    sqlite3_stmt *loan; /* set if `sqlite` is another's: while it runs, that sees one state */
+    bool has_log;       /* the file is in WAL mode */
+    bool has_begun;     /* SQLite has read the file */
     bool has_timed_out; /* waiting for a lock */
     bool is_in_place;   /* it writes to an archive under its final name, and so has a journal */
     bool is_changing;   /* that journal may exist */
@@ -21,17 +32,31 @@ struct wh_db {
         const char *sql;
         sqlite3_stmt *statement;
     } cache[WH_CACHED_STATEMENTS];
-    char name[];
+    const char *name; /* for messages */
+    char path[];
 };
 
 /* Opens the file and reads none of it. Messages call it `shown`. */
 wh_status wh_db_connect(const char *path, const char *shown, int flags, uint32_t wait_ms,
                         wh_db **out);
+/* A view (vfs.h) of another connection's file. */
+wh_status wh_db_connect_view(const wh_db *db, const wh_overlay *overlay, wh_db **out);
+/* With no `sqlite` yet. */
+wh_status wh_db_new(const char *path, const char *shown, wh_db **out);
+
+/* Runs SQL that starts a transaction, and checks that the file is an archive. */
+wh_status wh_db_begin(wh_db *db, const char *sql);
+
+sqlite3_file *wh_db_file(const wh_db *db);
+/* The path that SQLite has opened, and names its side files after. */
+const char *wh_db_sqlite_path(const wh_db *db);
 
 /* The status and message for a failed SQLite call; never WH_OK. */
 wh_status wh_db_fail(const wh_db *db, int code, const char *what);
 
 wh_status wh_db_execute(wh_db *db, const char *sql);
+/* The number that a statement gives first. */
+wh_status wh_db_ask(wh_db *db, const char *sql, uint64_t *answer);
 
 /* A statement, reset, that the connection keeps under the address of `sql`. For one thread only. */
 wh_status wh_db_statement(wh_db *db, const char *sql, sqlite3_stmt **out);

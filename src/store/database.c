@@ -1,15 +1,14 @@
 #include "store/header.h"
 
+#include "base/interrupt.h"
 #include "store/schema.h"
+#include "store/side_files.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
-    MAX_OPENING_STEPS = 10000,
-    REOPEN_TRIES = 8
+    MAX_OPENING_STEPS = 10000
 };
 
 static int give_up(void *context)
@@ -26,6 +25,7 @@ static wh_status load_schema(wh_db *db, const char *sql)
     sqlite3_progress_handler(db->sqlite, MAX_OPENING_STEPS, give_up, NULL);
     const int code = sqlite3_exec(db->sqlite, sql, NULL, NULL, NULL);
     wh_status status = code == SQLITE_OK ? WH_OK : wh_db_fail(db, code, "its schema or structure");
+    db->has_begun = status == WH_OK;
     /* Again, now under the lock: a writer may have raised the format in between. */
     if (status == WH_OK) status = wh_header_check_kind(db);
     if (status == WH_OK) status = wh_schema_check(db);
@@ -34,7 +34,7 @@ static wh_status load_schema(wh_db *db, const char *sql)
     return status;
 }
 
-static wh_status begin(wh_db *db, const char *sql)
+wh_status wh_db_begin(wh_db *db, const char *sql)
 {
     WH_TRY(wh_header_check_kind(db));
     const wh_status status = load_schema(db, sql);
@@ -43,33 +43,30 @@ static wh_status begin(wh_db *db, const char *sql)
     return status;
 }
 
-static wh_status check_is_file(const char *path)
+static wh_status take_loan(wh_db *db)
 {
-    struct stat file;
-    if (stat(path, &file) != 0) return wh_fail_system(path, "open the archive", errno);
-    if (S_ISREG(file.st_mode)) return WH_OK;
-    return wh_fail(WH_ERR_NOT_ARCHIVE, "%s: not an archive but %s", path,
-                   S_ISDIR(file.st_mode)
-                       ? wh_wording("a folder", "a folder; make one with 'wordhuff pack'")
-                       : "a pipe or a device; save it to a file first");
+    const int code = sqlite3_step(db->loan);
+    if (code != SQLITE_ROW && code != SQLITE_DONE) return wh_db_fail(db, code, "its schema");
+    WH_TRY(wh_header_check_kind(db));
+    WH_TRY(wh_schema_check(db));
+    return wh_header_check_size(db);
 }
 
-/* A cache this small is recycled while it is still warm, and big reads pass through it once. It
- * takes a read to get the lock. */
-static const char begin_reading[] =
-    "PRAGMA cell_size_check=ON; PRAGMA cache_size=8; BEGIN; PRAGMA user_version";
-
-wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
+wh_status wh_db_borrow(sqlite3 *host, wh_db **out)
 {
-    WH_TRY(check_is_file(path));
+    const char *const path = sqlite3_db_filename(host, "main");
+    if (!path || !*path)
+        return wh_fail(WH_ERR_NOT_ARCHIVE,
+                       "the main database is not a file; open a .whf archive as it");
     wh_db *db = NULL;
-    WH_TRY(wh_db_connect(path, path, SQLITE_OPEN_READONLY, wait_ms, &db));
-    wh_status status = begin(db, begin_reading);
-    if (status == WH_ERR_IO) {
-        /* A killed writer may have left a journal, and rolling that back needs write access. */
-        wh_db_close(db);
-        WH_TRY(wh_db_connect(path, path, SQLITE_OPEN_READWRITE, wait_ms, &db));
-        status = begin(db, begin_reading);
+    WH_TRY(wh_db_new(path, path, &db));
+    wh_status status = WH_OK;
+    if (sqlite3_prepare_v2(host, "SELECT 1 FROM main.sqlite_master", -1, &db->loan, NULL) ==
+        SQLITE_OK) {
+        db->sqlite = host;
+        status = take_loan(db);
+    } else {
+        status = wh_fail(WH_ERR_IO, "%s: %s", db->name, sqlite3_errmsg(host));
     }
     if (status == WH_OK)
         *out = db;
@@ -78,25 +75,18 @@ wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
     return status;
 }
 
-wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out)
+bool wh_db_is_as_on_disk(const wh_db *db)
 {
-    /* While we wait for the lock, its holder may put a new file in this one's place. */
-    for (int tries = 1;; tries++) {
-        WH_TRY(check_is_file(path));
-        wh_db *db = NULL;
-        WH_TRY(wh_db_connect(path, path, SQLITE_OPEN_READWRITE, wait_ms, &db));
-        db->is_in_place = true;
-        wh_status status = begin(db, "PRAGMA cell_size_check=ON; PRAGMA synchronous=EXTRA;"
-                                     "PRAGMA secure_delete=FAST; BEGIN IMMEDIATE");
-        const bool moved = wh_db_has_moved(db);
-        if (status == WH_OK && !moved) {
-            *out = db;
-            return WH_OK;
-        }
-        if (moved) status = wh_db_fail(db, SQLITE_BUSY, "");
-        wh_db_close(db);
-        if (!moved || tries == REOPEN_TRIES) return status;
-    }
+    const bool may_have_written = sqlite3_libversion_number() >= 3034000
+                                      ? sqlite3_txn_state(db->sqlite, "main") == SQLITE_TXN_WRITE
+                                      : !sqlite3_get_autocommit(db->sqlite);
+    return !may_have_written && !wh_db_has_moved(db);
+}
+
+bool wh_db_allows_threads(const wh_db *db)
+{
+    /* The mutex of a borrowed connection is held by whoever called us through it. */
+    return !db->loan && sqlite3_db_mutex(db->sqlite) != NULL;
 }
 
 wh_status wh_db_create(const char *path, const char *shown, uint32_t format, uint32_t page_bytes,
@@ -120,13 +110,32 @@ wh_status wh_db_create(const char *path, const char *shown, uint32_t format, uin
     return status;
 }
 
+static wh_status prepare_commit(wh_db *db)
+{
+    if (wh_db_has_moved(db)) return wh_db_fail(db, SQLITE_READONLY_DBMOVED, "");
+    uint64_t root_checksum = 0;
+    WH_TRY(wh_db_ask(db, "SELECT checksum FROM archive WHERE id = 1", &root_checksum));
+    wh_journal_note_outcome(wh_side_path_of(wh_db_sqlite_path(db), WH_JOURNAL).text, root_checksum);
+    return WH_OK;
+}
+
+/* So that a copy of the archive alone has the change. Only a reader in mid-query prevents it. */
+static void empty_log(wh_db *db)
+{
+    db->wait_ms = 0;
+    sqlite3_wal_checkpoint_v2(db->sqlite, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+}
+
 wh_status wh_db_commit(wh_db *db)
 {
     wh_db_forget_statements(db);
+    if (db->is_changing) WH_TRY(prepare_commit(db));
     const int code = sqlite3_exec(db->sqlite, "COMMIT", NULL, NULL, NULL);
     /* The folder is synced after the journal is deleted, when the change stands already. */
     if (code != SQLITE_OK && code != SQLITE_IOERR_DIR_FSYNC)
         return wh_db_fail(db, code, "its SQLite structure");
+    if (db->is_changing) wh_note_change_made();
+    if (db->has_log) empty_log(db);
     wh_header_check_size(db); /* only for the sizes: the commit stands whatever this finds */
     return WH_OK;
 }
@@ -134,6 +143,11 @@ wh_status wh_db_commit(wh_db *db)
 const char *wh_db_name(const wh_db *db)
 {
     return db->name;
+}
+
+const char *wh_db_path(const wh_db *db)
+{
+    return db->path;
 }
 
 uint32_t wh_db_format(const wh_db *db)
@@ -174,6 +188,7 @@ uint32_t wh_page_bytes_for(uint64_t archive_bytes)
 
 wh_status wh_db_repage(wh_db *db, uint32_t page_bytes)
 {
+    if (db->has_log) return WH_OK; /* in WAL mode, SQLite would keep the page size */
     char sql[64];
     snprintf(sql, sizeof sql, "PRAGMA page_size=%u; VACUUM", page_bytes);
     WH_TRY(wh_db_begin_changing(db));

@@ -10,7 +10,7 @@
 typedef struct wh_db wh_db;
 
 /* Each of these opens a transaction that lasts until wh_db_commit() or wh_db_close(). A connection
- * may be shared between threads for reading data and codes. */
+ * that allows threads may be shared between them for reading data and codes. */
 wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out);
 /* Excludes other writers at once, and readers only while the file changes. */
 wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out);
@@ -18,11 +18,20 @@ wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out);
 wh_status wh_db_create(const char *path, const char *shown, uint32_t format, uint32_t page_bytes,
                        wh_db **out);
 
+/* Reads what another's connection sees in its main database, through that connection. */
+struct sqlite3;
+wh_status wh_db_borrow(struct sqlite3 *host, wh_db **out);
+/* False if the connection may have uncommitted changes, or its file has lost its name. */
+bool wh_db_is_as_on_disk(const wh_db *db);
+bool wh_db_allows_threads(const wh_db *db);
+
 wh_status wh_db_commit(wh_db *db);
 /* Rolls back whatever was not committed. */
 void wh_db_close(wh_db *db);
 
+/* For messages: the end of a very long path stands for it. */
 const char *wh_db_name(const wh_db *db);
+const char *wh_db_path(const wh_db *db);
 /* No segment in the file is of a later format than this. */
 uint32_t wh_db_format(const wh_db *db);
 /* As part of the open transaction. It does nothing to a file of that format or a later one. */

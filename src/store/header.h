@@ -5,8 +5,8 @@
 
 #include "store/connection.h"
 
-/* Before any SQL, which could make files beside a database that is not ours. Notes the
- * format in `db`. */
+/* Before any SQL, which could make files beside a database that is not ours. Notes the format, the
+ * journal mode and the count of changes in `db`. */
 wh_status wh_header_check_kind(wh_db *db);
 
 /* Under a lock, or after a failure. Also notes the sizes in `db`. */
