@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "cli/args/help.h"
@@ -8,16 +9,28 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 
-static volatile sig_atomic_t postponed_signal;
+static volatile sig_atomic_t writes_archive, postponed_signal;
 
-/* SA_RESETHAND has restored the default action, so the parent sees a death by this signal. */
+static void say_in_handler(const char *text)
+{
+    const ssize_t written = write(STDERR_FILENO, text, strlen(text));
+    (void)written;
+}
+
+/* A command that dies by a signal has changed no archive. So one that is in the middle of a change
+ * goes on until that is undone, and one that has made its change goes on to the end. */
 static void clean_up_and_die(int signal_number)
 {
-    if (wh_interrupt_changes()) {
-        postponed_signal = signal_number; /* until the change is undone */
+    if (writes_archive && (wh_interrupt_changes() || wh_has_made_change())) {
+        if (!postponed_signal) postponed_signal = signal_number;
         return;
     }
     wh_remove_temporary_files();
+    if (writes_archive && signal_number != SIGPIPE) {
+        if (standard_error.is_terminal) say_in_handler("\r\033[K"); /* the progress bar */
+        say_in_handler("wordhuff: interrupted; no archive was made or changed\n");
+    }
+    /* SA_RESETHAND has restored the default action, so the parent sees a death by this signal. */
     (void)raise(signal_number);
 }
 
@@ -57,6 +70,9 @@ static bool wants_color(void)
 static int run_command(const cli_command *command, string_list arguments)
 {
     usage_set_command(command->name);
+    writes_archive = command == &pack_command || command == &add_command ||
+                     command == &remove_command || command == &compact_command ||
+                     command == &merge_command;
     int status = EXIT_ERROR;
     if (options_parse(command, &arguments)) {
         standard_output.colored = wants_color();
@@ -94,7 +110,9 @@ int main(int argc, char **argv)
     const int status = run((string_list){(const char **)argv + 1, argc > 0 ? (size_t)argc - 1 : 0});
     progress_erase();
     out_flush(&standard_output);
+    if (postponed_signal && postponed_signal != SIGPIPE && wh_has_made_change())
+        (void)fail("interrupted too late to stop: the change was made");
     out_flush(&standard_error);
-    if (postponed_signal) (void)raise(postponed_signal);
+    if (postponed_signal && !wh_has_made_change()) (void)raise(postponed_signal);
     return status;
 }
