@@ -47,10 +47,14 @@ add_executable(wordhuff ${cli_sources})
 target_include_directories(wordhuff PRIVATE .)
 target_link_libraries(wordhuff PRIVATE wordhuff_static)
 
-select_sources(sqlext_sources INCLUDE "^sqlext/")
+# A second copy of SQLite would drop the host's locks whenever it closed the file. So the extension
+# has a store of its own, which calls the host's SQLite and leaves the library's store unlinked.
+select_sources(sqlext_sources INCLUDE "^sqlext/|^store/")
 add_library(wordhuff_sqlite MODULE ${sqlext_sources})
 target_include_directories(wordhuff_sqlite PRIVATE .)
+target_compile_options(wordhuff_sqlite PRIVATE "SHELL:-include sqlext/host.h")
 target_link_libraries(wordhuff_sqlite PRIVATE wordhuff_static)
 # It exports only its entry point, and stays loaded because ICU's caches outlive a connection.
-target_link_options(wordhuff_sqlite PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete)
+target_link_options(wordhuff_sqlite PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete
+                                            LINKER:--as-needed)
 set_target_properties(wordhuff_sqlite PROPERTIES PREFIX "")

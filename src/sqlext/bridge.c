@@ -1,14 +1,5 @@
-/* The passage of archives, errors and values between the two libraries. */
+/* The passage of errors and values between the two libraries. */
 #include "sqlext/sqlext.h"
-
-int open_main_archive(sqlite3 *db, wh_archive **out, char **message)
-{
-    const char *path = sqlite3_db_filename(db, "main");
-    if (path && *path) return to_sqlite_code(wh_archive_open(path, NULL, out), message);
-    sqlite3_free(*message);
-    *message = sqlite3_mprintf("the main database is not a file; open a .whf archive as it");
-    return SQLITE_ERROR;
-}
 
 int to_sqlite_code(wh_status status, char **message)
 {

@@ -9,6 +9,11 @@ WH_API int sqlite3_wordhuffsqlite_init(sqlite3 *db, char **message,
 
 int sqlite3_wordhuffsqlite_init(sqlite3 *db, char **message, const sqlite3_api_routines *api)
 {
+    if (sqlite3_api && sqlite3_api != api) {
+        *message =
+            api->mprintf("another copy of SQLite in this process has loaded wordhuff already");
+        return SQLITE_ERROR;
+    }
     SQLITE_EXTENSION_INIT2(api)
     if (sqlite3_libversion_number() < 3026000) {
         *message = sqlite3_mprintf("wordhuff needs SQLite 3.26 or later");

@@ -10,14 +10,17 @@ enum {
     COLUMN_END,
     COLUMN_MATCH,
     COLUMN_TEXT,
-    COLUMN_QUERY, /* the hidden columns are the function's arguments */
+    COLUMN_QUERY, /* the first hidden columns are the function's arguments */
     COLUMN_OPTIONS,
+    COLUMN_SCAN,
+    COLUMN_ROWID, /* and its two other names */
     MAX_ARGUMENTS = 2
 };
 
 typedef struct search_cursor {
     archive_cursor base;
     sqlite3_value *arguments[MAX_ARGUMENTS];
+    char *scan; /* the arguments, as one value that is never NULL */
     wh_query *query;
     wh_search *search;
     const wh_hit *hit;
@@ -30,14 +33,19 @@ static int refuse(sqlite3_vtab *table, char *message)
     return SQLITE_ERROR;
 }
 
+/* For an OR, SQLite runs a scan for each side and drops the rows whose key it has seen. A hit's
+ * number is no key without its query, so the table has a key of both, and its rowid is a column. */
 static int connect_search(sqlite3 *db, void *module_data, int argument_count,
                           const char *const *arguments, sqlite3_vtab **out, char **message)
 {
     (void)module_data, (void)argument_count, (void)arguments, (void)message;
-    return connect_table(db,
-                         "CREATE TABLE x(name TEXT, line INTEGER, start INTEGER, \"end\" INTEGER,"
-                         " \"match\" TEXT, text TEXT, query HIDDEN, options HIDDEN)",
-                         out);
+    return connect_table(
+        db,
+        "CREATE TABLE x(name TEXT, line INTEGER, start INTEGER, \"end\" INTEGER,"
+        " \"match\" TEXT, text TEXT, query HIDDEN, options HIDDEN,"
+        " wh_scan HIDDEN, rowid INTEGER HIDDEN, oid INTEGER HIDDEN, _rowid_ INTEGER HIDDEN,"
+        " PRIMARY KEY(wh_scan, rowid)) WITHOUT ROWID",
+        out);
 }
 
 /* Passes the value of a hidden column on to first_hit(). SQLITE_NOTFOUND: the statement gives
@@ -64,9 +72,12 @@ static int plan_search(sqlite3_vtab *table, sqlite3_index_info *plan)
     (void)table;
     const int code = claim_argument(plan, COLUMN_QUERY);
     if (code == SQLITE_NOTFOUND) return SQLITE_OK;
-    if (code != SQLITE_OK || claim_argument(plan, COLUMN_OPTIONS) == SQLITE_CONSTRAINT)
-        return SQLITE_CONSTRAINT;
-    plan->estimatedCost = 1e5;
+    const int options = claim_argument(plan, COLUMN_OPTIONS);
+    if (code != SQLITE_OK || options == SQLITE_CONSTRAINT) return SQLITE_CONSTRAINT;
+    /* Options that stand inside an OR reach us only if SQLite takes its sides one by one. */
+    const bool may_lack_options =
+        options == SQLITE_NOTFOUND && (plan->colUsed >> COLUMN_OPTIONS & 1);
+    plan->estimatedCost = may_lack_options ? 1e9 : 1e5;
     plan->estimatedRows = 1000;
     return SQLITE_OK;
 }
@@ -81,6 +92,7 @@ static void end_search(search_cursor *cursor)
 {
     wh_search_free(cursor->search);
     wh_query_free(cursor->query);
+    sqlite3_free(cursor->scan);
     for (int i = 0; i < MAX_ARGUMENTS; i++) sqlite3_value_free(cursor->arguments[i]);
     *cursor = (search_cursor){.base = cursor->base};
 }
@@ -151,7 +163,9 @@ static int first_hit(sqlite3_vtab_cursor *base, int plan_number, const char *pla
     if (code != SQLITE_OK || sqlite3_value_type(arguments[0]) == SQLITE_NULL) return code;
 
     const char *text = (const char *)sqlite3_value_text(arguments[0]);
-    if (!text) return SQLITE_NOMEM;
+    cursor->scan = sqlite3_mprintf("%Q,%Q", text,
+                                   argument_count > 1 ? sqlite3_value_text(arguments[1]) : NULL);
+    if (!text || !cursor->scan) return SQLITE_NOMEM;
     wh_status status =
         wh_query_parse(text, (size_t)sqlite3_value_bytes(arguments[0]), flags, &cursor->query);
     if (status == WH_OK)
@@ -171,9 +185,13 @@ static int hit_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int c
     case COLUMN_END: sqlite3_result_int64(context, (sqlite3_int64)hit->end); break;
     case COLUMN_MATCH: result_bytes(context, hit->match); break;
     case COLUMN_TEXT: result_bytes(context, hit->line_text); break;
-    default:
+    case COLUMN_QUERY:
+    case COLUMN_OPTIONS:
         if (cursor->arguments[column - COLUMN_QUERY])
             sqlite3_result_value(context, cursor->arguments[column - COLUMN_QUERY]);
+        break;
+    case COLUMN_SCAN: sqlite3_result_text(context, cursor->scan, -1, SQLITE_TRANSIENT); break;
+    default: sqlite3_result_int64(context, cursor->base.row);
     }
     return SQLITE_OK;
 }
@@ -188,5 +206,4 @@ const sqlite3_module search_module = {
     .xNext = next_hit,
     .xEof = cursor_at_end,
     .xColumn = hit_column,
-    .xRowid = cursor_row,
 };

@@ -3,9 +3,7 @@
 #define WH_SQLEXT_SQLEXT_H
 
 #include "read/hosted.h"
-
-#include <sqlite3ext.h>
-SQLITE_EXTENSION_INIT3
+#include "sqlext/host.h"
 
 extern const sqlite3_module vocabulary_module;
 extern const sqlite3_module search_module;
@@ -13,11 +11,8 @@ extern const sqlite3_module search_module;
 /* The SQL function wh_text(name). */
 void text_function(sqlite3_context *context, int argument_count, sqlite3_value **arguments);
 
-/* Opens the connection's main database as an archive. On failure *message is set, and belongs to
- * SQLite's allocator. An open archive holds up writers, so none is kept beyond its statement. */
-int open_main_archive(sqlite3 *db, wh_archive **out, char **message);
-
-/* SQLite's code for a status. For a failure it also replaces *message with the library's. */
+/* SQLite's code for a status. For a failure it also replaces *message with the library's, which
+ * belongs to SQLite's allocator. */
 int to_sqlite_code(wh_status status, char **message);
 
 /* Gives valid UTF-8 without NULs as TEXT, and anything else as a BLOB, which no client garbles. */
@@ -32,7 +27,8 @@ typedef struct archive_table {
 int connect_table(sqlite3 *db, const char *schema, sqlite3_vtab **out);
 int disconnect_table(sqlite3_vtab *table);
 
-/* The first member of each table's cursor. */
+/* The first member of each table's cursor. An open archive holds up writers, so none is kept beyond
+ * its statement. */
 typedef struct archive_cursor {
     sqlite3_vtab_cursor base;
     wh_archive *archive; /* opened by the first scan, and kept for the rest of a join */

@@ -38,7 +38,8 @@ int rewind_cursor(archive_cursor *cursor)
     cursor->row = 0;
     cursor->at_end = true;
     if (cursor->archive) return SQLITE_OK;
-    return open_main_archive(table->db, &cursor->archive, &table->base.zErrMsg);
+    return to_sqlite_code(wh_archive_open_hosted(table->db, &cursor->archive),
+                          &table->base.zErrMsg);
 }
 
 int advance_cursor(archive_cursor *cursor, wh_status status)

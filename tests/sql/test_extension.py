@@ -3,11 +3,14 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
+import unittest
 from pathlib import Path
 
-from support import TINY_BLOCKS, CliTest, prose
+from support import PROGRAM, TINY_BLOCKS, CliTest, prose
 
 ROOT = Path(__file__).resolve().parents[2]
 EXTENSION = os.environ["WORDHUFF_EXTENSION"]
@@ -16,6 +19,7 @@ DOCUMENTS = {
     "d/a.txt": "the salt\r\n  marsh\nSalt and purée\n",
     "d/b.txt": "marsh salt marsh",
     "d/empty": "",
+    "d/mac.txt": "old\rline\rends\r",
     "d/raw": b"owl \xff\x00\x01\x02\x00 owl\n",
     "d/wide.txt": "café au lait\n".encode("utf-16"),
 }
@@ -85,6 +89,27 @@ class Searching(SqlTest):
                                    "wh_search(a.match) AS b WHERE a.line = 1 OR b.line = 9 "
                                    "LIMIT 2"), ["marsh|d/a.txt", "marsh|d/b.txt"])
 
+    def test_each_side_of_an_or_gives_its_rows_once(self):
+        self.pack(DOCUMENTS)
+        exact = "options = 'case-sensitive'"
+        for condition, count in [
+                ("(query = 'salt' AND line > 0) OR (query = 'marsh' AND line > 0)", 6),
+                ("(query = 'salt' AND line > 0) OR (query = 'salt' AND line < 2)", 3),
+                (f"(query = 'Salt' AND {exact}) OR (query = 'Salt' AND options = '')", 4),
+                (f"{exact} AND ((query = 'Salt' AND line > 0) OR (query = 'owl' AND line > 0))", 3),
+                ("query IN ('salt', 'owl')", 5), ("query = 'owl' AND options IS NULL", 2)]:
+            with self.subTest(condition):
+                self.assertEqual(self.rows(f"SELECT count(*) FROM wh_search WHERE {condition}"),
+                                 [str(count)])
+        words = "SELECT text FROM wh_vocabulary WHERE "
+        self.assertCountEqual(self.rows(words + "text = 'salt' OR text = 'marsh'"),
+                              ["salt", "marsh"])
+
+    def test_the_rowid_numbers_the_hits_of_a_query(self):
+        self.pack(DOCUMENTS)
+        self.assertEqual(self.rows("SELECT rowid, oid, _rowid_ FROM wh_search WHERE query IN "
+                                   "('owl', 'purée')"), ["1|1|1", "2|2|2", "1|1|1"])
+
     def test_bad_arguments_are_explained(self):
         self.pack(DOCUMENTS)
         self.assertIn("needs a query", self.refusal("SELECT * FROM wh_search"))
@@ -103,6 +128,29 @@ class Reading(SqlTest):
             [("blob|" if name == "d/raw" else "text|")
              + self.wordhuff("cat", "--utf8", "a.whf", name).stdout.hex().upper()
              for name in DOCUMENTS])
+
+    def test_texts_in_any_order_across_segments(self):
+        texts = {f"{number}": prose(number * 7 % 300, number % 3) for number in range(40)}
+        self.pack({**texts, "long": "heron\n" * 400_000}, "--segment-bytes", "8192")
+        found = self.objects("SELECT name, wh_text('./' || name) AS text FROM (SELECT name FROM "
+                             "documents ORDER BY digest LIMIT 99)")
+        self.assertEqual({row["name"]: row["text"] for row in found},
+                         {**texts, "long": "heron\n" * 400_000})
+
+    def test_reading_every_text_takes_a_few_steps_for_each(self):
+        self.pack({f"{number}": "elm" for number in range(300)})
+        # In a write transaction the extension reads through the host, whose steps can be counted.
+        steps = self.python(f"""if True:
+            import sqlite3
+            db = sqlite3.connect("a.whf")
+            db.enable_load_extension(True)
+            db.load_extension({EXTENSION!r})
+            db.execute("BEGIN IMMEDIATE")
+            steps = []
+            db.set_progress_handler(lambda: steps.append(0), 1)
+            assert db.execute("SELECT wh_text(name) FROM documents").fetchall() == [("elm",)] * 300
+            print(len(steps))""")
+        self.assertLess(int(steps), 300 * 60)
 
     def test_only_a_document_has_a_text(self):
         self.pack(DOCUMENTS)
@@ -147,6 +195,55 @@ class Connections(SqlTest):
             subprocess.run([{os.environ["WORDHUFF"]!r}, "add", "-q", "a.whf", "b"], env={{}},
                            check=True, timeout=20)
             print(db.execute(ask).fetchall())"""), "[('elm',)]\n[('elm',), ('elm yew',)]\n")
+
+
+class StaticHost(SqlTest):
+    QUESTIONS = ["SELECT name FROM documents", "SELECT name, match FROM wh_search('e*')",
+                 "SELECT wh_text(name) FROM documents",
+                 "SELECT text FROM wh_vocabulary WHERE kind = 'word' ORDER BY 1"]
+    OLD, NEW = ["a", "a|elm", "elm", "elm"], ["b", "b|elder", "elder", "elder"]
+
+    @classmethod
+    def setUpClass(cls):
+        cls.host = Path(tempfile.mkdtemp(prefix="wordhuff-test-")) / "host"
+        cls.addClassCleanup(shutil.rmtree, cls.host.parent)
+        if not shutil.which("cc") or b"/" not in subprocess.check_output(
+                ["cc", "-print-file-name=libsqlite3.a"]):
+            raise unittest.SkipTest("needs cc and libsqlite3.a")
+        subprocess.run(["cc", "-o", cls.host, Path(__file__).with_name("host.c"), "-l:libsqlite3.a",
+                        "-lm", "-ldl", "-lpthread"], check=True)
+
+    def setUp(self):
+        super().setUp()
+        self.pack({"b": "elder"}, archive="b.whf")
+        self.pack({"a": "elm"})
+
+    def steps(self, *steps):
+        return self.succeeded(self.client(self.host, "a.whf", EXTENSION, *steps)).splitlines()
+
+    def test_a_transaction_keeps_its_lock(self):
+        write = f"!'{PROGRAM}' add -q --wait 0 a.whf b 2>/dev/null; echo $?"
+        for begin in ("BEGIN", "BEGIN IMMEDIATE", "BEGIN EXCLUSIVE"):
+            self.assertEqual(self.steps(begin, *self.QUESTIONS, write), [*self.OLD, "2"], begin)
+        self.assertEqual(self.steps("BEGIN", *self.QUESTIONS, "COMMIT", write), [*self.OLD, "0"])
+
+    def test_it_stays_with_the_file_that_the_host_opened(self):
+        for change in (f"!'{PROGRAM}' pack -qf -o a.whf b", "!rm a.whf"):
+            self.pack({"a": "elm"})
+            self.assertEqual(self.steps(self.QUESTIONS[0], change, *self.QUESTIONS),
+                             ["a", *self.OLD])
+
+    def test_it_sees_the_hosts_snapshot_of_a_log(self):
+        change = f"!'{PROGRAM}' add -q a.whf b && '{PROGRAM}' remove -q a.whf a"
+        self.assertEqual(self.steps("PRAGMA journal_mode=WAL", "BEGIN", self.QUESTIONS[0], change,
+                                    *self.QUESTIONS, "COMMIT", *self.QUESTIONS),
+                         ["wal", "a", *self.OLD, *self.NEW])
+
+    def test_it_sees_uncommitted_changes(self):
+        copies = [f"REPLACE INTO {table} SELECT * FROM b.{table}"
+                  for table in ("archive", "documents", "segments", "codes", "data")]
+        self.assertEqual(self.steps("ATTACH 'b.whf' AS b", "BEGIN", *copies, *self.QUESTIONS,
+                                    "ROLLBACK", *self.QUESTIONS), [*self.NEW, *self.OLD])
 
 
 class Manual(SqlTest):
