@@ -5,6 +5,7 @@
 
 #include "store/data.h"
 #include "store/documents.h"
+#include "store/folders.h"
 #include "store/header.h"
 #include "store/side_files.h"
 #include "store/vfs.h"
@@ -76,7 +77,10 @@ static wh_status check_segment(wh_data_reader *reader, const wh_segment_row *row
 static wh_status check_the_rest(state *one)
 {
     wh_data_reader reader = {.db = one->view};
+    wh_folders folders = {0};
     wh_status status = wh_db_check(one->view);
+    if (status == WH_OK) status = wh_folders_read(one->view, &folders);
+    wh_folders_clear(&folders);
     for (size_t i = 0; status == WH_OK && i < one->catalog.segments.count; i++)
         status = check_segment(&reader, &one->catalog.segments.items[i]);
     wh_data_reader_close(&reader);
