@@ -70,6 +70,13 @@ void wh_texts_free(wh_texts *texts)
     free(texts);
 }
 
+static size_t depth_of(const char *name)
+{
+    size_t depth = 0;
+    for (; *name; name++) depth += name[0] != '/' && (name[1] == '/' || name[1] == '\0');
+    return depth;
+}
+
 /* For a name that is not spelled as any is stored. */
 static wh_status find_slowly(wh_texts *texts, const char *name)
 {
@@ -77,10 +84,14 @@ static wh_status find_slowly(wh_texts *texts, const char *name)
     wh_document_ids ids = {0};
     wh_status status =
         wh_select_documents(db, &texts->archive->catalog.root, &name, 1, false, &ids);
-    if (status == WH_OK) status = wh_document_read(db, ids.items[0], &texts->found);
+    bool is_document = false;
+    for (size_t i = 0; status == WH_OK && !is_document && i < ids.count; i++) {
+        status = wh_document_read(db, ids.items[i], &texts->found);
+        is_document = status == WH_OK &&
+                      depth_of(texts->found.row.about.name) == depth_of(wh_name_of_path(name));
+    }
     free(ids.items);
-    if (status != WH_OK || strlen(texts->found.row.about.name) <= strlen(wh_name_of_path(name)))
-        return status;
+    if (status != WH_OK || is_document) return status;
     return wh_fail(WH_ERR_ARGUMENT, "%s: is a folder; name one of its documents", name);
 }
 

@@ -152,6 +152,13 @@ class Reading(SqlTest):
             print(len(steps))""")
         self.assertLess(int(steps), 300 * 60)
 
+    def test_another_spelling_finds_a_document_and_an_empty_folder_is_none(self):
+        self.write("d/café".encode("cp437"), "elm")
+        self.path("d/hollow").mkdir()
+        self.wordhuff("pack", "-o", "a.whf", "d")
+        self.assertEqual(self.rows("SELECT wh_text('d/café')"), ["elm"])
+        self.assertIn("d/hollow", self.refusal("SELECT wh_text('d/hollow')"))
+
     def test_only_a_document_has_a_text(self):
         self.pack(DOCUMENTS)
         self.assertEqual(self.rows("SELECT wh_text(NULL) IS NULL"), ["1"])
