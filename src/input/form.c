@@ -1,19 +1,35 @@
 #include "input/form.h"
 
-#include <stdio.h>
+#include "text/encoding/mixture.h"
+#include "text/encoding/restorer.h"
+
 #include <string.h>
 
 enum {
     /* So many characters, or so many stray bytes, that the rest of a document need not be seen. */
     CONVINCING_CHARACTERS = 64,
     CONVINCING_STRAYS = 4096,
-    FEW_STRAYS = 16
+    FEW_STRAYS = 16,
+    MOST_SAMPLED_BYTES = 16 << 20 /* once there are words enough */
 };
 
-static void set_encoding(wh_form_choice *choice, const char *encoding)
+void wh_survey_oddities(wh_survey *survey, const wh_input *input, wh_chunk chunk, uint64_t offset)
 {
-    choice->form = (wh_text_form){0};
-    memcpy(choice->form.encoding, encoding, strlen(encoding) + 1);
+    wh_find_iso_2022(chunk.bytes, chunk.len, &survey->iso_2022);
+    if (survey->wide) return;
+    size_t start = 0;
+    survey->wide =
+        wh_find_wide_line(wh_guesser_model(input->guesser), chunk.bytes, chunk.len, &start);
+    survey->wide_start = offset + start;
+}
+
+/* The census stops where wide text starts. */
+static void survey_chunk(wh_survey *survey, const wh_input *input, wh_chunk chunk)
+{
+    const uint64_t offset = survey->census.size;
+    wh_survey_oddities(survey, input, chunk, offset);
+    wh_utf8_census_add(&survey->census, chunk.bytes,
+                       survey->wide ? (size_t)(survey->wide_start - offset) : chunk.len);
 }
 
 /* Legacy text forms valid sequences by chance, but never so many. */
@@ -22,150 +38,189 @@ static bool is_mostly_utf8(const wh_utf8_census *census)
     return census->multibyte >= 4 * census->strays;
 }
 
-static bool census_is_settled(const wh_utf8_census *census, const wh_tape *tape)
+static bool survey_is_settled(const wh_survey *survey, const wh_tape *tape, bool is_marked)
 {
-    if (!is_mostly_utf8(census)) return census->strays >= CONVINCING_STRAYS;
+    const wh_utf8_census *const census = &survey->census;
+    if (survey->wide) return true;
+    if (!is_mostly_utf8(census) && !is_marked) return census->strays >= CONVINCING_STRAYS;
     if (wh_tape_would_spool(tape)) return true;
     return census->size >= WH_HEAD_BYTES && census->multibyte >= CONVINCING_CHARACTERS;
 }
 
-/* Goes on from where the census stands. */
-static wh_status complete_census(wh_input *input, const wh_item *item, wh_utf8_census *census)
+/* Goes on from where the survey stands. */
+static wh_status complete_survey(wh_input *input, const wh_item *item, wh_survey *survey,
+                                 bool is_marked)
 {
-    wh_tape_seek(item->tape, census->size);
-    while (!census_is_settled(census, item->tape)) {
+    if (!survey->wide) wh_tape_seek(item->tape, survey->census.size);
+    while (!survey_is_settled(survey, item->tape, is_marked)) {
         wh_chunk chunk;
         WH_TRY(wh_item_next(input, item, &chunk));
-        wh_utf8_census_add(census, chunk.bytes, chunk.len);
+        survey_chunk(survey, input, chunk);
         if (chunk.len > 0) continue;
-        wh_utf8_census_finish(census);
+        wh_utf8_census_finish(&survey->census);
         break;
     }
     return WH_OK;
 }
 
-static wh_status sample_words(wh_input *input, const wh_item *item, wh_word_sample *sample)
+static wh_status sample_words(wh_input *input, const wh_item *item, uint64_t end,
+                              wh_word_sample *sample)
 {
     wh_tape_seek(item->tape, 0);
-    for (;;) {
+    for (uint64_t done = 0; done < end;) {
+        const bool has_enough = sample->many.len >= CONVINCING_STRAYS;
+        if (has_enough && (done >= MOST_SAMPLED_BYTES || wh_tape_would_spool(item->tape))) break;
         wh_chunk chunk;
         WH_TRY(wh_item_next(input, item, &chunk));
-        const wh_status status = wh_word_sample_add(sample, chunk.bytes, chunk.len);
-        if (status != WH_OK || chunk.len == 0) return status == WH_DONE ? WH_OK : status;
+        if (chunk.len == 0) break;
+        WH_TRY(wh_word_sample_add(sample, chunk.bytes, (size_t)WH_MIN(chunk.len, end - done)));
+        done += chunk.len;
     }
+    return wh_word_sample_add(sample, NULL, 0);
 }
 
-static wh_guesses only(const char *encoding)
+static wh_status guess_code_page(wh_input *input, const wh_item *item, wh_controls controls,
+                                 wh_form_choice *choice, const char **encoding)
 {
-    return (wh_guesses){{encoding}, 1};
-}
+    const wh_survey *const survey = &choice->survey;
+    const wh_utf8_census *const census = &survey->census;
+    wh_word_sample sample = {.skips_utf8 = census->strays > FEW_STRAYS};
+    wh_guess best = {WH_ENCODING_RAW, false};
+    wh_status status =
+        sample_words(input, item, survey->wide ? survey->wide_start : UINT64_MAX, &sample);
+    const wh_controls in_words = wh_judge_controls(sample.many.bytes, sample.many.len);
+    if (status == WH_OK && in_words != WH_CONTROLS_BINARY)
+        status = wh_guess_code_page(input->guesser, &sample, &best);
+    wh_word_sample_free(&sample);
 
-static wh_status guess_code_page(wh_input *input, const wh_item *item, wh_form_choice *choice,
-                                 wh_guesses *guesses)
-{
-    wh_word_sample sample = {0};
-    wh_status status = sample_words(input, item, &sample);
-    *guesses = only(WH_ENCODING_RAW);
-    if (status == WH_OK && !wh_looks_binary(sample.words.bytes, sample.words.len))
-        status = wh_guess_code_page(input->guesser, &sample, guesses);
-    wh_buffer_free(&sample.words);
-
-    const wh_utf8_census *const census = &choice->census;
-    choice->is_unknown_text = strcmp(guesses->encodings[0], WH_ENCODING_UTF8) == 0 &&
-                              census->strays > FEW_STRAYS + census->multibyte + census->size / 100;
-    if (choice->is_unknown_text) *guesses = only(WH_ENCODING_RAW);
+    const bool may_be_binary = WH_MAX(controls, in_words) != WH_CONTROLS_FEW;
+    const bool is_utf8 = strcmp(best.encoding, WH_ENCODING_UTF8) == 0;
+    const bool is_poor = is_utf8
+                             ? census->strays > FEW_STRAYS + census->multibyte + census->size / 100
+                             : !best.reads_well;
+    choice->is_unknown_text = is_poor && !may_be_binary;
+    const bool is_raw = may_be_binary ? is_poor || is_utf8 : is_poor && is_utf8;
+    *encoding = is_raw ? WH_ENCODING_RAW : best.encoding;
     return status;
 }
 
-static wh_status guess(wh_input *input, const wh_item *item, wh_chunk start, wh_form_choice *choice,
-                       wh_guesses *guesses)
+static size_t count_leading_nuls(wh_chunk start)
 {
-    wh_utf8_census *const census = &choice->census;
+    size_t count = 0;
+    while (count < start.len && start.bytes[count] == 0) count++;
+    return count;
+}
+
+/* For a document that is wide from some line on. */
+static const char *turn_wide(wh_form_choice *choice)
+{
+    choice->decoding.utf8_bytes = choice->survey.wide_start;
+    return choice->survey.wide->name;
+}
+
+/* Of the start, after any hole and before any wide line. */
+static wh_controls judge_start(const wh_survey *survey, wh_chunk start)
+{
+    if (survey->wide) start.len = (size_t)WH_MIN(start.len, survey->wide_start);
+    const size_t hole = count_leading_nuls(start);
+    return wh_judge_controls(start.bytes + hole, start.len - hole);
+}
+
+static bool opens_with_utf8_lines(const wh_survey *survey, wh_chunk start)
+{
+    /* One wide character can be a letter and an LF, as 上 is. */
+    return survey->wide && survey->wide_start != sizeof(uint16_t) &&
+           memchr(start.bytes, '\n', (size_t)survey->wide_start) &&
+           is_mostly_utf8(&survey->census) && judge_start(survey, start) == WH_CONTROLS_FEW;
+}
+
+static wh_status guess(wh_input *input, const wh_item *item, wh_chunk start, wh_form_choice *choice,
+                       const char **encoding)
+{
+    wh_survey *const survey = &choice->survey;
+    const wh_utf8_census *const census = &survey->census;
     choice->is_guess = true;
-    wh_utf8_census_add(census, start.bytes, start.len);
-    const bool is_doubtful = !is_mostly_utf8(census);
-    const char *encoding;
-    WH_TRY(wh_guess_from_start(input->guesser, start.bytes, start.len, is_doubtful, &encoding));
-    if (!encoding && census->strays && wh_looks_binary(start.bytes, start.len))
-        encoding = WH_ENCODING_RAW;
-    if (!encoding) {
-        WH_TRY(complete_census(input, item, census));
-        if (!is_mostly_utf8(census)) return guess_code_page(input, item, choice, guesses);
-        encoding = WH_ENCODING_UTF8;
+    survey_chunk(survey, input, start);
+    wh_utf8_census whole = *census;
+    wh_utf8_census_add(&whole, start.bytes + census->size, start.len - (size_t)census->size);
+    const size_t hole = count_leading_nuls(start) / sizeof(uint32_t) * sizeof(uint32_t);
+    *encoding = wh_guess_wide(input->guesser, start.bytes + hole, start.len - hole,
+                              !is_mostly_utf8(&whole));
+    /* Wide text after a few lines of another kind reads well too, but may be out of step. */
+    if (*encoding && !opens_with_utf8_lines(survey, start)) return WH_OK;
+
+    *encoding = WH_ENCODING_RAW;
+    if (whole.strays && judge_start(survey, start) == WH_CONTROLS_BINARY) return WH_OK;
+    WH_TRY(complete_survey(input, item, survey, false));
+    const bool is_nearly_utf8 = is_mostly_utf8(census) || census->strays <= FEW_STRAYS;
+    if (!census->strays && !survey->wide && !survey->iso_2022.encoding) {
+        *encoding = WH_ENCODING_UTF8;
+        return WH_OK;
     }
-    *guesses = only(encoding);
+    WH_TRY(wh_tape_peek(item->tape, &start));
+    const wh_controls controls = judge_start(survey, start);
+    if (survey->wide && is_nearly_utf8 && controls == WH_CONTROLS_FEW)
+        *encoding = turn_wide(choice);
+    else if (survey->iso_2022.encoding && (is_nearly_utf8 || census->strays < census->size / 100))
+        *encoding = survey->iso_2022.encoding;
+    else if (is_mostly_utf8(census))
+        *encoding = WH_ENCODING_UTF8;
+    else
+        return guess_code_page(input, item, controls, choice, encoding);
     return WH_OK;
 }
 
 /* A mark outranks the named encoding, which is for the files that do not say. */
-static wh_status list_encodings(wh_input *input, const wh_item *item, wh_form_choice *choice,
-                                wh_guesses *guesses)
+static wh_status find_encoding(wh_input *input, const wh_item *item, wh_form_choice *choice,
+                               const char **encoding)
 {
     wh_chunk start;
     WH_TRY(wh_tape_peek(item->tape, &start));
-    const char *const named = input->named_encoding;
-    const char *const marked = wh_marked_encoding(start.bytes, start.len);
-    *guesses = only(named);
+    const char *const named = *encoding = input->named_encoding;
     if (strcmp(named, WH_ENCODING_RAW) == 0) return WH_OK;
+    const char *const marked = wh_marked_encoding(start.bytes, start.len);
     if (marked) {
-        *guesses = only(marked);
-        /* UTF-16 that starts with a mark and a NUL looks like this mark. */
-        if (strcmp(marked, "UTF-32LE") == 0) guesses->encodings[guesses->count++] = "UTF-16LE";
-        return WH_OK;
+        *encoding = marked;
+        if (*named || strcmp(marked, WH_ENCODING_UTF8) != 0) return WH_OK;
+        WH_TRY(complete_survey(input, item, &choice->survey, true));
+        if (choice->survey.wide) *encoding = turn_wide(choice);
+    } else if (strcmp(named, "UTF-16") == 0 || strcmp(named, "UTF-32") == 0) {
+        *encoding = wh_guess_byte_order(input->guesser, named, start.bytes, start.len);
+    } else if (*named) {
+        survey_chunk(&choice->survey, input, start);
+    } else {
+        return guess(input, item, start, choice, encoding);
     }
-    if (strcmp(named, "UTF-16") == 0 || strcmp(named, "UTF-32") == 0)
-        return wh_guess_byte_order(input->guesser, named, start.bytes, start.len,
-                                   &guesses->encodings[0]);
-    if (!*named) return guess(input, item, start, choice, guesses);
-    wh_utf8_census_add(&choice->census, start.bytes, start.len);
     return WH_OK;
 }
 
-typedef struct line_ends {
-    bool has_lf, has_cr;
-} line_ends;
+/* What a pass over a document's text has seen. The mark and the CRs are left in the text for it. */
+typedef struct examination {
+    wh_text_decoder *decoder; /* NULL if the bytes are the text */
+    wh_restorer *restorer;    /* if the text is to be taken back too */
+    bool reads_all;           /* else the first LF ends the pass */
+    bool has_text, has_mark, has_lf, has_cr;
+} examination;
 
-static void find_line_ends(line_ends *ends, const uint8_t *text, size_t len)
+static wh_status examine_text(wh_input *input, examination *seen, wh_chunk text, bool last)
 {
-    ends->has_lf = ends->has_lf || memchr(text, '\n', len);
-    if (!ends->has_lf) ends->has_cr = ends->has_cr || memchr(text, '\r', len);
-}
-
-static bool starts_with_mark(const uint8_t *text, size_t len)
-{
-    return len >= WH_UTF8_MARK_BYTES && memcmp(text, WH_UTF8_MARK, WH_UTF8_MARK_BYTES) == 0;
-}
-
-/* For UTF-8 and raw bytes, the first LF settles the form. */
-static wh_status examine_unconverted(wh_input *input, const wh_item *item, wh_form_choice *choice)
-{
-    wh_chunk chunk;
-    WH_TRY(wh_tape_peek(item->tape, &chunk));
-    choice->form.has_byte_order_mark = starts_with_mark(chunk.bytes, chunk.len) &&
-                                       strcmp(choice->form.encoding, WH_ENCODING_UTF8) == 0;
-    line_ends ends = {0};
-    wh_digest_reset(input->digest);
-    choice->size = 0;
-    do {
-        WH_TRY(wh_item_next(input, item, &chunk));
-        find_line_ends(&ends, chunk.bytes, chunk.len);
-        if (ends.has_lf) return WH_OK;
-        wh_digest_add(input->digest, chunk.bytes, chunk.len);
-        choice->size += chunk.len;
-    } while (chunk.len > 0);
-    choice->is_checked = choice->form.cr_lines = ends.has_cr;
-    choice->digest = wh_digest_value(input->digest);
+    if (!seen->has_text)
+        seen->has_mark = text.len >= WH_UTF8_MARK_BYTES &&
+                         memcmp(text.bytes, WH_UTF8_MARK, WH_UTF8_MARK_BYTES) == 0;
+    seen->has_text |= text.len > 0;
+    seen->has_lf = seen->has_lf || memchr(text.bytes, '\n', text.len);
+    if (!seen->has_lf) seen->has_cr = seen->has_cr || memchr(text.bytes, '\r', text.len);
+    if (!seen->restorer) return WH_OK;
+    input->restored.len = 0;
+    WH_TRY(wh_restorer_convert(seen->restorer, text.bytes, text.len, &input->restored));
+    if (last) WH_TRY(wh_restorer_end(seen->restorer, &input->restored));
+    wh_digest_add(input->restored_digest, input->restored.bytes, input->restored.len);
     return WH_OK;
 }
 
-/* Takes the whole document to text and back. The mark and the CRs are left in the text for this,
- * since the restorer puts them back before it converts. */
-static wh_status convert_and_restore(wh_input *input, const wh_item *item, wh_text_decoder *decoder,
-                                     wh_restorer *restorer, wh_form_choice *choice)
+static wh_status run_examination(wh_input *input, const wh_item *item, examination *seen,
+                                 wh_form_choice *choice)
 {
-    wh_buffer *const text = &input->text, *const restored = &input->restored;
-    line_ends ends = {0};
-    uint64_t restored_size = 0;
     wh_digest_reset(input->digest);
     wh_digest_reset(input->restored_digest);
     wh_tape_seek(item->tape, 0);
@@ -174,49 +229,65 @@ static wh_status convert_and_restore(wh_input *input, const wh_item *item, wh_te
         wh_chunk chunk;
         WH_TRY(wh_item_next(input, item, &chunk));
         last = chunk.len == 0;
-        text->len = restored->len = 0;
-        WH_TRY(wh_text_decoder_convert(decoder, chunk.bytes, chunk.len, last, text));
-        WH_TRY(wh_restorer_convert(restorer, text->bytes, text->len, last, restored));
-        if (choice->size == 0)
-            choice->form.has_byte_order_mark = starts_with_mark(text->bytes, text->len);
-        find_line_ends(&ends, text->bytes, text->len);
+        wh_chunk text = chunk;
+        if (seen->decoder) {
+            input->text.len = 0;
+            WH_TRY(
+                wh_text_decoder_convert(seen->decoder, chunk.bytes, chunk.len, last, &input->text));
+            text = (wh_chunk){input->text.bytes, input->text.len};
+        }
+        WH_TRY(examine_text(input, seen, text, last));
+        if (seen->has_lf && !seen->reads_all) return WH_OK;
         wh_digest_add(input->digest, chunk.bytes, chunk.len);
-        wh_digest_add(input->restored_digest, restored->bytes, restored->len);
         choice->size += chunk.len;
-        restored_size += restored->len;
     }
-    choice->form.cr_lines = ends.has_cr && !ends.has_lf;
     choice->digest = wh_digest_value(input->digest);
-    choice->is_checked =
-        restored_size == choice->size && wh_digest_value(input->restored_digest) == choice->digest;
     return WH_OK;
 }
 
-/* Sets `is_checked` if the conversion is exact. */
-static wh_status examine_converted(wh_input *input, const wh_item *item, wh_form_choice *choice)
+/* `*needs_more_room` is for a shifting encoding whose exceptions overflow. */
+static wh_status examine(wh_input *input, const wh_item *item, wh_form_choice *choice,
+                         bool *needs_more_room)
 {
-    wh_text_decoder *decoder = NULL;
-    wh_restorer *restorer = NULL;
-    wh_status status = wh_text_decoder_new(&choice->form, &decoder);
-    if (status == WH_OK) status = wh_restorer_new(&choice->form, &restorer);
-    if (status == WH_OK) status = convert_and_restore(input, item, decoder, restorer, choice);
-    wh_text_decoder_free(decoder);
-    wh_restorer_free(restorer);
+    wh_decoding *const how = &choice->decoding;
+    examination seen = {0};
+    if (wh_form_is_converted(&how->form))
+        WH_TRY(wh_text_decoder_new(how, wh_guesser_model(input->guesser), &seen.decoder));
+    seen.reads_all = seen.decoder && wh_text_decoder_has_state(seen.decoder);
+    wh_status status = how->skips_exceptions ? wh_restorer_new(&how->form, (wh_text){0},
+                                                               WH_EDITION_2005, &seen.restorer)
+                                             : WH_OK;
+    if (status == WH_OK) status = run_examination(input, item, &seen, choice);
+    wh_findings findings = {0};
+    if (status == WH_OK && seen.reads_all)
+        status = wh_text_decoder_finish(seen.decoder, &(wh_text){0}, &findings);
+    wh_text_decoder_free(seen.decoder);
+    wh_restorer_free(seen.restorer);
+
+    *needs_more_room = findings.has_overflowed && !findings.bad_bytes && !findings.has_utf8;
+    how->form.has_byte_order_mark =
+        seen.has_mark && strcmp(how->form.encoding, WH_ENCODING_RAW) != 0;
+    how->form.cr_lines = seen.has_cr && !seen.has_lf;
+    choice->is_checked = how->form.cr_lines || how->skips_exceptions;
     return status;
 }
 
 wh_status wh_choose_form(wh_input *input, const wh_item *item, wh_form_choice *choice)
 {
-    *choice = (wh_form_choice){.census = wh_utf8_census_start(input->cpu)};
-    wh_guesses guesses;
-    WH_TRY(list_encodings(input, item, choice, &guesses));
-    for (size_t i = 0; i < guesses.count; i++) {
-        set_encoding(choice, guesses.encodings[i]);
-        if (!wh_form_is_converted(&choice->form)) return examine_unconverted(input, item, choice);
-        WH_TRY(examine_converted(input, item, choice));
-        if (choice->is_checked) return WH_OK;
-    }
-    snprintf(choice->inexact, sizeof choice->inexact, "%s", guesses.encodings[0]);
-    set_encoding(choice, WH_ENCODING_RAW);
-    return examine_unconverted(input, item, choice);
+    *choice = (wh_form_choice){.survey.census = wh_utf8_census_start(input->cpu)};
+    const char *encoding = NULL;
+    WH_TRY(find_encoding(input, item, choice, &encoding));
+    memcpy(choice->decoding.form.encoding, encoding, strlen(encoding) + 1);
+    choice->decoding.finds_utf8 = choice->is_guess;
+
+    wh_form_choice bare = *choice;
+    bool needs_more_room = false;
+    WH_TRY(examine(input, item, choice, &needs_more_room));
+    if (!needs_more_room) return WH_OK;
+    /* Better to depend on ICU, if that gives the bytes back, than to hide text from searches. */
+    bare.decoding.skips_exceptions = true;
+    bare.decoding.finds_utf8 = false;
+    WH_TRY(examine(input, item, &bare, &needs_more_room));
+    if (wh_digest_value(input->restored_digest) == bare.digest) *choice = bare;
+    return WH_OK;
 }

@@ -3,20 +3,28 @@
 #include "base/hash.h"
 #include "read/feed.h"
 #include "read/selection.h"
+#include "text/encoding/exceptions.h"
+#include "text/encoding/restorer.h"
+#include "text/unicode/utf8.h"
 
 #include <stdlib.h>
 
 enum {
     BATCH_DOCUMENTS = 8192,
     BATCH_NAME_BYTES = 4 << 20,
-    UTF8_MARK_BYTES = 3
+    CONVERTED_BYTES = 256 << 10 /* of text at a time, since the original can be much longer */
 };
+
+_Static_assert(WH_EXCEPTIONS_LIMIT <= WH_MAX_EXCEPTION_BYTES, "a row must hold any exceptions");
 
 /* How one document's text becomes output. */
 typedef struct recipe {
     wh_kept_document document;
     bool is_whole, writes_mark;
-    uint64_t skip, keep; /* of the restored bytes */
+    bool stops_early; /* before the end of the text */
+    wh_edition edition;
+    uint64_t unwanted_text; /* at the start: restored only for what that teaches the restorer */
+    uint64_t skip, keep;    /* of the restored bytes */
 } recipe;
 
 typedef struct extractor {
@@ -24,7 +32,7 @@ typedef struct extractor {
     const wh_extraction *how;
     wh_feed *feed;
     wh_digest *digest;
-    wh_buffer restored;
+    wh_buffer text, restored;
     uint64_t done_bytes, written;
     WH_ARRAY(recipe) recipes;
     WH_ARRAY(wh_stream_range) ranges; /* one for each recipe */
@@ -61,7 +69,7 @@ static void plan_bytes(const wh_extraction *how, recipe *next, wh_stream_range *
         return;
     }
     const uint64_t mark =
-        form.has_byte_order_mark && !wh_form_is_converted(&form) ? UTF8_MARK_BYTES : 0;
+        form.has_byte_order_mark && !wh_form_is_converted(&form) ? WH_UTF8_MARK_BYTES : 0;
     range->end = range->start + WH_MIN(to - WH_MIN(to, mark), len);
     range->start += WH_MIN(from - WH_MIN(from, mark), len);
     next->writes_mark &= from < mark;
@@ -71,18 +79,66 @@ static void plan_bytes(const wh_extraction *how, recipe *next, wh_stream_range *
     }
 }
 
-static wh_status plan_document(const extractor *work, recipe *next, wh_stream_range *range)
+/* Gives a restorer the text of a range, or with none looks for a character that has two editions
+ * and gives WH_DONE at the first. The original goes into the digest. */
+static wh_status read_through(extractor *work, wh_stream_range range, wh_restorer *restorer)
+{
+    wh_buffer *const text = &work->text, *const restored = &work->restored;
+    const uint64_t overlap = restorer ? 0 : WH_MAX_CHAR_BYTES;
+    for (uint64_t at = range.start; at < range.end; at += CONVERTED_BYTES) {
+        text->len = 0;
+        WH_TRY(wh_reader_read(wh_feed_reader(work->feed), at,
+                              WH_MIN(range.end, at + CONVERTED_BYTES + overlap), text));
+        if (!restorer && wh_depends_on_edition(text->bytes, text->len)) return WH_DONE;
+        if (!restorer) continue;
+        WH_TRY(wh_restorer_convert(restorer, text->bytes, text->len, restored));
+        wh_digest_add(work->digest, restored->bytes, restored->len);
+        restored->len = 0;
+    }
+    return WH_OK;
+}
+
+/* Format 1 does not say which edition of GB18030 its writer had, but the digest tells. */
+static wh_status find_edition(extractor *work, recipe *next, wh_stream_range wanted,
+                              wh_stream_range whole)
+{
+    const wh_document_row *const row = &next->document.row;
+    const wh_text_form form = wh_form_of(row);
+    if (!wh_has_editions(&form, row->exceptions)) return WH_OK;
+    wh_status status = read_through(work, wanted, NULL);
+    if (status != WH_DONE) return status;
+    wh_restorer *restorer = NULL;
+    WH_TRY(wh_restorer_new(&form, row->exceptions, WH_EDITION_2005, &restorer));
+    wh_digest_reset(work->digest);
+    work->restored.len = 0;
+    status = wh_restorer_begin(restorer, &work->restored);
+    if (status == WH_OK) status = read_through(work, whole, restorer);
+    wh_restorer_free(restorer);
+    if (wh_digest_value(work->digest) != row->digest) next->edition = WH_EDITION_2022;
+    return status;
+}
+
+static wh_status plan_document(extractor *work, recipe *next, wh_stream_range *range)
 {
     const wh_extraction *const how = work->how;
     const wh_document_row *const row = &next->document.row;
     wh_extent extent;
     WH_TRY(wh_reader_find_document(wh_feed_reader(work->feed), row, &extent));
-    *range = (wh_stream_range){extent.start, extent.start + row->text_bytes};
+    const wh_stream_range whole = *range =
+        (wh_stream_range){extent.start, extent.start + row->text_bytes};
     next->is_whole = how->unit == WH_RANGE_ALL && how->form == WH_EXTRACT_ORIGINAL;
     next->writes_mark = how->form == WH_EXTRACT_ORIGINAL && how->unit != WH_RANGE_LINES;
     next->keep = UINT64_MAX;
     if (how->unit == WH_RANGE_BYTES) plan_bytes(how, next, range);
-    return how->unit == WH_RANGE_LINES ? plan_lines(work, row, extent, range) : WH_OK;
+    if (how->unit == WH_RANGE_LINES) WH_TRY(plan_lines(work, row, extent, range));
+    const bool has_no_line = how->unit == WH_RANGE_LINES && range->start == range->end;
+    next->stops_early = range->end < whole.end || has_no_line;
+    if (how->form != WH_EXTRACT_ORIGINAL || has_no_line) return WH_OK;
+    if (row->exceptions.len) {
+        next->unwanted_text = range->start - whole.start;
+        range->start = whole.start;
+    }
+    return find_edition(work, next, *range, whole);
 }
 
 static wh_status emit(extractor *work, recipe *current, bool digests, const uint8_t *bytes,
@@ -104,17 +160,38 @@ static wh_status emit_restored(extractor *work, recipe *current, bool digests)
     return len ? emit(work, current, digests, work->restored.bytes, len) : WH_OK;
 }
 
+/* Names the document in a restorer's failure. */
+static wh_status explain(const extractor *work, const recipe *current, wh_status status)
+{
+    if (status != WH_ERR_UNAVAILABLE && status != WH_ERR_NEWER_FORMAT)
+        return wh_blame(work->archive->db, "a document's exceptions", status);
+    return wh_fail(status, "%.1000s: %s", current->document.row.about.name, wh_last_error());
+}
+
+static wh_status convert_text(extractor *work, recipe *current, wh_restorer *restorer, wh_text text,
+                              bool digests)
+{
+    WH_TRY(explain(
+        work, current,
+        wh_restorer_convert(restorer, (const uint8_t *)text.bytes, text.len, &work->restored)));
+    if (current->unwanted_text == 0) return emit_restored(work, current, digests);
+    current->unwanted_text -= text.len;
+    work->restored.len = 0;
+    return WH_OK;
+}
+
 static wh_status copy_text(extractor *work, recipe *current, uint64_t left, wh_restorer *converter,
                            bool digests)
 {
     while (left > 0) {
         const uint8_t *text = NULL;
         size_t len = 0;
-        WH_TRY(wh_feed_take(work->feed, left, &text, &len));
+        const uint64_t most = current->unwanted_text ? current->unwanted_text : left;
+        WH_TRY(wh_feed_take(work->feed, converter ? WH_MIN(most, CONVERTED_BYTES) : left, &text,
+                            &len));
         left -= len;
-        if (converter)
-            WH_TRY(wh_restorer_convert(converter, text, len, left == 0, &work->restored));
-        WH_TRY(converter ? emit_restored(work, current, digests)
+        WH_TRY(converter ? convert_text(work, current, converter,
+                                        (wh_text){(const char *)text, len}, digests)
                          : emit(work, current, digests, text, len));
         work->done_bytes += len;
         const uint64_t total =
@@ -132,6 +209,33 @@ static wh_text_form form_to_restore(const wh_extraction *how, const wh_document_
     return (wh_text_form){WH_ENCODING_UTF8, false, how->form == WH_EXTRACT_UTF8 && row->cr_lines};
 }
 
+static wh_status run_restorer(extractor *work, recipe *current, uint64_t text_bytes,
+                              wh_restorer *restorer, bool converts, bool digests)
+{
+    const bool has_exceptions =
+        current->document.row.exceptions.len && work->how->form == WH_EXTRACT_ORIGINAL;
+    if (current->writes_mark || has_exceptions)
+        WH_TRY(explain(work, current, wh_restorer_begin(restorer, &work->restored)));
+    if (!current->writes_mark) work->restored.len = 0;
+    WH_TRY(emit_restored(work, current, digests));
+    WH_TRY(copy_text(work, current, text_bytes, converts ? restorer : NULL, digests));
+    if (has_exceptions && current->stops_early) return WH_OK;
+    WH_TRY(explain(work, current, wh_restorer_end(restorer, &work->restored)));
+    return emit_restored(work, current, digests);
+}
+
+static wh_status fail_to_match(const extractor *work, const wh_document_row *row)
+{
+    const wh_text_form form = wh_form_of(row);
+    if (!wh_needs_converter(&form, row->exceptions))
+        return wh_fail_damaged(work->archive->db, "a document's digest");
+    /* Its text has just passed the checksums of the rows that hold it. */
+    return wh_fail(WH_ERR_UNAVAILABLE,
+                   "%.1000s: cannot be restored exactly, since this ICU converts %s otherwise than "
+                   "the one that packed it; restore it where it was packed, or get the text by %s",
+                   row->about.name, form.encoding, wh_wording("reading it as UTF-8", "cat --utf8"));
+}
+
 static wh_status restore(extractor *work, recipe *current, uint64_t text_bytes)
 {
     const wh_document_row *const row = &current->document.row;
@@ -141,17 +245,17 @@ static wh_status restore(extractor *work, recipe *current, uint64_t text_bytes)
     if (digests) wh_digest_reset(work->digest);
     work->written = work->restored.len = 0;
     wh_restorer *restorer = NULL;
-    if (converts || form.has_byte_order_mark) WH_TRY(wh_restorer_new(&form, &restorer));
-    wh_status status =
-        restorer && current->writes_mark ? wh_restorer_begin(restorer, &work->restored) : WH_OK;
-    if (status == WH_OK) status = emit_restored(work, current, digests);
-    if (status == WH_OK)
-        status = copy_text(work, current, text_bytes, converts ? restorer : NULL, digests);
+    if (converts || form.has_byte_order_mark)
+        WH_TRY(explain(work, current,
+                       wh_restorer_new(&form, row->exceptions, current->edition, &restorer)));
+    const wh_status status =
+        restorer ? run_restorer(work, current, text_bytes, restorer, converts, digests)
+                 : copy_text(work, current, text_bytes, NULL, digests);
     wh_restorer_free(restorer);
     WH_TRY(status);
     if (current->is_whole && (work->written != row->about.size ||
                               (digests && wh_digest_value(work->digest) != row->digest)))
-        return wh_fail_damaged(work->archive->db, "a document's digest");
+        return fail_to_match(work, row);
     return WH_OK;
 }
 
@@ -235,6 +339,7 @@ wh_status wh_extract(wh_archive *archive, const wh_extraction *extraction)
     if (status == WH_OK) status = extract_all(&work);
     wh_feed_free(work.feed);
     wh_digest_free(work.digest);
+    wh_buffer_free(&work.text);
     wh_buffer_free(&work.restored);
     free(work.recipes.items);
     free(work.ranges.items);

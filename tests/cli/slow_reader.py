@@ -14,6 +14,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Iterable
 
+from slow_exceptions import Restorer
+
 APPLICATION_ID = 0x57484631
 ROW_BYTES = 16320
 PHRASES_PER_GROUP = 16
@@ -388,12 +390,14 @@ def stored_bytes(data: dict[int, bytes], segment: Row) -> bytes:
     return stored
 
 
-def restore(document: Row, text: bytes) -> bytes:
+def restore(document: Row, text: bytes, exceptions: bytes) -> bytes:
     if document["flags"] & CR_LINES:
         text = text.replace(b"\n", b"\r")
     if document["flags"] & BYTE_ORDER_MARK:
         text = "\ufeff".encode() + text
-    if document["encoding"] not in ("UTF-8", "raw"):
+    if exceptions:
+        text = Restorer(document["encoding"], exceptions).restore(text)
+    elif document["encoding"] not in ("UTF-8", "raw"):
         text = text.decode().encode(document["encoding"])  # Python knows the common ICU names.
     require((len(text), xxh3(text)) == (document["size"], document["digest"] % 2**64), "a digest")
     return text
@@ -454,7 +458,8 @@ class Archive:
             text = stream[:row["text_bytes"]]
             require(stream == text + b"\n" * (text[-1:] not in (b"", b"\n")), "a document's end")
             require(stream.count(b"\n") == row["lines"], "a document's lines")
-            originals[as_bytes(row["name"])] = restore(row, text)
+            exceptions = self.details.get(row["id"], {}).get("exceptions", b"")
+            originals[as_bytes(row["name"])] = restore(row, text, exceptions)
         require(len(originals) == len(self.documents), "distinct names")
         return originals
 

@@ -112,12 +112,6 @@ class Encodings(InputTest):
         self.assertIn("klingon", self.error("pack", "--encoding", "klingon", "-o", "a.whf", "a"))
         self.assertEqual(list(self.files()), ["a"])
 
-    def test_what_cannot_be_converted_is_kept_raw(self) -> None:
-        cut_short = WESTERN.encode("utf-16")[:-1]
-        self.write("a", cut_short)
-        self.assertIn("stored raw", self.notices("a"))
-        self.assertEqual(self.wordhuff("cat", "a.whf").stdout, cut_short)
-
     def test_a_long_pipe_is_converted_and_leaves_nothing_behind(self) -> None:
         text = prose(20_000) * 24 + WESTERN
         original = text.encode("utf-16")

@@ -1,6 +1,7 @@
 #include "support/recorder.h"
 
 #include "base/hash.h"
+#include "text/encoding/restorer.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -30,18 +31,19 @@ static wh_status on_text(void *context, const uint8_t *text, size_t len)
     return wh_buffer_append(&in_hand()->text, text, len);
 }
 
+static wh_status on_exceptions(void *context, wh_text exceptions)
+{
+    (void)context;
+    return wh_buffer_append(&in_hand()->exceptions, exceptions.bytes, exceptions.len);
+}
+
 static wh_status on_end(void *context, uint64_t size, uint64_t digest)
 {
     (void)context;
     recorded *const document = in_hand();
-    wh_buffer *const text = &document->text, *const original = &document->original;
-    wh_restorer *restorer = NULL;
-    wh_status status = wh_restorer_new(&document->form, &restorer);
-    if (status == WH_OK) status = wh_restorer_begin(restorer, original);
-    if (status == WH_OK)
-        status = wh_restorer_convert(restorer, text->bytes, text->len, true, original);
-    wh_restorer_free(restorer);
-    WH_TRY(status);
+    wh_buffer *const original = &document->original;
+    WH_TRY(wh_restore_whole(&document->form, text_of(&document->exceptions),
+                            text_of(&document->text), original));
     REQUIRE(original->len == size && wh_hash(original->bytes, original->len, 0) == digest,
             "a document in %s does not restore", document->form.encoding);
     return WH_OK;
@@ -50,6 +52,7 @@ static wh_status on_end(void *context, uint64_t size, uint64_t digest)
 static void drop_last(void)
 {
     wh_buffer_free(&in_hand()->text);
+    wh_buffer_free(&in_hand()->exceptions);
     wh_buffer_free(&in_hand()->original);
     record.documents.count--;
 }
@@ -78,10 +81,13 @@ void recorder_reset(void)
     free(record.documents.items);
     wh_buffer_free(&record.names);
     wh_buffer_free(&record.messages);
-    record = (recorder){
-        .options.observer.report = on_report,
-        .sink = {.begin = on_begin, .text = on_text, .end = on_end, .abandon = on_abandon},
-        .spool_directory = "."};
+    record = (recorder){.options.observer.report = on_report,
+                        .sink = {.begin = on_begin,
+                                 .text = on_text,
+                                 .exceptions = on_exceptions,
+                                 .end = on_end,
+                                 .abandon = on_abandon},
+                        .spool_directory = "."};
 }
 
 void recorder_setup(void)

@@ -15,7 +15,7 @@
 typedef struct recorded {
     wh_source source; /* with no name */
     wh_text_form form;
-    wh_buffer text, original;
+    wh_buffer text, exceptions, original;
 } recorded;
 
 typedef struct recorder {
@@ -48,6 +48,11 @@ wh_input *recorder_input(void);
 const char *recorded_names(void);
 const char *recorded_messages(void);
 const recorded *last_recorded(void);
+
+static inline wh_text text_of(const wh_buffer *buffer)
+{
+    return (wh_text){(const char *)buffer->bytes, buffer->len};
+}
 
 bool buffer_equals(const wh_buffer *buffer, const void *bytes, size_t len);
 void append_repeated(wh_buffer *buffer, const char *text, size_t total_len);

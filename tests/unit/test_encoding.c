@@ -1,5 +1,7 @@
 /* Telling, converting and restoring encodings. The C library's iconv makes the inputs. */
 #include "support/recorder.h"
+#include "text/encoding/decoder.h"
+#include "text/encoding/restorer.h"
 #include "text/encoding/utf8_census.h"
 #include "text/unicode/utf8.h"
 
@@ -82,9 +84,10 @@ END_TEST
 
 START_TEST(western_words_are_windows_1252_however_few_or_repeated)
 {
-    static const char *const words[] = {"café\n",   "naïve\n",    "don’t\n",  "£5\n",   "20°C\n",
-                                        "3 × 4\n",  "5 µm\n",     "œuvre\n",  "Ægir\n", "señor\n",
-                                        "Müller\n", "a\u00a0b\n", "“word”\n", "ação\n", "€3\n"};
+    static const char *const words[] = {"café\n",   "naïve\n", "don’t\n",  "£5\n",
+                                        "20°C\n",   "3 × 4\n", "5 µm\n",   "œuvre\n",
+                                        "Ægir\n",   "señor\n", "Müller\n", "a\u00a0b\n",
+                                        "“word”\n", "ação\n",  "€3\n",     "“me” – “you” —\n"};
     for (size_t i = 0; i < WH_COUNT(words); i++) {
         for (size_t len = 1; len <= 10000; len *= 100) {
             wh_buffer text = {0};
@@ -172,27 +175,42 @@ START_TEST(a_table_of_small_numbers_does_not_make_a_file_utf32)
     for (int i = 0; i < 1000; i++)
         ASSERT_OK(wh_buffer_append(&bytes, (uint8_t[]){(uint8_t)('a' + i % 26), 0, 0, 0}, 4));
     append_repeated(&bytes, "the strings that it points to\xff", 4000);
+    ck_assert(!wh_wide_named(add(bytes.bytes, bytes.len)->form.encoding));
+    wh_buffer_free(&bytes);
+}
+END_TEST
+
+START_TEST(a_scrap_of_wide_text_does_not_make_a_binary_file_wide)
+{
+    wh_buffer bytes = encode("a header\n", "UTF-16LE");
+    test_random random = {6};
+    for (int i = 0; i < 5000; i++)
+        ASSERT_OK(wh_buffer_append(&bytes, &(uint8_t){(uint8_t)random_next(&random)}, 1));
     ck_assert_str_eq(add(bytes.bytes, bytes.len)->form.encoding, "raw");
     ck_assert_str_eq(recorded_messages(), "");
     wh_buffer_free(&bytes);
 }
 END_TEST
 
-START_TEST(text_that_would_not_come_back_is_raw_with_a_notice)
+START_TEST(a_bad_code_costs_one_character_and_a_warning)
 {
-    ck_assert_str_eq(add(BYTES("\xff\xfeo\0w\0l\0\n"))->form.encoding, "raw"); /* half a unit */
-    ASSERT_HAS(recorded_messages(), "cannot be converted exactly from UTF-16LE");
-    ck_assert_str_eq(add(BYTES("\xfe\xff\0o\xd8\0\0w"))->form.encoding, "raw"); /* half a pair */
+    assert_text(add(BYTES("\xff\xfeo\0w\0l\0\n")), "owl\ufffd"); /* half a unit */
+    ASSERT_HAS(recorded_messages(), "1 stray byte (invalid UTF-16LE), from offset 8");
+    assert_text(add(BYTES("\xfe\xff\0o\xd8\0\0w")), "o\ufffdw"); /* half a pair */
+    ASSERT_HAS(recorded_messages(), "2 stray bytes (invalid UTF-16BE), from offset 4");
+}
+END_TEST
+
+START_TEST(a_second_code_or_a_needless_shift_costs_nothing)
+{
+    record.options.encoding = "cp932";
+    assert_text(add(BYTES("\xed\x40\xfa\x5c\xed\x40\n")), "纊纊纊\n");
+    ck_assert_str_eq(recorded_messages(), "");
 
     recorder_reset();
-    record.options.encoding = "cp932"; /* which has two codes for this character */
-    const bool first_is_raw = !wh_form_is_converted(&add(BYTES("\xed\x40\n"))->form);
-    const bool second_is_raw = !wh_form_is_converted(&add(BYTES("\xfa\x5c\n"))->form);
-    ck_assert(first_is_raw != second_is_raw);
-
-    recorder_reset();
-    record.options.encoding = "ISO-2022-JP"; /* with a shift that changes nothing */
-    ck_assert_str_eq(add(BYTES("\x1b(Bowl\n"))->form.encoding, "raw");
+    record.options.encoding = "ISO-2022-JP";
+    assert_text(add(BYTES("\x1b(Bowl\x1b(B\x1b(J\n\x1b(B")), "owl\n");
+    ck_assert_str_eq(recorded_messages(), "");
 }
 END_TEST
 
@@ -251,7 +269,8 @@ START_TEST(an_unknown_encoding_is_refused)
         wh_text_form form = {0};
         snprintf(form.encoding, sizeof form.encoding, "%s", names[i]);
         wh_restorer *restorer;
-        ck_assert_int_eq(wh_restorer_new(&form, &restorer), WH_ERR_UNAVAILABLE);
+        ck_assert_int_eq(wh_restorer_new(&form, (wh_text){0}, WH_EDITION_2005, &restorer),
+                         WH_ERR_UNAVAILABLE);
     }
     record.options.encoding = "SCSU";
     ck_assert_int_eq(wh_input_new(&record.options, ".", &record.sink, &record.input),
@@ -259,7 +278,8 @@ START_TEST(an_unknown_encoding_is_refused)
     wh_text_form unended = {0};
     memset(unended.encoding, 'a', sizeof unended.encoding);
     wh_restorer *restorer;
-    ck_assert_int_eq(wh_restorer_new(&unended, &restorer), WH_ERR_UNAVAILABLE);
+    ck_assert_int_eq(wh_restorer_new(&unended, (wh_text){0}, WH_EDITION_2005, &restorer),
+                     WH_ERR_UNAVAILABLE);
 }
 END_TEST
 
@@ -268,11 +288,12 @@ static void assert_restores_when_cut(const recorded *document, size_t cut)
     const wh_buffer *const text = &document->text;
     wh_buffer out = {0};
     wh_restorer *restorer;
-    ASSERT_OK(wh_restorer_new(&document->form, &restorer));
+    ASSERT_OK(wh_restorer_new(&document->form, text_of(&document->exceptions), WH_EDITION_2005,
+                              &restorer));
     ASSERT_OK(wh_restorer_begin(restorer, &out));
-    ASSERT_OK(wh_restorer_convert(restorer, text->bytes, cut, false, &out));
-    ASSERT_OK(wh_restorer_convert(restorer, text->bytes + cut, text->len - cut, false, &out));
-    ASSERT_OK(wh_restorer_convert(restorer, NULL, 0, true, &out));
+    ASSERT_OK(wh_restorer_convert(restorer, text->bytes, cut, &out));
+    ASSERT_OK(wh_restorer_convert(restorer, text->bytes + cut, text->len - cut, &out));
+    ASSERT_OK(wh_restorer_end(restorer, &out));
     REQUIRE(buffer_equals(&document->original, out.bytes, out.len), "restoring %s cut at %zu",
             document->form.encoding, cut);
     wh_restorer_free(restorer);
@@ -284,12 +305,15 @@ static void assert_decodes_when_cut(const recorded *document, size_t cut)
     const wh_buffer *const bytes = &document->original;
     wh_buffer out = {0};
     wh_text_decoder *decoder;
-    ASSERT_OK(wh_text_decoder_new(&document->form, &decoder));
+    wh_cost_model *model;
+    ASSERT_OK(wh_cost_model_new(&model));
+    ASSERT_OK(wh_text_decoder_new(&(wh_decoding){.form = document->form}, model, &decoder));
     ASSERT_OK(wh_text_decoder_convert(decoder, bytes->bytes, cut, false, &out));
     ASSERT_OK(wh_text_decoder_convert(decoder, bytes->bytes + cut, bytes->len - cut, true, &out));
     REQUIRE(buffer_equals(&document->text, out.bytes, out.len), "decoding %s cut at %zu",
             document->form.encoding, cut);
     wh_text_decoder_free(decoder);
+    wh_cost_model_free(model);
     wh_buffer_free(&out);
 }
 
@@ -402,7 +426,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, utf8_with_a_stray_byte_stays_utf8);
     tcase_add_test(tests, noise_is_raw_without_a_notice);
     tcase_add_test(tests, a_table_of_small_numbers_does_not_make_a_file_utf32);
-    tcase_add_test(tests, text_that_would_not_come_back_is_raw_with_a_notice);
+    tcase_add_test(tests, a_scrap_of_wide_text_does_not_make_a_binary_file_wide);
+    tcase_add_test(tests, a_bad_code_costs_one_character_and_a_warning);
+    tcase_add_test(tests, a_second_code_or_a_needless_shift_costs_nothing);
     tcase_add_test(tests, only_a_document_without_lf_has_cr_lines);
     tcase_add_test(tests, only_the_first_mark_is_dropped);
     tcase_add_test(tests, a_named_encoding_is_used_unless_a_mark_says_otherwise);

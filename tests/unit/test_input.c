@@ -225,13 +225,14 @@ END_TEST
 static const struct {
     const char *line, *tail, *encoding;
     bool cr_lines, spools;
-} long_documents[] = {{"plain words\n", "", "UTF-8", false, false},
-                      {"une purée\n", "caf\xe9", "UTF-8", false, false},
-                      {"a lone return\r", "", "UTF-8", true, true},
-                      {"a lone return\r", "\n", "UTF-8", false, true},
-                      {"un caf\xe9\n", "", "windows-1252", false, true},
-                      {"\x93\xfa\x96\x7b\x8c\xea\x82\xcc\x96\x7b\r", "", "Shift_JIS", true, true},
-                      {"\x93\xfa\x96\x7b\x8c\xea\x82\xcc\x96\x7b\n", "\x93", "raw", false, true}};
+} long_documents[] = {
+    {"plain words\n", "", "UTF-8", false, false},
+    {"une purée\n", "caf\xe9", "UTF-8", false, false},
+    {"a lone return\r", "", "UTF-8", true, true},
+    {"a lone return\r", "\n", "UTF-8", false, true},
+    {"un caf\xe9\n", "", "windows-1252", false, false},
+    {"\x93\xfa\x96\x7b\x8c\xea\x82\xcc\x96\x7b\r", "", "Shift_JIS", true, true},
+    {"\x93\xfa\x96\x7b\x8c\xea\x82\xcc\x96\x7b\n", "\x93", "Shift_JIS", false, false}};
 
 static void assert_long_document(const wh_buffer *bytes, int which)
 {
@@ -290,7 +291,7 @@ START_TEST(a_file_that_keeps_changing_is_stored_as_one_reading_saw_it)
     write_whole_file("a", bytes.bytes, bytes.len);
     record.at_begin = spoil_the_end;
     ASSERT_OK(add_path("a"));
-    ck_assert_uint_eq(record.abandoned, 1);
+    ck_assert_uint_eq(record.abandoned, _i == 0); /* only CR lines rest on the first reading */
     ck_assert_uint_eq(last_recorded()->original.len, bytes.len - 18);
     ASSERT_HAS(recorded_messages(), "a: changed while it was read");
     wh_buffer_free(&bytes);

@@ -18,6 +18,7 @@ struct wh_codes {
     wh_text text;
     bool is_converted; /* then `text` is `converted`, and `form` leads back to the original */
     wh_buffer converted;
+    size_t exception_bytes; /* at the end of `converted` */
     wh_text_form form;
     wh_archive *archive;
     uint64_t segment;

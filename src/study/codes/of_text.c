@@ -22,13 +22,22 @@ static wh_status keep_converted(void *context, const uint8_t *text, size_t len)
     return codes->is_converted ? wh_buffer_append(&codes->converted, text, len) : WH_OK;
 }
 
+/* They follow the text in its buffer. */
+static wh_status keep_exceptions(void *context, wh_text exceptions)
+{
+    wh_codes *codes = context;
+    codes->exception_bytes = exceptions.len;
+    return wh_buffer_append(&codes->converted, exceptions.bytes, exceptions.len);
+}
+
 static wh_status use_converted(void *context, uint64_t size, uint64_t digest)
 {
     (void)size;
     (void)digest;
     wh_codes *codes = context;
     if (codes->is_converted)
-        codes->text = (wh_text){(const char *)codes->converted.bytes, codes->converted.len};
+        codes->text = (wh_text){(const char *)codes->converted.bytes,
+                                codes->converted.len - codes->exception_bytes};
     return WH_OK;
 }
 
@@ -46,6 +55,7 @@ static wh_status convert_to_utf8(wh_codes *codes, const char *name, const wh_pac
     const wh_document_sink sink = {.is_output = is_never_output,
                                    .begin = note_form,
                                    .text = keep_converted,
+                                   .exceptions = keep_exceptions,
                                    .end = use_converted,
                                    .context = codes};
     wh_input *input;

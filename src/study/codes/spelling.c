@@ -1,6 +1,8 @@
 /* From text to the symbols of a wh_codes, and from bits back to text. */
+#include "base/bytes.h"
 #include "study/codes/codes.h"
 #include "study/codes/split.h"
+#include "text/encoding/restorer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -145,15 +147,19 @@ static wh_status decode_digits(const wh_code_table *table, const wh_buffer *digi
     return WH_OK;
 }
 
-static wh_status restore_encoding(const wh_text_form *form, wh_buffer *text)
+/* The exceptions fit only the text that the code was made for. Any other goes through ICU. */
+static wh_status restore_encoding(const wh_codes *codes, wh_buffer *text)
 {
-    wh_restorer *restorer;
-    WH_TRY(wh_restorer_new(form, &restorer));
+    const wh_text own = codes->text, given = {(const char *)text->bytes, text->len};
+    wh_text exceptions = {0};
+    if (codes->exception_bytes && wh_compare_bytes(own.bytes, own.len, given.bytes, given.len) == 0)
+        exceptions = (wh_text){own.bytes + own.len, codes->exception_bytes};
     wh_buffer original = {0};
-    wh_status status = wh_restorer_begin(restorer, &original);
-    if (status == WH_OK)
-        status = wh_restorer_convert(restorer, text->bytes, text->len, true, &original);
-    wh_restorer_free(restorer);
+    wh_status status = wh_restore_whole(&codes->form, exceptions, given, &original);
+    if (status == WH_ERR_CORRUPT)
+        status = wh_fail(WH_ERR_ARGUMENT,
+                         "these bits spell a stray byte, which %s cannot hold; leave it out",
+                         codes->form.encoding);
     wh_buffer_free(text);
     *text = original;
     return status;
@@ -164,7 +170,7 @@ wh_status wh_codes_decode(const wh_codes *codes, wh_text bits, wh_write_fn write
     wh_buffer digits = {0}, text = {0};
     wh_status status = gather_digits(bits, &digits);
     if (status == WH_OK) status = decode_digits(&codes->table, &digits, &text);
-    if (status == WH_OK && codes->is_converted) status = restore_encoding(&codes->form, &text);
+    if (status == WH_OK && codes->is_converted) status = restore_encoding(codes, &text);
     if (status == WH_OK && text.len > 0) status = write(context, text.bytes, text.len);
     wh_buffer_free(&digits);
     wh_buffer_free(&text);

@@ -1,7 +1,6 @@
 #include "text/encoding/cost.h"
 
-#include "base/buffer.h"
-#include "base/bytes.h"
+#include "text/unicode/utf8.h"
 
 #include <stdlib.h>
 #include <unicode/uchar.h>
@@ -10,6 +9,7 @@
 #include <unicode/ustring.h>
 
 enum {
+    COST_REPEAT = 1,
     COST_PUNCTUATION = 3,
     COST_ASCII = 5,
     COST_OTHER_ALPHABET = 5,
@@ -29,34 +29,40 @@ enum {
     COST_LONE_LETTER = 5,
     COST_ODD_PAIR = 9,
 
-    UNREADABLE = 1 << 24,
-    ALPHABETS_END = 0x500, /* Latin, Greek and Cyrillic lie below */
+    LANGUAGES = 32,
+    LETTER_ROWS = 1024, /* above the letters of all alphabets, in both cases */
     PLANE_SIZE = 0x10000
 };
 
 /* The letters beyond ASCII that each language uses, roughly from the commonest. */
 static const UChar *const alphabets[] = {
-    u"éàèêçôîùâûœïë",                     /* French */
-    u"üäößé",                             /* German */
-    u"óáíéñúüºª",                         /* Spanish */
-    u"ãçéáíóõêúàâôºª",                    /* Portuguese */
-    u"èàòùìéóíçúïü",                      /* Italian, Catalan */
-    u"äåöøæé",                            /* Nordic */
-    u"ëéïèöü",                            /* Dutch */
-    u"ðáíþóæöúéýø",                       /* Icelandic, Faroese */
-    u"éèæêëïôâàçüöäñáóíúîûœãõåøßòùìºª",   /* English, with its loans and foreign names */
-    u"äõüöšž",                            /* Estonian */
-    u"łęążóśćńź",                         /* Polish */
-    u"íáéěřýžčšůúňťďó",                   /* Czech */
-    u"áíéýčžšúťľóňôäďĺŕ",                 /* Slovak */
-    u"éáóöőíüúű",                         /* Hungarian */
-    u"čšžćđ",                             /* Croatian, Slovene */
-    u"ăţîşâțș",                           /* Romanian */
-    u"ıüşçğöİâî",                         /* Turkish */
-    u"šėąųįžūčę",                         /* Lithuanian */
-    u"āēīšūļņžķģč",                       /* Latvian */
-    u"оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё", /* Russian, Bulgarian */
-    u"оаниівтерскдлумпязьбгчйхцжюшєїщфґ", /* Ukrainian */
+    u"éàèêçôîùâûœïë",                   /* French */
+    u"üäößé",                           /* German */
+    u"óáíéñúüºª",                       /* Spanish */
+    u"ãçéáíóõêúàâôºª",                  /* Portuguese */
+    u"èàòùìéóíçúïü",                    /* Italian, Catalan */
+    u"äåöøæé",                          /* Nordic */
+    u"ëéïèöü",                          /* Dutch */
+    u"ðáíþóæöúéýø",                     /* Icelandic, Faroese */
+    u"éèæêëïôâàçüöäñáóíúîûœãõåøßòùìºª", /* English, with its loans and foreign names */
+    u"äõüöšž",                          /* Estonian */
+    u"łęążóśćńź",                       /* Polish */
+    u"íáéěřýžčšůúňťďó",                 /* Czech */
+    u"áíéýčžšúťľóňôäďĺŕ",               /* Slovak */
+    u"éáóöőíüúű",                       /* Hungarian */
+    u"čšžćđ",                           /* Croatian, Slovene */
+    u"şșăîţțâ",                         /* Romanian */
+    u"ıüşçğöİâî",                       /* Turkish */
+    u"šėąųįžūčę",                       /* Lithuanian */
+    u"āēīšūļņžķģč",                     /* Latvian */
+    u"ĝŭĉŝĵĥ",                          /* Esperanto */
+    u"ħżġċà",                           /* Maltese */
+    u"đưôàáêếộơạảệốểờâóớấợủịậềầìãúọăíòởữắặồứụựùửỏổừỉẽũẫằéẩýẹễõĩẻỗỳẳèỡẵỷỹỵ", /* Vietnamese */
+    u"יוהלאתמרבשנעםדחקפכןסטגצזךףץ",                                         /* Hebrew */
+    u"اليمونرتبةعدفسهكقأحجصطشىخإذضثزغءئظآؤیکپچگ",                           /* Arabic, Persian */
+    u"านรอกเงมยวดลทสตะบปคแหพขจใไชโผถณศซญธษฟภำๆฐฝฉฤฮฎฏฒฑฬฆฯฌ",               /* Thai */
+    u"оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё",                                   /* Russian, Bulgarian */
+    u"оаниівтерскдлумпязьбгчйхцжюшєїщфґ",                                   /* Ukrainian */
     u"аиоенрстјвдкулмпзгбчшцћњжфљхђџќѓѕ", /* Serbian, Macedonian */
     u"аніырекстлвудмопязьўбцчгйшхэжюфё",  /* Belarusian */
     u"ατοενισρηπκμυςλίόάέδγήωχύθφώβξζψϊΐ" /* Greek */
@@ -73,27 +79,37 @@ static const struct {
                        {"EUC-JP", 0xb0a1, 0xcfd3, 0xa1},
                        {"EUC-KR", 0xb0a1, 0xc8fe, 0xa1}};
 
-struct wh_cost_model {
-    uint8_t everyday[PLANE_SIZE]; /* WH_HAN_ bits */
-    uint8_t letter_costs[WH_COUNT(alphabets)][ALPHABETS_END];
-};
+_Static_assert(WH_COUNT(alphabets) <= LANGUAGES, "each alphabet needs a column");
 
 typedef struct character {
     UChar32 code;
-    UScriptCode script; /* of a letter; USCRIPT_HAN also for kana and Hangul; else COMMON */
-    bool is_upper, is_lower;
+    uint16_t row;   /* of `letter_costs`; 0 for what costs the same in every language */
+    uint8_t script; /* of a letter; USCRIPT_HAN also for kana and Hangul; else COMMON */
+    uint8_t cost;   /* of what is no letter; 0 until the character is described */
+    bool is_upper, is_lower, is_mark;
 } character;
 
-typedef struct tally {
-    uint32_t shared;
-    uint32_t letters[WH_COUNT(alphabets)];
-} tally;
+struct wh_cost_model {
+    character described[PLANE_SIZE];
+    uint8_t letter_costs[LETTER_ROWS][LANGUAGES];
+    uint16_t rows;
+    uint8_t everyday[PLANE_SIZE]; /* WH_HAN_ bits */
+    bool has_everyday, lacked_memory;
+};
 
-static wh_status mark_everyday(wh_cost_model *model, size_t which)
+typedef struct reading {
+    wh_cost_model *model;
+    uint32_t han;
+    character earlier, before;
+    uint32_t shared, letters[LANGUAGES];
+} reading;
+
+static void mark_everyday(wh_cost_model *model, size_t which)
 {
     UErrorCode error = U_ZERO_ERROR;
     UConverter *const converter = ucnv_open(everyday_ranges[which].encoding, &error);
-    if (!converter) return error == U_MEMORY_ALLOCATION_ERROR ? wh_fail_nomem() : WH_OK;
+    model->lacked_memory |= error == U_MEMORY_ALLOCATION_ERROR;
+    if (!converter) return;
     for (uint32_t code = everyday_ranges[which].first; code <= everyday_ranges[which].last;
          code++) {
         if ((code & 0xff) < everyday_ranges[which].lowest_trail) continue;
@@ -104,29 +120,19 @@ static wh_status mark_everyday(wh_cost_model *model, size_t which)
             model->everyday[units[0]] |= (uint8_t)(1U << which);
     }
     ucnv_close(converter);
-    return WH_OK;
 }
 
 wh_status wh_cost_model_new(wh_cost_model **out)
 {
-    wh_cost_model *const model = calloc(1, sizeof *model);
-    if (!model) return wh_fail_nomem();
-    memset(model->letter_costs, COST_FOREIGN_LETTER, sizeof model->letter_costs);
-    for (size_t language = 0; language < WH_COUNT(alphabets); language++) {
-        const UChar *const letters = alphabets[language];
-        for (uint32_t rank = 0; letters[rank]; rank++) {
-            const uint32_t cost = letters[rank] < 0x300 ? 3 + wh_bit_width(rank / 2) : 3 + rank / 6;
-            model->letter_costs[language][letters[rank]] = (uint8_t)cost;
-        }
-    }
-    wh_status status = WH_OK;
-    for (size_t i = 0; i < WH_COUNT(everyday_ranges) && status == WH_OK; i++)
-        status = mark_everyday(model, i);
-    if (status == WH_OK)
-        *out = model;
-    else
-        free(model);
-    return status;
+    *out = calloc(1, sizeof **out);
+    return *out ? WH_OK : wh_fail_nomem();
+}
+
+wh_status wh_cost_model_check(wh_cost_model *model)
+{
+    if (!model->lacked_memory) return WH_OK;
+    model->lacked_memory = model->has_everyday = false;
+    return wh_fail_nomem();
 }
 
 void wh_cost_model_free(wh_cost_model *model)
@@ -139,17 +145,6 @@ static bool is_kana(UChar32 code)
     return code >= 0x3041 && code <= 0x30ff;
 }
 
-static character describe(UChar32 code)
-{
-    const uint32_t category = code < 0 ? 0 : U_GET_GC_MASK(code);
-    character c = {code, USCRIPT_COMMON, category == U_GC_LU_MASK, category == U_GC_LL_MASK};
-    if (!(category & U_GC_L_MASK)) return c;
-    UErrorCode error = U_ZERO_ERROR;
-    c.script = uscript_getScript(code, &error);
-    if (is_kana(code) || (c.script == USCRIPT_HANGUL && code >= 0xac00)) c.script = USCRIPT_HAN;
-    return c;
-}
-
 static bool is_letter(const character *c)
 {
     return c->script != USCRIPT_COMMON;
@@ -160,24 +155,66 @@ static bool is_among(const UChar *set, UChar32 code)
     return code >= 0x80 && u_strchr32(set, code);
 }
 
-static uint32_t han_cost(const wh_cost_model *model, uint32_t han, UChar32 code)
+static uint32_t han_cost(wh_cost_model *model, uint32_t han, UChar32 code)
 {
+    for (size_t i = 0; i < WH_COUNT(everyday_ranges) && !model->has_everyday; i++)
+        mark_everyday(model, i);
+    model->has_everyday = true;
     if (is_kana(code)) return han & WH_HAN_JAPANESE ? COST_KANA : COST_RARE_HAN;
     if (code >= PLANE_SIZE || !(model->everyday[code] & han)) return COST_RARE_HAN;
     return model->everyday[code] == WH_HAN_KOREAN ? COST_HANGUL : COST_HAN;
 }
 
-static uint32_t sign_cost(const character *before, UChar32 code)
+static uint8_t sign_cost(UChar32 code)
 {
     if (code < 0) return COST_STRAY;
     if (wh_is_binary_control((uint32_t)code)) return COST_CONTROL;
     if (code < 0x80) return COST_ASCII;
     const uint32_t category = U_GET_GC_MASK(code);
     if (code == 0xfffd || (category & U_GC_C_MASK & ~U_GC_CF_MASK)) return COST_UNDEFINED;
-    if (category & U_GC_M_MASK) return before->code > '@' ? COST_OTHER_ALPHABET : COST_UNDEFINED;
+    if (category & U_GC_M_MASK) return COST_OTHER_ALPHABET;
     if (is_among(u"\u00a0’“”–—…", code)) return COST_PUNCTUATION;
-    if (is_among(u"‘„«»•·€£¢¥°©®™§¿¡№±×÷¼½¾²³´µ", code)) return COST_USUAL_SIGN;
+    if (is_among(u"‘„«»•·‧€£¢¥°©®™§¿¡№±×÷¼½¾²³´µ", code)) return COST_USUAL_SIGN;
     return is_among(u"\u3000、。，：？！「」（）", code) ? COST_KANA : COST_SIGN;
+}
+
+/* 0 for a letter that no alphabet has. */
+static uint16_t add_row(wh_cost_model *model, UChar32 code)
+{
+    const UChar32 lower = code == u'İ' ? code : u_tolower(code);
+    uint8_t *const costs = model->letter_costs[model->rows + 1];
+    memset(costs, COST_FOREIGN_LETTER, LANGUAGES);
+    bool is_listed = false;
+    for (size_t language = 0; language < WH_COUNT(alphabets); language++) {
+        const UChar *const found = u_strchr32(alphabets[language], lower);
+        if (!found) continue;
+        const uint32_t rank = (uint32_t)(found - alphabets[language]);
+        const bool is_latin = alphabets[language][0] < 0x300;
+        costs[language] = (uint8_t)(3 + (is_latin ? wh_bit_width(rank / 2) : rank / 6));
+        is_listed = true;
+    }
+    return is_listed && model->rows + 2 < LETTER_ROWS ? ++model->rows : 0;
+}
+
+static character describe(wh_cost_model *model, UChar32 code)
+{
+    const bool is_kept = code >= 0 && code < PLANE_SIZE;
+    if (is_kept && model->described[code].cost) return model->described[code];
+    const uint32_t category = code < 0 ? 0 : U_GET_GC_MASK(code);
+    character c = {.code = code,
+                   .script = USCRIPT_COMMON,
+                   .cost = sign_cost(code),
+                   .is_upper = category == U_GC_LU_MASK,
+                   .is_lower = category == U_GC_LL_MASK,
+                   .is_mark = category & U_GC_M_MASK};
+    if (category & U_GC_L_MASK) {
+        UErrorCode error = U_ZERO_ERROR;
+        c.script = (uint8_t)uscript_getScript(code, &error);
+        if (is_kana(code) || (c.script == USCRIPT_HANGUL && code >= 0xac00)) c.script = USCRIPT_HAN;
+        if (is_kept && code >= 0x80 && c.script != USCRIPT_HAN) c.row = add_row(model, code);
+    }
+    if (is_kept) model->described[code] = c;
+    return c;
 }
 
 static bool is_digit(const character *c)
@@ -195,7 +232,8 @@ static bool is_spaced_letter(const character *c)
 static uint32_t loneliness_cost(const character *earlier, const character *before,
                                 const character *now)
 {
-    if (!is_spaced_letter(before) || is_letter(earlier) || is_letter(now)) return 0;
+    if (!is_spaced_letter(before) || is_letter(earlier) || earlier->is_mark || is_letter(now))
+        return 0;
     if (is_among(u"ºª", before->code)) return 0;
     if (is_digit(earlier) || is_digit(now)) return COST_ODD_PAIR;
     if (is_among(u"àéèåöíáóÀÉÈ", before->code)) return 0;
@@ -207,14 +245,14 @@ static bool splits_word(const character *earlier, const character *before, const
 {
     if (!is_letter(earlier) || earlier->script == USCRIPT_HAN || now->script == USCRIPT_HAN)
         return false;
-    return before->code >= 0x80 && !(U_GET_GC_MASK(before->code) & U_GC_M_MASK) &&
-           !is_among(u"\u00a0’´–—…·", before->code);
+    return before->code >= 0x80 && !before->is_mark && !is_among(u"\u00a0’´–—…·", before->code);
 }
 
 /* What it costs for `now` to follow the two characters before it. */
 static uint32_t company_cost(const character *earlier, const character *before,
                              const character *now)
 {
+    if (now->is_mark) return before->code > '@' ? 0 : COST_UNDEFINED;
     if (!is_letter(now)) return loneliness_cost(earlier, before, now);
     /* The two Greek code pages have this sign and a capital letter at the same code. */
     if (before->code == u'’' && !is_letter(earlier) && now->code >= 0x80) return COST_ODD_PAIR;
@@ -226,63 +264,85 @@ static uint32_t company_cost(const character *earlier, const character *before,
     }
     if (now->is_upper && before->is_lower) return COST_ODD_PAIR;
     if (now->is_lower && before->is_upper && earlier->is_upper) return COST_ODD_PAIR;
+    if (is_among(u"ךםןףץςة", before->code)) return COST_ODD_PAIR; /* these end a word */
     if (now->script != USCRIPT_LATIN || before->code < 0x80 || now->code < 0x80) return 0;
     return is_letter(earlier) && earlier->code >= 0x80 ? COST_ODD_PAIR : COST_ACCENT_AFTER_ACCENT;
 }
 
-static void add_character(const wh_cost_model *model, uint32_t han, const character *before,
-                          const character *now, tally *sum)
+static uint32_t own_cost(const reading *so_far, const character *now)
 {
+    const character *const before = &so_far->before;
     if (now->code < 0x80 || !is_letter(now)) {
-        sum->shared += sign_cost(before, now->code);
-    } else if (now->script == USCRIPT_HAN) {
-        sum->shared += han_cost(model, han, now->code);
-    } else if (now->code >= ALPHABETS_END) {
-        const bool goes_on = now->script == before->script || !is_letter(before);
-        sum->shared += goes_on && now->code < 0x3000 ? COST_OTHER_ALPHABET : COST_SIGN;
-    } else {
-        const UChar32 lower = now->code == u'İ' ? now->code : u_tolower(now->code);
-        for (size_t language = 0; language < WH_COUNT(alphabets); language++)
-            sum->letters[language] +=
-                lower < ALPHABETS_END ? model->letter_costs[language][lower] : COST_FOREIGN_LETTER;
-        if (now->is_upper) sum->shared += COST_CAPITAL;
+        const bool repeats = now->code == before->code && now->code >= 0 && !is_letter(now);
+        return repeats && now->cost < COST_UNDEFINED ? COST_REPEAT : now->cost;
     }
+    if (now->script == USCRIPT_HAN) return han_cost(so_far->model, so_far->han, now->code);
+    /* Text in capitals is no odder for being long. */
+    const uint32_t for_case =
+        now->is_upper && !before->is_upper && !so_far->earlier.is_upper ? COST_CAPITAL : 0;
+    if (now->row) return for_case;
+    if (now->code < 0x500) return for_case + COST_FOREIGN_LETTER;
+    const bool goes_on = now->script == before->script || !is_letter(before);
+    return goes_on && now->code < 0x3000 ? COST_OTHER_ALPHABET : COST_SIGN;
 }
 
-/* The next character, or -1 for bytes that are none. */
-static UChar32 next_code(UConverter *converter, const char **at, const char *end)
+static reading start_reading(wh_cost_model *model, uint32_t han)
 {
-    UErrorCode error = U_ZERO_ERROR;
-    const char *const start = *at;
-    const UChar32 code = ucnv_getNextUChar(converter, at, end, &error);
-    if (U_SUCCESS(error)) return code;
-    ucnv_resetToUnicode(converter);
-    *at = WH_MIN(end, start + ucnv_getMinCharSize(converter));
-    return ucnv_getType(converter) == UCNV_UTF8 ? -1 : 0xfffd;
+    const character start = describe(model, '\f');
+    return (reading){.model = model, .han = han, .earlier = start, .before = start};
 }
 
-wh_status wh_reading_cost(const wh_cost_model *model, const char *encoding, uint32_t han,
-                          const uint8_t *bytes, size_t len, uint32_t *cost)
+/* A negative code is a stray byte. */
+static void add_character(reading *so_far, UChar32 code)
 {
-    UErrorCode error = U_ZERO_ERROR;
-    UConverter *const converter = ucnv_open(encoding, &error);
-    *cost = UNREADABLE;
-    if (!converter) return error == U_MEMORY_ALLOCATION_ERROR ? wh_fail_nomem() : WH_OK;
-    ucnv_setToUCallBack(converter, UCNV_TO_U_CALLBACK_STOP, NULL, NULL, NULL, &error);
+    const character now = describe(so_far->model, code);
+    so_far->shared +=
+        own_cost(so_far, &now) + company_cost(&so_far->earlier, &so_far->before, &now);
+    const uint8_t *const costs = so_far->model->letter_costs[now.row];
+    if (now.row)
+        for (size_t language = 0; language < LANGUAGES; language++)
+            so_far->letters[language] += costs[language];
+    so_far->earlier = so_far->before;
+    so_far->before = now;
+}
 
-    tally sum = {0};
-    character earlier = describe(' '), before = earlier;
-    const char *at = (const char *)bytes, *const end = at + len;
-    const char *const stop = at + WH_MIN(len, WH_COST_SAMPLE_BYTES);
-    while (at < stop) {
-        const character now = describe(next_code(converter, &at, end));
-        add_character(model, han, &before, &now, &sum);
-        sum.shared += company_cost(&earlier, &before, &now);
-        earlier = before;
-        before = now;
-    }
-    ucnv_close(converter);
+static uint32_t total_cost(const reading *whole)
+{
+    uint32_t least = UINT32_MAX;
     for (size_t language = 0; language < WH_COUNT(alphabets); language++)
-        *cost = WH_MIN(*cost, sum.shared + sum.letters[language]);
-    return WH_OK;
+        least = WH_MIN(least, whole->letters[language]);
+    return whole->shared + least;
+}
+
+uint32_t wh_utf8_cost(wh_cost_model *model, const uint8_t *bytes, size_t len)
+{
+    reading so_far = start_reading(model, WH_HAN_ANY);
+    for (size_t at = 0; at < len;) add_character(&so_far, wh_decode_char(bytes, len, &at));
+    return total_cost(&so_far);
+}
+
+uint32_t wh_wide_cost(wh_cost_model *model, const wh_wide *wide, const uint8_t *bytes, size_t len)
+{
+    reading so_far = start_reading(model, WH_HAN_ANY);
+    for (size_t at = 0; at < len;) {
+        const int32_t code = wh_wide_next(wide, bytes, len, &at);
+        /* A run of NULs is cheap as bytes, and must not be cheaper still as half as many units. */
+        if (code == 0)
+            so_far.shared += COST_CONTROL;
+        else if (code != WH_MARK_CHARACTER)
+            add_character(&so_far, code < 0 ? WH_REPLACEMENT_CHARACTER : code);
+    }
+    return total_cost(&so_far);
+}
+
+uint32_t wh_code_page_cost(wh_cost_model *model, wh_code_page *page, uint32_t han,
+                           const uint8_t *bytes, size_t len)
+{
+    reading so_far = start_reading(model, han);
+    for (size_t at = 0; at < len || !wh_code_page_is_idle(page);) {
+        const wh_coded coded = wh_code_page_next(page, bytes + at, len - at);
+        at += (size_t)coded.shift_len + coded.code_len;
+        add_character(&so_far, coded.character < 0 ? WH_REPLACEMENT_CHARACTER : coded.character);
+    }
+    return total_cost(&so_far);
 }

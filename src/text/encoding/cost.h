@@ -1,12 +1,10 @@
 /* How little a reading of some bytes looks like human writing, in rough bits of surprise. Readings
- * of the same bytes can be compared. This settles what uchardet cannot: texts of a few words,
- * UTF-16 and UTF-32 without a byte-order mark, and UTF-8 with stray bytes. */
+ * of the same bytes can be compared. This settles what uchardet cannot: a few words, capitals,
+ * code pages that it lacks, wide text without a byte-order mark, and UTF-8 with stray bytes. */
 #ifndef WH_TEXT_ENCODING_COST_H
 #define WH_TEXT_ENCODING_COST_H
 
-#include "base/error.h"
-
-#define WH_COST_SAMPLE_BYTES 2048U
+#include "text/encoding/code_page.h"
 
 /* Whose everyday Han or Hangul characters an encoding is expected to hold. */
 enum {
@@ -17,14 +15,19 @@ enum {
     WH_HAN_ANY = 15
 };
 
+/* It fills its tables as they are needed. */
 typedef struct wh_cost_model wh_cost_model;
 
 wh_status wh_cost_model_new(wh_cost_model **out);
 void wh_cost_model_free(wh_cost_model *model);
+/* WH_ERR_NOMEM if a cost since the last call was wrong for want of memory. */
+wh_status wh_cost_model_check(wh_cost_model *model);
 
-/* Reads the first WH_COST_SAMPLE_BYTES. An encoding that ICU lacks costs more than any other. */
-wh_status wh_reading_cost(const wh_cost_model *model, const char *encoding, uint32_t han,
-                          const uint8_t *bytes, size_t len, uint32_t *cost);
+uint32_t wh_utf8_cost(wh_cost_model *model, const uint8_t *bytes, size_t len);
+uint32_t wh_wide_cost(wh_cost_model *model, const wh_wide *wide, const uint8_t *bytes, size_t len);
+/* The page must have no state, and is left idle. */
+uint32_t wh_code_page_cost(wh_cost_model *model, wh_code_page *page, uint32_t han,
+                           const uint8_t *bytes, size_t len);
 
 /* Whether this is a control character that text has no use for. */
 static inline bool wh_is_binary_control(uint32_t character)

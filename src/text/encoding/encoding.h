@@ -1,5 +1,5 @@
-/* Between a document's original bytes and its *text*: UTF-8 (or raw bytes) with no byte-order mark,
- * whose lines end in LF. */
+/* A document's *text* is UTF-8 (or raw bytes) with no byte-order mark, whose lines end in LF.
+ * decoder.h makes it from the original bytes, and restorer.h gives them back. */
 #ifndef WH_TEXT_ENCODING_ENCODING_H
 #define WH_TEXT_ENCODING_ENCODING_H
 
@@ -12,9 +12,9 @@
 #define WH_UTF8_MARK "\xef\xbb\xbf"
 #define WH_UTF8_MARK_BYTES 3U
 
-/* All that it takes to get the original back from the text. */
+/* With a document's exceptions, all that it takes to get the original back from the text. */
 typedef struct wh_text_form {
-    char encoding[WH_ENCODING_NAME_BYTES]; /* one of the two above, or a name that ICU opens */
+    char encoding[WH_ENCODING_NAME_BYTES]; /* one of the two above, or a converter's name */
     bool has_byte_order_mark;
     bool cr_lines; /* the original has CRs and no LF; the text has an LF for each CR */
 } wh_text_form;
@@ -26,26 +26,17 @@ bool wh_form_is_converted(const wh_text_form *form);
  * come back as they are, and still need a byte order to be part of a form. */
 wh_status wh_encoding_resolve(const char *name, char resolved[WH_ENCODING_NAME_BYTES]);
 
-/* Turns original bytes into text. Whatever the encoding does not define becomes a substitute, so
- * only a restorer can tell whether anything was lost. */
-typedef struct wh_text_decoder wh_text_decoder;
+/* WH_ERR_UNAVAILABLE, with the message left to the caller, if ICU has no such converter. The name
+ * may come from a hostile archive. */
+struct UConverter;
+wh_status wh_open_converter(const char *name, struct UConverter **out);
 
-/* The form has a byte-order mark only if the bytes begin with one. */
-wh_status wh_text_decoder_new(const wh_text_form *form, wh_text_decoder **out);
-/* Appends the text of `bytes`, which may be cut anywhere. `last` flushes. */
-wh_status wh_text_decoder_convert(wh_text_decoder *decoder, const uint8_t *bytes, size_t len,
-                                  bool last, wh_buffer *out);
-void wh_text_decoder_free(wh_text_decoder *decoder);
+/* For the code pages that uchardet names and ICU lacks: the C library's name, or NULL. */
+const char *wh_iconv_name(const char *name);
 
-/* Turns text back into original bytes. The form may come from a hostile archive. */
-typedef struct wh_restorer wh_restorer;
-
-wh_status wh_restorer_new(const wh_text_form *form, wh_restorer **out);
-/* Appends the byte-order mark, if the form has one. */
-wh_status wh_restorer_begin(wh_restorer *restorer, wh_buffer *out);
-/* Appends the original of `text`, which may be cut anywhere. `last` flushes. */
-wh_status wh_restorer_convert(wh_restorer *restorer, const uint8_t *text, size_t len, bool last,
-                              wh_buffer *out);
-void wh_restorer_free(wh_restorer *restorer);
+static inline void wh_replace_bytes(uint8_t *bytes, size_t len, uint8_t from, uint8_t to)
+{
+    for (size_t i = 0; i < len; i++) bytes[i] = bytes[i] == from ? to : bytes[i];
+}
 
 #endif

@@ -15,6 +15,17 @@ size_t wh_skip_ascii(const uint8_t *bytes, size_t len)
     return at;
 }
 
+size_t wh_whole_characters(const uint8_t *bytes, size_t len)
+{
+    for (size_t back = 1; back <= WH_MIN(len, 3); back++) {
+        const uint8_t byte = bytes[len - back];
+        if ((byte & 0xc0) == 0x80) continue;
+        const size_t wanted = 1U + (byte >= 0xc0) + (byte >= 0xe0) + (byte >= 0xf0);
+        return wanted > back ? len - back : len;
+    }
+    return len;
+}
+
 wh_utf8_census wh_utf8_census_start(wh_cpu cpu)
 {
     wh_utf8_census census = {0};
@@ -76,4 +87,12 @@ void wh_utf8_census_add(wh_utf8_census *census, const uint8_t *bytes, size_t len
 void wh_utf8_census_finish(wh_utf8_census *census)
 {
     if (census->wanted) count_strays(census, census->size - census->held, census->held);
+}
+
+wh_utf8_census wh_utf8_census_of(const uint8_t *bytes, size_t len)
+{
+    wh_utf8_census census = {0};
+    wh_utf8_census_add(&census, bytes, len);
+    wh_utf8_census_finish(&census);
+    return census;
 }
