@@ -25,7 +25,7 @@ struct wh_texts {
     WH_ARRAY(wh_segment *) kept; /* the oldest first */
     uint64_t kept_bytes;
     wh_kept_document found;
-    wh_buffer stored, restored;
+    wh_buffer stored;
 };
 
 static uint64_t hash_of(const char *name)
@@ -66,7 +66,6 @@ void wh_texts_free(wh_texts *texts)
     free(texts->names.items);
     wh_document_forget(&texts->found);
     wh_buffer_free(&texts->stored);
-    wh_buffer_free(&texts->restored);
     free(texts);
 }
 
@@ -132,19 +131,17 @@ static wh_status keep_segment_in_hand(wh_texts *texts)
     return WH_OK;
 }
 
-static wh_status copy_text(wh_texts *texts, wh_stream_range range, wh_restorer *restorer,
-                           wh_write_fn write, void *context)
+static wh_status copy_text(wh_texts *texts, wh_stream_range range, bool cr_lines, wh_write_fn write,
+                           void *context)
 {
-    const wh_buffer *const result = restorer ? &texts->restored : &texts->stored;
+    wh_buffer *const text = &texts->stored;
     texts->reader.reads_ahead = range.end - range.start > PART_BYTES;
     for (uint64_t at = range.start, end; at < range.end; at = end) {
         end = WH_MIN(at + PART_BYTES, range.end);
-        texts->stored.len = texts->restored.len = 0;
-        WH_TRY(wh_reader_read(&texts->reader, at, end, &texts->stored));
-        if (restorer)
-            WH_TRY(wh_restorer_convert(restorer, texts->stored.bytes, texts->stored.len,
-                                       end == range.end, &texts->restored));
-        WH_TRY(write(context, result->bytes, result->len));
+        text->len = 0;
+        WH_TRY(wh_reader_read(&texts->reader, at, end, text));
+        if (cr_lines) wh_replace_bytes(text->bytes, text->len, '\n', '\r');
+        WH_TRY(write(context, text->bytes, text->len));
     }
     return WH_OK;
 }
@@ -156,13 +153,6 @@ wh_status wh_texts_read(wh_texts *texts, const char *name, wh_write_fn write, vo
     wh_extent extent;
     WH_TRY(wh_reader_find_document(&texts->reader, row, &extent));
     WH_TRY(keep_segment_in_hand(texts));
-    wh_restorer *restorer = NULL;
-    if (row->cr_lines)
-        WH_TRY(wh_restorer_new(&(wh_text_form){.encoding = WH_ENCODING_UTF8, .cr_lines = true},
-                               &restorer));
-    const wh_status status =
-        copy_text(texts, (wh_stream_range){extent.start, extent.start + row->text_bytes}, restorer,
-                  write, context);
-    wh_restorer_free(restorer);
-    return status;
+    return copy_text(texts, (wh_stream_range){extent.start, extent.start + row->text_bytes},
+                     row->cr_lines, write, context);
 }
