@@ -51,30 +51,101 @@ static wh_status fail_to_compile(int error)
     }
 }
 
-wh_status wh_regex_compile(const uint8_t *pattern, size_t len, uint32_t flags, wh_regex **out,
-                           size_t *error_offset)
+static wh_status compile(const uint8_t *pattern, size_t len, uint32_t options, pcre2_code **out,
+                         size_t *error_offset)
 {
-    wh_regex *regex = calloc(1, sizeof *regex);
     pcre2_compile_context *context = pcre2_compile_context_create(NULL);
-    int error = PCRE2_ERROR_HEAP_FAILED;
-    *error_offset = 0;
-    if (regex && context) {
-        pcre2_set_newline(context, PCRE2_NEWLINE_LF);
-        regex->code = pcre2_compile(len ? pattern : (const uint8_t *)"", len,
-                                    compile_options(flags), &error, error_offset, context);
-    }
+    if (!context) return wh_fail_nomem();
+    pcre2_set_newline(context, PCRE2_NEWLINE_LF);
+    int error = 0;
+    *out = pcre2_compile(len ? pattern : (const uint8_t *)"", len, options, &error, error_offset,
+                         context);
     pcre2_compile_context_free(context);
-    if (!regex || !regex->code) {
-        wh_regex_free(regex);
-        return fail_to_compile(error);
+    return *out ? WH_OK : fail_to_compile(error);
+}
+
+/* Where stray bytes are allowed, the JIT of PCRE2 before 10.43 lets \D, \S and \W match nothing
+ * past ASCII, unless classes are Unicode's. [^\d], [^\s] and [^\w] work, so they stand in. */
+
+static bool is_negated_type(const uint8_t *item, size_t len)
+{
+    return len >= 2 && item[0] == '\\' && (item[1] == 'D' || item[1] == 'S' || item[1] == 'W');
+}
+
+static bool may_have_negated_type(const uint8_t *pattern, size_t len)
+{
+    for (size_t at = 0; at < len; at++)
+        if (is_negated_type(pattern + at, len - at)) return true;
+    return false;
+}
+
+typedef struct negated_types {
+    const uint8_t *pattern;
+    bool *starts_at;
+} negated_types;
+
+static int note_negated_type(pcre2_callout_enumerate_block *item, void *context)
+{
+    const negated_types *found = context;
+    if (is_negated_type(found->pattern + item->pattern_position, item->next_item_length))
+        found->starts_at[item->pattern_position] = true;
+    return 0;
+}
+
+/* A callout before each item tells, by PCRE2's own parsing, which are not quoted or in a class. */
+static wh_status respell_negated_types(const uint8_t *pattern, size_t len, uint32_t options,
+                                       wh_buffer *out)
+{
+    negated_types found = {pattern, calloc(len, sizeof(bool))};
+    if (!found.starts_at) return wh_fail_nomem();
+    pcre2_code *code = NULL;
+    wh_status status = compile(pattern, len, options | PCRE2_AUTO_CALLOUT, &code, &(size_t){0});
+    if (status == WH_OK) pcre2_callout_enumerate(code, note_negated_type, &found);
+    for (size_t at = 0; at < len && status == WH_OK; at++)
+        status = found.starts_at[at] ? wh_buffer_printf(out, "[^\\%c]", pattern[++at] - 'A' + 'a')
+                                     : wh_buffer_append(out, pattern + at, 1);
+    pcre2_code_free(code);
+    free(found.starts_at);
+    return status;
+}
+
+/* Where executable memory is forbidden, or the pattern is too large to respell, the interpreter
+ * gives the same answers. */
+static wh_status add_machine_code(wh_regex *regex, const uint8_t *pattern, size_t len,
+                                  uint32_t options)
+{
+    if (!(options & PCRE2_UCP) && may_have_negated_type(pattern, len)) {
+        wh_buffer respelled = {0};
+        pcre2_code *code = NULL;
+        wh_status status = respell_negated_types(pattern, len, options, &respelled);
+        if (status == WH_OK)
+            status = compile(respelled.bytes, respelled.len, options, &code, &(size_t){0});
+        wh_buffer_free(&respelled);
+        if (status != WH_OK) return status == WH_ERR_NOMEM ? status : WH_OK;
+        pcre2_code_free(regex->code);
+        regex->code = code;
     }
-    /* Where executable memory is forbidden, the interpreter gives the same answers. */
     size_t machine_code_bytes = 0;
     if (pcre2_jit_compile(regex->code, PCRE2_JIT_COMPLETE) == 0)
         pcre2_pattern_info(regex->code, PCRE2_INFO_JITSIZE, &machine_code_bytes);
     regex->has_machine_code = machine_code_bytes > 0;
-    *out = regex;
     return WH_OK;
+}
+
+wh_status wh_regex_compile(const uint8_t *pattern, size_t len, uint32_t flags, wh_regex **out,
+                           size_t *error_offset)
+{
+    *error_offset = 0;
+    wh_regex *regex = calloc(1, sizeof *regex);
+    if (!regex) return wh_fail_nomem();
+    const uint32_t options = compile_options(flags);
+    wh_status status = compile(pattern, len, options, &regex->code, error_offset);
+    if (status == WH_OK) status = add_machine_code(regex, pattern, len, options);
+    if (status == WH_OK)
+        *out = regex;
+    else
+        wh_regex_free(regex);
+    return status;
 }
 
 void wh_regex_free(wh_regex *regex)
