@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The engine weighs every child of an ALL, and a test costs it a pass over the vocabulary. */
-#define MAX_REQUIRED_PARTS 4
+#define MAX_REQUIRED_CLUES 4
 #define USEFUL_RARITY 4
 
 #define DOTLESS_I "\xc4\xb1"
@@ -12,7 +12,7 @@ void wh_grep_pool_trim(grep_clue_pool *pool, size_t count)
 {
     while (pool->clues.count > count) {
         grep_clue *clue = pool->clues.items[--pool->clues.count];
-        wh_grep_key_set_free(clue->set);
+        if (clue->state) clue->free_state(clue->state);
         free(clue);
     }
 }
@@ -43,7 +43,7 @@ static wh_status new_keyed(grep_clue_pool *pool, wh_clue_kind kind, const uint8_
     grep_clue *clue = *out;
     clue->base.key = memcpy(clue + 1, key, len);
     clue->base.key_len = len;
-    clue->part = (wh_text){(const char *)clue->base.key, len};
+    clue->literal = (wh_text){(const char *)clue->base.key, len};
     return WH_OK;
 }
 
@@ -69,25 +69,25 @@ bool wh_grep_may_split(const grep_chars *chars, wh_text atom)
     return false;
 }
 
-static bool holds_part(const wh_buffer *key, wh_text part, bool at_start, bool at_end)
+static bool holds_literal(const wh_buffer *key, wh_text literal, bool at_start, bool at_end)
 {
-    if (part.len > key->len || (at_start && at_end && part.len != key->len)) return false;
-    if (at_start) return memcmp(key->bytes, part.bytes, part.len) == 0;
-    if (at_end) return memcmp(key->bytes + key->len - part.len, part.bytes, part.len) == 0;
-    return memmem(key->bytes, key->len, part.bytes, part.len) != NULL;
+    if (literal.len > key->len || (at_start && at_end && literal.len != key->len)) return false;
+    if (at_start) return memcmp(key->bytes, literal.bytes, literal.len) == 0;
+    if (at_end) return memcmp(key->bytes + key->len - literal.len, literal.bytes, literal.len) == 0;
+    return memmem(key->bytes, key->len, literal.bytes, literal.len) != NULL;
 }
 
-static wh_status accepts_part(const wh_clue *base, wh_matcher *matcher, wh_text atom, wh_text key,
-                              bool *accepted)
+static wh_status accepts_literal(const wh_clue *base, wh_matcher *matcher, wh_text atom,
+                                 wh_text key, bool *accepted)
 {
     const grep_clue *clue = base->test;
     wh_buffer *copy = &((grep_clue_scratch *)matcher)->key;
     WH_TRY(wh_grep_copy_key(clue->chars, key, copy));
-    *accepted =
-        holds_part(copy, clue->part, clue->left == GREP_EDGE_HARD, clue->right == GREP_EDGE_HARD) &&
-        (holds_part(copy, clue->part, clue->left != GREP_EDGE_OPEN,
-                    clue->right != GREP_EDGE_OPEN) ||
-         wh_grep_may_split(clue->chars, atom));
+    *accepted = holds_literal(copy, clue->literal, clue->left == GREP_EDGE_HARD,
+                              clue->right == GREP_EDGE_HARD) &&
+                (holds_literal(copy, clue->literal, clue->left != GREP_EDGE_OPEN,
+                               clue->right != GREP_EDGE_OPEN) ||
+                 wh_grep_may_split(clue->chars, atom));
     return WH_OK;
 }
 
@@ -106,8 +106,8 @@ static void avoid_letter_i(wh_clue *base)
     base->key_len = best.end - best.start;
 }
 
-static wh_status need_atom(grep_clue_pool *pool, const uint8_t *text, size_t len, grep_edge left,
-                           grep_edge right, grep_clue_list *out)
+static wh_status add_atom_clue(grep_clue_pool *pool, const uint8_t *text, size_t len,
+                               grep_edge left, grep_edge right, grep_clue_list *out)
 {
     pool->key.len = 0;
     WH_TRY(wh_fold(text, len, WH_FOLD_KEY, &pool->key));
@@ -116,11 +116,13 @@ static wh_status need_atom(grep_clue_pool *pool, const uint8_t *text, size_t len
     WH_TRY(new_keyed(pool, WH_CLUE_ATOM, pool->key.bytes, pool->key.len, &clue));
     clue->left = left;
     clue->right = right;
-    clue->rarity = (uint32_t)clue->part.len + (left != GREP_EDGE_OPEN) + (right != GREP_EDGE_OPEN);
+    clue->rarity =
+        (uint32_t)clue->literal.len + (left != GREP_EDGE_OPEN) + (right != GREP_EDGE_OPEN);
     if (pool->chars->case_rule != GREP_CASE_EXACT) avoid_letter_i(&clue->base);
-    if (left != GREP_EDGE_HARD || right != GREP_EDGE_HARD || clue->base.key_len < clue->part.len) {
+    if (left != GREP_EDGE_HARD || right != GREP_EDGE_HARD ||
+        clue->base.key_len < clue->literal.len) {
         clue->base.kind = WH_CLUE_ATOM_TEST;
-        clue->base.accepts = accepts_part;
+        clue->base.accepts = accepts_literal;
     }
     return WH_PUSH(*out, clue);
 }
@@ -147,7 +149,7 @@ static size_t skip_marks(const wh_buffer *text)
 }
 
 static wh_status gather_literal(grep_clue_pool *pool, const wh_buffer *text, grep_edge left,
-                                grep_edge right, grep_clue_list *parts, size_t *atom_count)
+                                grep_edge right, grep_clue_list *clues, size_t *atom_count)
 {
     const size_t skipped = left == GREP_EDGE_HARD ? 0 : skip_marks(text);
     const uint8_t *bytes = text->bytes + skipped;
@@ -158,13 +160,13 @@ static wh_status gather_literal(grep_clue_pool *pool, const wh_buffer *text, gre
         size_t at = atom.start;
         const bool starts =
             at > 0 || wh_classify(wh_next_char(bytes, len, &at)) == WH_CHAR_UNSPACED;
-        WH_TRY(need_atom(pool, bytes + atom.start, atom.end - atom.start,
-                         starts ? GREP_EDGE_HARD : left, atom.end < len ? GREP_EDGE_HARD : right,
-                         parts));
+        WH_TRY(add_atom_clue(pool, bytes + atom.start, atom.end - atom.start,
+                             starts ? GREP_EDGE_HARD : left,
+                             atom.end < len ? GREP_EDGE_HARD : right, clues));
     }
     for (size_t at = 0; at < len;) {
         const int32_t c = wh_decode_char(bytes, len, &at);
-        if (wh_classify(c) == WH_CHAR_OTHER) WH_TRY(wh_grep_clue_character(pool, c, parts));
+        if (wh_classify(c) == WH_CHAR_OTHER) WH_TRY(wh_grep_clue_character(pool, c, clues));
     }
     return WH_OK;
 }
@@ -172,70 +174,70 @@ static wh_status gather_literal(grep_clue_pool *pool, const wh_buffer *text, gre
 wh_status wh_grep_clue_literal(grep_clue_pool *pool, const wh_buffer *text, grep_edge left,
                                grep_edge right, grep_clue_list *out)
 {
-    grep_clue_list parts = {0};
+    grep_clue_list clues = {0};
     const grep_clue *clue = NULL;
     size_t atom_count = 0;
-    wh_status status = gather_literal(pool, text, left, right, &parts, &atom_count);
+    wh_status status = gather_literal(pool, text, left, right, &clues, &atom_count);
     /* Each end may add an atom that the literal only touches. */
-    if (status == WH_OK) status = wh_grep_clue_all(pool, &parts, atom_count + 2, &clue);
+    if (status == WH_OK) status = wh_grep_clue_all(pool, &clues, atom_count + 2, &clue);
     if (status == WH_OK && clue) status = WH_PUSH(*out, clue);
-    free(parts.items);
+    free(clues.items);
     return status;
 }
 
-static wh_status join(grep_clue_pool *pool, wh_clue_kind kind, const grep_clue *const *parts,
+static wh_status join(grep_clue_pool *pool, wh_clue_kind kind, const grep_clue *const *clues,
                       size_t count, grep_clue **out)
 {
     WH_TRY(wh_grep_clue_new(pool, kind, count * sizeof(wh_clue *), out));
     const wh_clue **children = (const wh_clue **)(*out + 1);
-    for (size_t i = 0; i < count; i++) children[i] = &parts[i]->base;
+    for (size_t i = 0; i < count; i++) children[i] = &clues[i]->base;
     (*out)->base.children = children;
     (*out)->base.child_count = count;
     return WH_OK;
 }
 
-/* Moves the rarest of the parts from `first` on to there. */
-static const grep_clue *raise_rarest(grep_clue_list *parts, size_t first)
+/* Moves the rarest of the clues from `first` on to there. */
+static const grep_clue *raise_rarest(grep_clue_list *clues, size_t first)
 {
     size_t best = first;
-    for (size_t i = first + 1; i < parts->count; i++)
-        if (parts->items[i]->rarity > parts->items[best]->rarity) best = i;
-    const grep_clue *rarest = parts->items[best];
-    parts->items[best] = parts->items[first];
-    return parts->items[first] = rarest;
+    for (size_t i = first + 1; i < clues->count; i++)
+        if (clues->items[i]->rarity > clues->items[best]->rarity) best = i;
+    const grep_clue *rarest = clues->items[best];
+    clues->items[best] = clues->items[first];
+    return clues->items[first] = rarest;
 }
 
-wh_status wh_grep_clue_all(grep_clue_pool *pool, grep_clue_list *parts, size_t within_atoms,
+wh_status wh_grep_clue_all(grep_clue_pool *pool, grep_clue_list *clues, size_t within_atoms,
                            const grep_clue **out)
 {
-    *out = parts->count ? raise_rarest(parts, 0) : NULL;
+    *out = clues->count ? raise_rarest(clues, 0) : NULL;
     if (!*out) return WH_OK;
     const uint32_t least = (*out)->rarity >= USEFUL_RARITY ? USEFUL_RARITY : 0;
     size_t kept = 1;
-    while (kept < WH_MIN(parts->count, MAX_REQUIRED_PARTS) &&
-           raise_rarest(parts, kept)->rarity >= least)
+    while (kept < WH_MIN(clues->count, MAX_REQUIRED_CLUES) &&
+           raise_rarest(clues, kept)->rarity >= least)
         kept++;
     if (kept == 1) return WH_OK;
 
     grep_clue *all;
-    WH_TRY(join(pool, WH_CLUE_ALL, parts->items, kept, &all));
+    WH_TRY(join(pool, WH_CLUE_ALL, clues->items, kept, &all));
     all->base.within_atoms = within_atoms;
-    all->rarity = parts->items[0]->rarity;
+    all->rarity = clues->items[0]->rarity;
     *out = all;
     return WH_OK;
 }
 
-wh_status wh_grep_clue_any(grep_clue_pool *pool, const grep_clue_list *parts, const grep_clue **out)
+wh_status wh_grep_clue_any(grep_clue_pool *pool, const grep_clue_list *clues, const grep_clue **out)
 {
-    if (parts->count == 1) {
-        *out = parts->items[0];
+    if (clues->count == 1) {
+        *out = clues->items[0];
         return WH_OK;
     }
     grep_clue *any;
-    WH_TRY(join(pool, WH_CLUE_ANY, parts->items, parts->count, &any));
+    WH_TRY(join(pool, WH_CLUE_ANY, clues->items, clues->count, &any));
     any->rarity = UINT32_MAX;
-    for (size_t i = 0; i < parts->count; i++)
-        any->rarity = WH_MIN(any->rarity, parts->items[i]->rarity);
+    for (size_t i = 0; i < clues->count; i++)
+        any->rarity = WH_MIN(any->rarity, clues->items[i]->rarity);
     *out = any;
     return WH_OK;
 }

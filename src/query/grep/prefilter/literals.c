@@ -1,5 +1,7 @@
 #include "query/grep/prefilter/literals.h"
 
+#include "query/grep/prefilter/key_set.h"
+
 #include <stdlib.h>
 
 /* More alternatives than this become one set. */
@@ -224,23 +226,23 @@ static wh_status derive_sequence(deriver *d, run_of_items run, size_t variants,
 static wh_status derive_way(deriver *d, const choice *ways, size_t way, size_t variants,
                             const grep_clue **out)
 {
-    const run_of_items parts[] = {
+    const run_of_items runs[] = {
         ways->before,
         ways->branches ? items_in(d->tree, ways->branches[way])
                        : (run_of_items){&ways->members[way], way < ways->member_count},
         ways->after};
     grep_item_list joined = {0};
-    WH_TRY(WH_RESERVE(joined, parts[0].count + parts[1].count + parts[2].count));
-    for (size_t part = 0; part < WH_COUNT(parts); part++)
-        for (size_t i = 0; i < parts[part].count; i++)
-            joined.items[joined.count++] = parts[part].items[i];
+    WH_TRY(WH_RESERVE(joined, runs[0].count + runs[1].count + runs[2].count));
+    for (size_t run = 0; run < WH_COUNT(runs); run++)
+        for (size_t i = 0; i < runs[run].count; i++)
+            joined.items[joined.count++] = runs[run].items[i];
     const wh_status status =
         derive_sequence(d, (run_of_items){joined.items, joined.count}, variants, out);
     free(joined.items);
     return status;
 }
 
-/* This and derive_set() give WH_DONE if some way needs nothing. */
+/* This and derive_set() give WH_DONE if some way has no clue. */
 static wh_status derive_list(deriver *d, const choice *ways, size_t variants, const grep_clue **out)
 {
     grep_clue_list clues = {0};
@@ -258,7 +260,7 @@ static wh_status derive_list(deriver *d, const choice *ways, size_t variants, co
 static wh_status derive_set(const deriver *outer, const choice *ways, const grep_clue **out)
 {
     deriver d = {outer->pool, outer->tree, true};
-    const size_t needs_before = d.pool->clues.count;
+    const size_t clues_before = d.pool->clues.count;
     grep_key_set *set;
     WH_TRY(wh_grep_key_set_new(&set));
     wh_status status = WH_OK;
@@ -266,7 +268,7 @@ static wh_status derive_set(const deriver *outer, const choice *ways, const grep
         const grep_clue *clue;
         status = derive_way(&d, ways, way, 1, &clue);
         if (status == WH_OK) status = wh_grep_key_set_add(set, clue);
-        wh_grep_pool_trim(d.pool, needs_before);
+        wh_grep_pool_trim(d.pool, clues_before);
     }
     if (status == WH_OK) return wh_grep_key_set_finish(d.pool, set, out);
     wh_grep_key_set_free(set);

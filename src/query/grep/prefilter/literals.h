@@ -4,7 +4,7 @@
 
 #include "query/grep/prefilter/clues.h"
 
-/* What a line needs in order to match one of `patterns`. It belongs to the pool. */
+/* The clue of a line that matches one of `patterns`. It belongs to the pool. */
 wh_status wh_grep_derive_clue(grep_clue_pool *pool, const grep_tree *tree,
                               const grep_slice_list *patterns, grep_extent extent,
                               const grep_clue **out);
