@@ -294,7 +294,11 @@ enum {
     WH_GREP_IGNORE_CASE = 4,
     WH_GREP_WORD = 8,
     WH_GREP_LINE = 16,
-    WH_GREP_INVERT = 32
+    WH_GREP_INVERT = 32,
+    WH_GREP_KEEP_CR = 256, /* $ and WH_GREP_LINE do not match before the CR of a CRLF */
+    /* Lines end with NUL, and LF and CR are characters like any other. Such a query is only for a
+     * wh_line_matcher; a search with it fails with WH_ERR_ARGUMENT. */
+    WH_GREP_NULL_DATA = 512
 };
 
 /* Compiles grep's patterns, each ended by LF. No bytes at all means no pattern. `flags` is one of
@@ -398,6 +402,18 @@ typedef struct wh_search_stats {
 } wh_search_stats;
 
 WH_API void wh_search_get_stats(const wh_search *search, wh_search_stats *out);
+
+/* Runs a grep query on text that is in no archive, a line at a time. The query must outlive it. */
+typedef struct wh_line_matcher wh_line_matcher;
+
+WH_API wh_status wh_line_matcher_new(const wh_query *query, wh_line_matcher **out);
+WH_API void wh_line_matcher_free(wh_line_matcher *matcher);
+
+/* For both, `line` comes without its LF, or under WH_GREP_NULL_DATA its NUL, and must hold none.
+ * The marks are what grep -o prints, and are valid until the next call on the matcher. */
+WH_API wh_status wh_line_matcher_test(wh_line_matcher *matcher, wh_text line, bool *selected);
+WH_API wh_status wh_line_matcher_mark(wh_line_matcher *matcher, wh_text line, const wh_mark **marks,
+                                      size_t *count);
 
 /* ---- Studying -------------------------------------------------------------------------------- */
 

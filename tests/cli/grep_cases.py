@@ -58,7 +58,7 @@ class Patterns:
             opener = self.generator.choice(["(", "(", "(?:", "(?=", "(?!", "(?>"])
         return self.operator(opener) + self.operator("|").join(branches) + self.operator(")")
 
-    def piece(self, depth: int) -> str:
+    def term(self, depth: int) -> str:
         if self.chance(0.5):
             operand = self.literal()
         elif depth < 2 and self.chance(0.35):
@@ -72,7 +72,7 @@ class Patterns:
         return operand
 
     def branch(self, depth: int) -> str:
-        return "".join(self.piece(depth) for _ in range(self.generator.choice([1, 1, 2, 2, 3])))
+        return "".join(self.term(depth) for _ in range(self.generator.choice([1, 1, 2, 2, 3])))
 
     def anchored(self) -> str:
         """glibc is unreliable on assertions inside repeated groups, so these stay outside."""
@@ -108,10 +108,10 @@ class Patterns:
             return word
         return self.operator(self.generator.choice([word, "[a-c]+", r"\w{2,3}", word + r"\w*"]))
 
-    def several(self, whole_words: bool, shows_parts: bool) -> list[str]:
+    def several(self, whole_words: bool, shows_marks: bool) -> list[str]:
         """With -w, GNU grep errs on empty matches, and on shortened ones after a line's first."""
         make = self.pattern
         if whole_words and self.syntax != "-P":
-            make = self.one_word if shows_parts else self.never_empty
+            make = self.one_word if shows_marks else self.never_empty
         count = 1 if self.syntax == "-P" else self.generator.choice([1, 1, 1, 1, 2, 3, 12])
         return [make() for _ in range(count)]

@@ -154,9 +154,9 @@ class SearchOutputTest(CliTest):
     def test_the_syntax_of_other_tools_gets_a_hint_on_a_terminal(self) -> None:
         self.pack({"t": "a woman of the river, in fog\n"})
         for command, query, advice in [
-            ("search", "wom?n", "/wom.n/"), ("search", "man|woman", "man OR woman"),
-            ("search", "NEAR(fog river, 5)", "NEAR/5"), ("search", '"the riv"*', "the riv*"),
-            ("search", "wom%", "wom*"), ("search", "fog and river", "capitals"),
+            ("search", "wom?n", "/gr.y/"), ("search", "man|woman", " OR "),
+            ("search", "NEAR(fog river, 5)", "NEAR/5"), ("search", '"the riv"*', "no quotes"),
+            ("search", "wom%", "harpoon*"), ("search", "fog and river", "capitals"),
             ("words", "of the", "search -c"),
         ]:
             arguments = [query, "a.whf"] if command == "search" else ["a.whf", query]

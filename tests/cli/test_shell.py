@@ -33,7 +33,7 @@ class ArchiveFileTest(CliTest):
                 database.execute(statement)
         self.path("a.whf").rename(self.path("future"))
         before = self.files()
-        for command in ["search elm {}", "grep elm {}", "cat {}", "list {}", "info {}", "verify {}",
+        for command in ["search elm {}", "cat {}", "list {}", "info {}", "verify {}",
                         "words {}", "unpack {}", "add {} text", "remove {} text", "compact {}",
                         "merge -o new.whf {}"]:
             messages = set()
@@ -42,6 +42,8 @@ class ArchiveFileTest(CliTest):
                 self.assertTrue(message.startswith(f"wordhuff: {name}: "), message)
                 messages.add(message.replace(name, "", 1))
             self.assertEqual(len(messages), 5, messages)
+        for name in ["future", "cut"]:  # what is no archive, grep searches as it is
+            self.assertEqual(self.error("grep", "elm", name), self.error("search", "elm", name))
         self.assertEqual(self.files(), before)
 
     def test_damage_gives_the_right_answer_or_an_error(self) -> None:

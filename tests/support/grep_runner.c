@@ -49,7 +49,7 @@ const char *grep_line_numbers(grep_runner *runner, const char *text)
     return (const char *)runner->shown.bytes;
 }
 
-const char *grep_parts(grep_runner *runner, const char *text)
+const char *grep_marks(grep_runner *runner, const char *text)
 {
     wh_buffer copy = select_in_copy(runner, text);
     for (size_t i = 0; i < runner->lines.count; i++) {

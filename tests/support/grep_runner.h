@@ -21,6 +21,6 @@ wh_status grep_select(grep_runner *runner, const void *text, size_t len);
 
 /* The numbers of the selected lines, or what -o prints, each followed by "|". */
 const char *grep_line_numbers(grep_runner *runner, const char *text);
-const char *grep_parts(grep_runner *runner, const char *text);
+const char *grep_marks(grep_runner *runner, const char *text);
 
 #endif

@@ -20,6 +20,14 @@ typedef struct example {
 static const example selections[] = {
     {G, "", "a\n\n", ""},
     {G | INVERT, "", "a\n\n", "1|2|"},
+    {G | WH_GREP_KEEP_CR, "a$", "a\r\na\n", "2|"},
+    {P | WH_GREP_KEEP_CR, "a$", "a\r\na\n", "2|"},
+    /* GNU grep 3.8 misses all but the ASCII in these, through a fault of PCRE2's JIT. */
+    {P, "^\\S+$", "café\nпривет\nabc\na b\n", "1|2|3|"},
+    {P, "^\\D+$", "café\nпривет\nabc\na1\n", "1|2|3|"},
+    {P, "^\\W+$", "é\nпривет\n!\nabc\n", "1|2|3|"},
+    {P, "^[\\S]\\S{2}?\\Q\\S\\E\\\\S$", "東京é\\S\\S\n東京éxx\n", "1|"},
+    {P | ICASE, "(?x) (?<=\\D) \\W + # \\S", "éé\n1é\n", "1|"},
     {G, "\n", "a\n\n", "1|2|"},
     {G | LINE, "\n", "a\n\n", "2|"},
     {F, "a.c\n[", "abc\na.c\nx[\n", "2|3|"},
@@ -81,7 +89,7 @@ static const example selections[] = {
     {P | LINE, "(\\((?1)*\\))", "(()())\n(()\n", "1|"},
 };
 
-static const example parts[] = {
+static const example markings[] = {
     {E, "a|ab|abc", "abcab\n", "abc|ab|"},
     {P, "a|ab|abc", "abcab\n", "a|a|"},
     {F, "b\nabc\nab", "abcab b\n", "abc|ab|b|"},
@@ -133,10 +141,10 @@ START_TEST(selects_lines)
 }
 END_TEST
 
-START_TEST(marks_parts)
+START_TEST(marks_matches)
 {
-    grep_runner runner = grep_start(parts[_i].patterns, parts[_i].flags);
-    ck_assert_str_eq(grep_parts(&runner, parts[_i].text), parts[_i].expected);
+    grep_runner runner = grep_start(markings[_i].patterns, markings[_i].flags);
+    ck_assert_str_eq(grep_marks(&runner, markings[_i].text), markings[_i].expected);
     grep_finish(&runner);
 }
 END_TEST
@@ -156,13 +164,13 @@ START_TEST(explains_mistakes)
 }
 END_TEST
 
-/* `count` copies of `part`, then `tail`. */
-static char *repeated(const char *part, size_t count, const char *tail)
+/* `count` copies of `unit`, then `tail`. */
+static char *repeated(const char *unit, size_t count, const char *tail)
 {
-    const size_t len = strlen(part);
+    const size_t len = strlen(unit);
     wh_buffer text = {0};
     ASSERT_OK(wh_buffer_reserve(&text, len * count));
-    for (; text.len < len * count; text.len++) text.bytes[text.len] = (uint8_t)part[text.len % len];
+    for (; text.len < len * count; text.len++) text.bytes[text.len] = (uint8_t)unit[text.len % len];
     ASSERT_OK(wh_buffer_printf(&text, "%s", tail));
     return (char *)text.bytes;
 }
@@ -193,7 +201,7 @@ START_TEST(a_long_line_takes_linear_time)
     char *line = repeated("a", 300000, "b\n");
     for (size_t i = 0; i < WH_COUNT(slow_elsewhere); i++) {
         grep_runner runner = grep_start(slow_elsewhere[i].patterns, slow_elsewhere[i].flags);
-        ck_assert_str_eq(grep_parts(&runner, line), slow_elsewhere[i].expected);
+        ck_assert_str_eq(grep_marks(&runner, line), slow_elsewhere[i].expected);
         grep_finish(&runner);
     }
     free(line);
@@ -221,6 +229,33 @@ START_TEST(runaway_backtracking_is_an_error)
     ck_assert_str_eq(grep_line_numbers(&runner, "aabbc\n"), "1|");
     grep_finish(&runner);
     free(line);
+}
+END_TEST
+
+START_TEST(a_line_matcher_takes_one_line_at_a_time)
+{
+    wh_query *query;
+    wh_line_matcher *matcher;
+    ASSERT_OK(wh_query_grep("b.c\n", 4, WH_GREP_NULL_DATA | (_i ? E : G), &query));
+    ASSERT_OK(wh_line_matcher_new(query, &matcher));
+    bool selected;
+    ASSERT_OK(wh_line_matcher_test(matcher, (wh_text){NULL, 0}, &selected));
+    ck_assert(!selected);
+    const wh_text line = {"ab\ncd", 5};
+    ASSERT_OK(wh_line_matcher_test(matcher, line, &selected));
+    ck_assert(selected);
+    const wh_mark *marks;
+    size_t count;
+    ASSERT_OK(wh_line_matcher_mark(matcher, line, &marks, &count));
+    ck_assert(count == 1 && marks[0].start == 1 && marks[0].end == 4);
+    ck_assert_int_eq(wh_line_matcher_test(matcher, (wh_text){"b\0c", 3}, &selected),
+                     WH_ERR_ARGUMENT);
+    wh_line_matcher_free(matcher);
+    wh_query_free(query);
+
+    ASSERT_OK(wh_query_parse("b", 1, 0, &query));
+    ck_assert_int_eq(wh_line_matcher_new(query, &matcher), WH_ERR_ARGUMENT);
+    wh_query_free(query);
 }
 END_TEST
 
@@ -282,8 +317,9 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, selects_lines, 0, WH_COUNT(selections));
-    tcase_add_loop_test(tests, marks_parts, 0, WH_COUNT(parts));
+    tcase_add_loop_test(tests, marks_matches, 0, WH_COUNT(markings));
     tcase_add_loop_test(tests, explains_mistakes, 0, WH_COUNT(mistakes));
+    tcase_add_loop_test(tests, a_line_matcher_takes_one_line_at_a_time, 0, 2);
     tcase_add_test(tests, refuses_what_is_too_big);
     tcase_add_test(tests, a_long_line_takes_linear_time);
     tcase_add_test(tests, finds_a_very_long_word);

@@ -1,4 +1,4 @@
-/* The filters of grep queries: that they are as tight as expected, and never miss a line. */
+/* The clues of grep queries: that they are as tight as expected, and never miss a line. */
 #include "query/grep/syntax/chars.h"
 #include "query/regex.h"
 #include "support/grep_runner.h"
@@ -6,18 +6,18 @@
 
 #define SHARP_S 0xdf /* the lower case of U+1E9E, though not the other way round */
 
-static void describe(const wh_clue *filter, wh_buffer *out)
+static void describe(const wh_clue *clue, wh_buffer *out)
 {
     static const char *const openers[] = {"anything(", "atom(", "test(", "char(", "all(", "any("};
-    ASSERT_OK(wh_buffer_printf(out, "%s", openers[filter->kind]));
-    ASSERT_OK(wh_buffer_append(out, filter->key, filter->key_len));
-    for (size_t i = 0; i < filter->child_count; i++) describe(filter->children[i], out);
+    ASSERT_OK(wh_buffer_printf(out, "%s", openers[clue->kind]));
+    ASSERT_OK(wh_buffer_append(out, clue->key, clue->key_len));
+    for (size_t i = 0; i < clue->child_count; i++) describe(clue->children[i], out);
     ASSERT_OK(wh_buffer_printf(out, ")"));
 }
 
 static const struct {
     uint32_t flags;
-    const char *patterns, *filter;
+    const char *patterns, *clue;
 } shapes[] = {
     {WH_GREP_BASIC, "", "any()"},
     {WH_GREP_BASIC, "Whale", "test(whale)"},
@@ -40,43 +40,43 @@ static const struct {
     {WH_GREP_PERL, "(?x) wha le", "anything()"},
 };
 
-START_TEST(derives_the_expected_filter)
+START_TEST(derives_the_expected_clue)
 {
     grep_runner runner = grep_start(shapes[_i].patterns, shapes[_i].flags);
     describe(runner.query->clue, &runner.shown);
-    ck_assert_str_eq((const char *)runner.shown.bytes, shapes[_i].filter);
+    ck_assert_str_eq((const char *)runner.shown.bytes, shapes[_i].clue);
     grep_finish(&runner);
 }
 END_TEST
 
-static bool passes_leaf(grep_runner *runner, const wh_clue *filter, wh_text part)
+static bool passes_leaf(grep_runner *runner, const wh_clue *clue, wh_text stretch)
 {
     wh_buffer *key = &runner->shown;
     key->len = 0;
-    ASSERT_OK(wh_fold((const uint8_t *)part.bytes, part.len, WH_FOLD_KEY, key));
-    bool passed = memmem(key->bytes, key->len, filter->key, filter->key_len) != NULL;
-    if (filter->kind == WH_CLUE_ATOM) return passed && key->len == filter->key_len;
-    if (filter->kind == WH_CLUE_CHARACTER) return passed && part.bytes[0] != ' ';
+    ASSERT_OK(wh_fold((const uint8_t *)stretch.bytes, stretch.len, WH_FOLD_KEY, key));
+    bool passed = memmem(key->bytes, key->len, clue->key, clue->key_len) != NULL;
+    if (clue->kind == WH_CLUE_ATOM) return passed && key->len == clue->key_len;
+    if (clue->kind == WH_CLUE_CHARACTER) return passed && stretch.bytes[0] != ' ';
     const wh_text folded = {(const char *)key->bytes, key->len};
-    if (passed) ASSERT_OK(filter->accepts(filter, runner->matcher, part, folded, &passed));
+    if (passed) ASSERT_OK(clue->accepts(clue, runner->matcher, stretch, folded, &passed));
     return passed;
 }
 
-static bool passes(grep_runner *runner, const wh_clue *filter, const char *line, size_t len)
+static bool passes(grep_runner *runner, const wh_clue *clue, const char *line, size_t len)
 {
-    if (filter->kind == WH_CLUE_ANYTHING) return true;
-    if (filter->kind == WH_CLUE_ALL || filter->kind == WH_CLUE_ANY) {
+    if (clue->kind == WH_CLUE_ANYTHING) return true;
+    if (clue->kind == WH_CLUE_ALL || clue->kind == WH_CLUE_ANY) {
         size_t passed = 0;
-        for (size_t i = 0; i < filter->child_count; i++)
-            passed += passes(runner, filter->children[i], line, len);
-        return filter->kind == WH_CLUE_ALL ? passed == filter->child_count : passed > 0;
+        for (size_t i = 0; i < clue->child_count; i++)
+            passed += passes(runner, clue->children[i], line, len);
+        return clue->kind == WH_CLUE_ALL ? passed == clue->child_count : passed > 0;
     }
-    for (wh_range part = {0, 0}; part.end < len; part.start = part.end) {
-        if (filter->kind == WH_CLUE_CHARACTER)
-            wh_next_char((const uint8_t *)line, len, &part.end);
-        else if (!wh_next_atom((const uint8_t *)line, len, part.end, &part))
+    for (wh_range stretch = {0, 0}; stretch.end < len; stretch.start = stretch.end) {
+        if (clue->kind == WH_CLUE_CHARACTER)
+            wh_next_char((const uint8_t *)line, len, &stretch.end);
+        else if (!wh_next_atom((const uint8_t *)line, len, stretch.end, &stretch))
             break;
-        if (passes_leaf(runner, filter, (wh_text){line + part.start, part.end - part.start}))
+        if (passes_leaf(runner, clue, (wh_text){line + stretch.start, stretch.end - stretch.start}))
             return true;
     }
     return false;
@@ -108,7 +108,7 @@ START_TEST(ten_thousand_words_are_one_test)
     ck_assert(!passes_text(&runner, "in8x"));
     ck_assert(passes_text(&runner, "win7xs") == (flags[_i] != WH_GREP_WORD));
     ck_assert(passes_text(&runner, "ın7x") == (flags[_i] == WH_GREP_IGNORE_CASE));
-    ck_assert_str_eq(grep_parts(&runner, "in8x in14x\nin0x\n"), "in14x|in0x|");
+    ck_assert_str_eq(grep_marks(&runner, "in8x in14x\nin0x\n"), "in14x|in0x|");
     grep_finish(&runner);
     wh_buffer_free(&words);
 }
@@ -233,7 +233,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, derives_the_expected_filter, 0, WH_COUNT(shapes));
+    tcase_add_loop_test(tests, derives_the_expected_clue, 0, WH_COUNT(shapes));
     tcase_add_loop_test(tests, a_whole_word_may_end_at_an_accent, 0, 2);
     tcase_add_loop_test(tests, ten_thousand_words_are_one_test, 0, 3);
     tcase_add_loop_test(tests, no_pair_of_cases_is_missed, 0, 2);

@@ -4,13 +4,27 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "cli/base/messages.h"
 #include "cli/base/suggest.h"
 
 #define MAX_THREADS 1024
 #define COLOR_VALUE                                                                                \
-    .value = "WHEN", .implied = "auto", .choices = "auto|always|never", .choice = &common.color
+    .value = "WHEN", .implied = "auto", .choices = "auto|always|never", .take = take_color
+
+/* Also as GNU grep and ls spell them, in any case. */
+static bool take_color(const char *value)
+{
+    static const char *const spellings[][3] = {[COLOR_AUTO] = {"auto", "tty", "if-tty"},
+                                               [COLOR_ALWAYS] = {"always", "yes", "force"},
+                                               [COLOR_NEVER] = {"never", "no", "none"}};
+    for (common.color = COLOR_AUTO; common.color <= COLOR_NEVER; common.color++)
+        for (size_t i = 0; i < sizeof *spellings / sizeof **spellings; i++)
+            if (strcasecmp(value, spellings[common.color][i]) == 0) return true;
+    usage_error("--color takes one of auto|always|never, not '%s'", value);
+    return false;
+}
 
 const cli_option common_options[] = {
     {"threads", 'j', "use N threads (default, or 0: the usable cores)", .value = "N",
@@ -188,22 +202,23 @@ static const char *nearest_name(const option_set *set, const char *typed, size_t
     return best.word;
 }
 
-/* As in getopt_long(), a name may be cut short while only one option starts that way. */
+/* As in getopt_long(), a name may be cut short while only one option starts that way. A second
+ * spelling counts only where no first one does. */
 static const cli_option *resolve_name(const option_set *set, const char *name, size_t len)
 {
-    const cli_option *found = find_name(set, name, len);
+    const cli_option *found = find_name(set, name, len), *unlisted = NULL;
     if (found) return found;
     for (size_t i = 0; i < set->count && len > 0; i++) {
         const cli_option *option = &set->items[i];
-        if (!option->help || !option->name || strncmp(option->name, name, len) != 0) continue;
-        if (found) {
+        if (!option->name || strncmp(option->name, name, len) != 0) continue;
+        if (option->help && found) {
             usage_error("--%.*s is ambiguous; did you mean --%s or --%s?", (int)len, name,
                         found->name, option->name);
             return NULL;
         }
-        found = option;
+        *(option->help ? &found : &unlisted) = option;
     }
-    if (found) return found;
+    if (found || unlisted) return found ? found : unlisted;
     const char *nearest = nearest_name(set, name, len);
     if (nearest)
         usage_error("unknown option --%.*s; did you mean --%s?", (int)len, name, nearest);

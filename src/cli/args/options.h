@@ -40,7 +40,7 @@ typedef struct cli_option {
     bool (*take)(const char *value); /* false once it has shown an error */
 } cli_option;
 
-#define CLI_MAX_TABLES 5
+#define CLI_MAX_TABLES 8
 
 typedef struct cli_command {
     const char *name;
@@ -57,7 +57,7 @@ typedef struct cli_command {
 
 extern const cli_option common_options[];
 
-#define CLI_MAX_OPTIONS 64
+#define CLI_MAX_OPTIONS 96
 
 /* Every option of one command, in the order of its help. */
 typedef struct option_set {

@@ -30,6 +30,13 @@ size_t utf8_length(const char *bytes, size_t len)
     return is_overlong || is_unassignable ? 0 : length;
 }
 
+bool is_utf8(wh_text text)
+{
+    for (size_t at = 0, length; at < text.len; at += length)
+        if ((length = utf8_length(text.bytes + at, text.len - at)) == 0) return false;
+    return true;
+}
+
 bool is_control(const char *bytes)
 {
     const uint8_t lead = (uint8_t)bytes[0];
@@ -143,8 +150,7 @@ wh_text last_columns(wh_text text, size_t columns, unsigned kept)
     return text;
 }
 
-/* How many bytes at the end depend on what follows: a CR, or the start of a character. */
-static size_t undecided_length(const char *bytes, size_t len)
+size_t undecided_length(const char *bytes, size_t len)
 {
     if (len > 0 && bytes[len - 1] == '\r') return 1;
     for (size_t tail = 1; tail <= 3 && tail <= len; tail++) {

@@ -12,6 +12,11 @@ static inline wh_text text_of(const char *string)
 /* The length of the well-formed UTF-8 character at `bytes`, or 0. `len` is at least 1. */
 size_t utf8_length(const char *bytes, size_t len);
 
+bool is_utf8(wh_text text);
+
+/* How many bytes at the end depend on what follows: a CR, or the start of a character. */
+size_t undecided_length(const char *bytes, size_t len);
+
 /* Whether the well-formed character at `bytes` is a C0 or C1 control, or DEL. */
 bool is_control(const char *bytes);
 

@@ -112,13 +112,6 @@ typedef struct list_reader {
     bool has_warned;
 } list_reader;
 
-static bool is_utf8(wh_text text)
-{
-    for (size_t at = 0, length; at < text.len; at += length)
-        if ((length = utf8_length(text.bytes + at, text.len - at)) == 0) return false;
-    return true;
-}
-
 /* macOS makes files called "Icon\r". */
 static bool keeps_cr(list_kind kind, const char *text)
 {

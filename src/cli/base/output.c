@@ -185,14 +185,25 @@ void out_format(output *out, const char *format, ...)
     if (len > 0) out_bytes(out, text, (size_t)len < sizeof text ? (size_t)len : sizeof text - 1);
 }
 
+style_palette palette = {.codes = {[STYLE_PLAIN] = "",
+                                   [STYLE_MATCH] = "01;31",
+                                   [STYLE_CONTEXT_MATCH] = "01;31",
+                                   [STYLE_LINE] = "",
+                                   [STYLE_CONTEXT_LINE] = "",
+                                   [STYLE_NAME] = "35",
+                                   [STYLE_NUMBER] = "32",
+                                   [STYLE_OFFSET] = "32",
+                                   [STYLE_SEPARATOR] = "36",
+                                   [STYLE_HEADING] = "01",
+                                   [STYLE_DIM] = "02"},
+                         .erases = true};
+
 void out_style_sequence(output *out, out_style style)
 {
-    /* GNU grep's colours, with its "erase to the end of the line" after each. */
-    static const char *const codes[] = {
-        [STYLE_PLAIN] = "",    [STYLE_MATCH] = "01;31",  [STYLE_NAME] = "35",
-        [STYLE_NUMBER] = "32", [STYLE_SEPARATOR] = "36", [STYLE_HEADING] = "01",
-        [STYLE_DIM] = "02"};
+    const char *code = palette.codes[style];
+    if (style == STYLE_PLAIN ? !out->is_styled : !*code) return;
+    out->is_styled = style != STYLE_PLAIN;
     out_string(out, "\033[");
-    out_string(out, codes[style]);
-    out_string(out, "m\033[K");
+    out_string(out, code);
+    out_string(out, palette.erases ? "m\033[K" : "m");
 }

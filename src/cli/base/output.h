@@ -18,6 +18,7 @@ typedef struct output {
     const char *name;
     int fd;
     bool is_terminal, colored;
+    bool is_styled; /* a style waits to be ended */
 } output;
 
 extern output standard_output, standard_error;
@@ -82,12 +83,25 @@ void out_format(output *out, const char *format, ...) CLI_PRINTF(2);
 typedef enum out_style {
     STYLE_PLAIN,
     STYLE_MATCH,
+    STYLE_CONTEXT_MATCH,
+    STYLE_LINE,
+    STYLE_CONTEXT_LINE,
     STYLE_NAME,
     STYLE_NUMBER,
+    STYLE_OFFSET,
     STYLE_SEPARATOR,
     STYLE_HEADING,
-    STYLE_DIM
+    STYLE_DIM,
+    STYLE_COUNT
 } out_style;
+
+typedef struct style_palette {
+    const char *codes[STYLE_COUNT]; /* such as "01;31"; an empty one writes nothing */
+    bool erases;                    /* each sequence also erases to the end of the line */
+} style_palette;
+
+/* Starts as GNU grep's. */
+extern style_palette palette;
 
 void out_style_sequence(output *out, out_style style);
 

@@ -14,18 +14,18 @@ static const struct {
     const char *sign, *advice;
 } habits[] = {
     {"NEAR ?\\(|AROUND\\(| (ADJ|ONEAR|near/|[wW]/|[pP][rR][eE]/)[0-9]* | <(-|[0-9]+)> ",
-     "words near each other are written 'fog NEAR/5 river'"},
-    {"\"\\*", "a * goes on its word, and a phrase needs no quotes: 'the riv*'"},
-    {"\\|", "| is taken as text; for either word, write 'man OR woman'"},
-    {"&&| & ", "& is taken as text; for both words, write 'fog AND river'"},
+     "NEAR stands between two words, as in 'tea NEAR/5 jam'"},
+    {"\"\\*", "a * goes on its word, and a phrase needs no quotes, as in 'green te*'"},
+    {"\\|", "| is taken as text; for either word use OR, as in 'tea OR jam'"},
+    {"&&| & ", "& is taken as text; for both words use AND, as in 'tea AND jam'"},
     {TERM_START "[-+!]" LETTER,
-     "a sign before a word is taken as text; write 'fog AND river' or 'fog NOT river'"},
+     "a sign before a word is taken as text; use AND or NOT, as in 'tea NOT jam'"},
     {LETTER "\\.[*+]|\\.[*+]" LETTER "|\\\\[bwdsWDS<>]|\\[.+\\]|^\\^|" LETTER "\\$$",
-     "a regular expression for one word goes between slashes, as in '/wom[ae]n/'; for lines, use "
+     "a regular expression for one word goes between slashes, as in '/gr[ae]y/'; for lines, use "
      "'wordhuff grep'"},
     {"\\?+" LETTER "|" LETTER "\\?+$",
-     "? is taken as text; for any one letter write '/wom.n/', or for any run 'wom*n'"},
-    {"%" LETTER "|[[:alpha:]]%", "% is taken as text; for any run of letters, write 'wom*'"},
+     "? is taken as text; any one letter is as in '/gr.y/', and any run as in 'gr*y'"},
+    {"%" LETTER "|[[:alpha:]]%", "% is taken as text; any run of letters is *, as in 'harpoon*'"},
     {"^" LETTER "+ (and|or|not) " LETTER "+$", "operators are in capitals: AND, OR and NOT"},
 };
 

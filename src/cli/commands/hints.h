@@ -1,5 +1,4 @@
-/* For a query that found nothing: one line on a terminal, if it looks like another tool's syntax.
- */
+/* One line on a terminal, for a query that found nothing and looks like another tool's syntax. */
 #ifndef WH_CLI_COMMANDS_HINTS_H
 #define WH_CLI_COMMANDS_HINTS_H
 

@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cli/base/escape.h"
@@ -61,8 +62,12 @@ static wh_status take_lines(search_run *run, wh_search *search)
 {
     const wh_line *line;
     wh_status status;
-    printer_change_archive(&printer);
-    while ((status = wh_search_next_line(search, &line)) == WH_OK) {
+    uint64_t document_id = 0;
+    for (bool is_first = true; (status = wh_search_next_line(search, &line)) == WH_OK;
+         is_first = false) {
+        if (is_first || line->document->id != document_id)
+            printer_start_document(&printer, line->document->name);
+        document_id = line->document->id;
         run->found = true;
         print_line(&printer, run->label, line);
     }
@@ -189,12 +194,13 @@ static int run_search(string_list operands)
     choose_output(&run);
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
-    const int status = search_archives(&run, archives);
+    const int status = search_operands(&run, archives);
     hits_end(&hits);
     relevance_end(&best);
     /* A total that lacks an archive would be a wrong answer. */
     if (shows_total && status != EXIT_ERROR) print_count(&(line_printer){0}, NULL, "", total_hits);
     if (status == EXIT_NOTHING_FOUND && !settings.quiet) hint_at_query(text);
+    free(printer.name.bytes);
     wh_query_free(query);
     return status;
 }

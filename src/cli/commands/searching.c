@@ -123,31 +123,35 @@ static void show_stats(const wh_search_stats *stats)
     out_flush(&standard_error);
 }
 
-static int search_archive(search_run *run, const char *path, wh_search_stats *stats)
+wh_status search_open_archive(search_run *run, wh_archive *archive)
+{
+    wh_search *search = NULL;
+    wh_status status = wh_search_start(archive, run->query, &run->options, &search);
+    if (status == WH_OK && run->take_results) status = run->take_results(run, search);
+    if (search) add_stats(&run->stats, search);
+    wh_search_free(search);
+    return status;
+}
+
+static int search_archive(search_run *run, const char *path)
 {
     wh_archive *archive = NULL;
-    wh_search *search = NULL;
     wh_status status = open_archive(path, &archive);
-    if (run->hides_unreadable && (status == WH_ERR_NOT_FOUND || status == WH_ERR_IO))
-        return EXIT_ERROR;
-    if (status == WH_OK) status = wh_search_start(archive, run->query, &run->options, &search);
-    if (status == WH_OK && run->take_results) status = run->take_results(run, search);
+    if (status == WH_OK) status = search_open_archive(run, archive);
     const int exit_status = exit_status_of(status);
-    if (search) add_stats(stats, search);
-    wh_search_free(search);
     wh_archive_close(archive);
     return exit_status;
 }
 
-int search_archives(search_run *run, string_list paths)
+int search_operands(search_run *run, string_list paths)
 {
-    wh_search_stats stats = {0};
+    if (!run->search_operand) run->search_operand = search_archive;
     bool failed = false;
-    for (size_t i = 0; i < paths.count && !(run->found && run->ends_when_found); i++) {
+    for (size_t i = 0; i < paths.count && !is_finished(run); i++) {
         run->label = run->labels_archives && paths.count > 1 ? paths.items[i] : NULL;
-        if (search_archive(run, paths.items[i], &stats) != EXIT_DONE) failed = true;
+        if (run->search_operand(run, paths.items[i]) != EXIT_DONE) failed = true;
     }
-    if (settings.stats) show_stats(&stats);
-    if (failed && !(run->found && run->ends_when_found)) return EXIT_ERROR;
+    if (settings.stats) show_stats(&run->stats);
+    if (failed && !is_finished(run)) return EXIT_ERROR;
     return run->found ? EXIT_DONE : EXIT_NOTHING_FOUND;
 }

@@ -23,18 +23,27 @@ struct search_run {
     wh_search_options options;
     /* Takes one archive's results, and sets `found` if there is any. */
     wh_status (*take_results)(search_run *run, wh_search *search);
-    bool labels_archives;  /* if there are several */
-    bool hides_unreadable; /* grep -s */
-    bool ends_when_found;  /* -q: then an earlier error no longer counts */
+    /* Searches what one operand names, and returns the exit status. NULL: each is an archive. */
+    int (*search_operand)(search_run *run, const char *path);
+    bool labels_archives; /* if there are several */
+    bool ends_when_found; /* -q: then an earlier error no longer counts */
 
     const char *label; /* the archive being searched, if results are to name it */
     bool found;
+    wh_search_stats stats;
 };
+
+static inline bool is_finished(const search_run *run)
+{
+    return run->found && run->ends_when_found;
+}
 
 /* The chosen filter and limit, and with `with_context` the chosen context. */
 wh_search_options chosen_search_options(bool with_context);
 
-/* Goes on after an archive that fails. Returns the exit status. */
-int search_archives(search_run *run, string_list paths);
+wh_status search_open_archive(search_run *run, wh_archive *archive);
+
+/* Goes on after an operand that fails. Returns the exit status. */
+int search_operands(search_run *run, string_list paths);
 
 #endif

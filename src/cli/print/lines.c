@@ -2,6 +2,8 @@
 
 #include "cli/base/escape.h"
 
+#include <inttypes.h>
+
 static output *const out = &standard_output;
 
 static inline void print_separator(char separator)
@@ -18,10 +20,13 @@ static inline void print_styled_name(wh_text name)
     out_set_style(out, STYLE_PLAIN);
 }
 
-static inline void print_number(uint64_t number, char separator)
+static inline void print_number(uint64_t number, int width, out_style style, char separator)
 {
-    out_set_style(out, STYLE_NUMBER);
-    out_number(out, number);
+    out_set_style(out, style);
+    if (width)
+        out_format(out, "%*" PRIu64, width, number);
+    else
+        out_number(out, number);
     out_set_style(out, STYLE_PLAIN);
     print_separator(separator);
 }
@@ -45,13 +50,25 @@ static inline void print_source(const line_printer *printer, const char *archive
         print_separator(separator);
 }
 
+/* What goes before `len` bytes of a line. */
 static inline void print_head(const line_printer *printer, const char *archive, const wh_line *line,
-                              uint64_t offset)
+                              uint64_t offset, size_t len)
 {
     const char separator = line->is_context ? '-' : ':';
-    print_source(printer, archive, printer->name, separator);
-    if (printer->shows_number) print_number(line->number, separator);
-    if (printer->shows_offset) print_number(offset, separator);
+    const int width = printer->number_width;
+    print_source(printer, archive, (wh_text){printer->name.bytes, printer->name.len}, separator);
+    if (printer->shows_number) print_number(line->number, width, STYLE_NUMBER, separator);
+    if (printer->shows_offset) print_number(offset, width, STYLE_OFFSET, separator);
+    if (width && len > 0 && (printer->shows_name || printer->shows_number || printer->shows_offset))
+        out_char(out, '\t');
+}
+
+static inline void end_line(const line_printer *printer)
+{
+    if (printer->null_after_line)
+        out_char(out, '\0');
+    else
+        out_end_line(out);
 }
 
 static inline size_t shown_length(const line_printer *printer, const wh_line *line)
@@ -60,7 +77,7 @@ static inline size_t shown_length(const line_printer *printer, const wh_line *li
 }
 
 /* `end` may take in the CR, which is not in the line's text. */
-static inline void print_part(const wh_line *line, size_t start, size_t end)
+static inline void print_stretch(const wh_line *line, size_t start, size_t end)
 {
     const size_t len = line->text.len;
     if (start < len)
@@ -68,26 +85,43 @@ static inline void print_part(const wh_line *line, size_t start, size_t end)
     if (end > len && start <= len) out_char(out, '\r');
 }
 
+/* The rest of a line from `start`. A line's colour ends before its CR. */
+static void print_tail(const wh_line *line, out_style style, size_t start, size_t end)
+{
+    if (start < line->text.len) {
+        out_set_style(out, style);
+        print_stretch(line, start, line->text.len);
+        out_set_style(out, STYLE_PLAIN);
+        start = line->text.len;
+    }
+    print_stretch(line, start, end);
+}
+
 static void print_marks(const line_printer *printer, const char *archive, const wh_line *line)
 {
+    const out_style line_style = line->is_context ? STYLE_CONTEXT_LINE : STYLE_LINE;
+    const out_style match_style = line->is_context ? STYLE_CONTEXT_MATCH : STYLE_MATCH;
+    const bool shows_marks = line->is_context == printer->inverted &&
+                             (printer->only_matches || *palette.codes[match_style]);
     const size_t len = shown_length(printer, line);
-    const size_t count = line->is_context == printer->inverted ? line->mark_count : 0;
     size_t done = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; shows_marks && i < line->mark_count; i++) {
         const size_t start = line->marks[i].start > done ? line->marks[i].start : done;
         const size_t end = line->marks[i].end < len ? line->marks[i].end : len;
         if (start >= end) continue;
-        if (printer->only_matches)
-            print_head(printer, archive, line, line->offset + start);
-        else
-            print_part(line, done, start);
-        out_set_style(out, STYLE_MATCH);
-        print_part(line, start, end);
+        if (printer->only_matches) {
+            print_head(printer, archive, line, line->offset + start, end - start);
+        } else {
+            out_set_style(out, line_style);
+            print_stretch(line, done, start);
+        }
+        out_set_style(out, match_style);
+        print_stretch(line, start, end);
         out_set_style(out, STYLE_PLAIN);
-        if (printer->only_matches) out_end_line(out);
+        if (printer->only_matches) end_line(printer);
         done = end;
     }
-    if (!printer->only_matches) print_part(line, done, len);
+    if (!printer->only_matches) print_tail(line, line_style, done, len);
 }
 
 static void print_group_separator(const line_printer *printer)
@@ -98,29 +132,28 @@ static void print_group_separator(const line_printer *printer)
     out_char(out, '\n');
 }
 
+void pass_over_line(line_printer *printer, const wh_line *line)
+{
+    if (printer->group_separator && printer->has_printed && line->number != printer->next_number)
+        print_group_separator(printer);
+    printer->has_printed = true;
+    printer->next_number = line->number + 1;
+}
+
 void print_line(line_printer *printer, const char *archive, const wh_line *line)
 {
-    const bool same_document =
-        printer->knows_document && printer->document_id == line->document->id;
-    if (printer->group_separator && printer->has_printed &&
-        !(same_document && line->number == printer->next_number))
-        print_group_separator(printer);
-    printer->name.bytes = line->document->name;
-    if (!same_document) printer->name.len = strlen(line->document->name);
-    printer->has_printed = printer->knows_document = true;
-    printer->document_id = line->document->id;
-    printer->next_number = line->number + 1;
-
+    pass_over_line(printer, line);
     if (printer->only_matches) {
         print_marks(printer, archive, line);
         return;
     }
-    print_head(printer, archive, line, line->offset);
-    if (line->mark_count > 0)
+    const size_t len = shown_length(printer, line);
+    print_head(printer, archive, line, line->offset, len);
+    if (out->colored)
         print_marks(printer, archive, line);
     else
-        print_part(line, 0, shown_length(printer, line));
-    out_end_line(out);
+        print_stretch(line, 0, len);
+    end_line(printer);
 }
 
 void print_count(const line_printer *printer, const char *archive, const char *name, uint64_t count)
@@ -143,7 +176,7 @@ void print_name(const line_printer *printer, const char *archive, const char *na
 void print_place(const char *archive, wh_text name, uint64_t line)
 {
     print_source(&(line_printer){.shows_name = true}, archive, name, ':');
-    print_number(line, ':');
+    print_number(line, 0, STYLE_NUMBER, ':');
 }
 
 size_t place_width(const char *archive, wh_text name, uint64_t line)

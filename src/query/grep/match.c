@@ -1,4 +1,4 @@
-/* Selects and marks lines, by asking each part of a query. */
+/* Selects and marks lines, by asking each finder of a query. */
 #include "query/grep/automaton/backtrack.h"
 #include "query/grep/query.h"
 
@@ -10,7 +10,7 @@
 #define STEPS_PER_BYTE 100
 
 typedef struct grep_matcher {
-    grep_clue_scratch for_filter;
+    grep_clue_scratch for_clues;
     const grep_query *query;
     grep_scanner regular, tentative;
     grep_backtracker backtracker, stand_in; /* for `tentative`, and for `regular` */
@@ -30,8 +30,8 @@ wh_status wh_grep_matcher_new(const wh_query *query, wh_matcher **out)
         .program = &grep->tentative, .base_steps = BACKREF_STEPS, .steps_per_byte = STEPS_PER_BYTE};
     matcher->stand_in =
         (grep_backtracker){.program = &grep->regular, .steps_per_byte = STEPS_PER_BYTE};
-    matcher->for_filter.scanners = calloc(grep->clues.set_count + 1, sizeof(grep_scanner));
-    if (!matcher->for_filter.scanners ||
+    matcher->for_clues.scanners = calloc(grep->clues.set_count + 1, sizeof(grep_scanner));
+    if (!matcher->for_clues.scanners ||
         (grep->perl && wh_regex_scratch_new(&matcher->perl) != WH_OK)) {
         wh_grep_matcher_free((wh_matcher *)matcher);
         return wh_fail_nomem();
@@ -44,7 +44,7 @@ void wh_grep_matcher_free(wh_matcher *handle)
 {
     grep_matcher *matcher = (grep_matcher *)handle;
     if (!matcher) return;
-    grep_clue_scratch *scratch = &matcher->for_filter;
+    grep_clue_scratch *scratch = &matcher->for_clues;
     for (size_t i = 0; scratch->scanners && i < matcher->query->clues.set_count; i++)
         wh_grep_scanner_free(&scratch->scanners[i]);
     free(scratch->scanners);
@@ -180,7 +180,7 @@ static int compare_starts(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* Leaves them in `matching`, in order, once for each part that matches. */
+/* Leaves them in `matching`, in order, once for each finder that matches. */
 static wh_status find_matching_lines(grep_matcher *matcher, const uint8_t *text, wh_range lines)
 {
     const grep_query *query = matcher->query;
@@ -219,6 +219,9 @@ wh_status wh_grep_match(wh_matcher *handle, const uint8_t *text, size_t len,
                         const wh_range *anchors, size_t anchor_count, wh_match_list *out)
 {
     grep_matcher *matcher = (grep_matcher *)handle;
+    if (matcher->query->has_null_data)
+        return wh_fail(WH_ERR_ARGUMENT, "an archive's lines end with LF; run a query with "
+                                        "WH_GREP_NULL_DATA through a wh_line_matcher");
     wh_range lines = {0, 0}; /* neighbours are gathered, since the scanner likes long stretches */
     for (size_t i = 0; i < anchor_count && lines.end < len; i++) {
         const size_t last = WH_MIN(anchors[i].end, len - 1);
@@ -235,6 +238,20 @@ wh_status wh_grep_match(wh_matcher *handle, const uint8_t *text, size_t len,
     return select_lines(matcher, text, lines, out);
 }
 
+wh_status wh_grep_selects(wh_matcher *handle, const uint8_t *line, size_t len, bool *selected)
+{
+    grep_matcher *matcher = (grep_matcher *)handle;
+    bool found;
+    if (matcher->query->perl && matcher->query->has_null_data) {
+        WH_TRY(find_perl(matcher, line, len - 1, 0, &found, &(wh_range){0, 0}));
+    } else {
+        WH_TRY(find_matching_lines(matcher, line, (wh_range){0, len}));
+        found = matcher->matching.count > 0;
+    }
+    *selected = found != matcher->query->inverted;
+    return WH_OK;
+}
+
 /* An empty range is no match at all. */
 static void keep_better(wh_range *best, wh_range other)
 {
@@ -244,15 +261,15 @@ static void keep_better(wh_range *best, wh_range other)
 }
 
 /* Perl's first match that is not empty. */
-static wh_status find_perl_part(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
-                                wh_range *part)
+static wh_status find_perl_mark(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
+                                wh_range *mark)
 {
     while (from < len) {
         bool found;
         wh_range where;
         WH_TRY(find_perl(matcher, line, len, from, &found, &where));
         if (!found) break;
-        *part = where;
+        *mark = where;
         if (where.start < where.end) break;
         from = where.end;
         wh_decode_char(line, len + 1, &from);
@@ -261,32 +278,32 @@ static wh_status find_perl_part(grep_matcher *matcher, const uint8_t *line, size
 }
 
 /* The next thing that -o prints, or an empty range. */
-static wh_status find_part(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
-                           wh_range *part)
+static wh_status find_mark(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
+                           wh_range *mark)
 {
     const grep_query *query = matcher->query;
-    *part = (wh_range){len, len};
-    if (query->perl) return find_perl_part(matcher, line, len, from, part);
+    *mark = (wh_range){len, len};
+    if (query->perl) return find_perl_mark(matcher, line, len, from, mark);
     if (query->regular.code.count)
-        WH_TRY(wh_grep_scan_longest(&matcher->regular, line, len, from, part));
+        WH_TRY(wh_grep_scan_longest(&matcher->regular, line, len, from, mark));
     wh_range where;
     if (query->tentative.code.count) {
         bool found;
         WH_TRY(wh_grep_backtrack(&matcher->backtracker, line, len, from, true, &found, &where));
-        if (found) keep_better(part, where);
+        if (found) keep_better(mark, where);
     }
     for (size_t i = 0; i < query->byte_string_count; i++)
         if (find_bytes(query, &query->byte_strings[i], line, len, from, &where))
-            keep_better(part, where);
+            keep_better(mark, where);
     return WH_OK;
 }
 
 wh_status wh_grep_mark(wh_matcher *handle, const uint8_t *line, size_t len, wh_match_list *out)
 {
-    for (wh_range part = {0, 0}; part.end + 1 < len;) {
-        WH_TRY(find_part((grep_matcher *)handle, line, len - 1, part.end, &part));
-        if (part.start == part.end) break;
-        WH_TRY(WH_PUSH(*out, (wh_match){part.start, part.end, 0}));
+    for (wh_range mark = {0, 0}; mark.end + 1 < len;) {
+        WH_TRY(find_mark((grep_matcher *)handle, line, len - 1, mark.end, &mark));
+        if (mark.start == mark.end) break;
+        WH_TRY(WH_PUSH(*out, (wh_match){mark.start, mark.end, 0}));
     }
     return WH_OK;
 }

@@ -6,15 +6,16 @@
 #include <stdlib.h>
 
 #define MAX_PATTERN_BYTES ((size_t)64 << 20)
-/* Past this, the patterns name so much of any vocabulary that a filter would only cost memory. */
-#define MAX_FILTERED_BYTES ((size_t)4 << 20)
+/* Past this, the patterns name so much of any vocabulary that clues would only cost memory. */
+#define MAX_BYTES_FOR_CLUES ((size_t)4 << 20)
 /* The automaton of a longer literal that repeats itself has states of about its own size. */
 #define LONG_LITERAL 256
 #define MAX_QUOTED_BYTES 80
 
 #define SYNTAX_FLAGS 3U
 #define ALL_FLAGS                                                                                  \
-    (SYNTAX_FLAGS | WH_GREP_IGNORE_CASE | WH_GREP_WORD | WH_GREP_LINE | WH_GREP_INVERT)
+    (SYNTAX_FLAGS | WH_GREP_IGNORE_CASE | WH_GREP_WORD | WH_GREP_LINE | WH_GREP_INVERT |           \
+     WH_GREP_KEEP_CR | WH_GREP_NULL_DATA)
 
 typedef struct builder {
     grep_query *query;
@@ -125,7 +126,8 @@ static wh_status compile_perl(builder *b, grep_source source)
     if (status == WH_OK) status = wh_buffer_append(&framed, source.text, source.len);
     if (status == WH_OK) status = wh_buffer_append(&framed, frame[1], strlen(frame[1]));
     if (status == WH_OK) {
-        b->query->perl_tests_line_end = memchr(framed.bytes, '$', framed.len) != NULL;
+        b->query->perl_tests_line_end =
+            !b->query->chars.keeps_cr && memchr(framed.bytes, '$', framed.len) != NULL;
         status = wh_regex_compile(framed.bytes, framed.len, flags, &b->query->perl, &offset);
     }
     wh_buffer_free(&framed);
@@ -145,6 +147,7 @@ static wh_status build_perl(builder *b, grep_source rest)
                            wh_wording("WH_GREP_PERL", "-P"));
     }
     WH_TRY(compile_perl(b, source));
+    if (query->has_null_data) return WH_OK; /* PCRE2 sees each line as it is */
 
     query->chars.ascii_words = true;
     if ((b->flags & WH_GREP_IGNORE_CASE) || wh_grep_perl_may_ignore_case(&source))
@@ -155,17 +158,17 @@ static wh_status build_perl(builder *b, grep_source rest)
             wh_grep_compile(tree, &tree->open_branches, query->extent, false, &query->tentative);
     if (status != WH_DONE && status != WH_ERR_LIMIT) return status;
 
-    /* With no outline, PCRE2 sees every line, and the filter an empty pattern. */
+    /* With no outline, PCRE2 sees every line, and clues come from an empty pattern. */
     wh_grep_program_free(&query->tentative);
     tree->open_branches.count = 0;
     return wh_grep_end_branch(tree, tree->open_items.count);
 }
 
-static wh_status choose_filter(grep_query *query, size_t pattern_bytes)
+static wh_status choose_clue(grep_query *query, size_t pattern_bytes)
 {
     static const wh_clue anything = {.kind = WH_CLUE_ANYTHING};
     const grep_clue *clue = NULL;
-    if (!query->inverted && pattern_bytes <= MAX_FILTERED_BYTES)
+    if (!query->inverted && !query->has_null_data && pattern_bytes <= MAX_BYTES_FOR_CLUES)
         WH_TRY(wh_grep_derive_clue(&query->clues, &query->tree, &query->tree.open_branches,
                                    query->extent, &clue));
     query->base.clue = clue ? &clue->base : &anything;
@@ -177,6 +180,8 @@ static wh_status build(grep_query *query, grep_source patterns, uint32_t flags)
     query->base = (wh_query){.methods = &methods, .term_count = 1, .is_grep = true};
     query->tree.chars = query->clues.chars = &query->chars;
     query->inverted = flags & WH_GREP_INVERT;
+    query->has_null_data = flags & WH_GREP_NULL_DATA;
+    query->chars.keeps_cr = flags & (WH_GREP_KEEP_CR | WH_GREP_NULL_DATA);
     if (flags & WH_GREP_WORD) query->extent = GREP_WHOLE_WORDS;
     if (flags & WH_GREP_LINE) query->extent = GREP_WHOLE_LINE;
     if (flags & WH_GREP_IGNORE_CASE) query->chars.case_rule = GREP_CASE_POSIX;
@@ -184,10 +189,11 @@ static wh_status build(grep_query *query, grep_source patterns, uint32_t flags)
 
     builder b = {.query = query, .flags = flags};
     const bool is_perl = (flags & SYNTAX_FLAGS) == WH_GREP_PERL && patterns.len;
+    query->chars.swaps_lf_and_nul = query->has_null_data && !is_perl;
     const wh_status status = is_perl ? build_perl(&b, patterns) : build_posix(&b, patterns);
     free(b.regular.items);
     free(b.tentative.items);
-    return status == WH_OK ? choose_filter(query, patterns.len) : status;
+    return status == WH_OK ? choose_clue(query, patterns.len) : status;
 }
 
 wh_status wh_query_grep(const char *patterns, size_t len, uint32_t flags, wh_query **out)

@@ -1,4 +1,4 @@
-/* A compiled grep query. A line is selected if any of its parts finds a match there. */
+/* A compiled grep query. A line is selected if any of its finders has a match there. */
 #ifndef WH_QUERY_GREP_QUERY_H
 #define WH_QUERY_GREP_QUERY_H
 
@@ -13,9 +13,9 @@ typedef struct grep_query {
     grep_tree tree;
     grep_clue_pool clues;
     grep_extent extent;
-    bool inverted;
+    bool inverted, has_null_data;
 
-    /* The parts. A program with no code has no patterns. */
+    /* The finders. A program with no code has no patterns. */
     grep_program regular;   /* an automaton settles these */
     grep_program tentative; /* an automaton finds lines for `perl`, or else for the backtracker */
     wh_regex *perl;
@@ -32,5 +32,8 @@ void wh_grep_matcher_free(wh_matcher *handle);
 wh_status wh_grep_match(wh_matcher *handle, const uint8_t *text, size_t len,
                         const wh_range *anchors, size_t anchor_count, wh_match_list *out);
 wh_status wh_grep_mark(wh_matcher *handle, const uint8_t *line, size_t len, wh_match_list *out);
+
+/* Whether one line, given as for `mark`, is selected. */
+wh_status wh_grep_selects(wh_matcher *handle, const uint8_t *line, size_t len, bool *selected);
 
 #endif

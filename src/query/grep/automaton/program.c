@@ -242,7 +242,7 @@ static void assign_columns(grep_program *program)
     int32_t example[GREP_ASCII_END + 1] = {0};
     program->column_count = 1;
     for (int32_t c = 0; c < GREP_ASCII_END; c++) {
-        if (c == '\r' && tests_line_end) continue;
+        if (c == '\r' && tests_line_end && !program->tree->chars->keeps_cr) continue;
         uint32_t column = 1;
         while (column < program->column_count && !are_alike(program, &named, example[column], c))
             column++;

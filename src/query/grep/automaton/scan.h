@@ -16,7 +16,7 @@ static inline wh_match grep_line_at(const uint8_t *text, wh_range lines, size_t 
                       0};
 }
 
-/* Each look-up in the table must wait for the last, so several parts of a text go side by side. */
+/* Each look-up in the table must wait for the last, so several lanes of text go side by side. */
 #define GREP_LANES 4
 
 /* For one thread. Starts as all zeros but for `dfa.program`. */

@@ -70,7 +70,7 @@ grep_side wh_grep_side_before(const grep_chars *chars, const uint8_t *line, size
 
 grep_side wh_grep_side_after(const grep_chars *chars, const uint8_t *line, size_t len, size_t at)
 {
-    if (at == len || (at + 1 == len && line[at] == '\r')) return GREP_SIDE_EDGE;
+    if (at == len || (at + 1 == len && line[at] == '\r' && !chars->keeps_cr)) return GREP_SIDE_EDGE;
     return wh_grep_side_of(chars, wh_decode_char(line, len, &at));
 }
 

@@ -23,6 +23,10 @@ typedef struct grep_chars {
     wctype_t classes[GREP_CLASS_COUNT];
     grep_case_rule case_rule;
     bool ascii_words; /* as in -P, no character past ASCII belongs to a word */
+    bool keeps_cr;    /* the CR of a CRLF is no edge */
+    /* For lines that end with NUL. The automata know only LF as an end, so they get their text with
+     * LF and NUL swapped, and patterns swap the two as well. */
+    bool swaps_lf_and_nul;
 } grep_chars;
 
 wh_status wh_grep_chars_open(grep_chars *chars);
@@ -35,6 +39,11 @@ static inline int32_t grep_canonical(const grep_chars *chars, int32_t c)
     const wint_t upper = towupper_l((wint_t)c, chars->locale);
     if (chars->case_rule == GREP_CASE_POSIX) return (int32_t)upper;
     return (int32_t)towlower_l(upper, chars->locale);
+}
+
+static inline int32_t grep_swapped(const grep_chars *chars, int32_t c)
+{
+    return chars->swaps_lf_and_nul && (c == '\0' || c == '\n') ? '\n' - c : c;
 }
 
 /* A letter, digit or underscore. */

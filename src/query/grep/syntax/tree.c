@@ -30,7 +30,7 @@ bool wh_grep_work_out_member(const grep_tree *tree, const grep_set *set, int32_t
 {
     if (c < 0) return false;
     if (c >= GREP_ASCII_END && set->all_others) return true;
-    c = grep_canonical(tree->chars, c);
+    c = grep_canonical(tree->chars, grep_swapped(tree->chars, c));
     const bool named =
         is_listed(tree, set, c) || wh_grep_in_classes(tree->chars, set->class_bits, c);
     return named != set->negated;
@@ -38,7 +38,7 @@ bool wh_grep_work_out_member(const grep_tree *tree, const grep_set *set, int32_t
 
 wh_status wh_grep_push_char(grep_tree *tree, int32_t c)
 {
-    return WH_PUSH(tree->open_items, grep_canonical(tree->chars, c));
+    return WH_PUSH(tree->open_items, grep_canonical(tree->chars, grep_swapped(tree->chars, c)));
 }
 
 wh_status wh_grep_push_assertion(grep_tree *tree, grep_assertion assertion)
