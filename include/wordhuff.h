@@ -122,7 +122,7 @@ typedef struct wh_pack_options {
     const char *locale;   /* for ICU's word boundaries; NULL: the root locale */
     wh_name_filter filter;
     bool force;       /* replace an existing archive, never another kind of file */
-    bool expand;      /* store the members of compressed files, tar and zip */
+    bool expand;      /* store the members of compressed files, tar, zip and 7z */
     bool keep_going;  /* report an unreadable input as a WH_PROBLEM and go on */
     uint32_t wait_ms; /* for another writer, or for readers; 0: 30 seconds */
     wh_observer observer;
@@ -150,7 +150,9 @@ WH_API wh_status wh_writer_create(const char *path, const wh_pack_options *optio
 WH_API wh_status wh_writer_update(const char *path, const wh_pack_options *options,
                                   wh_writer **out);
 
-/* Each adds documents, replacing those of the same name. A folder is added recursively. */
+/* Each adds documents, replacing those of the same name unless they came out of another container.
+ * A folder is added recursively. Names are settled by the commit, which is WH_ERR_EXISTS if two
+ * different files need one. */
 WH_API wh_status wh_writer_add_path(wh_writer *writer, const char *path);
 WH_API wh_status wh_writer_add_fd(wh_writer *writer, const char *name, int fd);
 WH_API wh_status wh_writer_add_memory(wh_writer *writer, const char *name, const void *bytes,

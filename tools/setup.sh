@@ -9,7 +9,7 @@ declare -A packages=(
                  zlib1g-dev libuchardet-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
     [test]="check python3 python3-distributed sqlite3 unicode-data bzip2 xz-utils zstd
-            zip groff-base zsh graphviz"
+            lz4 zip groff-base zsh graphviz"
     [deb]="dpkg-dev file"
     [abi]="abigail-tools"
     [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"

@@ -10,6 +10,10 @@
 #define WH_INPUT_MEMORY (24U << 20)
 /* What a `memory` option of 0 stands for. The decoders may ask for a quarter of it. */
 #define WH_DEFAULT_MEMORY (UINT64_C(1) << 30)
+#define WH_MIN_MEMORY (UINT64_C(64) << 20)
+
+/* The option, or else the default, lowered to fit a small machine. */
+uint64_t wh_memory_bound(const wh_pack_options *options);
 
 typedef struct wh_source {
     const char *name;

@@ -1,6 +1,6 @@
 #include "input/intake.h"
 
-#include "base/names.h"
+#include "base/name_path.h"
 #include "base/temporary.h"
 
 #include <stdarg.h>
@@ -30,33 +30,76 @@ void wh_input_notice(wh_input *input, wh_notice_kind kind, const char *label, co
     const char *const enough[WH_NOTICE_KINDS] = {
         wh_wording("more encodings were guessed; each document records its own",
                    "more encodings were guessed; list shows that of each document"),
-        wh_wording("more files look like UTF-8, but are read as the encoding option says",
-                   "more files look like UTF-8, but are read as --encoding says"),
-        "more files have stray bytes, and are kept as UTF-8 too",
-        wh_wording("more compressed files, tar or zip are stored as they are",
-                   "more compressed files, tar or zip are stored as they are; --expand reads "
-                   "through them")};
+        wh_wording("more containers are stored as they are",
+                   "more containers are stored as they are; --expand reads through them")};
     const wh_observer *const observer = &input->options->observer;
+    const wh_severity severity =
+        kind == WH_NOTICE_UNEXPANDED ? wh_warning(input->options) : WH_NOTICE;
     const uint64_t earlier = input->notices[kind]++;
-    if (earlier == NOTICES_OF_A_KIND) wh_report(observer, WH_NOTICE, "%s", enough[kind]);
+    if (earlier == NOTICES_OF_A_KIND) wh_report(observer, severity, "%s", enough[kind]);
     if (earlier >= NOTICES_OF_A_KIND) return;
     char message[WH_MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    wh_report(observer, WH_NOTICE, "%.1000s: %s", label, message);
+    wh_report(observer, severity, "%.1000s: %s", label, message);
+}
+
+void wh_input_warn(const wh_input *input, const char *label, const char *format, ...)
+{
+    char message[WH_MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    wh_report(&input->options->observer, wh_warning(input->options), "%.1000s: %s", label, message);
 }
 
 void wh_input_skip_special(const wh_input *input, const char *label, mode_t mode)
 {
     const char *const what = S_ISLNK(mode)    ? "a symbolic link"
-                             : S_ISREG(mode)  ? "a hard link"
                              : S_ISFIFO(mode) ? "a named pipe"
                              : S_ISSOCK(mode) ? "a socket"
                                               : "a special file";
-    wh_report(&input->options->observer, WH_NOTICE, "%.1000s: skipped, since it is %s", label,
-              what);
+    wh_input_warn(input, label, "skipped, since it is %s", what);
+}
+
+static wh_access narrower(wh_access a, wh_access b)
+{
+    const uint32_t everyone = S_IRGRP | S_IROTH;
+    if ((b.readable_by & everyone) == everyone) return a;
+    if ((a.readable_by & everyone) == everyone) return b;
+    const uint32_t shared = a.group == b.group ? S_IRUSR | S_IRGRP : S_IRUSR;
+    return (wh_access){a.readable_by & b.readable_by & shared, a.group};
+}
+
+wh_access wh_access_through(wh_access outside, const struct stat *folder)
+{
+    return narrower(outside, (wh_access){(folder->st_mode & 0111) << 2, folder->st_gid});
+}
+
+wh_source wh_source_on_disk(const char *path, const char *name, const struct stat *status,
+                            wh_access way)
+{
+    const wh_access access = narrower((wh_access){status->st_mode & 0444, status->st_gid}, way);
+    return (wh_source){.name = name,
+                       .mode = status->st_mode & (S_ISDIR(status->st_mode) ? 01777 : 0777),
+                       .mtime_seconds = status->st_mtim.tv_sec,
+                       .mtime_nanoseconds = (uint32_t)status->st_mtim.tv_nsec,
+                       .readable_by = access.readable_by,
+                       .group = access.group,
+                       .lead = {path, (size_t)(name - path)}};
+}
+
+wh_status wh_input_note_folder(wh_input *input, const wh_met_folder *folder)
+{
+    const wh_document_sink *const sink = input->sink;
+    if (strlen(folder->source.name) > WH_MAX_NAME_BYTES)
+        return wh_fail_long_name(folder->source.name);
+    const wh_status status = sink->folder ? sink->folder(sink->context, folder) : WH_OK;
+    input->must_stop |= status != WH_OK;
+    return status;
 }
 
 bool wh_input_skips_output(const wh_input *input, const char *path, const struct stat *status)

@@ -1,6 +1,6 @@
 #include "input/item.h"
 
-#include "base/names.h"
+#include "base/name_path.h"
 #include "input/expand/expand.h"
 
 #include <string.h>
@@ -8,30 +8,45 @@
 
 static wh_status take_item(wh_input *input, const wh_item *item);
 
+static void warn_of_container(wh_input *input, const wh_item *item, wh_container container)
+{
+    const char *const label = item->tape->now.label, *const kind = wh_container_name(container);
+    const char *const option = wh_wording("the expand option", "--expand");
+    if (!wh_can_expand(container))
+        wh_input_warn(input, label,
+                      "a %s file, stored as it is, since %s cannot open that; extract it first "
+                      "for searches to see what it holds",
+                      kind, option);
+    else if (input->options->expand)
+        wh_input_warn(input, label, "stored as it is, since %s opens only %d layers", option,
+                      WH_MAX_NESTING);
+    else
+        wh_input_notice(input, WH_NOTICE_UNEXPANDED, label,
+                        "a %s file, stored as it is; use %s to store what it holds", kind, option);
+}
+
 static wh_status route_item(wh_input *input, const wh_item *item)
 {
     const char *const label = item->tape->now.label;
-    wh_chunk start;
-    WH_TRY(wh_tape_peek(item->tape, &start));
-    const wh_container container = wh_container_of(start);
-    if (container && input->options->expand && item->depth < WH_MAX_NESTING)
+    if (strlen(item->source.name) > WH_MAX_NAME_BYTES || strlen(item->place) > WH_MAX_NAME_BYTES)
+        return wh_fail_long_name(label);
+    wh_container container = WH_CONTAINER_NONE;
+    WH_TRY(wh_identify(input, item, &container));
+    if (wh_can_expand(container) && input->options->expand && item->depth < WH_MAX_NESTING)
         return wh_expand(input, item, container, take_item);
-    if (!item->is_included && !item->is_unfiltered) return WH_OK;
+    if (!item->is_included && !item->is_unfiltered) {
+        if (container)
+            wh_input_warn(input, label,
+                          "skipped, though this %s file may hold what is included, "
+                          "since it cannot be opened",
+                          wh_container_name(container));
+        return WH_OK;
+    }
     if (!*item->source.name)
         return wh_fail(WH_ERR_ARGUMENT, "'%.1000s' cannot name a document; give it a file name",
                        label);
-    if (strlen(item->source.name) > WH_MAX_NAME_BYTES)
-        return wh_fail(WH_ERR_LIMIT, "%.200s...: the name is longer than %d bytes; shorten it",
-                       label, WH_MAX_NAME_BYTES);
     WH_TRY(wh_store_document(input, item));
-    if (container && input->options->expand)
-        wh_report(&input->options->observer, WH_NOTICE,
-                  "%.1000s: stored as it is, since %s opens only %d layers", label,
-                  wh_wording("the expand option", "--expand"), WH_MAX_NESTING);
-    else if (container)
-        wh_input_notice(input, WH_NOTICE_UNEXPANDED, label,
-                        "a %s file, stored as it is; use %s to store what it holds",
-                        wh_container_name(container), wh_wording("the expand option", "--expand"));
+    if (container) warn_of_container(input, item, container);
     return WH_OK;
 }
 
@@ -55,7 +70,13 @@ static wh_status take_outermost(wh_input *input, const wh_item *item, uint64_t s
 /* `status` is NULL for memory. */
 static wh_source pipe_source(const char *name, const struct stat *status)
 {
-    wh_source source = {.name = name, .mode = 0644, .readable_by = 0444, .group = getegid()};
+    static const char lead[] = "(piped) "; /* so that it is not taken for a file of its name */
+    wh_source source = {.name = name,
+                        .mode = 0644,
+                        .readable_by = 0444,
+                        .group = getegid(),
+                        .lead = {lead, status ? sizeof lead - 1 : 0},
+                        .is_in_memory = !status};
     if (status && (S_ISREG(status->st_mode) || S_ISBLK(status->st_mode))) {
         source.readable_by = status->st_mode & 0444;
         source.group = status->st_gid;
@@ -70,16 +91,16 @@ static void notice_change(const wh_input *input, const char *path, int fd,
     if (fstat(fd, &after) != 0) return;
     if (after.st_size != before->st_size || after.st_mtim.tv_sec != before->st_mtim.tv_sec ||
         after.st_mtim.tv_nsec != before->st_mtim.tv_nsec)
-        wh_report(&input->options->observer, WH_NOTICE,
-                  "%.1000s: changed while it was read, and is stored as it was seen; add it again "
-                  "when it is at rest",
-                  path);
+        wh_input_warn(input, path,
+                      "changed while it was read, and is stored as it was seen; add it again when "
+                      "it is at rest");
 }
 
 wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
-                       const struct stat *status)
+                       const struct stat *status, wh_access way)
 {
-    wh_item item = {.tape = input->tapes,
+    wh_item item = {.place = name,
+                    .tape = input->tapes,
                     .is_included = !input->options->expand ||
                                    wh_name_filter_accepts(&input->options->filter, name)};
     wh_tape_open_fd(item.tape, path, fd, status, 0);
@@ -87,12 +108,7 @@ wh_status wh_take_file(wh_input *input, const char *path, const char *name, int 
         item.source = pipe_source(name, status);
         return take_outermost(input, &item, 0);
     }
-    item.source = (wh_source){.name = name,
-                              .mode = status->st_mode & 0777,
-                              .mtime_seconds = status->st_mtim.tv_sec,
-                              .mtime_nanoseconds = (uint32_t)status->st_mtim.tv_nsec,
-                              .readable_by = status->st_mode & 0444,
-                              .group = status->st_gid};
+    item.source = wh_source_on_disk(path, name, status, way);
     const uint64_t size = (uint64_t)status->st_size;
     WH_TRY(take_outermost(input, &item, size));
     /* One read that gave the size expected is as good as a snapshot. */
@@ -104,6 +120,7 @@ wh_status wh_take_descriptor(wh_input *input, const char *name, int fd, const st
 {
     const off_t origin = S_ISREG(status->st_mode) ? lseek(fd, 0, SEEK_CUR) : 0;
     const wh_item item = {.source = pipe_source(wh_name_of_path(name), status),
+                          .place = wh_name_of_path(name),
                           .tape = input->tapes,
                           .is_unfiltered = true};
     wh_tape_open_fd(item.tape, name, fd, status, (uint64_t)WH_MAX(origin, 0));
@@ -119,6 +136,7 @@ wh_status wh_take_descriptor(wh_input *input, const char *name, int fd, const st
 wh_status wh_take_memory(wh_input *input, const char *name, const void *bytes, size_t len)
 {
     const wh_item item = {.source = pipe_source(wh_name_of_path(name), NULL),
+                          .place = wh_name_of_path(name),
                           .tape = input->tapes,
                           .is_unfiltered = true};
     wh_tape_open_memory(item.tape, name, bytes, len);

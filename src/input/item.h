@@ -4,9 +4,10 @@
 
 #include "input/intake.h"
 
-/* `status` is that of `fd`, which is read from its start. */
+/* `status` is that of `fd`, which is read from its start. `name` is the end of `path`, and
+ * `way` is who may reach it. */
 wh_status wh_take_file(wh_input *input, const char *path, const char *name, int fd,
-                       const struct stat *status);
+                       const struct stat *status, wh_access way);
 /* Reads `fd` from where it stands. */
 wh_status wh_take_descriptor(wh_input *input, const char *name, int fd, const struct stat *status);
 wh_status wh_take_memory(wh_input *input, const char *name, const void *bytes, size_t len);

@@ -27,10 +27,11 @@ void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes,
         (struct wh_reading){.label = label, .head = {bytes, len}, .size = len, .has_size = true};
 }
 
-void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, void *context)
+void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, wh_rewind_fn rewind,
+                         void *context)
 {
-    tape->now =
-        (struct wh_reading){.label = label, .pull = pull, .context = context, .must_spool = true};
+    tape->now = (struct wh_reading){
+        .label = label, .pull = pull, .rewind = rewind, .context = context, .must_spool = true};
 }
 
 void wh_tape_open_fd(wh_tape *tape, const char *label, int fd, const struct stat *status,
@@ -153,6 +154,16 @@ static wh_status extend_head(wh_tape *tape, wh_chunk *chunk)
     return WH_OK;
 }
 
+/* Few passes are ever rewound, so a spool that fails or grows long is given up. */
+static void keep_if_cheap(wh_tape *tape, const wh_chunk *chunk)
+{
+    struct wh_reading *const now = &tape->now;
+    if (now->spooled < WH_REWIND_BYTES && spool_chunk(tape, chunk) == WH_OK) return;
+    if (now->has_spool) close(now->spool);
+    now->keeps_last_pass = now->has_spool = false;
+    now->spooled = 0;
+}
+
 static wh_status fetch(wh_tape *tape, wh_chunk *chunk)
 {
     struct wh_reading *const now = &tape->now;
@@ -163,13 +174,15 @@ static wh_status fetch(wh_tape *tape, wh_chunk *chunk)
         return WH_OK;
     }
     if (now->has_size && now->position >= now->size) return WH_OK;
-    if (now->position == now->head.len && now->head.len < tape->head_limit && !now->is_last_pass)
+    if (now->position == now->head.len && now->head.len < tape->head_limit &&
+        (!now->is_last_pass || now->keeps_last_pass))
         return extend_head(tape, chunk);
 
     WH_TRY(wh_buffer_reserve(&tape->chunk_buffer, WH_CHUNK_BYTES));
     chunk->bytes = tape->chunk_buffer.bytes;
     if (now->position < now->head.len + now->spooled) return read_spool(tape, chunk);
     WH_TRY(pull_chunk(now, tape->chunk_buffer.bytes, &chunk->len));
+    if (now->keeps_last_pass && chunk->len) keep_if_cheap(tape, chunk);
     return now->must_spool && !now->is_last_pass && chunk->len ? spool_chunk(tape, chunk) : WH_OK;
 }
 
@@ -195,6 +208,30 @@ void wh_tape_begin_last_pass(wh_tape *tape)
 {
     tape->now.position = 0;
     tape->now.is_last_pass = true;
+}
+
+bool wh_tape_rewinds_freely(const wh_tape *tape)
+{
+    const struct wh_reading *const now = &tape->now;
+    return !now->must_spool || now->rewind || (now->has_size && now->size <= now->head.len);
+}
+
+void wh_tape_begin_rewindable_pass(wh_tape *tape)
+{
+    wh_tape_begin_last_pass(tape);
+    tape->now.keeps_last_pass = !wh_tape_rewinds_freely(tape);
+}
+
+wh_status wh_tape_rewind(wh_tape *tape)
+{
+    struct wh_reading *const now = &tape->now;
+    now->position = 0;
+    if (!now->must_spool || (now->has_size && now->size <= now->head.len + now->spooled))
+        return WH_OK;
+    if (!now->rewind) return now->keeps_last_pass ? WH_OK : WH_DONE;
+    now->head.len = now->spooled = now->size = 0;
+    now->has_size = false;
+    return now->rewind(now->context);
 }
 
 bool wh_tape_would_spool(const wh_tape *tape)

@@ -9,6 +9,7 @@
 
 #define WH_CHUNK_BYTES (256U << 10) /* fits a core's cache, with the work done on it */
 #define WH_HEAD_BYTES (4U << 20)
+#define WH_REWIND_BYTES (1U << 30)
 
 typedef struct wh_chunk {
     const uint8_t *bytes;
@@ -18,6 +19,9 @@ typedef struct wh_chunk {
 /* Gives the next bytes of a member, at most `room` of them; none at its end. */
 typedef wh_status (*wh_pull_fn)(void *context, uint8_t *bytes, size_t room, size_t *got);
 
+/* Has the next pull start the member again. */
+typedef wh_status (*wh_rewind_fn)(void *context);
+
 /* Starts as all zeros but for the first two fields, and keeps its buffers from one document to the
  * next. */
 typedef struct wh_tape {
@@ -26,8 +30,9 @@ typedef struct wh_tape {
     wh_buffer head_buffer, chunk_buffer;
 
     struct wh_reading {
-        const char *label; /* for messages */
-        wh_pull_fn pull;   /* else `fd`, unless all is in `head` */
+        const char *label;   /* for messages */
+        wh_pull_fn pull;     /* else `fd`, unless all is in `head` */
+        wh_rewind_fn rewind; /* may be NULL */
         void *context;
         int fd;
         bool is_file;     /* `fd` can be read at any offset */
@@ -39,6 +44,7 @@ typedef struct wh_tape {
         uint64_t size; /* so far, unless `has_size` */
         bool has_size;
         bool is_last_pass;
+        bool keeps_last_pass; /* for as long as that is cheap */
         bool must_spool, has_spool;
         int spool;
         uint64_t spooled;
@@ -47,7 +53,8 @@ typedef struct wh_tape {
 
 /* Each begins a document. The label and the source are borrowed until the next. */
 void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes, size_t len);
-void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, void *context);
+void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, wh_rewind_fn rewind,
+                         void *context);
 void wh_tape_open_fd(wh_tape *tape, const char *label, int fd, const struct stat *status,
                      uint64_t origin);
 /* Ends the document, which gives back the disk space of its spool. */
@@ -66,6 +73,14 @@ void wh_tape_seek(wh_tape *tape, uint64_t position);
 
 /* Goes to 0, with the promise not to come back for anything still unread: that is not kept. */
 void wh_tape_begin_last_pass(wh_tape *tape);
+
+/* The same, but wh_tape_rewind() may follow. A source that cannot rewind is spooled, for up to
+ * WH_REWIND_BYTES and while the disk has room. */
+void wh_tape_begin_rewindable_pass(wh_tape *tape);
+/* Whether it can rewind without a spool. */
+bool wh_tape_rewinds_freely(const wh_tape *tape);
+/* Starts the last pass again. WH_DONE if its bytes are gone. */
+wh_status wh_tape_rewind(wh_tape *tape);
 
 /* Whether reading on would have to start a spool. */
 bool wh_tape_would_spool(const wh_tape *tape);

@@ -7,7 +7,6 @@
 
 #define MIB (1ULL << 20)
 
-#define MIN_MEMORY (64 * MIB)
 #define MAX_MEMORY (8192 * MIB)                   /* counts in a segment are 32-bit */
 #define FIXED_MEMORY (WH_INPUT_MEMORY + 12 * MIB) /* with the program, ICU and SQLite */
 #define MEMORY_A_THREAD (40 * MIB) /* caps the threads, since each has tallies of its own */
@@ -139,12 +138,11 @@ wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings
     memcpy(settings->locale, locale, strlen(locale) + 1);
     WH_TRY(apply_tuning(options, settings));
 
-    const uint64_t spare = wh_usable_memory() / 2; /* the rest is for files and other programs */
-    const uint64_t memory =
-        options->memory ? options->memory : WH_MIN(WH_DEFAULT_MEMORY, WH_MAX(spare, MIN_MEMORY));
-    if (memory < MIN_MEMORY)
+    const uint64_t memory = wh_memory_bound(options);
+    if (memory < WH_MIN_MEMORY)
         wh_report(&options->observer, WH_NOTICE,
-                  "packing may need up to %llu MiB, so that is the memory bound", MIN_MEMORY / MIB);
-    share_memory(WH_MIN(WH_MAX(memory, MIN_MEMORY), MAX_MEMORY), options->expand, settings);
+                  "packing may need up to %u MiB, so that is the memory bound",
+                  (unsigned)(WH_MIN_MEMORY / MIB));
+    share_memory(WH_MIN(WH_MAX(memory, WH_MIN_MEMORY), MAX_MEMORY), options->expand, settings);
     return WH_OK;
 }

@@ -163,5 +163,5 @@ class Containers(InputTest):
         self.assertIn("a.gz: damaged or cut short", self.error(*command))
         self.assertFalse(self.path("a.whf").exists())
         self.error(*command, "--keep-going")
-        self.assertEqual(self.output("cat", "a.whf"), "yew\n")
+        self.assertEqual(self.output("cat", "a.whf", "b"), "yew\n")
         self.wordhuff("verify", "a.whf")

@@ -83,7 +83,7 @@ class PackTest(StoringTest):
         self.assertIn(b"d/fifo", notices)
         self.assertEqual(self.names(), ["d/a"])
         quiet = self.wordhuff("pack", "-o", "b.whf", "--quiet", "d")
-        self.assertEqual(quiet.stdout + quiet.stderr, b"")
+        self.assertEqual((quiet.stdout, quiet.stderr), (b"", notices))
 
     def test_the_closing_line_tells_the_truth(self) -> None:
         self.write("nine", "nine byte")

@@ -198,7 +198,9 @@ const cli_command pack_command = {
         "recursively, in byte order of name. A document's name is its path as given, less a "
         "leading /, ./ or ../.\n"
         "Words, and by default frequent sequences of words, become Huffman symbols. Any bytes come "
-        "back exactly. If an input cannot be read, nothing is written.",
+        "back exactly. If an input cannot be read, or two need one name, nothing is written. "
+        "Whatever "
+        "is left out gets a warning.",
     .examples = "wordhuff pack -o novels.whf novels/\n"
                 "wordhuff pack --best --expand -o logs.whf logs.tar.gz\n"
                 "dmesg | wordhuff pack --name boot.log -o boot.whf -",

@@ -1,5 +1,4 @@
-/* The libraries behind --expand. zlib is used directly for gzip, since libarchive does not check
- * gzip's CRC and would pass damaged text as good. */
+/* The libraries behind --expand that are loaded on first need. */
 #ifndef WH_INPUT_EXPAND_DECODERS_H
 #define WH_INPUT_EXPAND_DECODERS_H
 
@@ -16,7 +15,11 @@
     X(archive_read_free)                                                                           \
     X(archive_read_support_filter_bzip2)                                                           \
     X(archive_read_support_filter_xz)                                                              \
-    X(archive_read_support_filter_zstd)                                                            \
+    X(archive_read_support_filter_lz4)                                                             \
+    X(archive_read_support_filter_lzip)                                                            \
+    X(archive_read_support_filter_lzma)                                                            \
+    X(archive_read_support_filter_compress)                                                        \
+    X(archive_read_support_format_7zip)                                                            \
     X(archive_read_support_format_empty)                                                           \
     X(archive_read_support_format_raw)                                                             \
     X(archive_read_support_format_tar)                                                             \
@@ -24,7 +27,8 @@
     X(archive_read_set_seek_callback)                                                              \
     X(archive_read_open)                                                                           \
     X(archive_read_next_header)                                                                    \
-    X(archive_read_data)                                                                           \
+    X(archive_read_data_block)                                                                     \
+    X(archive_read_header_position)                                                                \
     X(archive_filter_count)                                                                        \
     X(archive_filter_bytes)                                                                        \
     X(archive_errno)                                                                               \
