@@ -5,6 +5,10 @@
 
 #include "base/lines.h"
 
+enum {
+    MAX_COPIED_LINE = 8 << 20
+};
+
 static wh_reader *reader_of(wh_search *search)
 {
     return wh_engine_examiner(search->engine)->reader;
@@ -44,11 +48,15 @@ static wh_status mark_grep_line(wh_search *search, wh_text line)
     return WH_OK;
 }
 
-/* Takes in every hit on the line at the cursor. One that goes on past it stays the next hit. */
+/* Takes in every hit on the line at the cursor. One that goes on past it stays the next hit.
+ * Looking ahead may replace the excerpt, so a line in it is copied. A long one is read again
+ * afterwards instead, when the excerpt is most often gone. */
 static wh_status mark_hits(wh_search *search, wh_text *line)
 {
-    if (line->bytes != (const char *)search->line_text.bytes) {
-        search->line_text.len = 0; /* looking ahead may replace the excerpt */
+    const bool is_borrowed = line->bytes != (const char *)search->line_text.bytes,
+               reads_again = is_borrowed && line->len > MAX_COPIED_LINE;
+    if (is_borrowed && !reads_again) {
+        search->line_text.len = 0;
         WH_TRY(wh_buffer_append(&search->line_text, line->bytes, line->len));
         line->bytes = (const char *)search->line_text.bytes;
     }
@@ -63,7 +71,8 @@ static wh_status mark_hits(wh_search *search, wh_text *line)
         if (search->hit.found->end > feed + 1) break;
         search->has_hit = false;
     }
-    return status == WH_DONE ? WH_OK : status;
+    if (status != WH_OK && status != WH_DONE) return status;
+    return reads_again ? read_line(search, line) : WH_OK;
 }
 
 static wh_status give_line(wh_search *search, wh_text line, bool is_context)

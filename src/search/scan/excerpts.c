@@ -196,6 +196,13 @@ static wh_status match_briefly(wh_examiner *examiner, const wh_goal *goal, const
     return WH_OK;
 }
 
+static void release_room(wh_findings *findings)
+{
+    const wh_search_stats stats = findings->stats;
+    wh_findings_clear(findings);
+    findings->stats = stats;
+}
+
 wh_status wh_examine_briefly(wh_examiner *examiner, const wh_goal *goal, const wh_plan *plan,
                              size_t most_bytes, wh_findings *findings)
 {
@@ -208,6 +215,7 @@ wh_status wh_examine_briefly(wh_examiner *examiner, const wh_goal *goal, const w
 
         /* That excerpt is taken back, to be matched afresh. */
         findings->found.count = found;
+        if (found == 0) release_room(findings);
         examiner->open.has_more = false;
         examiner->next_anchor = next_anchor;
         examiner->examined = examined;
