@@ -2,6 +2,7 @@
 
 #include "base/lines.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -57,6 +58,7 @@ void wh_lines_free(wh_line_judge *judge)
 static void add_verdict(wh_line_judge *judge, uint32_t number)
 {
     wh_term_on_lines *term = &judge->terms[number];
+    assert(judge->verdicts.items);
     wh_verdict *last = term->last_verdict ? &judge->verdicts.items[term->last_verdict - 1] : NULL;
     if (last && last->end == judge->line.start) {
         last->end = (uint32_t)judge->line.end;

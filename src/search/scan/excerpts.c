@@ -41,21 +41,23 @@ static wh_status find_document(wh_examiner *examiner, const wh_plan *plan, wh_wi
     while (peek_anchor(examiner, anchor)) {
         const uint32_t piece = wh_piece_at(segment, anchor->start - row->first_byte);
         const wh_piece_entry *const entry = &segment->directory.pieces.items[piece];
+        const uint64_t piece_end = row->first_byte + entry[1].byte;
+        if (!plan->wanted_pieces[piece] && anchor->start < piece_end) {
+            examiner->examined = piece_end;
+            continue;
+        }
+        /* This is checked only now, since the start of a removed document may be gone. */
         const wh_piece_entry before =
             piece == 0 ? segment->directory.before : (wh_piece_entry){0, 0};
-        const uint64_t piece_end = row->first_byte + entry[1].byte;
         if (before.byte > row->first_byte || before.line > row->first_line ||
             anchor->start >= piece_end)
             return wh_fail_damaged(segment->archive->db, "a segment's directory");
-        if (plan->wanted_pieces[piece]) {
-            window->document = (wh_origin){row->first_document + piece,
-                                           row->first_byte + entry->byte - before.byte,
-                                           row->first_line + entry->line - before.line};
-            window->document_end = piece_end;
-            window->last_segment = segment->index;
-            return WH_OK;
-        }
-        examiner->examined = piece_end;
+        window->document =
+            (wh_origin){row->first_document + piece, row->first_byte + entry->byte - before.byte,
+                        row->first_line + entry->line - before.line};
+        window->document_end = piece_end;
+        window->last_segment = segment->index;
+        return WH_OK;
     }
     return WH_DONE;
 }
