@@ -217,7 +217,8 @@ typedef struct wh_archive_info {
     uint64_t coded_symbols, payload_bits;
     uint64_t removed_bytes; /* text of removed documents that is still stored */
     bool compact_would_pay;
-    uint64_t reserved[8];
+    uint64_t copies, passages; /* distinct symbols, as `tokens`; their tables count as phrases' */
+    uint64_t reserved[6];
 } wh_archive_info;
 
 WH_API wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out);
@@ -436,8 +437,16 @@ typedef enum wh_symbol_kind {
     WH_SYMBOL_WORD = 0,
     WH_SYMBOL_SEPARATOR = 1,
     WH_SYMBOL_PHRASE = 2,
-    WH_SYMBOL_JOIN = 3 /* no text: stands between words that have no space between them */
+    WH_SYMBOL_JOIN = 3, /* no text: stands between words that have no space between them */
+    /* Release 1.0 did not have the rest, so only `exact_kind` and wh_codes_kind() give them. A `kind`
+     * shows a tail as a word, and the other two as phrases whose text describes them. */
+    WH_SYMBOL_TAIL = 4,   /* a later part of a compound or a long number, such as "_lock" */
+    WH_SYMBOL_COPY = 5,   /* repeats earlier symbols of its block */
+    WH_SYMBOL_PASSAGE = 6 /* stands for symbols that are stored once for the whole segment */
 } wh_symbol_kind;
+
+/* "word", "separator" and so on; NULL for what is no kind. */
+WH_API const char *wh_symbol_kind_name(wh_symbol_kind kind);
 
 typedef struct wh_symbol {
     uint64_t segment; /* from 1; each segment has its own code */
@@ -446,6 +455,7 @@ typedef struct wh_symbol {
     uint64_t count;  /* how often its code is in the coded text */
     uint32_t length; /* of the code; 0 for a symbol that occurs only inside phrases */
     uint32_t code;
+    wh_symbol_kind exact_kind;
 } wh_symbol;
 
 typedef struct wh_symbols wh_symbols;
@@ -497,10 +507,13 @@ typedef struct wh_code_table {
 /* Valid until `codes` is freed. */
 WH_API const wh_code_table *wh_codes_table(const wh_codes *codes);
 
+WH_API wh_symbol_kind wh_codes_kind(const wh_codes *codes, const wh_code_entry *entry);
+
 typedef wh_status (*wh_entry_fn)(void *context, const wh_code_entry *entry);
 
 /* Visits the symbols that spell UTF-8 text in the fewest bits; WH_ERR_NOT_FOUND if none do. For
- * NULL, visits those of the text or the segment that the code was made for. */
+ * NULL, visits those of the text or the segment that the code was made for, with what copies and
+ * passages stand for in their places. */
 WH_API wh_status wh_codes_encode(const wh_codes *codes, const wh_text *text, wh_entry_fn visit,
                                  void *context);
 

@@ -3,13 +3,16 @@
 #include "base/lines.h"
 #include "base/region.h"
 #include "read/tokens.h"
+#include "format/tails.h"
 
 #include <stdlib.h>
+
+#define NO_TOKEN UINT32_MAX
 
 typedef struct observed {
     uint32_t count, blocks, last_block_plus_one;
     uint32_t blocks_hash; /* stands for the list, which would take too much memory */
-    bool in_phrase;
+    bool in_phrase, in_passage;
 } observed;
 
 typedef struct audit {
@@ -18,10 +21,11 @@ typedef struct audit {
     const wh_phrase *phrases;
     observed *tokens; /* by rank */
     uint32_t block;
+ uint32_t last_rank; /* of the token before in the block, or NO_TOKEN */
     wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key;
-    wh_numbers hashes;
+    wh_numbers hashes, ranks;
 } audit;
 
 static wh_status fail(const audit *work, const char *what)
@@ -34,24 +38,70 @@ static uint32_t hash_in(uint32_t hash, uint32_t block)
     return (hash + block + 1) * 0x9e3779b1U;
 }
 
-static void observe(void *context, uint32_t rank, uint64_t byte)
+/* Searches count on a tail following its word, and cutting an atom only as a number's group. */
+static bool is_sound_tail(const audit *work, uint64_t entry)
+{
+    const wh_spellings *const spellings = work->segment->spellings;
+    if (work->last_rank == NO_TOKEN) return false;
+    const uint64_t before = wh_known_entry(spellings, work->last_rank);
+    if (!(wh_entry_flags(before) & (WH_TOKEN_WORD | WH_TOKEN_TAIL))) return false;
+    const wh_text tail = wh_entry_text(spellings, entry), word = wh_entry_text(spellings, before);
+    if (!wh_is_alphanumeric((uint8_t)tail.bytes[0])) return (uint8_t)tail.bytes[0] < 0x80;
+    return (work->segment->directory.features & WH_FEATURE_NUMBERS) && wh_is_digit((uint8_t)tail.bytes[0]) &&
+           word.len >= WH_DIGIT_GROUP &&
+           wh_are_digits((const uint8_t *)word.bytes + word.len - WH_DIGIT_GROUP, WH_DIGIT_GROUP);
+}
+
+static wh_status observe(void *context, uint32_t rank, uint64_t byte)
 {
     (void)byte;
-    const audit *const work = context;
+    audit *const work = context;
+    const uint64_t entry = wh_known_entry(work->segment->spellings, rank);
+    if ((wh_entry_flags(entry) & WH_TOKEN_TAIL) && !is_sound_tail(work, entry))
+        return fail(work, "its coded text");
+    work->last_rank = rank;
     observed *const token = &work->tokens[rank];
     token->count++;
-    if (token->last_block_plus_one == work->block + 1) return;
+    if (token->last_block_plus_one == work->block + 1) return WH_OK;
     token->last_block_plus_one = work->block + 1;
     token->blocks++;
     token->blocks_hash = hash_in(token->blocks_hash, work->block);
+    return WH_OK;
+}
+
+/* Each symbol is opened once, so a phrase that holds itself ends here too. */
+static wh_status mark_in_passage(const audit *work, uint32_t rank, uint32_t depth)
+{
+    if (rank >= work->segment->symbol_count || depth > WH_MAX_PHRASE_DEPTH)
+        return fail(work, "its passages");
+    if (work->tokens[rank].in_passage) return WH_OK;
+    work->tokens[rank].in_passage = true;
+    uint32_t phrase = 0;
+    if (!wh_find_phrase(work->segment, rank, &phrase)) return WH_OK;
+    WH_TRY(mark_in_passage(work, work->phrases[phrase].left, depth + 1));
+    return mark_in_passage(work, work->phrases[phrase].right, depth + 1);
+}
+
+static wh_status observe_anthology(audit *work)
+{
+    wh_reader *const reader = work->reader;
+    const uint32_t symbols = wh_anthology_symbols(&work->segment->directory);
+    WH_TRY(WH_RESERVE(work->ranks, WH_ANTHOLOGY_BLOCK));
+    for (uint32_t from = 0; from < symbols; from += WH_ANTHOLOGY_BLOCK) {
+        const uint32_t count = WH_MIN(symbols - from, WH_ANTHOLOGY_BLOCK);
+        WH_TRY(wh_read_anthology(&reader->expander, &reader->access, work->segment, from, count, work->ranks.items));
+        for (uint32_t i = 0; i < count; i++) WH_TRY(mark_in_passage(work, work->ranks.items[i], 0));
+    }
+    return WH_OK;
 }
 
 static wh_status check_block(audit *work)
 {
     wh_reader *const reader = work->reader;
     WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
-    WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
-    const wh_sync_point *point = reader->points.items;
+    work->last_rank = NO_TOKEN;
+WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
+    const wh_sync_point *point = reader->points;
     for (uint32_t span = 0; span < reader->span_count; span++, point++) {
         if (wh_count_lines(reader->text.bytes + point->byte, point[1].byte - point->byte) !=
             point[1].line - point->line)
@@ -74,7 +124,7 @@ static wh_status check_index(audit *work, uint32_t chunk)
             return fail(work, "its index");
         uint32_t hash = 0;
         for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
-        if (stored.count != seen.count || stored.in_phrase != seen.in_phrase ||
+        if (stored.count != seen.count || stored.in_phrase != seen.in_phrase || stored.in_passage != seen.in_passage ||
             (stored.listed && (stored.listed != seen.blocks || hash != seen.blocks_hash)))
             return fail(work, "its index");
     }
@@ -149,6 +199,7 @@ static wh_status check_all(audit *work)
         work->tokens[work->phrases[i].left].in_phrase =
             work->tokens[work->phrases[i].right].in_phrase = true;
     wh_resolve_all(access, segment);
+WH_TRY(observe_anthology(work));
     for (; work->block < wh_block_count(&segment->directory); work->block++)
         WH_TRY(check_block(work));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++) {
@@ -171,6 +222,7 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
     wh_region_free(work->tokens);
     wh_buffer_free(&work->key);
     free(work->hashes.items);
+free(work->ranks.items);
     free(work);
     wh_reader_leave_segment(reader);
     return status;

@@ -39,6 +39,8 @@ void wh_buffer_free(wh_buffer *buffer);
         size_t count, capacity;                                                                    \
     }
 
+typedef WH_ARRAY(uint32_t) wh_numbers;
+
 wh_status wh_array_grow(void *items_pointer, size_t *capacity, size_t needed, size_t item_size);
 
 /* Makes room for `needed` items in all. Both evaluate `array` more than once. */

@@ -12,6 +12,8 @@ typedef enum wh_region_use {
 
 /* NULL when out of memory. WH_SLACK more bytes than `bytes` may be used. */
 void *wh_region_new(size_t bytes, wh_region_use use);
+/* Gives back the memory of about its first `bytes`, or of all of it, whose content is then lost. */
+void wh_region_release(void *region, size_t bytes);
 void wh_region_free(void *region);
 
 #endif

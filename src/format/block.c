@@ -1,30 +1,60 @@
 #include "format/block.h"
 
+#include <stdlib.h>
+
 enum {
     LOOKAHEAD = 32,
-    COLUMNS = 3,
     WIDTH_BITS = 5,
+    SPAN_LOG_BITS = 4,
     LEAST_ORDER = 6,
     MAX_POINT_BYTES = 12,
-    MAX_TABLE_HEAD_BYTES = 48
+    MAX_TABLE_HEAD_BYTES = 48,
+    POINT_STRIDE = sizeof(wh_sync_point) / sizeof(uint32_t)
 };
 
-static uint32_t *column_of(wh_sync_point *point, size_t column)
+_Static_assert(WH_MAX_SPAN_LOG < 1U << SPAN_LOG_BITS, "a side must be able to name its span_log");
+
+void wh_block_map_clear(wh_block_map *map)
 {
-    return column == 0 ? &point->bit : column == 1 ? &point->byte : &point->line;
+    free(map->bits.items);
+    free(map->points.items);
+    *map = (wh_block_map){0};
+}
+
+/* A column has the sizes of all spans but the last, as fixed-width excesses over the least. */
+static void put_column(wh_bit_writer *out, const uint32_t *starts, size_t stride, size_t spans)
+{
+    if (spans < 2) return;
+    uint32_t least = UINT32_MAX, most = 0;
+    for (size_t at = stride; at < spans * stride; at += stride) {
+        least = WH_MIN(least, starts[at] - starts[at - stride]);
+        most = WH_MAX(most, starts[at] - starts[at - stride]);
+    }
+    const uint32_t width = wh_bit_width(most - least);
+    wh_put_golomb(out, least, LEAST_ORDER);
+    wh_put_bits(out, width, WIDTH_BITS);
+    for (size_t at = stride; at < spans * stride; at += stride)
+        wh_put_bits(out, starts[at] - starts[at - stride] - least, width);
+}
+
+static void put_points(wh_bit_writer *out, const wh_sync_point *points, size_t spans)
+{
+    const uint32_t *const fields = (const uint32_t *)points;
+    put_column(out, fields, POINT_STRIDE, spans);
+    put_column(out, fields + 1, POINT_STRIDE, spans);
 }
 
 /* An implied space belongs to the span before it. */
 static size_t put_codes(const uint32_t *symbols, uint32_t count,
                         const wh_coded_symbol *restrict coded, uint32_t span_log,
-                        wh_sync_point *points, uint8_t *restrict bytes)
+                        const wh_block_map *map, uint8_t *restrict bytes)
 {
-
     wh_bit_writer out = wh_bit_writer_at(bytes);
     uint32_t byte = 0, line = 0, flags = 0;
     for (uint32_t at = 0; at < count;) {
-        *points++ = (wh_sync_point){(uint32_t)wh_bits_written(&out),
-                                    byte - wh_dropped_space(flags, coded[symbols[at]].flags), line};
+        map->bits.items[at >> span_log] = (uint32_t)wh_bits_written(&out);
+        map->points.items[at >> span_log] =
+            (wh_sync_point){byte - wh_dropped_space(flags, coded[symbols[at]].flags), line};
         for (const uint32_t end = WH_MIN(at + (1U << span_log), count); at < end; at++) {
             const wh_coded_symbol symbol = coded[symbols[at]];
             __builtin_prefetch(&coded[symbols[WH_MIN(at + LOOKAHEAD, count - 1)]]);
@@ -37,65 +67,98 @@ static size_t put_codes(const uint32_t *symbols, uint32_t count,
     return wh_bytes_written(&out);
 }
 
-/* Each column holds the sizes of all spans but the last, as fixed-width excesses over the least. */
-static size_t put_points(wh_sync_point *points, uint32_t span_count, uint8_t *bytes)
+static size_t table_room(size_t spans)
 {
-    wh_bit_writer out = wh_bit_writer_at(bytes);
-    for (size_t column = 0; span_count > 1 && column < COLUMNS; column++) {
-        uint32_t least = UINT32_MAX, most = 0;
-        for (uint32_t i = span_count - 1; i > 0; i--) {
-            const uint32_t size = *column_of(&points[i], column) -=
-                *column_of(&points[i - 1], column);
-            least = WH_MIN(least, size);
-            most = WH_MAX(most, size);
-        }
-        const uint32_t width = wh_bit_width(most - least);
-        wh_put_golomb(&out, least, LEAST_ORDER);
-        wh_put_bits(&out, width, WIDTH_BITS);
-        for (uint32_t i = 1; i < span_count; i++)
-            wh_put_bits(&out, *column_of(&points[i], column) - least, width);
-    }
-    return wh_bytes_written(&out);
+    return MAX_TABLE_HEAD_BYTES + spans * MAX_POINT_BYTES;
 }
 
 wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
-                         uint32_t span_log, wh_sync_points *points, wh_buffer *out,
+                         uint32_t span_log, bool has_repeats, wh_block_map *scratch, wh_buffer *out,
                          uint32_t *table_bytes)
 {
-    const uint32_t span_count = wh_span_count(count, span_log);
-    const size_t table_room = MAX_TABLE_HEAD_BYTES + (size_t)span_count * MAX_POINT_BYTES;
-    WH_TRY(WH_RESERVE(*points, span_count));
-    WH_TRY(wh_buffer_reserve(out, table_room + (size_t)count * WH_MAX_CODE_BITS / 8));
-    uint8_t *const table = out->bytes + out->len;
-    const size_t code_bytes =
-        put_codes(symbols, count, coded, span_log, points->items, table + table_room);
-    *table_bytes = (uint32_t)put_points(points->items, span_count, table);
-    memmove(table + *table_bytes, table + table_room, code_bytes);
+    const uint32_t spans = wh_span_count(count, span_log);
+    WH_TRY(WH_RESERVE(scratch->bits, spans));
+    WH_TRY(WH_RESERVE(scratch->points, spans));
+    WH_TRY(wh_buffer_reserve(out, table_room(spans) + (size_t)count * WH_MAX_CODE_BITS / 8));
+
+    /* The table needs the codes' sizes, so the codes are written further on and then moved up. */
+    uint8_t *const table = out->bytes + out->len, *const codes = table + table_room(spans);
+    const size_t code_bytes = put_codes(symbols, count, coded, span_log, scratch, codes);
+    wh_bit_writer bits = wh_bit_writer_at(table);
+    put_column(&bits, scratch->bits.items, 1, spans);
+    if (!has_repeats) put_points(&bits, scratch->points.items, spans);
+    *table_bytes = (uint32_t)wh_bytes_written(&bits);
+    memmove(table + *table_bytes, codes, code_bytes);
     out->len += *table_bytes + code_bytes;
     return WH_OK;
 }
 
-wh_status wh_block_read_points(const uint8_t *stored, uint32_t stored_bytes, uint32_t span_count,
-                               uint32_t text_bytes, uint32_t lines, wh_sync_points *points,
-                               uint32_t *table_bytes)
+wh_status wh_block_write_text_table(const wh_sync_points *points, uint32_t span_log, wh_buffer *out)
 {
-    WH_TRY(WH_RESERVE(*points, (size_t)span_count + 1));
-    points->count = (size_t)span_count + 1;
-    wh_sync_point *const items = points->items;
-    items[0] = (wh_sync_point){0, 0, 0};
-    wh_bit_reader in = wh_bit_reader_over(stored, stored_bytes);
-    uint64_t last[COLUMNS] = {0};
-    for (size_t column = 0; span_count > 1 && column < COLUMNS; column++) {
-        const uint32_t least = wh_take_golomb(&in, LEAST_ORDER);
-        const uint32_t width = (uint32_t)wh_take_bits(&in, WIDTH_BITS);
-        for (uint32_t i = 1; i < span_count; i++) {
-            last[column] += least + wh_take_bits(&in, width);
-            *column_of(&items[i], column) = (uint32_t)last[column];
-        }
+    WH_TRY(wh_buffer_reserve(out, table_room(points->count)));
+    wh_bit_writer bits = wh_bit_writer_at(out->bytes + out->len);
+    wh_put_bits(&bits, span_log, SPAN_LOG_BITS);
+    put_points(&bits, points->items, points->count);
+    out->len += wh_bytes_written(&bits);
+    return WH_OK;
+}
+
+/* Gives the start of the last span, which may be too large to have been stored. */
+static uint64_t take_column(wh_bit_reader *in, uint32_t *starts, size_t stride, size_t spans)
+{
+    uint64_t start = starts[0] = 0;
+    if (spans < 2) return 0;
+    const uint32_t least = wh_take_golomb(in, LEAST_ORDER);
+    const uint32_t width = (uint32_t)wh_take_bits(in, WIDTH_BITS);
+    for (size_t at = stride; at < spans * stride; at += stride) {
+        start += least + wh_take_bits(in, width);
+        starts[at] = (uint32_t)start;
     }
+    return start;
+}
+
+static wh_status take_points(wh_bit_reader *in, const wh_block_entry *block, wh_block_map *map)
+{
+    const size_t spans = WH_MAX(wh_span_count(block->symbols, map->span_log), 1);
+    WH_TRY(WH_RESERVE(map->points, spans + 1));
+    map->points.count = spans + 1;
+    const wh_sync_point end = {(uint32_t)(block[1].byte - block->byte),
+                               (uint32_t)(block[1].line - block->line)};
+    map->points.items[spans] = end;
+    uint32_t *const fields = (uint32_t *)map->points.items;
+    const bool fits = take_column(in, fields, POINT_STRIDE, spans) <= end.byte &&
+                      take_column(in, fields + 1, POINT_STRIDE, spans) <= end.line;
+    return fits && !wh_bits_overran(in) ? WH_OK : WH_ERR_CORRUPT;
+}
+
+static wh_status take_side(const uint8_t *stored, const wh_block_entry *block, wh_block_map *map)
+{
+    wh_bit_reader *const in = &map->extra_bits;
+    *in = wh_bit_reader_over(stored, block->side_bytes);
+    if (block[1].byte == block->byte) return WH_OK; /* the anthology has no place in the text */
+    map->span_log = (uint32_t)wh_take_bits(in, SPAN_LOG_BITS);
+    if (map->span_log == 0 || map->span_log > WH_MAX_SPAN_LOG) return WH_ERR_CORRUPT;
+    WH_TRY(take_points(in, block, map));
+    in->at = (in->at + 7) / 8 * 8;
+    return WH_OK;
+}
+
+wh_status wh_block_read_map(const uint8_t *stored, const wh_block_entry *block, uint32_t span_log,
+                            wh_block_map *map)
+{
+    const size_t len = (size_t)(block[1].stored - block->stored) - block->side_bytes;
+    const size_t spans = WH_MAX(wh_span_count(block->codes, span_log), 1);
+    WH_TRY(WH_RESERVE(map->bits, spans + 1));
+    map->bits.count = spans + 1;
+    map->span_log = span_log;
+
+    wh_bit_reader in = wh_bit_reader_over(stored + block->side_bytes, len);
+    const uint64_t last_start = take_column(&in, map->bits.items, 1, spans);
+    WH_TRY(block->flags & WH_BLOCK_REPEATS ? take_side(stored, block, map)
+                                           : take_points(&in, block, map));
     if (wh_bits_overran(&in)) return WH_ERR_CORRUPT;
-    *table_bytes = (uint32_t)((in.at + 7) / 8);
-    const wh_sync_point end = {(stored_bytes - *table_bytes) * 8, text_bytes, lines};
-    items[span_count] = end;
-    return last[0] < end.bit && last[1] <= end.byte && last[2] <= end.line ? WH_OK : WH_ERR_CORRUPT;
+    const size_t table_bytes = (in.at + 7) / 8;
+    map->codes = in.bytes + table_bytes;
+    map->bits.items[spans] = (uint32_t)(len - table_bytes) * 8;
+    return last_start < map->bits.items[spans] ? WH_OK : WH_ERR_CORRUPT;
 }

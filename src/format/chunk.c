@@ -1,11 +1,13 @@
 #include "format/chunk.h"
 
+#include "format/tails.h"
+
 #include <zstd.h>
 #include <zstd_errors.h>
 
 /* A token is stored in lower case where one of these brings it back. They follow its flags. */
 enum {
-    FLAG_MASK = 7,
+    FLAG_MASK = 7 | WH_TOKEN_TAIL,
     FIRST_UPPER = 8,
     ALL_UPPER = 16,
     MAX_SHARED = 255,
@@ -157,7 +159,8 @@ static void restore_case(uint8_t *text, uint32_t len, uint8_t kind)
 }
 
 wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t stored_len,
-                        uint32_t count, uint8_t *text, uint32_t text_bytes, wh_chunk_token *tokens)
+                        uint32_t count, bool has_tails, uint8_t *text, uint32_t text_bytes,
+                        wh_chunk_token *tokens)
 {
     WH_TRY(decompress(codec, stored, stored_len, 5 * (size_t)count + text_bytes));
     codec->current.len = 0;
@@ -169,13 +172,14 @@ wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t sto
     for (uint32_t i = 0; i < count; i++) tokens[i].len = wh_take_varint32(&in, WH_MAX_BLOCK_BYTES);
 
     uint8_t *const spelled = codec->current.bytes;
+    const uint32_t allowed_flags = has_tails ? FLAG_MASK : FLAG_MASK & ~WH_TOKEN_TAIL;
     uint32_t used = 0, previous_start = 0, previous_len = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t suffix_len = tokens[i].len, len = shared[i] + suffix_len;
         const uint32_t flags = kinds[i] & FLAG_MASK, spelled_len = len + wh_trailing_space(flags);
         const uint8_t *const suffix = wh_take_bytes(&in, suffix_len);
         if (!suffix || shared[i] > previous_len || spelled_len > text_bytes - used ||
-            kinds[i] >= ALL_UPPER + FIRST_UPPER)
+            (kinds[i] & ~allowed_flags) > ALL_UPPER || (len == 0 && (flags & WH_TOKEN_TAIL)))
             return WH_ERR_CORRUPT;
         copy_loosely(spelled + used, spelled + previous_start, shared[i]);
         copy_loosely(spelled + used + shared[i], suffix, suffix_len);

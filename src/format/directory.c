@@ -1,5 +1,7 @@
 #include "format/directory.h"
 
+#include "format/repeats.h"
+
 #include <stdlib.h>
 
 /* From format 2 on, a directory starts with this, which no span_log of format 1 can be. */
@@ -10,20 +12,44 @@
 uint64_t wh_section_start(const wh_directory *directory, wh_section section)
 {
     const wh_chunk_entry *const chunks = &directory->chunks.items[wh_chunk_count(directory)];
-    const uint64_t sizes[WH_SECTIONS] = {directory->blocks.items[wh_block_count(directory)].stored,
-                                         chunks->stored,
-                                         chunks->inner_atoms,
-                                         chunks->index,
-                                         directory->phrase_bytes,
-                                         directory->seam_bytes};
+    const uint64_t sizes[WH_SECTIONS] = {
+        directory->blocks.items[wh_block_count(directory)].stored,
+        directory->anthology.items[wh_anthology_blocks(directory)].stored,
+        chunks->stored,
+        chunks->inner_atoms,
+        chunks->index,
+        directory->phrase_bytes,
+        directory->seam_bytes,
+        directory->repeat_bytes};
     uint64_t start = 0;
     for (size_t i = 0; i < section; i++) start += sizes[i];
     return start;
 }
 
+uint32_t wh_anthology_symbols(const wh_directory *directory)
+{
+    const uint32_t blocks = wh_anthology_blocks(directory);
+    return blocks
+               ? (blocks - 1) * WH_ANTHOLOGY_BLOCK + directory->anthology.items[blocks - 1].symbols
+               : 0;
+}
+
 static wh_status put_numbers(wh_buffer *out, const uint64_t *numbers, size_t count)
 {
     for (size_t i = 0; i < count; i++) WH_TRY(wh_buffer_put_varint(out, numbers[i]));
+    return WH_OK;
+}
+
+static wh_status put_blocks(wh_buffer *out, const wh_block_entries *blocks)
+{
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        const wh_block_entry *const at = &blocks->items[i];
+        const uint64_t block[] = {at->flags, at->symbols, at[1].stored - at->stored,
+                                  at[1].byte - at->byte, at[1].line - at->line};
+        const uint64_t repeats[] = {at->codes, at->side_bytes};
+        WH_TRY(put_numbers(out, block, WH_COUNT(block)));
+        if (at->flags & WH_BLOCK_REPEATS) WH_TRY(put_numbers(out, repeats, WH_COUNT(repeats)));
+    }
     return WH_OK;
 }
 
@@ -38,12 +64,12 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
         directory->before.byte,    directory->before.line,       wh_block_count(directory),
         wh_chunk_count(directory), wh_piece_count(directory)};
     WH_TRY(put_numbers(out, head, WH_COUNT(head)));
-    for (uint32_t i = 0; i < wh_block_count(directory); i++) {
-        const wh_block_entry *const at = &directory->blocks.items[i];
-        const uint64_t block[] = {at->flags, at->symbols, at[1].stored - at->stored,
-                                  at[1].byte - at->byte, at[1].line - at->line};
-        WH_TRY(put_numbers(out, block, WH_COUNT(block)));
-    }
+    const uint64_t repeats[] = {directory->repeat_bytes, wh_anthology_blocks(directory)};
+    if (directory->features & WH_FEATURE_REPEATS)
+        WH_TRY(put_numbers(out, repeats, WH_COUNT(repeats)));
+
+    WH_TRY(put_blocks(out, &directory->blocks));
+    WH_TRY(put_blocks(out, &directory->anthology));
     for (uint32_t i = 0; i < wh_chunk_count(directory); i++) {
         const wh_chunk_entry *const at = &directory->chunks.items[i];
         const uint64_t chunk[] = {at[1].token - at->token, at[1].text - at->text,
@@ -62,23 +88,53 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
     return WH_OK;
 }
 
-static void take_blocks(wh_cursor *in, wh_block_entry *blocks, uint32_t count)
+/* Reads a block's fields, and makes the totals in the entry after it. */
+static void take_block(wh_cursor *in, uint32_t allowed_flags, wh_block_entry *block)
 {
-    wh_block_entry total = {0};
-    for (uint32_t i = 0; i < count; i++) {
-        blocks[i] = total;
-        blocks[i].flags = wh_take_varint32(in, WH_BLOCK_FLAGS);
-        const uint32_t symbols = blocks[i].symbols = wh_take_varint32(in, WH_MAX_BLOCK_SYMBOLS);
-        const uint64_t stored = wh_take_varint(in, WH_MAX_BLOCK_STORED);
-        const uint64_t bytes = wh_take_varint(in, WH_MAX_BLOCK_BYTES);
-        in->failed |=
-            bytes == 0 || (blocks[i].flags & WH_BLOCK_RAW ? stored != bytes || symbols != 0
-                                                          : symbols == 0 || symbols > stored * 8);
-        total.stored += stored;
-        total.byte += bytes;
-        total.line += wh_take_varint(in, bytes);
+    block->flags = wh_take_varint32(in, UINT32_MAX);
+    block->codes = block->symbols = wh_take_varint32(in, WH_MAX_BLOCK_SYMBOLS);
+    const uint32_t stored = wh_take_varint32(in, WH_MAX_BLOCK_STORED);
+    const uint32_t bytes = wh_take_varint32(in, WH_MAX_BLOCK_BYTES);
+    block[1] = (wh_block_entry){.stored = block->stored + stored,
+                                .byte = block->byte + bytes,
+                                .line = block->line + wh_take_varint(in, bytes)};
+    if (block->flags & WH_BLOCK_REPEATS) {
+        block->codes = wh_take_varint32(in, block->symbols);
+        block->side_bytes = wh_take_varint32(in, stored);
     }
-    blocks[count] = total;
+    const bool is_sound =
+        block->flags & WH_BLOCK_RAW
+            ? stored == bytes && block->symbols == 0 && !(block->flags & WH_BLOCK_REPEATS)
+            : block->codes > 0 && block->codes <= (stored - block->side_bytes) * 8;
+    in->failed |= !is_sound || (block->flags & ~allowed_flags);
+}
+
+/* A token has text, or else is a join beside one that has. So a block's text bounds its symbols,
+ * however few codes stand for them. */
+static void take_text_blocks(wh_cursor *in, uint32_t features, wh_block_entries *blocks)
+{
+    const uint32_t allowed_flags = WH_BLOCK_FLAGS |
+                                   (features & WH_FEATURE_COPIES ? WH_BLOCK_COPIES : 0U) |
+                                   (features & WH_FEATURE_PASSAGES ? WH_BLOCK_PASSAGES : 0U);
+    for (wh_block_entry *block = blocks->items; block + 1 < blocks->items + blocks->count;
+         block++) {
+        take_block(in, allowed_flags, block);
+        const uint64_t bytes = block[1].byte - block->byte;
+        in->failed |=
+            bytes == 0 || ((block->flags & WH_BLOCK_REPEATS) && block->symbols > 2 * bytes + 2);
+    }
+}
+
+static void take_anthology(wh_cursor *in, wh_block_entries *blocks)
+{
+    for (size_t i = 0; i + 1 < blocks->count; i++) {
+        wh_block_entry *const block = &blocks->items[i];
+        take_block(in, WH_BLOCK_COPIES, block);
+        const bool is_last = i + 2 == blocks->count;
+        in->failed |= block->flags != WH_BLOCK_COPIES || block[1].byte != 0 ||
+                      block->symbols > WH_ANTHOLOGY_BLOCK ||
+                      (!is_last && block->symbols < WH_ANTHOLOGY_BLOCK);
+    }
 }
 
 static void take_chunks(wh_cursor *in, wh_chunk_entry *chunks, uint32_t count, uint32_t text_room)
@@ -124,7 +180,7 @@ static wh_status take_stamp(wh_cursor *in, uint32_t newest, wh_directory *direct
     directory->format = wh_take_varint32(in, newest);
     directory->features = wh_take_varint32(in, UINT32_MAX);
     if (in->failed || directory->format < 2) return WH_ERR_CORRUPT;
-    return directory->features & ~WH_KNOWN_FEATURES ? WH_ERR_NEWER_FORMAT : WH_OK;
+    return directory->features & ~(uint32_t)WH_KNOWN_FEATURES ? WH_ERR_NEWER_FORMAT : WH_OK;
 }
 
 wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
@@ -145,13 +201,22 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
     directory->before.line = wh_take_varint(&in, directory->before.byte);
     const uint32_t blocks = take_count(&in, WH_MAX_BLOCKS), chunks = take_count(&in, WH_MAX_CHUNKS);
     const uint32_t pieces = take_count(&in, WH_MAX_PIECES);
+    directory->anthology.count = 1;
+    if (directory->features & WH_FEATURE_REPEATS) {
+        directory->repeat_bytes = wh_take_varint32(&in, WH_MAX_SECTION_BYTES);
+        directory->anthology.count += take_count(
+            &in, directory->features & WH_FEATURE_PASSAGES ? WH_MAX_ANTHOLOGY_BLOCKS : 0);
+    }
     directory->blocks.count = (size_t)blocks + 1;
     directory->chunks.count = (size_t)chunks + 1;
     directory->pieces.count = (size_t)pieces + 1;
     WH_TRY(WH_RESERVE(directory->blocks, directory->blocks.count));
     WH_TRY(WH_RESERVE(directory->chunks, directory->chunks.count));
     WH_TRY(WH_RESERVE(directory->pieces, directory->pieces.count));
-    take_blocks(&in, directory->blocks.items, blocks);
+    WH_TRY(WH_RESERVE(directory->anthology, directory->anthology.count));
+    directory->blocks.items[0] = directory->anthology.items[0] = (wh_block_entry){0};
+    take_text_blocks(&in, directory->features, &directory->blocks);
+    take_anthology(&in, &directory->anthology);
     take_chunks(&in, directory->chunks.items, chunks,
                 WH_MAX_SYMBOL_TEXT - directory->phrase_text_bytes);
     take_pieces(&in, directory->pieces.items, pieces);
@@ -159,7 +224,8 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
     const wh_block_entry text = directory->blocks.items[blocks];
     const wh_piece_entry documents = directory->pieces.items[pieces];
     const bool is_sound = !in.failed && wh_cursor_left(&in) == 0 && directory->span_log > 0 &&
-                          directory->max_listed <= blocks && directory->sync_bytes <= text.stored &&
+                          directory->max_listed <= blocks &&
+                          directory->sync_bytes <= wh_section_start(directory, WH_SECTION_CHUNKS) &&
                           text.byte == documents.byte && text.line == documents.line;
     return is_sound ? WH_OK : WH_ERR_CORRUPT;
 }
@@ -167,6 +233,7 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
 void wh_directory_clear(wh_directory *directory)
 {
     free(directory->blocks.items);
+    free(directory->anthology.items);
     free(directory->chunks.items);
     free(directory->pieces.items);
     *directory = (wh_directory){0};

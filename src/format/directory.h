@@ -7,20 +7,25 @@
 /* In the order in which they are stored; the directory follows them. */
 typedef enum wh_section {
     WH_SECTION_BLOCKS,
+    WH_SECTION_ANTHOLOGY,
     WH_SECTION_CHUNKS,
     WH_SECTION_INNER_ATOMS,
     WH_SECTION_INDEX,
     WH_SECTION_PHRASES,
     WH_SECTION_SEAMS,
+    WH_SECTION_REPEATS,
     WH_SECTIONS
 } wh_section;
 
-/* Each of the three lists holds running totals, so it has one more entry than it has items. */
+/* Each of the lists holds running totals, so it has one more entry than it has items. */
 
 typedef struct wh_block_entry {
     uint64_t stored, byte, line;
-    uint32_t symbols, flags; /* of this block alone */
+    /* Of this block alone. Without repeats, it has a code for each symbol, and no side. */
+    uint32_t flags, symbols, codes, side_bytes;
 } wh_block_entry;
+
+typedef WH_ARRAY(wh_block_entry) wh_block_entries;
 
 typedef struct wh_chunk_entry {
     uint32_t token, text, stored, inner_atoms;
@@ -39,10 +44,10 @@ typedef struct wh_directory {
     uint32_t span_log, max_listed;
     uint32_t join_plus_one; /* the rank of the join, or 0 if there is none */
     bool cuts_atoms;        /* a block ends inside an atom, which the seams then do not cover */
-    uint32_t phrase_text_bytes, phrase_bytes, seam_bytes;
+    uint32_t phrase_text_bytes, phrase_bytes, seam_bytes, repeat_bytes;
     uint64_t payload_bits, sync_bytes;
     wh_piece_entry before; /* how much of the first piece's document is in earlier segments */
-    WH_ARRAY(wh_block_entry) blocks;
+    wh_block_entries blocks, anthology;
     WH_ARRAY(wh_chunk_entry) chunks;
     WH_ARRAY(wh_piece_entry) pieces;
 } wh_directory;
@@ -51,6 +56,13 @@ static inline uint32_t wh_block_count(const wh_directory *directory)
 {
     return (uint32_t)directory->blocks.count - 1;
 }
+
+static inline uint32_t wh_anthology_blocks(const wh_directory *directory)
+{
+    return (uint32_t)directory->anthology.count - 1;
+}
+
+uint32_t wh_anthology_symbols(const wh_directory *directory);
 
 static inline uint32_t wh_chunk_count(const wh_directory *directory)
 {
@@ -70,7 +82,8 @@ static inline uint32_t wh_symbol_bytes(const wh_directory *directory)
 
 static inline wh_index_shape wh_index_shape_of(const wh_directory *directory)
 {
-    return (wh_index_shape){wh_block_count(directory), directory->max_listed};
+    return (wh_index_shape){wh_block_count(directory), directory->max_listed,
+                            directory->features & WH_FEATURE_PASSAGES};
 }
 
 /* Where a section starts in the segment. WH_SECTIONS gives the end of the last. */

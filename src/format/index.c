@@ -48,8 +48,9 @@ static uint32_t most_listed(uint32_t count, uint32_t max_listed)
 }
 
 static void put_heads(wh_bit_writer *out, const wh_index_entry *entries, uint32_t count,
-                      uint32_t max_listed)
+                      wh_index_shape shape)
 {
+    const uint32_t max_listed = shape.max_listed;
     uint32_t least = UINT32_MAX, excess[WH_MAX_CHUNK_TOKENS];
     bool any_in_phrase = false, all_equal = true;
     for (uint32_t i = 0; i < count; i++) {
@@ -67,6 +68,7 @@ static void put_heads(wh_bit_writer *out, const wh_index_entry *entries, uint32_
         const wh_index_entry entry = entries[i];
         if (!all_equal) wh_put_golomb(out, excess[i], order);
         if (any_in_phrase && entry.count > 1) wh_put_bits(out, entry.in_phrase, 1);
+        if (shape.has_passages && entry.count > 1) wh_put_bits(out, entry.in_passage, 1);
         wh_put_below(out, most_listed(entry.count, max_listed) - entry.listed,
                      listed_choices(entry.count, max_listed));
         if (entry.listed >= LONG_LIST) wh_put_golomb(out, entry.list_bits, LIST_BITS_ORDER);
@@ -89,7 +91,7 @@ wh_status wh_index_write(wh_index_entry *entries, uint32_t count, const uint16_t
         lists += entries[i].listed;
     }
     wh_bit_writer head_bits = wh_bit_writer_at(out->bytes + out->len);
-    put_heads(&head_bits, entries, count, shape.max_listed);
+    put_heads(&head_bits, entries, count, shape);
     out->len += wh_bytes_written(&head_bits);
     memmove(out->bytes + out->len, list_bits.start, wh_bytes_written(&list_bits));
     out->len += wh_bytes_written(&list_bits);
@@ -106,6 +108,7 @@ wh_status wh_index_open(wh_index_reader *reader, const uint8_t *record, size_t l
     for (uint32_t i = 0; i < count; i++) {
         wh_index_entry entry = {.count = least + (all_equal ? 0 : wh_take_golomb(&in, order))};
         entry.in_phrase = any_in_phrase && entry.count > 1 && wh_take_bits(&in, 1);
+        entry.in_passage = shape.has_passages && entry.count > 1 && wh_take_bits(&in, 1);
         entry.listed = most_listed(entry.count, shape.max_listed) -
                        wh_take_below(&in, listed_choices(entry.count, shape.max_listed));
         if (entry.listed >= LONG_LIST) entry.list_bits = wh_take_golomb(&in, LIST_BITS_ORDER);

@@ -9,10 +9,12 @@ typedef struct wh_index_entry {
     uint32_t listed;    /* the blocks that hold it, or 0 if they are too many to be worth a list */
     uint32_t list_bits; /* of a long list, so that a reader can skip it */
     bool in_phrase;
+    bool in_passage; /* it is in the anthology, so a block may hold it without its code */
 } wh_index_entry;
 
 typedef struct wh_index_shape {
     uint32_t block_count, max_listed;
+    bool has_passages;
 } wh_index_shape;
 
 /* Appends the record. `lists` has the tokens' rising block numbers, one list after another. */

@@ -5,8 +5,6 @@
 
 #include "text/unicode/unicode.h"
 
-typedef WH_ARRAY(uint32_t) wh_numbers;
-
 /* Replaces the content of `key` with the key of that part of `text`. */
 wh_status wh_key_of(const uint8_t *text, wh_range part, wh_buffer *key);
 

@@ -32,13 +32,25 @@ _Static_assert(WH_MAX_SYMBOL_TEXT <= UINT32_MAX / 4, "spellings are placed in 32
 _Static_assert(WH_MAX_PHRASE_DEPTH <= UINT8_MAX, "a phrase's depth is kept in a byte");
 
 /* Symbols fall into classes by code length. The last class has those with no code, which occur
- * only inside phrases. In a class, tokens come before phrases. */
+ * only inside phrases. In a class, the kinds come in the order of these fields. */
 #define WH_UNCODED (WH_MAX_CODE_BITS + 1)
 #define WH_CLASSES (WH_UNCODED + 1)
 
 typedef struct wh_classes {
     uint32_t tokens[WH_CLASSES], phrases[WH_CLASSES];
+    uint32_t passages[WH_CLASSES], copies[WH_CLASSES]; /* the *repeats*; see repeats.h */
 } wh_classes;
+
+static inline uint32_t wh_class_repeats(const wh_classes *classes, size_t class_id)
+{
+    return classes->passages[class_id] + classes->copies[class_id];
+}
+
+static inline uint32_t wh_class_size(const wh_classes *classes, size_t class_id)
+{
+    return classes->tokens[class_id] + classes->phrases[class_id] +
+           wh_class_repeats(classes, class_id);
+}
 
 enum {
     WH_BLOCK_RAW = 1,       /* stored as it is */
@@ -46,10 +58,21 @@ enum {
     /* It has fewer than WH_DENSE_RUNS runs, or a word with no atom. So a few words of a phrase may
      * reach right across it, or lie many symbols apart in it. */
     WH_BLOCK_SPARSE = 4,
-    WH_BLOCK_FLAGS = 7
+    WH_BLOCK_FLAGS = 7, /* these three; the next are for segments with their features */
+    WH_BLOCK_COPIES = 8,
+    WH_BLOCK_PASSAGES = 16,
+    WH_BLOCK_REPEATS = WH_BLOCK_COPIES | WH_BLOCK_PASSAGES
 };
 
-#define WH_KNOWN_FEATURES 0U
+/* What a segment of format 2 may use. With none, it is laid out as in format 1. */
+enum {
+    WH_FEATURE_COPIES = 1,
+    WH_FEATURE_PASSAGES = 2,
+    WH_FEATURE_COMPOUNDS = 4, /* some words go on in tails; see tails.h */
+    WH_FEATURE_NUMBERS = 8,   /* some of those tails start inside a number */
+    WH_FEATURE_REPEATS = WH_FEATURE_COPIES | WH_FEATURE_PASSAGES,
+    WH_KNOWN_FEATURES = 15
+};
 
 #define WH_DENSE_RUNS 256U
 

@@ -12,7 +12,8 @@ typedef struct wh_codebook {
     bool *in_phrase;        /* likewise */
     uint32_t *tokens;       /* the draft's numbers, in order of rank */
     wh_phrase *phrases;     /* in order of rank, with ranks for parts */
-    uint32_t phrase_count;
+    wh_repeat *repeats;     /* in order of rank */
+    uint32_t phrase_count, symbol_count;
     uint64_t phrase_text_bytes, payload_bits;
 } wh_codebook;
 

@@ -4,6 +4,7 @@
 #include "base/region.h"
 #include "base/sort.h"
 #include "format/keys.h"
+#include "format/tails.h"
 
 #include <stdlib.h>
 
@@ -16,20 +17,27 @@ enum {
 typedef struct settling {
     wh_draft *draft;
     const wh_token_list *list;
+    uint32_t count;   /* of the tokens that occur */
     wh_keyed *sorted; /* prefix and old number */
     uint32_t *new_numbers;
 } settling;
+
+static wh_spelling spelling_of(const wh_token_list *list, uint32_t token)
+{
+    const uint32_t mark = (list->flags[token] & WH_TOKEN_TAIL) != 0;
+    return (wh_spelling){list->spellings[token].offset + mark, list->spellings[token].len - mark};
+}
 
 static wh_status find_prefixes(void *context, size_t job, uint32_t worker)
 {
     (void)worker;
     const settling *const work = context;
-    const size_t end = WH_MIN((job + 1) * TOKENS_A_JOB, work->list->count);
+    const size_t end = WH_MIN((job + 1) * TOKENS_A_JOB, work->count);
     wh_buffer scratch = {0};
     wh_status status = WH_OK;
     for (size_t i = job * TOKENS_A_JOB; i < end && status == WH_OK; i++) {
-        const wh_spelling spelling = work->list->spellings[i];
-        work->sorted[i].value = (uint32_t)i;
+        const wh_spelling spelling = spelling_of(work->list, work->sorted[i].value);
+
         status = wh_token_prefix(work->list->text + spelling.offset, spelling.len, &scratch,
                                  &work->sorted[i].key);
     }
@@ -63,7 +71,7 @@ static wh_status order_ties(void *context, size_t job, uint32_t worker)
     const settling *const work = context;
     const wh_keyed *const sorted = work->sorted;
     uint32_t *const order = work->draft->key_order;
-    const size_t count = work->list->count, end = WH_MIN((job + 1) * TOKENS_A_JOB, count);
+    const size_t count = work->count, end = WH_MIN((job + 1) * TOKENS_A_JOB, count);
     size_t start = job * TOKENS_A_JOB;
     while (start > 0 && start < end && sorted[start].key == sorted[start - 1].key) start++;
     while (start < end) {
@@ -88,13 +96,14 @@ static void assign_numbers(const settling *work, const wh_tally *tallies)
     wh_draft *const draft = work->draft;
     const wh_token_list *const list = work->list;
     uint32_t next[FREQUENCY_BANDS + 1] = {0};
-    for (uint32_t old = 0; old < list->count; old++) next[frequency_band(tallies[old]) + 1]++;
+    for (uint32_t place = 0; place < work->count; place++)
+        next[frequency_band(tallies[draft->key_order[place]]) + 1]++;
     for (size_t band = 1; band < FREQUENCY_BANDS; band++) next[band] += next[band - 1];
-    for (uint32_t place = 0; place < list->count; place++) {
+    for (uint32_t place = 0; place < work->count; place++) {
         const uint32_t old = draft->key_order[place];
         const uint32_t number = next[frequency_band(tallies[old])]++;
-        const wh_spelling spelling = list->spellings[old];
-        const uint8_t flags = list->flags[old] & (WH_TOKEN_ATOMLESS - 1);
+        const wh_spelling spelling = spelling_of(list, old);
+        const uint8_t flags = list->flags[old] & (uint8_t)~WH_TOKEN_ATOMLESS;
         const size_t lines =
             flags & WH_TOKEN_WORD ? 0 : wh_count_lines(list->text + spelling.offset, spelling.len);
         work->new_numbers[old] = draft->key_order[place] = number;
@@ -105,7 +114,7 @@ static void assign_numbers(const settling *work, const wh_tally *tallies)
                               .flags = flags};
         draft->counts.items[number] = tallies[old].count;
     }
-    draft->symbols.count = draft->counts.count = list->count;
+    draft->symbols.count = draft->counts.count = work->count;
 }
 
 static void renumber(uint32_t *numbers, size_t count, const uint32_t *new_numbers)
@@ -129,11 +138,14 @@ static wh_status renumber_blocks(void *context, size_t job, uint32_t worker)
 static wh_status settle(settling *work, const wh_tally *tallies, wh_pool *pool)
 {
     wh_draft *const draft = work->draft;
-    const size_t count = work->list->count, jobs = (count + TOKENS_A_JOB - 1) / TOKENS_A_JOB;
+    const size_t count = work->count, jobs = (count + TOKENS_A_JOB - 1) / TOKENS_A_JOB;
     if (!draft->tokens || !draft->key_order || !work->sorted || !work->new_numbers)
         return wh_fail_nomem();
     WH_TRY(WH_RESERVE(draft->symbols, count));
     WH_TRY(WH_RESERVE(draft->counts, count));
+    for (uint32_t old = 0, place = 0; place < count; old++) {
+        if (tallies[old].count) work->sorted[place++].value = old;
+    }
     WH_TRY(wh_pool_run(pool, find_prefixes, work, jobs));
     WH_TRY(wh_sort_keyed(work->sorted, count));
     WH_TRY(wh_pool_run(pool, order_ties, work, jobs));
@@ -145,22 +157,40 @@ static wh_status settle(settling *work, const wh_tally *tallies, wh_pool *pool)
 wh_status wh_draft_settle_tokens(wh_draft *draft, const wh_token_list *list,
                                  const wh_tally *tallies, wh_pool *pool)
 {
-    const size_t count = list->count;
+    uint32_t count = 0;
+    for (uint32_t old = 0; old < list->count; old++) count += tallies[old].count > 0;
     draft->token_text = list->text;
-    draft->token_count = list->count;
+    draft->token_count = count;
     draft->tokens = wh_region_new(count * sizeof *draft->tokens, WH_REGION_DENSE);
     draft->key_order = wh_region_new(count * sizeof *draft->key_order, WH_REGION_DENSE);
-    settling work = {draft, list, wh_region_new(count * sizeof(wh_keyed), WH_REGION_DENSE),
-                     wh_region_new(count * sizeof(uint32_t), WH_REGION_DENSE)};
+    settling work = {draft, list, count, wh_region_new(count * sizeof(wh_keyed), WH_REGION_DENSE),
+                     wh_region_new(list->count * sizeof(uint32_t), WH_REGION_DENSE)};
     const wh_status status = settle(&work, tallies, pool);
     wh_region_free(work.sorted);
     wh_region_free(work.new_numbers);
     return status;
 }
 
+uint64_t wh_count_symbols(const wh_draft_blocks *blocks)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < blocks->count; i++) count += blocks->items[i].symbol_count;
+    return count;
+}
+
+static void free_blocks(wh_draft_blocks *blocks)
+{
+    for (size_t i = 0; i < blocks->count; i++) free(blocks->items[i].side);
+    free(blocks->items);
+}
+
 void wh_draft_clear(wh_draft *draft)
 {
-    free(draft->blocks.items);
+    free_blocks(&draft->blocks);
+    free_blocks(&draft->anthology);
+    wh_region_free(draft->anthology_symbols);
+    wh_region_free(draft->regrouped);
+    free(draft->repeats.items);
     wh_region_free(draft->tokens);
     wh_region_free(draft->key_order);
     free(draft->phrases.items);

@@ -3,6 +3,7 @@
 #define WH_PACK_DRAFT_H
 
 #include "base/pool.h"
+#include "format/repeats.h"
 #include "pack/lexicon.h"
 
 typedef struct wh_draft_block {
@@ -13,7 +14,13 @@ typedef struct wh_draft_block {
     uint32_t symbol_count, distinct_count, seam_count;
     uint32_t text_bytes, lines, flags;
     bool cuts_atom; /* it starts or ends inside one */
+
+    /* Once `symbols` has repeats: how many they stand for in all, and the block's side. */
+    uint32_t expanded_count, side_bytes, text_table_bytes;
+    uint8_t *side;
 } wh_draft_block;
+
+typedef WH_ARRAY(wh_draft_block) wh_draft_blocks;
 
 typedef struct wh_tally {
     uint32_t count, blocks;
@@ -29,20 +36,33 @@ typedef struct wh_draft_symbol {
     uint32_t bytes, lines; /* of its spelling */
     uint8_t flags;
     uint8_t depth; /* 0 for a token; for a phrase, more than that of either part */
-    bool dropped;  /* a phrase that did not pay */
+    bool dropped;  /* a phrase that did not pay, or a repeat that is not used */
+    bool in_passage;
 } wh_draft_symbol;
 
-/* Symbols are numbered tokens first. Each array is the draft's own. */
+/* Symbols are numbered tokens first, then phrases, then repeats. Each array is the draft's own. */
 typedef struct wh_draft {
-    WH_ARRAY(wh_draft_block) blocks;
+    uint32_t features;
+    bool is_repetitive; /* a sample of its blocks repeat much of themselves */
+    wh_draft_blocks blocks, anthology;
+    uint32_t *anthology_symbols; /* what its blocks point into */
+    uint32_t *regrouped;         /* likewise for the others, if they were regrouped */
     const uint8_t *token_text;
     uint32_t token_count;
     wh_draft_token *tokens;
     uint32_t *key_order; /* the tokens by prefix */
     WH_ARRAY(wh_phrase) phrases;
+    WH_ARRAY(wh_repeat) repeats; /* every shape of copy, and then the passages by place */
     WH_ARRAY(wh_draft_symbol) symbols;
     WH_ARRAY(uint64_t) counts; /* of each symbol in the blocks */
 } wh_draft;
+
+static inline uint32_t wh_first_repeat(const wh_draft *draft)
+{
+    return draft->token_count + (uint32_t)draft->phrases.count;
+}
+
+uint64_t wh_count_symbols(const wh_draft_blocks *blocks);
 
 /* Fills in the tokens, and renumbers them in the blocks: in an order that depends on the text
  * alone, with the frequent ones together so that tables by number stay in cache. */

@@ -4,6 +4,8 @@
 #include "base/region.h"
 #include "base/sort.h"
 #include "format/keys.h"
+#include "pack/regroup.h"
+#include "pack/repeats/residue.h"
 
 #include <stdlib.h>
 
@@ -13,6 +15,8 @@ enum {
     MIN_NOISE_BYTES = 1024,
     NOISE_ODDS = 128, /* two bytes of noise are equal less often than once in so many tries */
     WORST_DRAFT_BYTES_EACH = 24,
+    REPETITIVE_GROWTH = 25,
+    GROWTH_SHARE = 6,        /* a full draft may still grow by this part when compounds are cut */
     MAX_DRAFT_BLOCKS = 48000 /* leaves room for a wave below WH_MAX_BLOCKS */
 };
 
@@ -321,9 +325,36 @@ bool wh_drafter_is_full(const wh_drafter *drafter)
            tokens->text_bytes >= settings->token_bytes;
 }
 
+/* A new symbol takes 4 bytes, and at worst 4 more in its block's list of distinct ones. */
+static wh_status reshape(wh_drafter *drafter, wh_tally *tallies)
+{
+    const wh_settings *const settings = drafter->settings;
+    wh_draft *const draft = &drafter->draft;
+    const size_t most_bytes = settings->draft_bytes + settings->draft_bytes / GROWTH_SHARE;
+    const wh_cut_limits limits = {most_tokens(settings),
+                                  settings->token_bytes + most_wave_bytes(settings),
+                                  (most_bytes - WH_MIN(most_bytes, drafter->store_used)) / 8};
+    wh_cuts cuts = {0};
+    wh_status status = wh_choose_cuts(drafter->lexicon, tallies, limits, &cuts);
+    if (status == WH_OK)
+        status = wh_probe_repetition(&draft->blocks, drafter->pool, &draft->is_repetitive);
+    /* Rare compounds mostly share their parts with their neighbours. */
+    draft->is_repetitive |= cuts.growth > wh_count_symbols(&draft->blocks) / REPETITIVE_GROWTH;
+    const wh_regrouping how = {.cuts = &cuts,
+                               .joined_bytes =
+                                   draft->is_repetitive ? settings->joined_block_bytes : 0,
+                               .token_count = wh_lexicon_tokens(drafter->lexicon)->count,
+                               .tallies = tallies,
+                               .old_store = drafter->store};
+    if (status == WH_OK && (cuts.features || how.joined_bytes))
+        status = wh_regroup(draft, &how, drafter->pool);
+    wh_cuts_clear(&cuts);
+    return status;
+}
+
 wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
 {
-    wh_lexicon_close(drafter->lexicon);
+
     const wh_token_list *const tokens = wh_lexicon_tokens(drafter->lexicon);
     WH_TRY(equip(drafter, &drafter->workers[0]));
     wh_tally *const totals = drafter->workers[0].tallies;
@@ -334,6 +365,8 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
             totals[token].blocks += tallies[token].blocks;
         }
     }
+    if (drafter->settings->level != WH_LEVEL_FAST) WH_TRY(reshape(drafter, totals));
+    wh_lexicon_close(drafter->lexicon);
     WH_TRY(wh_draft_settle_tokens(&drafter->draft, tokens, totals, drafter->pool));
     free_tallies(drafter);
     *draft = &drafter->draft;

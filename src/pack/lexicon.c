@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/pool.h"
+#include "format/tails.h"
 #include "text/unicode/unicode.h"
 
 #include <pthread.h>
@@ -139,6 +140,8 @@ static WH_ALWAYS_INLINE uint32_t find(const wh_lexicon *lexicon, key *made, cons
 static uint32_t add(wh_lexicon *lexicon, key made, const uint8_t *text, uint32_t len)
 {
     uint32_t flags = wh_token_flags(text, len);
+    if (len > 1 && text[0] == WH_TAIL_MARK && (flags & WH_TOKEN_WORD))
+        flags = WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END);
     wh_range atom;
     if ((flags & WH_TOKEN_WORD) && !wh_next_atom(text, len, 0, &atom)) flags |= WH_TOKEN_ATOMLESS;
 

@@ -9,6 +9,10 @@
 /* Beside the WH_TOKEN_ flags: a word, such as a Roman numeral, with no word character. */
 #define WH_TOKEN_ATOMLESS 8U
 
+/* A tail is given with this before it, which is no part of its spelling. No word has the byte, and
+ * no separator has the letters or digits of a tail. */
+#define WH_TAIL_MARK 0xffU
+
 typedef struct wh_spelling {
     uint32_t offset, len;
 } wh_spelling;

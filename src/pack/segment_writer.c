@@ -1,6 +1,7 @@
 #include "pack/segment_writer.h"
 
 #include "format/block.h"
+#include "pack/repeats/repeats.h"
 #include "pack/tables.h"
 #include "store/data.h"
 #include "text/unicode/unicode.h"
@@ -9,14 +10,18 @@
 
 enum {
     BLOCKS_A_JOB = 8,
-    JOBS_A_FLUSH = 16
+    JOBS_A_FLUSH = 16,
+/* In bits; measured on logs, source and documentation. */
+LEAST_PHRASE_COST = 40, PHRASE_COST_A_PERCENT = 3, MOST_PHRASE_COST = 110,
+/* Repetitive text packs so small that a full index would be a large part of it. */
+REPETITIVE_LISTED_SHARE = 12
 };
 
 typedef struct job_output {
     wh_buffer bytes;
     size_t ends[BLOCKS_A_JOB];
     uint64_t sync_bytes;
-    wh_sync_points scratch;
+    wh_block_map scratch;
 } job_output;
 
 typedef struct segment_writer {
@@ -27,13 +32,27 @@ typedef struct segment_writer {
     wh_directory *directory;
     wh_codebook codebook;
     wh_buffer sections[WH_SECTIONS], directory_bytes;
-    job_output *outputs; /* by slot */
+    const wh_draft_blocks *blocks; /* those being written */
+    job_output *outputs;           /* by slot */
     wh_data_writer writer;
 } segment_writer;
 
 static size_t blocks_in_job(const segment_writer *work, size_t job)
 {
-    return WH_MIN(work->draft->blocks.count - job * BLOCKS_A_JOB, BLOCKS_A_JOB);
+    return WH_MIN(work->blocks->count - job * BLOCKS_A_JOB, BLOCKS_A_JOB);
+}
+
+static wh_status encode_block(const segment_writer *work, const wh_draft_block *block,
+                              job_output *out)
+{
+    if (block->raw) return wh_buffer_append(&out->bytes, block->raw, block->text_bytes);
+    uint32_t table_bytes = 0;
+    WH_TRY(wh_buffer_append(&out->bytes, block->side, block->side_bytes));
+    WH_TRY(wh_block_write(block->symbols, block->symbol_count, work->codebook.coded,
+                          work->settings->span_log, block->flags & WH_BLOCK_REPEATS, &out->scratch,
+                          &out->bytes, &table_bytes));
+    out->sync_bytes += table_bytes + block->text_table_bytes;
+    return WH_OK;
 }
 
 static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
@@ -44,74 +63,112 @@ static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
     out->bytes.len = 0;
     out->sync_bytes = 0;
     for (size_t i = 0; i < blocks_in_job(work, job); i++) {
-        const wh_draft_block *const block = &work->draft->blocks.items[job * BLOCKS_A_JOB + i];
-        uint32_t table_bytes = 0;
-        WH_TRY(block->raw ? wh_buffer_append(&out->bytes, block->raw, block->text_bytes)
-                          : wh_block_write(block->symbols, block->symbol_count,
-                                           work->codebook.coded, work->settings->span_log,
-                                           &out->scratch, &out->bytes, &table_bytes));
+        WH_TRY(encode_block(work, &work->blocks->items[job * BLOCKS_A_JOB + i], out));
         out->ends[i] = out->bytes.len;
-        out->sync_bytes += table_bytes;
     }
     return WH_OK;
 }
 
-static wh_status write_blocks(segment_writer *work)
+static wh_status write_blocks(segment_writer *work, const wh_draft_blocks *blocks,
+                              wh_block_entries *entries)
 {
-    wh_directory *const directory = work->directory;
-    const size_t count = work->draft->blocks.count;
-    WH_TRY(WH_RESERVE(directory->blocks, count + 1));
-    directory->blocks.count = count + 1;
-    wh_block_entry *entry = directory->blocks.items;
+    WH_TRY(WH_RESERVE(*entries, blocks->count + 1));
+    entries->count = blocks->count + 1;
+    wh_block_entry *entry = entries->items;
     *entry = (wh_block_entry){0};
+    work->blocks = blocks;
+
     size_t job = 0;
     wh_status status;
     wh_pool_start_ordered(work->pool, encode_blocks, work,
-                          (count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
+                          (blocks->count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
     while ((status = wh_pool_next(work->pool, &job)) == WH_OK) {
         const job_output *const out = &work->outputs[job % wh_pool_slots(work->pool)];
+        const uint64_t start = entry->stored;
         for (size_t i = 0; i < blocks_in_job(work, job); i++, entry++) {
-            const wh_draft_block *const block = &work->draft->blocks.items[job * BLOCKS_A_JOB + i];
-            entry->symbols = block->symbol_count;
+            const wh_draft_block *const block = &blocks->items[job * BLOCKS_A_JOB + i];
             entry->flags = block->flags;
-            entry[1] = (wh_block_entry){.stored = work->writer.written + out->ends[i],
+            entry->codes = block->symbol_count;
+            entry->symbols =
+                block->flags & WH_BLOCK_REPEATS ? block->expanded_count : block->symbol_count;
+            entry->side_bytes = block->side_bytes;
+            entry[1] = (wh_block_entry){.stored = start + out->ends[i],
                                         .byte = entry->byte + block->text_bytes,
                                         .line = entry->line + block->lines};
         }
-        directory->sync_bytes += out->sync_bytes;
+        work->directory->sync_bytes += out->sync_bytes;
         WH_TRY(wh_data_write(&work->writer, out->bytes.bytes, out->bytes.len));
         if (job % JOBS_A_FLUSH == JOBS_A_FLUSH - 1) wh_staging_flush_early(work->staging);
     }
     return status == WH_DONE ? WH_OK : status;
 }
 
+static uint64_t extra_bytes(const wh_draft_blocks *blocks)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < blocks->count; i++)
+        bytes += blocks->items[i].side_bytes - blocks->items[i].text_table_bytes;
+    return bytes;
+}
+
 static uint64_t expected_bytes(const segment_writer *work, bool is_last)
 {
-    uint64_t bytes = work->codebook.payload_bits / 8;
+    uint64_t bytes = work->directory->payload_bits / 8;
     for (size_t i = 0; i < WH_SECTIONS; i++) bytes += work->sections[i].len;
     for (size_t i = 0; i < work->draft->blocks.count; i++)
         bytes += work->draft->blocks.items[i].raw ? work->draft->blocks.items[i].text_bytes : 0;
     return is_last ? bytes : 4 * bytes;
 }
 
+/* The more of a text that repeats cover, the more of a phrase's uses they take from it. */
+static wh_phrase_effort effort_beside_repeats(const wh_settings *settings, uint32_t percent_left)
+{
+    wh_phrase_effort effort = settings->phrases;
+    effort.cost_bits = WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
+    effort.rounds = settings->rounds_beside_repeats;
+    return effort;
+}
+
+static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh_pool *pool)
+{
+    wh_residue residue = {0};
+    wh_status status =
+        settings->repeats.trials
+            ? wh_take_residue(draft, settings->phrases.max_sampled_symbols, pool, &residue)
+            : WH_OK;
+    const wh_phrase_effort effort = residue.blocks.count ? effort_beside_repeats(settings, residue.percent) : settings->phrases;
+if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
+    const bool has_echoes = residue.has_echoes;
+    wh_residue_clear(&residue);
+    WH_TRY(status);
+    return wh_add_repeats(draft, &settings->repeats, has_echoes, settings->span_log, pool);
+}
+
 static wh_status write_all(segment_writer *work, uint64_t first_document, bool is_last)
 {
     const wh_settings *const settings = work->settings;
     wh_directory *const directory = work->directory;
-    WH_TRY(wh_learn_phrases(work->draft, &settings->phrases, work->pool));
+    WH_TRY(choose_symbols(work->draft, settings, work->pool));
     WH_TRY(wh_codebook_build(work->draft, &work->codebook));
-    const wh_table_options options = {settings->chunk_tokens, settings->listed_share,
+    const wh_table_options options = {settings->chunk_tokens,
+                                      work->draft->is_repetitive
+                                          ? WH_MAX(settings->listed_share, REPETITIVE_LISTED_SHARE)
+                                          : settings->listed_share,
                                       settings->zstd_level};
     WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
                            work->sections));
     directory->format = WH_FORMAT_VERSION;
     directory->span_log = settings->span_log;
-    directory->payload_bits = work->codebook.payload_bits;
+    directory->features = work->draft->features;
+    directory->payload_bits =
+        work->codebook.payload_bits +
+        8 * (extra_bytes(&work->draft->blocks) + extra_bytes(&work->draft->anthology));
 
     wh_staging *const staging = work->staging;
     WH_TRY(wh_staging_begin(staging, expected_bytes(work, is_last)));
     wh_data_begin(&work->writer, staging->db, &staging->catalog.root);
-    WH_TRY(write_blocks(work));
+    WH_TRY(write_blocks(work, &work->draft->blocks, &directory->blocks));
+    WH_TRY(write_blocks(work, &work->draft->anthology, &directory->anthology));
     WH_TRY(wh_directory_write(directory, &work->directory_bytes));
     for (size_t i = 0; i < WH_SECTIONS; i++)
         WH_TRY(wh_data_write(&work->writer, work->sections[i].bytes, work->sections[i].len));
@@ -125,7 +182,7 @@ static wh_status write_all(segment_writer *work, uint64_t first_document, bool i
                           .documents = wh_piece_count(directory),
                           .text_bytes = whole.byte,
                           .lines = whole.line,
-                          .symbols = work->draft->token_count + work->codebook.phrase_count,
+                          .symbols = work->codebook.symbol_count,
                           .symbol_bytes = wh_symbol_bytes(directory),
                           .icu_version = wh_tokenizer_version(),
                           .unicode_version = wh_unicode_version()};
@@ -148,7 +205,7 @@ wh_status wh_write_segment(wh_staging *staging, const wh_settings *settings, wh_
     wh_pool_cancel(pool);
     for (size_t i = 0; i < wh_pool_slots(pool); i++) {
         wh_buffer_free(&work.outputs[i].bytes);
-        free(work.outputs[i].scratch.items);
+        wh_block_map_clear(&work.outputs[i].scratch);
     }
     for (size_t i = 0; i < WH_SECTIONS; i++) wh_buffer_free(&work.sections[i]);
     wh_buffer_free(&work.directory_bytes);

@@ -4,6 +4,7 @@
 #define WH_PACK_SETTINGS_H
 
 #include "pack/phrases/phrases.h"
+#include "pack/repeats/repeats.h"
 #include "store/catalog.h"
 
 typedef struct wh_settings {
@@ -12,10 +13,13 @@ typedef struct wh_settings {
     char locale[WH_LOCALE_BYTES];
 
     uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
+    uint32_t joined_block_bytes;           /* in repetitive text, blocks are joined up to this */
     uint32_t span_log, chunk_tokens;
     uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
     int zstd_level;
     wh_phrase_effort phrases;
+ uint32_t rounds_beside_repeats; /* fewer, since copies make the long phrases */
+    wh_repeat_effort repeats;
 
     /* A *wave* is the text that is tokenized at once. A segment ends with the wave that takes it
      * past any of these limits. */

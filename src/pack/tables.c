@@ -114,8 +114,9 @@ static wh_status write_whole_table(void *context, size_t job, uint32_t worker)
     const wh_codebook *const codebook = work->codebook;
     if (job == 0) return invert_blocks(work, work->first_lists.items[work->first_lists.count - 1]);
     if (job == 1) return write_seams(work);
-    return wh_phrase_table_write(codebook->phrases, codebook->phrase_count,
-                                 work->draft->token_count + codebook->phrase_count,
+    WH_TRY(wh_repeats_write(codebook->repeats, &codebook->classes,
+                            &work->sections[WH_SECTION_REPEATS]));
+    return wh_phrase_table_write(codebook->phrases, codebook->phrase_count, codebook->symbol_count,
                                  &work->sections[WH_SECTION_PHRASES]);
 }
 
@@ -136,7 +137,8 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
                                      draft->symbols.items[token].flags};
         entries[i] = (wh_index_entry){.count = draft->tokens[token].tally.count,
                                       .listed = listed_blocks(work, token),
-                                      .in_phrase = work->codebook->in_phrase[token]};
+                                      .in_phrase = work->codebook->in_phrase[token],
+                                      .in_passage = draft->symbols.items[token].in_passage};
     }
     for (uint32_t i = 0; i < count; i++)
         WH_TRY(wh_hash_atoms(tokens[i].text, tokens[i].len, 1, &state->key, &state->hashes));
@@ -182,6 +184,7 @@ static wh_status write_all(table_writer *work, wh_pool *pool)
     directory->phrase_text_bytes = (uint32_t)work->codebook->phrase_text_bytes;
     directory->phrase_bytes = (uint32_t)work->sections[WH_SECTION_PHRASES].len;
     directory->seam_bytes = (uint32_t)work->sections[WH_SECTION_SEAMS].len;
+    directory->repeat_bytes = (uint32_t)work->sections[WH_SECTION_REPEATS].len;
     return gather_chunks(work, pool);
 }
 
@@ -202,7 +205,8 @@ wh_status wh_write_tables(const wh_draft *draft, const wh_codebook *codebook,
                          .options = options,
                          .directory = directory,
                          .sections = sections,
-                         .shape = {blocks, most_listed(blocks, options.listed_share)},
+                         .shape = {blocks, most_listed(blocks, options.listed_share),
+                                   draft->features & WH_FEATURE_PASSAGES},
                          .list_ends =
                              wh_region_new(draft->token_count * sizeof(uint32_t), WH_REGION_DENSE),
                          .workers = calloc(wh_pool_size(pool), sizeof(worker_state)),

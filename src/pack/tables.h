@@ -10,7 +10,7 @@ typedef struct wh_table_options {
     int zstd_level;
 } wh_table_options;
 
-/* Fills each section but the first, and the directory's fields about them. */
+/* Fills each section but those of blocks, and the directory's fields about them. */
 wh_status wh_write_tables(const wh_draft *draft, const wh_codebook *codebook,
                           wh_table_options options, wh_pool *pool, wh_directory *directory,
                           wh_buffer sections[WH_SECTIONS]);

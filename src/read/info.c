@@ -14,26 +14,33 @@ static void add_segment(const wh_segment *segment, wh_archive_info *info)
     for (uint32_t i = 0; i < wh_block_count(directory); i++) {
         const wh_block_entry *const block = &directory->blocks.items[i];
         if (block->flags & WH_BLOCK_RAW) raw_bytes += block[1].stored - block->stored;
-        info->coded_symbols += block->symbols;
+        info->coded_symbols += block->codes;
     }
     for (uint32_t i = 0; i < wh_piece_count(directory); i++) {
         const wh_piece_entry *const piece = &directory->pieces.items[i];
         if (wh_piece_is_removed(segment->row, i))
             info->removed_bytes += piece[1].byte - piece->byte;
     }
+    for (uint32_t i = 0; i < wh_anthology_blocks(directory); i++)
+        info->coded_symbols += directory->anthology.items[i].codes;
     info->blocks += wh_block_count(directory);
     info->raw_bytes += raw_bytes;
     info->coded_bytes +=
-        wh_section_bytes(directory, WH_SECTION_BLOCKS) - raw_bytes - directory->sync_bytes;
+        wh_section_start(directory, WH_SECTION_CHUNKS) - raw_bytes - directory->sync_bytes;
     info->vocabulary_bytes += wh_section_bytes(directory, WH_SECTION_CHUNKS);
-    info->phrase_bytes += wh_section_bytes(directory, WH_SECTION_PHRASES);
+    info->phrase_bytes += wh_section_bytes(directory, WH_SECTION_PHRASES) +
+                          wh_section_bytes(directory, WH_SECTION_REPEATS);
     info->index_bytes += wh_section_bytes(directory, WH_SECTION_INNER_ATOMS) +
                          wh_section_bytes(directory, WH_SECTION_INDEX) +
                          wh_section_bytes(directory, WH_SECTION_SEAMS);
     info->sync_bytes += directory->sync_bytes + segment->row->directory_bytes;
     info->container_bytes -= segment->row->stored_bytes;
-    info->tokens += segment->symbol_count - segment->phrase_count;
+    info->tokens += segment->symbol_count - segment->phrase_count - segment->repeat_count;
     info->phrases += segment->phrase_count;
+for (size_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+info->copies += segment->classes.copies[class_id];
+info->passages += segment->classes.passages[class_id];
+}
     info->payload_bits += directory->payload_bits;
 }
 

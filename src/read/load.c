@@ -1,6 +1,8 @@
 /* Loads a segment when it is first held, and checks that its parts agree. */
 #include "read/spellings.h"
 
+#include "read/repeats.h"
+
 #include <stdlib.h>
 
 #define DIRECTORY "a segment's directory"
@@ -10,7 +12,7 @@ static bool map_classes(wh_segment *segment)
 {
     const uint32_t chunk_count = wh_chunk_count(&segment->directory);
     uint32_t code_counts[WH_CLASSES] = {0};
-    wh_class_start next = {0, 0, 0};
+    wh_class_start next = {0};
     for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
         segment->starts[class_id] = next;
         const uint32_t tokens_end = next.rank + segment->classes.tokens[class_id];
@@ -19,21 +21,26 @@ static bool map_classes(wh_segment *segment)
             next.rank += wh_chunk_size(segment, next.chunk++);
         }
         if (next.rank != tokens_end) return false;
-        next.rank += segment->classes.phrases[class_id];
+        next.rank +=
+            segment->classes.phrases[class_id] + wh_class_repeats(&segment->classes, class_id);
+        next.repeat += wh_class_repeats(&segment->classes, class_id);
         next.phrase += segment->classes.phrases[class_id];
         code_counts[class_id] = next.rank - segment->starts[class_id].rank;
     }
     segment->starts[WH_CLASSES] = next;
     segment->symbol_count = next.rank;
     segment->phrase_count = next.phrase;
+    segment->repeat_count = next.repeat;
     return next.chunk == chunk_count && next.rank <= WH_MAX_SYMBOLS &&
            next.phrase <= 8 * (uint64_t)segment->directory.phrase_bytes &&
+           next.repeat <=
+               WH_MIN(8 * segment->directory.repeat_bytes, WH_MAX_PASSAGES + WH_COPY_SHAPES) &&
            wh_code_init(&segment->code, code_counts);
 }
 
 static bool agrees_with_row(const wh_segment *segment)
 {
-    uint32_t phrase = 0;
+
     const wh_directory *const directory = &segment->directory;
     const wh_segment_row *const row = segment->row;
     const wh_piece_entry whole = directory->pieces.items[wh_piece_count(directory)];
@@ -42,8 +49,7 @@ static bool agrees_with_row(const wh_segment *segment)
            whole.line == row->lines && segment->symbol_count == row->symbols &&
            wh_symbol_bytes(directory) == row->symbol_bytes &&
            directory->join_plus_one <= segment->symbol_count &&
-           !(directory->join_plus_one &&
-             wh_find_phrase(segment, directory->join_plus_one - 1, &phrase));
+           (!directory->join_plus_one || wh_is_token(segment, directory->join_plus_one - 1));
 }
 
 static wh_status load(wh_access *access, wh_segment *segment)
@@ -62,12 +68,14 @@ static wh_status load(wh_access *access, wh_segment *segment)
     segment->chunk_ranks = calloc(segment->directory.chunks.count, sizeof *segment->chunk_ranks);
     if (!segment->chunk_ranks) return wh_fail_nomem();
     if (!map_classes(segment) || !agrees_with_row(segment)) return wh_fail_damaged(db, DIRECTORY);
+    WH_TRY(wh_repeat_table_new(&segment->repeats));
     return wh_spellings_new(segment, &segment->spellings);
 }
 
 static void unload(wh_segment *segment)
 {
     wh_spellings_free(segment->spellings);
+    wh_repeat_table_free(segment->repeats);
     free(segment->chunk_ranks);
     wh_directory_clear(&segment->directory);
     free(segment);

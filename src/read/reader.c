@@ -8,18 +8,9 @@
 
 #define CODED_TEXT "its coded text"
 
-#define CACHE_LINE 64U
-
-enum {
-    SPAN_CODED,
-    SPAN_DECODED,
-    SPAN_SPELLED
-};
-
 wh_reader wh_reader_for(wh_archive *archive, uint32_t worker)
 {
-    return (wh_reader){.access = wh_access_for(archive, worker),
-                       .decode = wh_pick_decoder(archive->cpu)};
+    return (wh_reader){.access = wh_access_for(archive, worker)};
 }
 
 void wh_reader_leave_segment(wh_reader *reader)
@@ -33,11 +24,11 @@ void wh_reader_close(wh_reader *reader)
 {
     wh_reader_leave_segment(reader);
     wh_access_close(&reader->access);
-    free(reader->points.items);
-    wh_buffer_free(&reader->span_states);
-    free(reader->rank_room.items);
+    wh_code_reader_clear(&reader->codes);
+    wh_buffer_free(&reader->is_spelled);
     wh_buffer_free(&reader->text);
-    free(reader->lanes.items);
+    wh_expander_clear(&reader->expander);
+    free(reader->expanded.items);
     *reader = (wh_reader){0};
 }
 
@@ -71,30 +62,24 @@ wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment)
     return wh_segment_hold(&reader->access, segment, &reader->segment);
 }
 
-static wh_status take_block(wh_reader *reader, const wh_block_entry *block, const uint8_t *stored)
+static wh_status take_block(wh_reader *reader, const wh_block_entry *block)
 {
-    const uint32_t span_log = reader->segment->directory.span_log;
-    const uint32_t stored_bytes = (uint32_t)(block[1].stored - block->stored);
-    const uint32_t text_bytes = (uint32_t)(block[1].byte - block->byte);
+    WH_TRY(
+        wh_codes_open(&reader->codes, &reader->access, reader->segment, WH_SECTION_BLOCKS, block));
+    const wh_block_map *const map = &reader->codes.map;
+    reader->span_log = map->span_log;
+    reader->span_count = (uint32_t)map->points.count - 1;
+    reader->points = map->points.items;
+    reader->is_expanded = false;
+    if (block->flags & WH_BLOCK_REPEATS) WH_TRY(WH_RESERVE(reader->expanded, block->symbols));
+    reader->ranks = block->flags & WH_BLOCK_REPEATS ? reader->expanded.items : reader->codes.ranks;
+
     const bool is_raw = block->flags & WH_BLOCK_RAW;
-    uint32_t table_bytes = 0;
-    reader->span_count = is_raw ? 1 : wh_span_count(block->symbols, span_log);
-    WH_TRY(wh_blame(reader->access.archive->db, CODED_TEXT,
-                    wh_block_read_points(stored, stored_bytes, reader->span_count, text_bytes,
-                                         (uint32_t)(block[1].line - block->line), &reader->points,
-                                         &table_bytes)));
-    reader->codes = stored + table_bytes;
-    reader->code_bytes = stored_bytes - table_bytes;
-    WH_TRY(wh_buffer_reserve(&reader->span_states, reader->span_count));
-    WH_TRY(WH_RESERVE(reader->lanes, reader->span_count));
-    WH_TRY(WH_RESERVE(reader->rank_room, ((size_t)reader->span_count << span_log) + CACHE_LINE));
-    reader->ranks = reader->rank_room.items +
-                    -(uintptr_t)reader->rank_room.items % CACHE_LINE / sizeof(uint32_t);
-    WH_TRY(wh_buffer_reserve(&reader->text, text_bytes + WH_SPELL_OVERRUN(1U << span_log)));
-    memset(reader->span_states.bytes, is_raw ? SPAN_SPELLED : SPAN_CODED, reader->span_count);
-    if (is_raw) {
-        memcpy(reader->text.bytes, stored, text_bytes);
-    }
+    const size_t text_bytes = reader->points[reader->span_count].byte;
+    WH_TRY(wh_buffer_reserve(&reader->is_spelled, reader->span_count));
+    WH_TRY(wh_buffer_reserve(&reader->text, text_bytes + WH_SPELL_OVERRUN(1U << map->span_log)));
+    memset(reader->is_spelled.bytes, is_raw, reader->span_count);
+    if (is_raw) memcpy(reader->text.bytes, map->codes, text_bytes);
     return WH_OK;
 }
 
@@ -104,10 +89,7 @@ wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t bloc
     const wh_block_entry *const entry = &reader->segment->directory.blocks.items[block];
     if (reader->block == entry) return WH_OK;
     reader->block = NULL;
-    const uint8_t *stored = NULL;
-    WH_TRY(wh_segment_read(&reader->access, reader->segment, WH_SECTION_BLOCKS, entry->stored,
-                           (size_t)(entry[1].stored - entry->stored), &stored));
-    WH_TRY(take_block(reader, entry, stored));
+    WH_TRY(take_block(reader, entry));
     reader->block = entry;
     reader->first_byte = reader->segment->row->first_byte + entry->byte;
     reader->first_line = reader->segment->row->first_line + entry->line;
@@ -116,51 +98,24 @@ wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t bloc
 
 static uint32_t span_symbols(const wh_reader *reader, uint32_t span)
 {
-    const uint32_t span_log = reader->segment->directory.span_log;
-    return WH_MIN(reader->block->symbols - (span << span_log), 1U << span_log);
+    return WH_MIN(reader->block->symbols - (span << reader->span_log), 1U << reader->span_log);
 }
 
-/* The last span is short, but decoding on past its end lets it keep step with the others. What
- * checks it then is the length of its text. */
-static wh_status decode_spans(wh_reader *reader, uint32_t first, uint32_t end,
-                              const uint8_t *wanted)
+wh_status wh_reader_decode(wh_reader *reader, uint32_t first, uint32_t end)
 {
-    const wh_sync_point *const points = reader->points.items;
-    const uint32_t span_log = reader->segment->directory.span_log;
-    wh_lane *const lanes = reader->lanes.items;
-    uint8_t *const states = reader->span_states.bytes;
-    size_t count = 0;
-    for (uint32_t span = first; span < end; span++) {
-        lanes[count] = (wh_lane){points[span].bit, span << span_log};
-        count += states[span] == SPAN_CODED && (!wanted || wanted[span]);
-    }
-    if (count == 0) return WH_OK;
-    reader->decode(&reader->segment->code, reader->codes, lanes, count,
-                   span_symbols(reader, lanes[0].place >> span_log), reader->ranks);
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t span = lanes[i].place >> span_log;
-        if (span + 1 < reader->span_count && lanes[i].bit != points[span + 1].bit)
-            return fail_damaged(reader, CODED_TEXT);
-        states[span] = SPAN_DECODED;
-    }
+    if (!(reader->block->flags & WH_BLOCK_REPEATS))
+        return wh_codes_decode_spans(&reader->codes, first, end, NULL);
+    if (reader->is_expanded) return WH_OK;
+    WH_TRY(wh_expand_block(&reader->expander, &reader->access, &reader->codes,
+                           reader->expanded.items));
+    reader->is_expanded = true;
     return WH_OK;
-}
-
-wh_status wh_reader_decode(wh_reader *reader, const uint8_t *wanted)
-{
-    return decode_spans(reader, 0, reader->span_count, wanted);
-}
-
-wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end)
-{
-    return decode_spans(reader, first, end, NULL);
 }
 
 static wh_status spell_span(wh_reader *reader, uint32_t span, bool all_decoded, uint8_t *text)
 {
-    const wh_sync_point *const point = &reader->points.items[span];
-    const uint32_t first = span << reader->segment->directory.span_log,
-                   count = span_symbols(reader, span);
+    const wh_sync_point *const point = &reader->points[span];
+    const uint32_t first = span << reader->span_log, count = span_symbols(reader, span);
     const uint32_t upcoming = all_decoded ? reader->block->symbols - first - count : 0;
     const wh_status status = wh_spell(&reader->access, reader->segment, reader->ranks + first,
                                       count, upcoming, text, point[1].byte - point->byte);
@@ -170,26 +125,26 @@ static wh_status spell_span(wh_reader *reader, uint32_t span, bool all_decoded, 
 
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
 {
-    WH_TRY(reader->reads_ahead && reader->span_states.bytes[first] == SPAN_CODED
-               ? wh_reader_decode(reader, NULL)
-               : decode_spans(reader, first, end, NULL));
-    const wh_sync_point *const points = reader->points.items;
+    WH_TRY(reader->reads_ahead && !reader->is_spelled.bytes[first]
+               ? wh_reader_decode(reader, 0, reader->span_count)
+               : wh_reader_decode(reader, first, end));
+    const wh_sync_point *const points = reader->points;
     for (uint32_t span = first; span < end; span++) {
-        if (reader->span_states.bytes[span] == SPAN_SPELLED) continue;
+        if (reader->is_spelled.bytes[span]) continue;
         uint8_t *const text = reader->text.bytes + points[span].byte;
         const size_t len = points[span + 1].byte - points[span].byte;
         uint8_t after[WH_SPELL_OVERRUN(1)];
         memcpy(after, text + len, sizeof after);
         WH_TRY(spell_span(reader, span, false, text));
         memcpy(text + len, after, sizeof after);
-        reader->span_states.bytes[span] = SPAN_SPELLED;
+        reader->is_spelled.bytes[span] = true;
     }
     return WH_OK;
 }
 
 static uint32_t block_bytes(const wh_reader *reader)
 {
-    return reader->points.items[reader->span_count].byte;
+    return reader->points[reader->span_count].byte;
 }
 
 /* Enters the block of a byte of the stream, and gives its place there. */
@@ -211,7 +166,7 @@ static wh_status seek(wh_reader *reader, uint64_t byte, uint32_t *place)
 static uint32_t span_at(const wh_reader *reader, uint32_t place)
 {
     size_t span = 0;
-    WH_PARTITION_POINT(span, reader->span_count - 1, reader->points.items[span + 1].byte <= place);
+    WH_PARTITION_POINT(span, reader->span_count - 1, reader->points[span + 1].byte <= place);
     return (uint32_t)span;
 }
 
@@ -226,11 +181,11 @@ static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_bu
 /* Likewise, but spells whole spans straight into `out`, since they will not be wanted again. */
 static wh_status stream_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
 {
-    const wh_sync_point *const points = reader->points.items;
+    const wh_sync_point *const points = reader->points;
     uint32_t span = span_at(reader, place) + 1;
     if (span == reader->span_count || points[span].byte >= end)
         return copy_out(reader, place, end, out);
-    WH_TRY(wh_reader_decode(reader, NULL));
+    WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
     WH_TRY(wh_buffer_reserve(out, end - place + WH_SPELL_OVERRUN(span_symbols(reader, 0))));
     WH_TRY(copy_out(reader, place, points[span].byte, out));
     for (; points[span + 1].byte < end; span++) {
@@ -257,7 +212,7 @@ wh_status wh_reader_span_at(wh_reader *reader, uint64_t byte, uint64_t *start, u
 {
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
-    const wh_sync_point *const point = &reader->points.items[span_at(reader, place)];
+    const wh_sync_point *const point = &reader->points[span_at(reader, place)];
     *start = reader->first_byte + point->byte;
     *end = reader->first_byte + point[1].byte;
     return WH_OK;
@@ -268,7 +223,7 @@ wh_status wh_reader_line_at(wh_reader *reader, uint64_t byte, uint64_t *line)
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
     const uint32_t span = span_at(reader, place);
-    const wh_sync_point point = reader->points.items[span];
+    const wh_sync_point point = reader->points[span];
     if (place > point.byte) WH_TRY(wh_reader_spell(reader, span, span + 1));
     *line = reader->first_line + point.line +
             wh_count_lines(reader->text.bytes + point.byte, place - point.byte);
@@ -291,7 +246,7 @@ wh_status wh_reader_line_start(wh_reader *reader, uint64_t line, uint64_t *byte)
                        directory->blocks.items[block + 1].line < line);
     line -= directory->blocks.items[block].line;
     WH_TRY(wh_reader_enter_block(reader, segment, (uint32_t)block));
-    const wh_sync_point *const points = reader->points.items;
+    const wh_sync_point *const points = reader->points;
     WH_PARTITION_POINT(span, reader->span_count - 1, points[span + 1].line < line);
     WH_TRY(wh_reader_spell(reader, (uint32_t)span, (uint32_t)span + 1));
     size_t at = points[span].byte;

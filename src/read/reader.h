@@ -3,28 +3,29 @@
 #ifndef WH_READ_READER_H
 #define WH_READ_READER_H
 
-#include "format/block.h"
 #include "format/keys.h"
-#include "huffman/decode.h"
+#include "read/repeats.h"
 #include "read/spellings.h"
 
 typedef struct wh_reader {
     wh_access access;
-    wh_decode_fn decode;
     bool reads_ahead; /* most of each block will be wanted */
     wh_segment *segment;
 
     /* The block in hand, if `block` is not NULL. */
     const wh_block_entry *block;
     uint64_t first_byte, first_line; /* in the stream */
-    const uint8_t *codes;
-    uint32_t code_bytes, span_count;
-    wh_sync_points points;
-    wh_buffer span_states;
-    uint32_t *ranks; /* by place in the block; aligned to a cache line within `rank_room` */
-    wh_numbers rank_room;
-    wh_buffer text; /* likewise */
-    WH_ARRAY(wh_lane) lanes;
+    wh_code_reader codes;
+    uint32_t span_log, span_count;
+    const wh_sync_point *points;
+    /* By place in the block. Without repeats, they are the ranks of its codes. */
+    const uint32_t *ranks;
+    bool is_expanded;
+    wh_buffer is_spelled; /* by span */
+    wh_buffer text;
+
+    wh_expander expander;
+    wh_numbers expanded;
     WH_PADDING;
 } wh_reader;
 
@@ -39,12 +40,8 @@ wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment);
 void wh_reader_leave_segment(wh_reader *reader);
 wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t block);
 
-/* Fills `ranks` for the spans whose bytes in `wanted` are not 0, or for all if it is NULL. */
-wh_status wh_reader_decode(wh_reader *reader, const uint8_t *wanted);
-
-/* Likewise for those from `first` to below `end`. */
-wh_status wh_reader_decode_range(wh_reader *reader, uint32_t first, uint32_t end);
-
+/* Fills `ranks` for the spans from `first` to below `end`; for all, if the block has repeats. */
+wh_status wh_reader_decode(wh_reader *reader, uint32_t first, uint32_t end);
 /* Fills `text` for the spans from `first` to below `end`. */
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end);
 

@@ -40,12 +40,17 @@ uint32_t wh_chunk_of_token(const wh_segment *segment, uint32_t rank)
     return (uint32_t)after - 1;
 }
 
+bool wh_is_token(const wh_segment *segment, uint32_t rank)
+{
+    return rank < wh_first_phrase_rank(segment, wh_class_of_rank(segment, rank));
+}
+
 bool wh_find_phrase(const wh_segment *segment, uint32_t rank, uint32_t *phrase)
 {
     const uint32_t class_id = wh_class_of_rank(segment, rank);
-    const uint32_t first = segment->starts[class_id].rank + segment->classes.tokens[class_id];
+    const uint32_t first = wh_first_phrase_rank(segment, class_id);
     *phrase = segment->starts[class_id].phrase + rank - first;
-    return rank >= first;
+    return rank - first < segment->classes.phrases[class_id];
 }
 
 uint32_t wh_block_at(const wh_segment *segment, uint64_t byte)

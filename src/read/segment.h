@@ -6,10 +6,11 @@
 #include "read/archive.h"
 
 typedef struct wh_spellings wh_spellings;
+typedef struct wh_repeat_table wh_repeat_table;
 
 /* Where a class starts. */
 typedef struct wh_class_start {
-    uint32_t rank, phrase, chunk;
+    uint32_t rank, phrase, repeat, chunk;
 } wh_class_start;
 
 struct wh_segment {
@@ -20,9 +21,10 @@ struct wh_segment {
     wh_classes classes;
     wh_class_start starts[WH_CLASSES + 1];
     uint32_t *chunk_ranks; /* of each chunk's first token */
-    uint32_t symbol_count, phrase_count;
+    uint32_t symbol_count, phrase_count, repeat_count;
     wh_code code;
     wh_spellings *spellings;
+    wh_repeat_table *repeats;
 };
 
 wh_status wh_segment_hold(wh_access *access, size_t index, wh_segment **out);
@@ -43,9 +45,15 @@ static inline uint32_t wh_chunk_size(const wh_segment *segment, uint32_t chunk)
     return entry[1].token - entry->token;
 }
 
+static inline uint32_t wh_first_phrase_rank(const wh_segment *segment, uint32_t class_id)
+{
+    return segment->starts[class_id].rank + segment->classes.tokens[class_id];
+}
+
 /* These take a rank below the symbol count. */
 uint32_t wh_class_of_rank(const wh_segment *segment, uint32_t rank);
 uint32_t wh_chunk_of_token(const wh_segment *segment, uint32_t rank);
+bool wh_is_token(const wh_segment *segment, uint32_t rank);
 /* True, with its place among the phrases, if the symbol is one. */
 bool wh_find_phrase(const wh_segment *segment, uint32_t rank, uint32_t *phrase);
 

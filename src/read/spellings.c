@@ -76,8 +76,10 @@ static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32
     WH_TRY(wh_segment_read(access, segment, WH_SECTION_CHUNKS, entry->stored, len, &stored));
     wh_chunk_token tokens[WH_MAX_CHUNK_TOKENS];
     WH_TRY(wh_blame(access->archive->db, VOCABULARY,
-                    wh_chunk_read(&access->codec, stored, len, count, spellings->text + entry->text,
-                                  entry[1].text - entry->text, tokens)));
+                    wh_chunk_read(&access->codec, stored, len, count,
+                                  segment->directory.features & WH_FEATURE_COMPOUNDS,
+                                  spellings->text + entry->text, entry[1].text - entry->text,
+                                  tokens)));
     /* The first goes last, so that it can stand for them all. */
     for (uint32_t i = count; i-- > 0;)
         atomic_store_explicit(
@@ -217,7 +219,9 @@ static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t 
     if (wh_known_entry(spellings, rank)) return WH_OK;
     uint32_t phrase = 0;
     if (!wh_find_phrase(segment, rank, &phrase))
-        return wh_load_chunk(access, segment, wh_chunk_of_token(segment, rank));
+        return wh_is_token(segment, rank)
+                   ? wh_load_chunk(access, segment, wh_chunk_of_token(segment, rank))
+                   : wh_fail_damaged(access->archive->db, "its coded text");
     if (depth == WH_MAX_PHRASE_DEPTH) return wh_fail_damaged(access->archive->db, PHRASES);
 
     wh_phrase parts;
@@ -253,8 +257,8 @@ static wh_status resolve_groups(wh_access *access, const wh_segment *segment, ui
     wh_slab *const slab = lock_slab(access, spellings);
     for (uint32_t i = 0, class_id = 1; i < count; i++) {
         while (first + i >= segment->starts[class_id + 1].phrase) class_id++;
-        const wh_class_start next = segment->starts[class_id + 1];
-        join_parts(spellings, slab, next.rank - (next.phrase - first - i), parts[i]);
+        const uint32_t place = first + i - segment->starts[class_id].phrase;
+        join_parts(spellings, slab, wh_first_phrase_rank(segment, class_id) + place, parts[i]);
     }
     pthread_mutex_unlock(&slab->lock);
     return WH_OK;

@@ -10,20 +10,21 @@ typedef struct walk {
     size_t tokens_left; /* phrases of joins could otherwise double without taking any text */
 } walk;
 
-static bool open_symbol(walk *work, uint32_t rank, uint32_t depth)
+static wh_status open_symbol(walk *work, uint32_t rank, uint32_t depth)
 {
     uint32_t phrase = 0;
-    if (wh_find_phrase(work->segment, rank, &phrase))
-        return depth < WH_MAX_PHRASE_DEPTH &&
-               open_symbol(work, work->phrases[phrase].left, depth + 1) &&
-               open_symbol(work, work->phrases[phrase].right, depth + 1);
-    if (work->tokens_left-- == 0) return false;
+    const bool is_phrase = wh_find_phrase(work->segment, rank, &phrase);
+    if (is_phrase ? depth == WH_MAX_PHRASE_DEPTH : work->tokens_left-- == 0)
+        return wh_fail_damaged(work->segment->archive->db, "its table of phrases");
+    if (is_phrase) {
+        WH_TRY(open_symbol(work, work->phrases[phrase].left, depth + 1));
+        return open_symbol(work, work->phrases[phrase].right, depth + 1);
+    }
     const uint64_t entry = wh_known_entry(work->segment->spellings, rank);
-    work->byte -= wh_dropped_space(work->last_flags, wh_entry_flags(entry));
-    work->visit(work->context, rank, work->byte);
-    work->byte += wh_entry_len(entry);
+    const uint64_t start = work->byte - wh_dropped_space(work->last_flags, wh_entry_flags(entry));
+    work->byte = start + wh_entry_len(entry);
     work->last_flags = wh_entry_flags(entry);
-    return true;
+    return work->visit(work->context, rank, start);
 }
 
 wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_fn visit,
@@ -39,9 +40,6 @@ wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_
                  block->byte,
                  0,
                  2 * (size_t)(block[1].byte - block->byte) + 2};
-    for (uint32_t i = 0; i < block->symbols; i++) {
-        if (!open_symbol(&work, reader->ranks[i], 0))
-            return wh_fail_damaged(reader->access.archive->db, "its table of phrases");
-    }
+    for (uint32_t i = 0; i < block->symbols; i++) WH_TRY(open_symbol(&work, reader->ranks[i], 0));
     return WH_OK;
 }

@@ -5,7 +5,7 @@
 #include "read/reader.h"
 
 /* `byte` is where the token starts in the segment's text. */
-typedef void (*wh_token_fn)(void *context, uint32_t rank, uint64_t byte);
+typedef wh_status (*wh_token_fn)(void *context, uint32_t rank, uint64_t byte);
 
 /* Walks the reader's block. `phrases` are from wh_load_phrases(). */
 wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_fn visit,

@@ -21,9 +21,10 @@ enum {
 };
 
 static const wh_table root_table = {
-    "its root row",
-    ROOT_COLUMNS,
-    {[ROOT_DOCUMENTS_SUM] = WH_COLUMN_ANY_NUMBER, [ROOT_SEGMENTS_SUM] = WH_COLUMN_ANY_NUMBER}};
+    .what = "its root row",
+    .columns = ROOT_COLUMNS,
+    .kinds = {
+        [ROOT_DOCUMENTS_SUM] = WH_COLUMN_ANY_NUMBER, [ROOT_SEGMENTS_SUM] = WH_COLUMN_ANY_NUMBER}};
 
 enum {
     SEGMENT_ID,
@@ -44,11 +45,11 @@ enum {
     SEGMENT_COLUMNS
 };
 
-static const wh_table segment_table = {"the table of segments",
-                                       SEGMENT_COLUMNS,
-                                       {[SEGMENT_LOCALE] = WH_COLUMN_BYTES,
-                                        [SEGMENT_REMOVED] = WH_COLUMN_BYTES,
-                                        [SEGMENT_CODES_SUM] = WH_COLUMN_ANY_NUMBER}};
+static const wh_table segment_table = {.what = "the table of segments",
+                                       .columns = SEGMENT_COLUMNS,
+                                       .kinds = {[SEGMENT_LOCALE] = WH_COLUMN_BYTES,
+                                                 [SEGMENT_REMOVED] = WH_COLUMN_BYTES,
+                                                 [SEGMENT_CODES_SUM] = WH_COLUMN_ANY_NUMBER}};
 
 _Static_assert(SEGMENT_COLUMNS <= WH_MAX_COLUMNS, "the widest row must fit a checksum");
 _Static_assert(WH_MAX_PIECES / 8 < WH_MAX_ROW_BYTES / 2, "a row must hold a bit for each piece");

@@ -180,8 +180,8 @@ uint64_t wh_db_free_bytes(const wh_db *db)
 /* Large pages read faster, but each table leaves its last one part empty. */
 uint32_t wh_page_bytes_for(uint64_t archive_bytes)
 {
-    if (archive_bytes < 64U << 10) return 512;
-    if (archive_bytes < 1U << 20) return 1024;
+    if (archive_bytes < 512U << 10) return 512;
+    if (archive_bytes < 2U << 20) return 1024;
     if (archive_bytes < 12U << 20) return 4096;
     return archive_bytes < 96U << 20 ? 16384 : 65536;
 }

@@ -23,12 +23,12 @@ enum {
     DOCUMENT_COLUMNS
 };
 
-static const wh_table document_table = {"the table of documents",
-                                        DOCUMENT_COLUMNS,
-                                        {[DOCUMENT_NAME] = WH_COLUMN_BYTES,
-                                         [DOCUMENT_MTIME] = WH_COLUMN_ANY_NUMBER,
-                                         [DOCUMENT_ENCODING] = WH_COLUMN_BYTES,
-                                         [DOCUMENT_DIGEST] = WH_COLUMN_ANY_NUMBER}};
+static const wh_table document_table = {.what = "the table of documents",
+                                        .columns = DOCUMENT_COLUMNS,
+                                        .kinds = {[DOCUMENT_NAME] = WH_COLUMN_BYTES,
+                                                  [DOCUMENT_MTIME] = WH_COLUMN_ANY_NUMBER,
+                                                  [DOCUMENT_ENCODING] = WH_COLUMN_BYTES,
+                                                  [DOCUMENT_DIGEST] = WH_COLUMN_ANY_NUMBER}};
 
 enum {
     HAS_MARK = 1,
@@ -45,9 +45,9 @@ enum {
 };
 
 static const wh_table detail_table = {
-    "the details of a document",
-    DETAIL_COLUMNS,
-    {[DETAIL_ORIGIN] = WH_COLUMN_BYTES, [DETAIL_EXCEPTIONS] = WH_COLUMN_BYTES}};
+    .what = "the details of a document",
+    .columns = DETAIL_COLUMNS,
+    .kinds = {[DETAIL_ORIGIN] = WH_COLUMN_BYTES, [DETAIL_EXCEPTIONS] = WH_COLUMN_BYTES}};
 
 _Static_assert(WH_MAX_EXCEPTION_BYTES + WH_MAX_NAME_BYTES + 64 < WH_MAX_ROW_BYTES,
                "a row must hold all the details of a document");

@@ -83,11 +83,18 @@ wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const wh_table *table, wh_v
     const int code = sqlite3_step(rows);
     if (code == SQLITE_DONE) return WH_DONE;
     if (code != SQLITE_ROW) return wh_db_fail(db, code, what);
-    const size_t count = table->columns;
+    size_t count = table->columns - table->later_columns;
     for (size_t i = 0; i < count; i++)
         WH_TRY(wh_blame(db, what, read_column(rows, (int)i, table->kinds[i], &values[i])));
     wh_value stored;
     WH_TRY(wh_blame(db, what, read_column(rows, (int)count, WH_COLUMN_ANY_NUMBER, &stored)));
+    const size_t first_later = count;
+    for (size_t i = first_later; i < table->columns; i++) {
+        values[i] = wh_number(0);
+        if ((int)i + 1 < sqlite3_data_count(rows))
+            WH_TRY(wh_blame(db, what, read_column(rows, (int)i + 1, WH_COLUMN_COUNT, &values[i])));
+        if (values[i].number) count = table->columns;
+    }
     *checksum = stored.number;
     return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
 }

@@ -42,8 +42,11 @@ typedef enum wh_column_kind {
 /* What a table's rows must look like. */
 typedef struct wh_table {
     const char *what; /* its name in a message about damage */
-    size_t columns;   /* before the checksum; the first is the id */
+    size_t columns;   /* but for the checksum; the first is the id */
     wh_column_kind kinds[WH_MAX_COLUMNS];
+    /* So many of the last are counts that a later format added, after the checksum. They read as 0
+     * in an earlier one, and the checksum covers them only if one is not 0. */
+    size_t later_columns;
 } wh_table;
 
 /* Steps `rows`, and reads a row that fits the table and its checksum. WH_DONE at the end. The

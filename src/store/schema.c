@@ -5,10 +5,11 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A later format only adds tables, so raising an archive rewrites no row. */
+/* A later format only adds tables and columns, so raising an archive rewrites no row. */
 typedef struct table {
     uint32_t since; /* the first format that has it */
     const char *sql;
+    const char *added_in_2[2]; /* columns, which go last */
 } table;
 
 /* This text, comments too, is part of the format. */
@@ -45,7 +46,8 @@ static const table tables[] = {
      .sql = "CREATE TABLE codes( -- canonical Huffman codes: consecutive from first_code\n"
             " id INTEGER PRIMARY KEY, segment INT,\n"
             " length INT, -- 0: no code, only inside phrases\n"
-            " tokens INT, phrases INT, first_code TEXT, checksum INT)"},
+            " tokens INT, phrases INT, first_code TEXT, checksum INT)",
+     .added_in_2 = {"passages INT DEFAULT 0", "copies INT DEFAULT 0"}},
 
     {.since = 1,
      .sql = "CREATE TABLE data( -- coded text, vocabulary and index\n"
@@ -64,11 +66,39 @@ static const table tables[] = {
             " exceptions BLOB, -- to its encoding\n"
             " checksum INT)"}};
 
+static wh_status add_columns(wh_db *db, const table *changed)
+{
+    const char *const name = changed->sql + strlen("CREATE TABLE ");
+    for (size_t i = 0; i < WH_COUNT(changed->added_in_2) && changed->added_in_2[i]; i++) {
+        char sql[128];
+        snprintf(sql, sizeof sql, "ALTER TABLE %.*s ADD COLUMN %s", (int)strcspn(name, "("), name,
+                 changed->added_in_2[i]);
+        WH_TRY(wh_db_execute(db, sql));
+    }
+    return WH_OK;
+}
+
+/* SQLite puts a comma and each added column before the closing bracket. */
+static bool is_text_of(const char *sql, const table *ours, uint32_t format)
+{
+    const size_t len = strlen(ours->sql) - 1;
+    if (strncmp(sql, ours->sql, len) != 0) return false;
+    sql += len;
+    for (size_t i = 0; format >= 2 && i < WH_COUNT(ours->added_in_2) && ours->added_in_2[i]; i++) {
+        const size_t added = strlen(ours->added_in_2[i]);
+        if (strncmp(sql, ", ", 2) != 0 || strncmp(sql + 2, ours->added_in_2[i], added) != 0)
+            return false;
+        sql += 2 + added;
+    }
+    return strcmp(sql, ")") == 0;
+}
+
 wh_status wh_schema_raise(wh_db *db, uint32_t format)
 {
     for (size_t i = 0; i < WH_COUNT(tables); i++) {
         if (tables[i].since > db->format && tables[i].since <= format)
             WH_TRY(wh_db_execute(db, tables[i].sql));
+        if (db->format < 2 && format >= 2) WH_TRY(add_columns(db, &tables[i]));
     }
     char sql[40];
     snprintf(sql, sizeof sql, "PRAGMA user_version=%u", format);
@@ -79,10 +109,10 @@ wh_status wh_schema_raise(wh_db *db, uint32_t format)
 }
 
 /* `missing` has a bit for each table that is still expected. */
-static bool is_ours(const char *sql, uint32_t *missing)
+static bool is_ours(const char *sql, uint32_t format, uint32_t *missing)
 {
     for (size_t i = 0; i < WH_COUNT(tables); i++) {
-        if (!(*missing >> i & 1) || strcmp(sql, tables[i].sql) != 0) continue;
+        if (!(*missing >> i & 1) || !is_text_of(sql, &tables[i], format)) continue;
         *missing &= ~(1U << i);
         return true;
     }
@@ -104,7 +134,7 @@ wh_status wh_schema_check(wh_db *db)
         if (!sql && sqlite3_errcode(db->sqlite) == SQLITE_NOMEM)
             code = SQLITE_NOMEM;
         else
-            code = sql && is_ours(sql, &missing) ? SQLITE_OK : SQLITE_CORRUPT;
+            code = sql && is_ours(sql, db->format, &missing) ? SQLITE_OK : SQLITE_CORRUPT;
     }
     sqlite3_finalize(rows);
     if (code != SQLITE_DONE) return wh_db_fail(db, code, what);

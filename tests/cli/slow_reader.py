@@ -20,8 +20,11 @@ APPLICATION_ID = 0x57484631
 ROW_BYTES = 16320
 PHRASES_PER_GROUP = 16
 UNCODED_CLASS = 29
-SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL = 1, 2, 4, 8, 16
-RAW, ENDS_LINE, SPARSE = 1, 2, 4
+SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL, TAIL = 1, 2, 4, 8, 16, 32
+RAW, ENDS_LINE, SPARSE, HAS_COPIES, HAS_PASSAGES = 1, 2, 4, 8, 16
+COPIES, PASSAGES, COMPOUNDS, NUMBERS = 1, 2, 4, 8
+DISTANCE_SLOTS = 46
+ANTHOLOGY_BLOCK = 32768
 BYTE_ORDER_MARK, CR_LINES, HAS_DETAILS = 1, 2, 4
 DIRECTORY_FIELDS = ("span_log", "max_listed", "join_plus_one", "cuts_atoms", "phrase_text_bytes",
                     "phrase_bytes", "seam_bytes", "payload_bits", "sync_bytes", "before_bytes",
@@ -138,6 +141,9 @@ class Symbol:
     parts: tuple[int, int] | None = None
     count: int = 0
     in_phrase: bool = False
+    in_passage: bool = False
+    shape: int | None = None
+    passage: range | None = None
     listed_blocks: list[int] = field(default_factory=list)
 
 
@@ -151,8 +157,23 @@ class Chunk:
 @dataclass
 class Block:
     flags: int
+    codes: list[int]
     ranks: list[int]
     text: bytes
+
+
+def number_in_slot(slot: int, precision: int, extra: Bits) -> int:
+    width = max(slot >> precision, 1) - 1
+    return 1 + (slot - (width << precision) << width) + extra.bits(width)
+
+
+def read_columns(stream: Bits, count: int, synced: int) -> list[list[int]]:
+    columns = []
+    for _ in range(count):
+        least, width = (stream.golomb(6), stream.bits(5)) if synced else (0, 0)
+        columns.append([least + stream.bits(width) for _ in range(synced)])
+    stream.pad()
+    return columns
 
 
 def put_together(symbols: Iterable[Symbol]) -> bytes:
@@ -170,6 +191,7 @@ class Segment:
         self.symbols: list[Symbol] = []
         self.token_ranks: list[int] = []
         self.phrase_ranks: list[int] = []
+        self.repeat_ranks: list[tuple[range, range]] = []
         self.payload_bits = self.sync_bytes = 0
         self.read_codes(classes)
 
@@ -177,12 +199,16 @@ class Segment:
         directory = Bytes(stored[-row["directory_bytes"]:])
         self.format, self.features = directory.varints(3)[1:] if directory.data[0] == 0 else (1, 0)
         self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
-        blocks = [directory.varints(5) for _ in range(self.header["blocks"])]
+        repeat_bytes, anthology_blocks = (directory.varints(2) if self.features & (COPIES | PASSAGES)
+                                          else (0, 0))
+        blocks = [self.read_entry(directory) for _ in range(self.header["blocks"])]
+        anthology = [self.read_entry(directory) for _ in range(anthology_blocks)]
         chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
         pieces = [directory.varints(2) for _ in range(self.header["pieces"])]
         directory.finish()
 
         coded = [body.take(entry[2]) for entry in blocks]
+        coded_anthology = [body.take(entry[2]) for entry in anthology]
         ranks = iter(self.token_ranks)
         self.chunks = [Chunk([next(ranks) for _ in range(entry[0])], prefix)
                        for entry, prefix in chunks]
@@ -195,11 +221,21 @@ class Segment:
             self.read_usage(chunk, Bits(body.take(entry[4])))
         self.read_phrases(Bytes(body.take(self.header["phrase_bytes"])))
         self.seams_filter = body.take(self.header["seam_bytes"])
+        self.read_repeats(Bits(body.take(repeat_bytes)))
         body.finish()
 
+        self.anthology = [self.read_block(*both) for both in zip(anthology, coded_anthology)]
+        require(all(len(block.ranks) == ANTHOLOGY_BLOCK for block in self.anthology[:-1]), "its size")
+        self.anthology_ranks = [rank for block in self.anthology for rank in block.ranks]
         self.blocks = [self.read_block(entry, data) for entry, data in zip(blocks, coded)]
         self.pieces = self.cut_pieces(pieces)
         self.check_totals()
+
+    @staticmethod
+    def read_entry(directory: Bytes) -> list[int]:
+        entry = directory.varints(5)
+        has_repeats = entry[0] & (HAS_COPIES | HAS_PASSAGES)
+        return entry + (directory.varints(2) if has_repeats else [entry[1], 0])
 
     def read_codes(self, classes: list[Row]) -> None:
         unused, length = 0, 0
@@ -210,9 +246,14 @@ class Segment:
             if number != UNCODED_CLASS:
                 unused, length = unused << number - length, number
                 require(row["first_code"] == f"{unused:0{length}b}", "a class's first code")
-            for index in range(row["tokens"] + row["phrases"]):
-                kind = self.token_ranks if index < row["tokens"] else self.phrase_ranks
-                kind.append(len(self.symbols))
+            phrases = len(self.symbols) + row["tokens"]
+            end = phrases + row["phrases"]
+            copies = end - row.get("copies", 0)
+            passages = copies - row.get("passages", 0)
+            self.token_ranks += range(len(self.symbols), phrases)
+            self.phrase_ranks += range(phrases, passages)
+            self.repeat_ranks.append((range(passages, copies), range(copies, end)))
+            while len(self.symbols) < end:
                 self.symbols.append(Symbol(f"{unused:0{length}b}" if row["length"] else ""))
                 unused += bool(row["length"])
         self.rank_of = {symbol.code: rank for rank, symbol in enumerate(self.symbols)
@@ -226,11 +267,12 @@ class Segment:
         text = b""
         for rank, flags, shared, more in zip(chunk.ranks, content.take(count), content.take(count),
                                              content.varints(count)):
-            require(shared <= len(text) and flags < 32, "a token's fields")
+            require(shared <= len(text) and flags < (64 if self.features & COMPOUNDS else 32),
+                    "a token's fields")
             text = text[:shared] + content.take(more)
             raised = len(text) if flags & RAISE_ALL else 1 if flags & RAISE_FIRST else 0
             self.symbols[rank].text = text[:raised].upper() + text[raised:]
-            self.symbols[rank].flags = flags & (SPACED_START | SPACED_END | WORD)
+            self.symbols[rank].flags = flags & (SPACED_START | SPACED_END | WORD | TAIL)
         content.finish()
         require(self.spelling_bytes(chunk.ranks) == spelling_bytes, "a chunk's spellings")
 
@@ -242,6 +284,7 @@ class Segment:
             token = self.symbols[rank]
             token.count = least + (0 if all_equal else record.golomb(order))
             token.in_phrase = bool(any_in_phrase and token.count > 1 and record.bits(1))
+            token.in_passage = bool(self.features & PASSAGES and token.count > 1 and record.bits(1))
             most = min(token.count, self.header["max_listed"])
             listed = most - record.below(1 if token.count == 1 else most + 1)
             lists.append((token, listed, record.golomb(7) if listed >= 32 else None))
@@ -273,6 +316,17 @@ class Segment:
             self.symbols[rank].flags = (tokens[0].flags & SPACED_START
                                         | tokens[-1].flags & SPACED_END)
 
+    def read_repeats(self, section: Bits) -> None:
+        for passages, copies in self.repeat_ranks:
+            place, shape = 0, -1
+            gap_order, length_order = (section.bits(4), section.bits(4)) if passages else (0, 0)
+            for rank in passages:
+                place += section.golomb(gap_order)
+                self.symbols[rank].passage = range(place, place + 1 + section.golomb(length_order))
+            for rank in copies:
+                shape = self.symbols[rank].shape = shape + 1 + section.golomb(2)
+        section.finish()
+
     def tokens_of(self, rank: int, depth: int = 0) -> list[int]:
         require(depth <= 64, "a phrase's depth")
         parts = self.symbols[rank].parts
@@ -287,41 +341,75 @@ class Segment:
         return self.rank_of[code]
 
     def read_block(self, entry: list[int], stored: bytes) -> Block:
-        flags, symbol_count, _, text_bytes, line_feeds = entry
+        flags, symbol_count, _, text_bytes, line_feeds, code_count, side_bytes = entry
         if flags & RAW:
             require(symbol_count == 0, "a raw block without symbols")
-            block = Block(flags, [], stored)
+            block = Block(flags, [], [], stored)
         else:
-            block = Block(flags, *self.decode(Bits(stored), symbol_count))
-        require(flags < 8 and bool(flags & ENDS_LINE) == block.text.endswith(b"\n"), "block flags")
+            span_log, has_repeats = self.header["span_log"], flags & (HAS_COPIES | HAS_PASSAGES)
+            codes, columns = self.decode(Bits(stored[side_bytes:]), code_count,
+                                         1 if has_repeats else 3)
+            side = Bits(stored[:side_bytes])
+            if has_repeats and text_bytes:
+                span_log = side.bits(4)
+                columns = read_columns(side, 2, symbol_count - 1 >> span_log)
+            self.sync_bytes += side.at // 8
+            self.payload_bits += len(side.digits) - side.at
+            ranks = self.expand(codes, side, flags)
+            require(len(ranks) == symbol_count, "a block's symbols")
+            block = Block(flags, codes, ranks,
+                          self.spell(ranks, 1 << span_log, columns) if text_bytes else b"")
+        require(flags < 32 and bool(flags & ENDS_LINE) == block.text.endswith(b"\n"), "block flags")
         require((len(block.text), block.text.count(b"\n")) == (text_bytes, line_feeds), "a block")
         return block
 
-    def decode(self, stream: Bits, symbol_count: int) -> tuple[list[int], bytes]:
+    def decode(self, stream: Bits, count: int, columns: int) -> tuple[list[int], list[list[int]]]:
         span = 1 << self.header["span_log"]
-        synced = (symbol_count - 1) // span
-        columns = []
-        for _ in range(3 if synced else 0):
-            least, width = stream.golomb(6), stream.bits(5)
-            columns.append([least + stream.bits(width) for _ in range(synced)])
-        stream.pad()
+        span_bits, *others = read_columns(stream, columns, (count - 1) // span)
         codes_start = stream.at
-        ranks = [self.read_symbol(stream) for _ in range(symbol_count)]
+        codes = [self.read_symbol(stream) for _ in range(count)]
         self.sync_bytes += codes_start // 8
         self.payload_bits += stream.at - codes_start
         stream.finish()
+        for index, bits in enumerate(span_bits):
+            members = codes[index * span:(index + 1) * span]
+            require(sum(len(self.symbols[rank].code) for rank in members) == bits, "a span's bits")
+        return codes, others
 
+    def expand(self, codes: list[int], extra: Bits, flags: int) -> list[int]:
+        ranks: list[int] = []
+        latest = earlier = 1
+        for rank in codes:
+            symbol = self.symbols[rank]
+            if symbol.passage is not None:
+                require(flags & HAS_PASSAGES, "a block that announces its passages")
+                ranks += [self.anthology_ranks[place] for place in symbol.passage]
+            elif symbol.shape is not None:
+                require(flags & HAS_COPIES, "a block that announces its copies")
+                length_slot, slot = divmod(symbol.shape, DISTANCE_SLOTS)
+                length = number_in_slot(length_slot, 2, extra)
+                if slot > 0:
+                    distance = earlier if slot == 1 else number_in_slot(slot - 2, 1, extra)
+                    latest, earlier = distance, latest
+                require(latest <= len(ranks), "a copy from within its block")
+                for _ in range(length):
+                    ranks.append(ranks[-latest])
+            else:
+                ranks.append(rank)
+        extra.finish()
+        return ranks
+
+    def spell(self, ranks: list[int], span: int, columns: list[list[int]]) -> bytes:
         symbols = [self.symbols[rank] for rank in ranks]
         text = b""
-        for index, (bits, text_bytes, line_feeds) in enumerate(zip(*columns)):
+        for index, (text_bytes, line_feeds) in enumerate(zip(*columns)):
             members = symbols[index * span:(index + 1) * span]
             spelling = put_together(members) + b" " * bool(members[-1].flags & SPACED_END)
-            require(sum(len(symbol.code) for symbol in members) == bits, "a span's bits")
             require(spelling.count(b"\n") == line_feeds, "a span's lines")
             text += spelling[:text_bytes]
-        text += put_together(symbols[synced * span:])
+        text += put_together(symbols[len(columns[0]) * span:])
         require(text == put_together(symbols), "spans that decode alone")
-        return ranks, text
+        return text
 
     def cut_pieces(self, entries: list[list[int]]) -> list[bytes]:
         stream = Bytes(b"".join(block.text for block in self.blocks))
@@ -356,11 +444,14 @@ def read_table(database: sqlite3.Connection, table: str) -> list[Row]:
     rows = database.execute(f"SELECT * FROM {table} ORDER BY id")
     names = [column[0] for column in rows.description]
     checked = []
-    for *values, checksum in rows:
+    for fields in rows:
+        row = dict(zip(names, fields))
+        later = fields[names.index("checksum") + 1:]
+        values = fields[:names.index("checksum")] + (later if any(later) else ())
         columns = b"".join(eight_bytes(value if isinstance(value, int) else xxh3(as_bytes(value)))
                            for value in values)
-        require(xxh3(columns) == checksum % 2**64, f"a checksum in {table}")
-        checked.append(dict(zip(names, [*values, checksum])))
+        require(xxh3(columns) == row["checksum"] % 2**64, f"a checksum in {table}")
+        checked.append(row)
     return checked
 
 

@@ -224,8 +224,10 @@ class Archives(CodesTest):
         for level in ("--fast", "--best"):
             archive = self.pack({"t": text}, level)
             table = self.check_code(self.json("codes", archive, "--json", "--bits"))
-            self.assertEqual(len(table["bits"]), table["cost"])
-            self.assertEqual("phrase" in {each["kind"] for each in table["symbols"]},
+            # The bits have what copies stand for in their places.
+            self.assertEqual(len(table["bits"]) == table["cost"],
+                             "copy" not in {each["kind"] for each in table["symbols"]})
+            self.assertEqual(any(each["kind"] in ("phrase", "copy") for each in table["symbols"]),
                              level == "--best")
             self.write("bits", table["bits"])
             self.assertTrue(self.output("codes", archive, "--decode", "bits") == text)

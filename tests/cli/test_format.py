@@ -8,7 +8,8 @@ import subprocess
 import unicodedata
 from pathlib import Path
 
-from slow_reader import RAW, WORD, Archive, FormatError, Segment, filter_holds
+from slow_reader import (COMPOUNDS, COPIES, NUMBERS, PASSAGES, RAW, TAIL, WORD, Archive,
+                         FormatError, Segment, Symbol, filter_holds)
 from support import TINY_BLOCKS, CliTest, prose
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -24,6 +25,19 @@ def sample_documents() -> dict[str, bytes]:
             "wide": "\ufeffcafé au lait\r\nTHE END".encode("utf-16-le"),
             "old mac": b"one\rtwo  three \r",
             "long word": b"abcdefghij" * 200}
+
+
+def repetitive_log(lines: int) -> str:
+    chance = random.Random(3)
+    return "".join(f"at {1700000000 + 37 * line} worker_{chance.choice('abcdefgh')}.pool_"
+                   f"{chance.choice('ijklmnop')} took job {chance.randrange(10**7)} from the queue\n"
+                   for line in range(lines))
+
+
+def kind_of(symbol: Symbol) -> str:
+    kinds = {"passage": symbol.passage, "copy": symbol.shape is not None, "phrase": symbol.parts,
+             "tail": symbol.flags & TAIL, "word": symbol.flags & WORD, "separator": symbol.text}
+    return next((name for name, holds in kinds.items() if holds), "join")
 
 
 def key_of(atom: str) -> bytes:
@@ -50,9 +64,14 @@ def atom_keys(text: bytes) -> list[bytes]:
 def word_counts(archive: Archive) -> dict[bytes, int]:
     counts: collections.Counter[bytes] = collections.Counter()
     for segment in archive.segments:
-        for symbol in segment.symbols:
-            if symbol.flags & WORD:
-                counts[symbol.text] += symbol.count
+        words: list[bytes] = []
+        for rank in (rank for block in segment.blocks for rank in block.ranks):
+            for token in (segment.symbols[token] for token in segment.tokens_of(rank)):
+                if token.flags & TAIL:
+                    words[-1] += token.text
+                elif token.flags & WORD:
+                    words.append(token.text)
+        counts.update(words)
     return dict(counts)
 
 
@@ -73,10 +92,12 @@ class SlowReaderTest(CliTest):
                 for token in segment.tokens_of(rank):
                     places[token].append(number)
         in_phrases = {part for symbol in segment.symbols for part in symbol.parts or ()}
+        in_passages = {token for rank in segment.anthology_ranks for token in segment.tokens_of(rank)}
         for rank in segment.token_ranks:
             token = segment.symbols[rank]
             self.assertEqual(token.count, len(places[rank]), token)
             self.assertEqual(token.in_phrase, rank in in_phrases, token)
+            self.assertEqual(token.in_passage, rank in in_passages, token)
             self.assertIn(token.listed_blocks, ([], sorted(set(places[rank]))), token)
 
     def check_prefixes_and_parts(self, segment: Segment) -> None:
@@ -97,15 +118,30 @@ class SlowReaderTest(CliTest):
     def check_codes(self, archive: Archive) -> None:
         found = []
         for segment in archive.segments:
-            counts = collections.Counter(rank for block in segment.blocks for rank in block.ranks)
-            found += [(symbol.text.decode(errors="replace"), counts[rank], symbol.code)
-                      for rank, symbol in enumerate(segment.symbols) if symbol.code]
-        shown = self.json("codes", "--json", "a.whf")["symbols"]
-        self.assertEqual([entry[1:] for entry in found],
-                         [(entry["count"], entry["code"]) for entry in shown if entry["length"]])
-        self.assertEqual([entry[0] for entry in found if "\ufffd" not in entry[0]],
-                         [entry["symbol"] for entry in shown
-                          if entry["length"] and "\ufffd" not in entry["symbol"]])
+            counts = collections.Counter(rank for block in segment.blocks + segment.anthology
+                                         for rank in block.codes)
+            found += [(symbol, counts[rank]) for rank, symbol in enumerate(segment.symbols)
+                      if symbol.code]
+        shown = [entry for entry in self.json("codes", "--json", "a.whf")["symbols"]
+                 if entry["length"]]
+        self.assertEqual([(kind_of(symbol), count, symbol.code) for symbol, count in found],
+                         [(entry["kind"], entry["count"], entry["code"]) for entry in shown])
+        for (symbol, _), entry in zip(found, shown):
+            if entry["kind"] not in ("copy", "passage") and "\ufffd" not in entry["symbol"]:
+                self.assertEqual(symbol.text.decode(), entry["symbol"])
+
+    def test_copies_passages_and_tails(self) -> None:
+        text = repetitive_log(700).encode()
+        self.pack({"log": text, "prose": prose(1500), "again": prose(1500)}, "--block-bytes", "2048")
+        archive = self.read()
+        self.assertEqual(archive.originals[b"log"], text)
+        self.assertEqual(archive.segments[0].features, COPIES | PASSAGES | COMPOUNDS | NUMBERS)
+        lines = self.wordhuff("words", "a.whf").stdout.splitlines()
+        self.assertEqual(word_counts(archive),
+                         {word: int(count) for count, word in map(bytes.split, lines)})
+        line = text.decode().splitlines()[5]
+        bits = self.output("codes", "a.whf", "--bits", "--text", line)
+        self.assertEqual(self.output("codes", "a.whf", "--decode", bits).rstrip("\n"), line)
 
     def test_every_level_and_layout(self) -> None:
         documents = sample_documents()

@@ -187,7 +187,8 @@ class SearchOutputTest(CliTest):
         self.assertGreater(best[1]["score"], best[2]["score"])
 
     def test_explain_and_stats(self) -> None:
-        self.pack({"a": prose(50_000) + "a zyzzyva\n" + prose(50_000)}, "--block-bytes", "4K")
+        self.pack({"a": prose(50_000) + "a zyzzyva\n" + prose(50_000, seed=2)},
+                  "--block-bytes", "4K")
         explanation = self.search("--explain", "zyzzyva")
         self.assertIn("zyzzyva", explanation)
         self.assertRegex(explanation, r"\b[01]{8,}\b")
@@ -202,7 +203,7 @@ class SearchOutputTest(CliTest):
         self.assertEqual(stats["blocks walked"], 0)
 
     def test_stats_claim_no_bit_scan_for_a_walk(self) -> None:
-        self.pack({"a": "the fog and the river\nthe end\n" * 400})
+        self.pack({"a": "the fog and the river\nthe end\n" * 400}, "--fast")
 
         def stats(*arguments):
             result = self.wordhuff(*arguments, "--stats", "a.whf")

@@ -126,7 +126,7 @@ static uint32_t sum_of(const uint32_t counts[WH_CLASSES])
 
 static uint32_t symbol_count(const forged_segment *segment)
 {
-    return sum_of(segment->classes.tokens) + sum_of(segment->classes.phrases);
+    return sum_of(segment->classes.tokens) + sum_of(segment->classes.phrases) + sum_of(segment->classes.passages) + sum_of(segment->classes.copies);
 }
 
 wh_status forge_agreement(forged_segment *segment)

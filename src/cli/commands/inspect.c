@@ -121,6 +121,8 @@ static wh_status describe(wh_archive *archive, string_list rest)
         {"blocks", "blocks", info.blocks, false},
         {"tokens", "words and separators", info.tokens, false},
         {"phrases", "phrases", info.phrases, false},
+        {"copies", "kinds of copy", info.copies, false},
+        {"passages", "passages", info.passages, false},
         {"coded_symbols", "symbols coded", info.coded_symbols, false},
         {"payload_bits", "bits of codes", info.payload_bits, false},
         {"original_bytes", "original bytes", info.original_bytes, false},

@@ -134,16 +134,6 @@ void show_code_table(const code_view *view)
     free(listed.entries);
 }
 
-static const char *kind_of(const wh_code_entry *entry)
-{
-    switch (entry->kind) {
-    case WH_SYMBOL_SEPARATOR: return "separator";
-    case WH_SYMBOL_PHRASE: return "phrase";
-    case WH_SYMBOL_JOIN: return "join";
-    default: return "word";
-    }
-}
-
 void show_code_csv(const code_view *view, bool with_heading)
 {
     table csv = {
@@ -171,7 +161,7 @@ void show_code_json(const code_view *view, json_writer *json)
         json_number(json, "length", entry->length);
         json_string(json, "code", entry->bits);
         if (view->segment) {
-            json_string(json, "kind", kind_of(entry));
+            json_string(json, "kind", wh_symbol_kind_name(wh_codes_kind(view->codes, entry)));
             json_number(json, "segment", view->segment);
         }
         json_close(json);

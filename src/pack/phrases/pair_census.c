@@ -16,6 +16,7 @@ enum {
 /* A stripe is a run of the sampled blocks, which one job counts and later gathers. */
 struct wh_pair_census {
     wh_draft *draft;
+    const wh_draft_blocks *blocks;
     wh_pool *pool;
     size_t stride, sampled, stripe_count;
     uint32_t *stripes[MAX_STRIPES]; /* by symbol: a count, then a place in `successors` */
@@ -29,7 +30,8 @@ struct wh_pair_census {
     uint32_t **tallies; /* by worker: a count for each symbol, then a list of those seen */
 };
 
-wh_status wh_pair_census_new(wh_draft *draft, size_t stride, wh_pool *pool, wh_pair_census **out)
+wh_status wh_pair_census_new(wh_draft *draft, const wh_draft_blocks *blocks, size_t stride,
+                             wh_pool *pool, wh_pair_census **out)
 {
     wh_pair_census *const census = calloc(1, sizeof *census);
     if (census) census->tallies = calloc(wh_pool_size(pool), sizeof *census->tallies);
@@ -38,9 +40,10 @@ wh_status wh_pair_census_new(wh_draft *draft, size_t stride, wh_pool *pool, wh_p
         return wh_fail_nomem();
     }
     census->draft = draft;
+    census->blocks = blocks;
     census->pool = pool;
     census->stride = stride;
-    census->sampled = (draft->blocks.count + stride - 1) / stride;
+    census->sampled = (blocks->count + stride - 1) / stride;
     census->stripe_count = WH_MIN(WH_MIN(wh_pool_size(pool), MAX_STRIPES), census->sampled);
     *out = census;
     return WH_OK;
@@ -79,7 +82,7 @@ static wh_status count_stripe(void *context, size_t stripe, uint32_t worker)
         wh_region_new(census->draft->symbols.count * sizeof *counts, WH_REGION_DENSE);
     if (!counts) return wh_fail_nomem();
     for (size_t i = stripe_start(census, stripe); i < stripe_start(census, stripe + 1); i++) {
-        const wh_draft_block block = census->draft->blocks.items[i * census->stride];
+        const wh_draft_block block = census->blocks->items[i * census->stride];
         for (uint32_t at = 0; at < block.symbol_count; at++) counts[block.symbols[at]]++;
     }
     return WH_OK;
@@ -127,7 +130,7 @@ static wh_status gather_stripe(void *context, size_t stripe, uint32_t worker)
     uint32_t *restrict const places = census->stripes[stripe];
     uint32_t *restrict const successors = census->successors;
     for (size_t i = stripe_start(census, stripe); i < stripe_start(census, stripe + 1); i++) {
-        const wh_draft_block block = census->draft->blocks.items[i * census->stride];
+        const wh_draft_block block = census->blocks->items[i * census->stride];
         if (block.symbol_count == 0) continue;
         uint32_t left = block.symbols[0];
         for (uint32_t at = 1; at < block.symbol_count; at++) {

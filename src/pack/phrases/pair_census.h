@@ -21,8 +21,9 @@ typedef struct wh_pair_rules {
 
 typedef struct wh_pair_census wh_pair_census;
 
-/* The census takes in one block in every `stride`. */
-wh_status wh_pair_census_new(wh_draft *draft, size_t stride, wh_pool *pool, wh_pair_census **out);
+/* The census takes in one of the `blocks` in every `stride`. */
+wh_status wh_pair_census_new(wh_draft *draft, const wh_draft_blocks *blocks, size_t stride,
+                             wh_pool *pool, wh_pair_census **out);
 void wh_pair_census_free(wh_pair_census *census);
 
 /* Sets the draft's counts to those of these blocks. */

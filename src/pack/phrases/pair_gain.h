@@ -1,20 +1,8 @@
-/* What merging two adjacent symbols saves, in integers so that every machine decides alike. */
+/* What merging two adjacent symbols saves. */
 #ifndef WH_PACK_PHRASES_PAIR_GAIN_H
 #define WH_PACK_PHRASES_PAIR_GAIN_H
 
-#include "base/bytes.h"
-
-/* One bit, in the fixed-point numbers here. */
-#define WH_ONE_BIT 65536
-
-/* Within 0.001, for a value above 0. */
-static inline int64_t wh_log2_fixed(uint64_t value)
-{
-    const uint32_t whole = wh_bit_width(value | 1) - 1;
-    const int64_t x = (int64_t)(value << (63 - whole) >> 47) - WH_ONE_BIT;
-    const int64_t curve = 93290 - x * (38520 - x * 10766 / WH_ONE_BIT) / WH_ONE_BIT;
-    return (int64_t)whole * WH_ONE_BIT + x * curve / WH_ONE_BIT;
-}
+#include "pack/fixed_log.h"
 
 /* How c log c falls, for each of `taken` occurrences taken from a count c. */
 static inline int64_t wh_entropy_slope(uint64_t count, uint64_t taken)

@@ -17,43 +17,49 @@ typedef struct learner {
     wh_draft *draft;
     const wh_phrase_effort *effort;
     wh_pool *pool;
-    size_t stride; /* pairs are counted in one block in so many */
+    /* Pairs are counted in one of these blocks in every `stride`: the draft's own, or its residue.
+     * The draft has `scale` times as many. */
+    wh_draft_blocks *sample;
+    size_t stride, scale;
     uint64_t total_bytes;
     wh_merge_table tables[WH_MAX_PHRASE_DEPTH];
     uint32_t table_count;
     wh_candidates candidates;
     wh_numbers *scratch; /* by worker */
+    wh_draft_blocks *rewritten;
     void (*rewrite)(const struct learner *, size_t block, uint32_t *scratch);
 } learner;
 
 static wh_status rewrite_some_blocks(void *context, size_t job, uint32_t worker)
 {
     const learner *const work = context;
-    const size_t end = WH_MIN((job + 1) * BLOCKS_A_JOB, work->draft->blocks.count);
+    const size_t end = WH_MIN((job + 1) * BLOCKS_A_JOB, work->rewritten->count);
     for (size_t i = job * BLOCKS_A_JOB; i < end; i++) {
-        WH_TRY(WH_RESERVE(work->scratch[worker], work->draft->blocks.items[i].symbol_count));
+        WH_TRY(WH_RESERVE(work->scratch[worker], work->rewritten->items[i].symbol_count));
         work->rewrite(work, i, work->scratch[worker].items);
     }
     return WH_OK;
 }
 
-static wh_status rewrite_blocks(learner *work, void (*rewrite)(const learner *, size_t, uint32_t *))
+static wh_status rewrite_blocks(learner *work, wh_draft_blocks *blocks,
+                                void (*rewrite)(const learner *, size_t, uint32_t *))
 {
+    work->rewritten = blocks;
     work->rewrite = rewrite;
     return wh_pool_run(work->pool, rewrite_some_blocks, work,
-                       (work->draft->blocks.count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
+                       (blocks->count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
 }
 
 static void merge_if_sampled(const learner *work, size_t block, uint32_t *scratch)
 {
     if (block % work->stride == 0)
-        wh_merge_block(&work->tables[work->table_count - 1], &work->draft->blocks.items[block],
-                       scratch);
+        wh_merge_block(&work->tables[work->table_count - 1], &work->sample->items[block], scratch);
 }
 
 static void catch_up_if_unsampled(const learner *work, size_t block, uint32_t *scratch)
 {
-    for (uint32_t round = 0; block % work->stride && round < work->table_count; round++)
+    if (work->sample == &work->draft->blocks && block % work->stride == 0) return;
+    for (uint32_t round = 0; round < work->table_count; round++)
         wh_merge_block(&work->tables[round], &work->draft->blocks.items[block], scratch);
 }
 
@@ -125,9 +131,9 @@ static wh_status run_rounds(learner *work, wh_pair_census *census, uint64_t symb
         uint64_t gain = 0;
         if (work->candidates.count > 0 && quota > 0) {
             WH_TRY(adopt_candidates(work, quota, &gain));
-            WH_TRY(rewrite_blocks(work, merge_if_sampled));
+            WH_TRY(rewrite_blocks(work, work->sample, merge_if_sampled));
         }
-        if (!is_opening && gain * work->stride * effort->worthwhile <= symbols * BITS_A_SYMBOL)
+        if (!is_opening && gain * work->scale * effort->worthwhile <= symbols * BITS_A_SYMBOL)
             break;
     }
     return WH_OK;
@@ -190,35 +196,50 @@ static void undo_dropped(const learner *work, size_t index, uint32_t *scratch)
     block->symbol_count = (uint32_t)(out - block->symbols);
 }
 
-static wh_status learn(learner *work, uint64_t symbols)
+static wh_status count_symbols(const learner *work, const wh_draft_blocks *blocks)
 {
     wh_pair_census *census = NULL;
-    WH_TRY(wh_pair_census_new(work->draft, work->stride, work->pool, &census));
-    wh_status status = run_rounds(work, census, symbols);
+    WH_TRY(wh_pair_census_new(work->draft, blocks, 1, work->pool, &census));
+    const wh_status status = wh_pair_census_count_symbols(census);
     wh_pair_census_free(census);
-    WH_TRY(status);
-    WH_TRY(rewrite_blocks(work, catch_up_if_unsampled));
-
-    WH_TRY(wh_pair_census_new(work->draft, 1, work->pool, &census));
-    status = wh_pair_census_count_symbols(census);
-    wh_pair_census_free(census);
-    WH_TRY(status);
-    WH_TRY(drop_unprofitable(work->draft, work->effort->cost_bits));
-    return rewrite_blocks(work, undo_dropped);
+    return status;
 }
 
-wh_status wh_learn_phrases(wh_draft *draft, const wh_phrase_effort *effort, wh_pool *pool)
+static wh_status learn(learner *work)
 {
-    uint64_t symbols = 0;
-    for (size_t i = 0; i < draft->blocks.count; i++) symbols += draft->blocks.items[i].symbol_count;
+    wh_draft *const draft = work->draft;
+    wh_pair_census *census = NULL;
+    WH_TRY(wh_pair_census_new(draft, work->sample, work->stride, work->pool, &census));
+    const wh_status status =
+        run_rounds(work, census, wh_count_symbols(work->sample) * work->scale / work->stride);
+    wh_pair_census_free(census);
+    WH_TRY(status);
+    WH_TRY(rewrite_blocks(work, &draft->blocks, catch_up_if_unsampled));
+
+    WH_TRY(count_symbols(work, work->sample));
+    WH_TRY(drop_unprofitable(draft, work->effort->cost_bits * (uint32_t)work->stride /
+                                        (uint32_t)work->scale));
+    WH_TRY(rewrite_blocks(work, &draft->blocks, undo_dropped));
+    return work->sample == &draft->blocks ? WH_OK : count_symbols(work, &draft->blocks);
+}
+
+wh_status wh_learn_phrases(wh_draft *draft, const wh_phrase_effort *effort, wh_residue *residue,
+                           wh_pool *pool)
+{
+    const uint64_t symbols = wh_count_symbols(&draft->blocks);
     if (effort->rounds == 0 || symbols == 0) return WH_OK;
+    const bool has_residue = residue->blocks.count > 0;
+    const size_t scale =
+        has_residue ? residue->stride : (size_t)((symbols - 1) / effort->max_sampled_symbols + 1);
     learner work = {.draft = draft,
                     .effort = effort,
                     .pool = pool,
-                    .stride = (size_t)((symbols - 1) / effort->max_sampled_symbols + 1),
+                    .sample = has_residue ? &residue->blocks : &draft->blocks,
+                    .stride = has_residue ? 1 : scale,
+                    .scale = scale,
                     .scratch = calloc(wh_pool_size(pool), sizeof(wh_numbers))};
     if (!work.scratch) return wh_fail_nomem();
-    const wh_status status = learn(&work, symbols);
+    const wh_status status = learn(&work);
     for (uint32_t round = 0; round < work.table_count; round++)
         wh_merge_table_clear(&work.tables[round]);
     for (uint32_t worker = 0; worker < wh_pool_size(pool); worker++)

@@ -2,7 +2,7 @@
 #ifndef WH_PACK_PHRASES_PHRASES_H
 #define WH_PACK_PHRASES_PHRASES_H
 
-#include "pack/draft.h"
+#include "pack/repeats/residue.h"
 
 typedef struct wh_phrase_effort {
     uint32_t rounds;         /* up to WH_MAX_PHRASE_DEPTH; fewer are run if they stop paying */
@@ -14,7 +14,9 @@ typedef struct wh_phrase_effort {
     uint64_t max_sampled_symbols;        /* in a larger draft, pairs are counted in a sample */
 } wh_phrase_effort;
 
-/* Adds phrases to the draft, puts them in its blocks, and updates its counts. */
-wh_status wh_learn_phrases(wh_draft *draft, const wh_phrase_effort *effort, wh_pool *pool);
+/* Adds phrases to the draft, puts them in its blocks, and updates its counts. They are learnt from
+ * the residue, which is used up, if that has blocks. */
+wh_status wh_learn_phrases(wh_draft *draft, const wh_phrase_effort *effort, wh_residue *residue,
+                           wh_pool *pool);
 
 #endif

@@ -1,6 +1,8 @@
 #include "search/plan/lookup.h"
 
 #include "base/sort.h"
+#include "search/plan/numbers.h"
+#include "format/tails.h"
 
 #include <stdlib.h>
 
@@ -54,13 +56,15 @@ static bool holds(const wh_buffer *key, const uint8_t *part, size_t len)
 static wh_status try_token(lookup *work, uint32_t rank, const uint32_t *nodes, size_t count)
 {
     const wh_text token = token_text(work, rank);
-    WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
+    const uint32_t flags = wh_entry_flags(wh_known_entry(work->segment->spellings, rank));
+WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
     for (size_t i = 0; i < count; i++) {
         const wh_clue *const clue = work->clues->nodes.items[nodes[i]].clue;
-        if (!holds(&work->token_key, clue->key, clue->key_len)) continue;
-        bool passes = clue->kind == WH_CLUE_CHARACTER;
-        WH_TRY(test_atoms(work, clue, token, &passes));
-        if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
+        bool passes = wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags);
+if (!passes && !holds(&work->token_key, clue->key, clue->key_len)) continue;
+passes |= clue->kind == WH_CLUE_CHARACTER;
+WH_TRY(test_atoms(work, clue, token, &passes));
+if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
     }
     return WH_OK;
 }
@@ -102,13 +106,13 @@ static wh_status try_prefix(lookup *work, uint32_t chunk, uint32_t node, uint64_
     return WH_OK;
 }
 
-static wh_status look_up_atom(lookup *work, uint32_t node)
+/* Tries the tokens that may have an atom with this key. */
+static wh_status look_up_key(lookup *work, uint32_t node, const uint8_t *key, size_t len)
 {
     const wh_segment *const segment = work->segment;
-    const wh_clue *const clue = work->clues->nodes.items[node].clue;
-    const uint64_t prefix = wh_key_prefix(clue->key, clue->key_len);
-    const uint32_t hash = wh_key_hash(clue->key, clue->key_len);
-    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+    const uint64_t prefix = wh_key_prefix(key, len);
+    const uint32_t hash = wh_key_hash(key, len);
+for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
         const uint32_t end = segment->starts[class_id + 1].chunk;
         for (uint32_t chunk = segment->starts[class_id].chunk; chunk < end; chunk++) {
             const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];
@@ -119,6 +123,17 @@ static wh_status look_up_atom(lookup *work, uint32_t node)
                 WH_TRY(try_prefix(work, chunk, node, prefix));
         }
     }
+    return WH_OK;
+}
+
+static wh_status look_up_atom(lookup *work, uint32_t node)
+{
+    const wh_clue *const clue = work->clues->nodes.items[node].clue;
+    WH_TRY(look_up_key(work, node, clue->key, clue->key_len));
+    if (!wh_meets_cut_numbers(work->segment, clue) || !wh_telling_group(clue)) return WH_OK;
+    WH_TRY(look_up_key(work, node, wh_telling_group(clue), WH_DIGIT_GROUP));
+    wh_numbers *const tokens = &work->tokens[node];
+    tokens->count = wh_sort_distinct(tokens->items, tokens->count);
     return WH_OK;
 }
 

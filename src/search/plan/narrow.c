@@ -24,6 +24,7 @@ static wh_status add_token(narrowing *work, uint32_t token, wh_supply *supply, u
     const wh_index_entry entry = work->index.entries[token];
     supply->occurrences += entry.count;
     supply->in_phrase |= entry.in_phrase;
+    supply->in_passage |= entry.in_passage;
     *is_everywhere |= entry.listed == 0;
     if (*is_everywhere) return WH_OK;
     WH_TRY(wh_blame(work->access->archive->db, "its index",
@@ -112,7 +113,8 @@ static wh_status narrow_all(narrowing *work, size_t node, uint8_t *blocks)
          child = nodes[child].end, set += count) {
         status = narrow_node(work, child, set);
         if (work->supplies[child].occurrences >= supply->occurrences) continue;
-        *supply = (wh_supply){work->supplies[child].occurrences, child, false};
+        *supply =
+            (wh_supply){.occurrences = work->supplies[child].occurrences, .anchor_child = child};
         anchor_set = set;
     }
     for (set = sets; set < sets + children * count; set += count) {

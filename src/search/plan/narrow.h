@@ -11,6 +11,7 @@ typedef struct wh_supply {
     uint64_t occurrences; /* of the tokens that it would anchor on */
     size_t anchor_child;  /* for ALL */
     bool in_phrase;       /* for a clue: one of its tokens is part of a phrase */
+    bool in_passage;      /* or is in the anthology */
 } wh_supply;
 
 /* `supplies` is by node, and `blocks` by block; both start as zeros. A block's byte becomes 1 if

@@ -2,7 +2,9 @@
 
 #include "base/region.h"
 #include "base/sort.h"
+#include "format/tails.h"
 #include "search/plan/lookup.h"
+#include "search/plan/numbers.h"
 
 #include <stdlib.h>
 
@@ -75,6 +77,7 @@ static bool mark_tokens(wh_plan *plan, const wh_clues *clues, size_t node, bool 
     if (anchors_only && nodes[node].clue->kind == WH_CLUE_ALL)
         return mark_tokens(plan, clues, plan->supplies[node].anchor_child, true, mark);
     bool in_phrase = plan->supplies[node].in_phrase;
+    plan->in_passage |= anchors_only && plan->supplies[node].in_passage;
     for (size_t i = 0; i < plan->tokens[node].count; i++)
         plan->marks[plan->tokens[node].items[i]] |= mark;
     for (size_t child = node + 1; child < nodes[node].end; child = nodes[child].end)
@@ -88,8 +91,12 @@ static bool mark_companions(wh_plan *plan, const wh_clues *clues)
     const size_t atoms = nodes[0].clue->within_atoms;
     if (nodes[0].clue->kind != WH_CLUE_ALL || atoms == 0 || atoms > MAX_COMPANION_ATOMS)
         return false;
-    /* Outside sparse blocks, two tokens in a row hold an atom, unless one is the join. */
-    plan->companion_symbols = 2 * (uint32_t)atoms + 2;
+    /* Outside sparse blocks, two tokens in a row hold an atom, unless one is the join or a number
+     * is cut; and once, where two blocks were joined.  */
+    const uint32_t features = plan->segment->directory.features;
+    const uint32_t tokens_an_atom =
+        2U + (features & WH_FEATURE_NUMBERS ? WH_MAX_CUT_DIGITS / WH_DIGIT_GROUP - 1 : 0);
+    plan->companion_symbols = tokens_an_atom * ((uint32_t)atoms + 1) + 1;
     bool in_phrase = false;
     uint8_t mark = WH_MARK_FIRST_COMPANION;
     for (size_t child = 1; mark && child < nodes[0].end; child = nodes[child].end) {
@@ -115,8 +122,8 @@ static wh_status mark_phrases(wh_access *access, wh_plan *plan)
         changes = 0;
         for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
             const wh_phrase *phrase = phrases + segment->starts[class_id].phrase;
-            const uint32_t end = segment->starts[class_id + 1].rank;
-            for (uint32_t rank = end - segment->classes.phrases[class_id]; rank < end;
+            const uint32_t first = wh_first_phrase_rank(segment, class_id);
+            for (uint32_t rank = first; rank < first + segment->classes.phrases[class_id];
                  rank++, phrase++) {
                 const uint8_t inherited = marks[phrase->left] | marks[phrase->right];
                 changes |= inherited ^ marks[rank];
@@ -146,7 +153,7 @@ static void choose_by_cost(wh_plan *plan)
     const wh_directory *const directory = &segment->directory;
     uint64_t symbols = 1;
     for (uint32_t block = 0; block < wh_block_count(directory); block++)
-        symbols += directory->blocks.items[block].symbols;
+        symbols += directory->blocks.items[block].codes;
     const double symbol_bits = (double)(directory->payload_bits + 1) / (double)symbols;
     double span_matches = 0;
     size_t coded = 0;
@@ -179,7 +186,10 @@ static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t
         wanted_pieces < segment->row->documents ||
         (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
         return false;
-    uint32_t flags = 0;
+    for (size_t node = 0; node < plan->node_count; node++) {
+ if (wh_meets_cut_numbers(segment, goal->clues->nodes.items[node].clue)) return false;
+}
+uint32_t flags = 0;
     for (uint32_t block = 0; block < wh_block_count(directory); block++)
         flags |= directory->blocks.items[block].flags;
     return !(flags & WH_BLOCK_RAW);

@@ -28,24 +28,24 @@ static wh_status add_anchor(wh_anchor_finder *finder, uint64_t start, uint64_t e
     return WH_OK;
 }
 
-/* Wants each span in which the bits of an anchor's code start. */
-static wh_status scan_bits(wh_anchor_finder *finder, const wh_reader *reader, const wh_plan *plan,
-                           wh_search_stats *stats)
+/* Wants each span of codes in which the bits of an anchor's code start. */
+static wh_status scan_bits(wh_anchor_finder *finder, const wh_code_reader *codes,
+                           const wh_plan *plan, wh_search_stats *stats)
 {
-    const wh_scan_fn scan = wh_pick_scanner(reader->access.archive->cpu);
-    const wh_sync_point *const points = reader->points.items;
-    WH_TRY(wh_buffer_reserve(&finder->wanted_spans, reader->span_count));
-    memset(finder->wanted_spans.bytes, 0, reader->span_count);
+    const wh_scan_fn scan = wh_pick_scanner(plan->segment->archive->cpu);
+    const uint32_t *const starts = codes->map.bits.items, code_bytes = wh_code_bytes(codes);
+    WH_TRY(wh_buffer_reserve(&finder->wanted_spans, codes->span_count));
+    memset(finder->wanted_spans.bytes, 0, codes->span_count);
     WH_TRY(WH_RESERVE(finder->bit_matches, (size_t)8 * SCAN_STEP));
     for (size_t i = 0; i < plan->pattern_count; i++) {
-        for (uint32_t at = 0, span = 0; at < reader->code_bytes; at += SCAN_STEP) {
+        for (uint32_t at = 0, span = 0; at < code_bytes; at += SCAN_STEP) {
             const size_t count =
-                scan(&plan->patterns[i], reader->codes + at,
-                     WH_MIN(reader->code_bytes - at, SCAN_STEP), finder->bit_matches.items);
+                scan(&plan->patterns[i], codes->map.codes + at, WH_MIN(code_bytes - at, SCAN_STEP),
+                     finder->bit_matches.items);
             for (size_t match = 0; match < count; match++) {
                 const uint32_t bit = 8 * at + finder->bit_matches.items[match];
-                if (bit + plan->patterns[i].word.length > 8 * reader->code_bytes) break;
-                while (points[span + 1].bit <= bit) span++;
+                if (bit + plan->patterns[i].word.length > 8 * code_bytes) break;
+                while (starts[span + 1] <= bit) span++;
                 finder->wanted_spans.bytes[span] = 1;
                 stats->bit_matches++;
             }
@@ -57,12 +57,12 @@ static wh_status scan_bits(wh_anchor_finder *finder, const wh_reader *reader, co
 /* Whether the rest of a phrase may be around the symbol at `place`. */
 static wh_status has_companions(wh_reader *reader, const wh_plan *plan, uint32_t place, bool *has)
 {
-    const uint32_t distance = plan->companion_symbols, span_log = plan->segment->directory.span_log;
+    const uint32_t distance = plan->companion_symbols, span_log = reader->span_log;
     *has = !plan->companions || (reader->block->flags & WH_BLOCK_SPARSE) || place < distance ||
            place + distance >= reader->block->symbols;
     if (*has) return WH_OK;
-    WH_TRY(wh_reader_decode_range(reader, (place - distance) >> span_log,
-                                  ((place + distance) >> span_log) + 1));
+    WH_TRY(wh_reader_decode(reader, (place - distance) >> span_log,
+                            ((place + distance) >> span_log) + 1));
     uint8_t marks = 0;
     for (uint32_t at = place - distance; at <= place + distance; at++)
         marks |= plan->marks[reader->ranks[at]];
@@ -78,10 +78,10 @@ typedef struct locator {
 static wh_status add_symbol(wh_anchor_finder *finder, wh_reader *reader, uint32_t place,
                             locator *at)
 {
-    const uint32_t span_log = reader->segment->directory.span_log, span = place >> span_log;
+    const uint32_t span_log = reader->span_log, span = place >> span_log;
     if (at->place <= span << span_log) {
         WH_TRY(wh_reader_spell(reader, span, span + 1));
-        *at = (locator){span << span_log, reader->points.items[span].byte, 0};
+        *at = (locator){span << span_log, reader->points[span].byte, 0};
     }
     const wh_spellings *const spellings = reader->segment->spellings;
     const uint32_t *const ranks = reader->ranks;
@@ -119,46 +119,68 @@ static void list_marked(const uint32_t *ranks, uint32_t at, uint32_t end, const 
     }
 }
 
-static void sift_marked(wh_sift_fn sift, const wh_reader *reader, const wh_plan *plan,
+/* Lists the places of the symbols sought among `ranks`. */
+static void list_sought(const wh_plan *plan, const uint32_t *ranks, uint32_t count, bool is_border,
                         wh_numbers *places)
 {
-    const uint32_t *const ranks = reader->ranks;
-    const size_t passed = sift(&plan->sieve, ranks, reader->block->symbols, places->items);
+    const wh_sift_fn sift = wh_pick_sifter(plan->segment->archive->cpu);
+    places->count = 0;
+    if (!sift || is_border || plan->pattern_count > WH_SIEVE_CAPACITY) {
+        list_marked(ranks, 0, count, plan->marks, is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR,
+                    places);
+        return;
+    }
+    const size_t passed = sift(&plan->sieve, ranks, count, places->items);
     for (size_t i = 0; i < passed; i++) {
         const uint32_t place = places->items[places->count] = places->items[i];
         places->count += plan->marks[ranks[place]] & WH_MARK_ANCHOR;
     }
 }
 
-/* Decodes what it must of the reader's block, and lists the places of the symbols sought. */
+static wh_status scan_codes(wh_anchor_finder *finder, wh_code_reader *codes, const wh_plan *plan,
+                            wh_search_stats *stats)
+{
+    stats->blocks_scanned++;
+    WH_TRY(scan_bits(finder, codes, plan, stats));
+    WH_TRY(wh_codes_decode_spans(codes, 0, codes->span_count, finder->wanted_spans.bytes));
+    finder->places.count = 0;
+    for (uint32_t span = 0; span < codes->span_count; span++) {
+        if (!finder->wanted_spans.bytes[span]) continue;
+        const uint32_t first = span << codes->span_log,
+                       end = WH_MIN((span + 1) << codes->span_log, codes->block->codes);
+        stats->codes_walked += end - first;
+        list_marked(codes->ranks, first, end, plan->marks, WH_MARK_ANCHOR, &finder->places);
+    }
+    return WH_OK;
+}
+
+/* Decodes what it must of the reader's block, and lists the places of the symbols sought.
+ *
+ * A copy only repeats what its block has already, so the codes alone can rule the block out. Only a
+ * passage can bring in a symbol whose code is not there. */
 static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const wh_plan *plan,
                               bool is_border, wh_search_stats *stats)
 {
-    const uint32_t symbols = reader->block->symbols, span_log = plan->segment->directory.span_log;
-    wh_numbers *const places = &finder->places;
-    places->count = 0;
-    WH_TRY(WH_RESERVE(*places, symbols));
-    if (plan->tactic == WH_TACTIC_SCAN && !is_border) {
-        stats->blocks_scanned++;
-        WH_TRY(scan_bits(finder, reader, plan, stats));
-        WH_TRY(wh_reader_decode(reader, finder->wanted_spans.bytes));
-        for (uint32_t span = 0; span < reader->span_count; span++) {
-            if (!finder->wanted_spans.bytes[span]) continue;
-            const uint32_t first = span << span_log, end = WH_MIN((span + 1) << span_log, symbols);
-            stats->codes_walked += end - first;
-            list_marked(reader->ranks, first, end, plan->marks, WH_MARK_ANCHOR, places);
-        }
-        return WH_OK;
+    const wh_block_entry *const block = reader->block;
+    const bool codes_may_hide =
+        (block->flags & WH_BLOCK_PASSAGES) && (plan->in_passage || is_border);
+    WH_TRY(WH_RESERVE(finder->places, block->symbols));
+    if (plan->tactic == WH_TACTIC_SCAN && !is_border && !codes_may_hide) {
+        const uint64_t walked = stats->codes_walked;
+        WH_TRY(scan_codes(finder, &reader->codes, plan, stats));
+        if (!(block->flags & WH_BLOCK_REPEATS) || finder->places.count == 0) return WH_OK;
+        stats->codes_walked = walked + block->codes;
+    } else {
+        stats->blocks_walked++;
+        stats->codes_walked += block->codes;
+        WH_TRY(wh_codes_decode_all(&reader->codes));
+        if (!codes_may_hide)
+            list_sought(plan, reader->codes.ranks, block->codes, is_border, &finder->places);
+        if (!codes_may_hide && (!(block->flags & WH_BLOCK_REPEATS) || finder->places.count == 0))
+            return WH_OK;
     }
-    WH_TRY(wh_reader_decode(reader, NULL));
-    const wh_sift_fn sift = wh_pick_sifter(reader->access.archive->cpu);
-    if (sift && !is_border && plan->pattern_count <= WH_SIEVE_CAPACITY)
-        sift_marked(sift, reader, plan, places);
-    else
-        list_marked(reader->ranks, 0, symbols, plan->marks,
-                    is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR, places);
-    stats->blocks_walked++;
-    stats->codes_walked += symbols;
+    WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
+    list_sought(plan, reader->ranks, block->symbols, is_border, &finder->places);
     return WH_OK;
 }
 

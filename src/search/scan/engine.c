@@ -259,7 +259,8 @@ static void choose_batch(wh_engine *engine)
     for (size_t bytes = 0; engine->plan_count < BATCH_SEGMENTS; engine->plan_count++) {
         const size_t segment = engine->first_segment + engine->plan_count;
         if (segment == wh_segment_count(engine->archive)) break;
-        bytes += wh_spellings_bytes(wh_row_of(engine->archive, segment));
+        const wh_segment_row *const row = wh_row_of(engine->archive, segment);
+bytes += wh_spellings_bytes(row) + wh_repeat_table_bytes(row);
         if (bytes > BATCH_BYTES && engine->plan_count > 0) break;
     }
 }

@@ -5,6 +5,7 @@
 #include "base/hash.h"
 #include "huffman/lengths.h"
 #include "study/entropy.h"
+#include "study/codes/stored.h"
 
 #include <stdlib.h>
 
@@ -13,23 +14,31 @@ enum {
     LONGEST_CODE = UINT8_MAX /* no limit in effect: counts below 2^56 stay under 82 bits */
 };
 
-/* The slot that has this text, or the empty one where it belongs. */
-static size_t *slot_of(const wh_codes *codes, wh_text text)
+/* The slot that has this text, or the empty one where it belongs. `spaced_start` may be NULL. */
+static size_t *slot_of(const wh_codes *codes, wh_text text, const bool *spaced_start)
 {
     const size_t mask = codes->slot_count - 1;
     for (size_t at = (size_t)wh_hash(text.bytes, text.len, 0);; at++) {
         size_t *slot = &codes->slots[at & mask];
         if (*slot == 0) return slot;
-        const wh_text there = codes->entries.items[*slot - 1].text;
-        if (there.len == text.len && memcmp(there.bytes, text.bytes, text.len) == 0) return slot;
+        const wh_code_entry *const there = &codes->entries.items[*slot - 1];
+        if (there->text.len == text.len && memcmp(there->text.bytes, text.bytes, text.len) == 0 &&
+            (!spaced_start || *spaced_start == there->spaced_start))
+            return slot;
     }
+}
+
+wh_symbol_kind wh_codes_kind(const wh_codes *codes, const wh_code_entry *entry)
+{
+    return entry->index < codes->kinds.count ? (wh_symbol_kind)codes->kinds.items[entry->index] : entry->kind;
 }
 
 /* Of an archive's symbols with the same text, the first has the shortest code. */
 static void enter_in_slots(wh_codes *codes, size_t place)
 {
     const wh_code_entry *entry = &codes->entries.items[place];
-    size_t *slot = slot_of(codes, entry->text);
+    if (wh_is_repeat(wh_codes_kind(codes, entry))) return;
+    size_t *slot = slot_of(codes, entry->text, &entry->spaced_start);
     if (*slot == 0) *slot = place + 1;
 }
 
@@ -59,6 +68,7 @@ void wh_codes_free(wh_codes *codes)
 {
     if (!codes) return;
     free(codes->entries.items);
+free(codes->kinds.items);
     free(codes->slots);
     wh_buffer_free(&codes->texts);
     wh_buffer_free(&codes->bits);
@@ -82,7 +92,13 @@ const wh_code_table *wh_codes_table(const wh_codes *codes)
 
 wh_code_entry *wh_codes_find(const wh_codes *codes, wh_text text)
 {
-    const size_t slot = *slot_of(codes, text);
+    const size_t slot = *slot_of(codes, text, NULL);
+    return slot ? &codes->entries.items[slot - 1] : NULL;
+}
+
+wh_code_entry *wh_codes_find_spaced(const wh_codes *codes, wh_text text, bool spaced_start)
+{
+const size_t slot = *slot_of(codes, text, &spaced_start);
     return slot ? &codes->entries.items[slot - 1] : NULL;
 }
 

@@ -22,12 +22,17 @@ struct wh_codes {
     wh_text_form form;
     wh_archive *archive;
     uint64_t segment;
+uint32_t features;       /* the segment's */
+WH_ARRAY(uint8_t) kinds; /* of its entries, by index */
 };
 
 wh_status wh_codes_new(wh_unit unit, wh_codes **out);
 
 /* The entry with this text, or NULL. Empty text finds the join. */
 wh_code_entry *wh_codes_find(const wh_codes *codes, wh_text text);
+
+/* An archive can have one text both as a word and as a tail, which has no spaced start. */
+wh_code_entry *wh_codes_find_spaced(const wh_codes *codes, wh_text text, bool spaced_start);
 
 /* Appends an entry, copying its text. */
 wh_status wh_codes_add(wh_codes *codes, wh_code_entry entry);

@@ -7,26 +7,28 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-typedef struct visiting {
-    const wh_codes *codes;
-    wh_entry_fn visit;
-    void *context;
-} visiting;
-
-static wh_status visit_entries(void *context, const uint32_t *ranks, size_t count)
+/* With repeats expanded, so that the entries spell the text. */
+static wh_status visit_blocks(const wh_codes *codes, wh_reader *reader, wh_entry_fn visit,
+                              void *context)
 {
-    const visiting *const work = context;
-    for (size_t i = 0; i < count; i++)
-        WH_TRY(work->visit(work->context, &work->codes->entries.items[ranks[i]]));
+    const size_t segment = (size_t)codes->segment - 1;
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    for (uint32_t block = 0; block < wh_block_count(&reader->segment->directory); block++) {
+        WH_TRY(wh_reader_enter_block(reader, segment, block));
+        WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
+        for (uint32_t i = 0; i < reader->block->symbols; i++) {
+            if (reader->ranks[i] >= codes->entries.count)
+                return wh_fail_damaged(codes->archive->db, "its coded text");
+            WH_TRY(visit(context, &codes->entries.items[reader->ranks[i]]));
+        }
+    }
     return WH_OK;
 }
 
 wh_status wh_codes_visit_stored(const wh_codes *codes, wh_entry_fn visit, void *context)
 {
     wh_reader reader = wh_reader_for(codes->archive, 0);
-    wh_status status = wh_reader_enter_segment(&reader, (size_t)codes->segment - 1);
-    if (status == WH_OK)
-        status = wh_visit_codes(&reader, visit_entries, &(visiting){codes, visit, context});
+    const wh_status status = visit_blocks(codes, &reader, visit, context);
     wh_reader_close(&reader);
     return status;
 }
@@ -34,12 +36,12 @@ wh_status wh_codes_visit_stored(const wh_codes *codes, wh_entry_fn visit, void *
 static wh_status add_symbol(wh_codes *codes, wh_reader *reader, uint32_t rank, uint32_t count)
 {
     const wh_segment *segment = reader->segment;
-    uint64_t spelling;
-    WH_TRY(wh_resolve(&reader->access, segment, rank, &spelling));
-    wh_code_entry entry =
-        wh_entry_of_flags(wh_entry_text(segment->spellings, spelling), wh_entry_flags(spelling));
-    entry.kind = wh_symbol_kind_of(segment, rank, spelling);
-    entry.length = wh_class_of_rank(segment, rank);
+    wh_stored_symbol stored;
+WH_TRY(wh_describe_symbol(reader, rank, &stored));
+WH_TRY(WH_PUSH(codes->kinds, (uint8_t)stored.kind));
+wh_code_entry entry = wh_entry_of_flags(stored.text, stored.flags);
+entry.kind = wh_kind_for_release_1(stored.kind);
+entry.length = wh_class_of_rank(segment, rank);
     entry.count = count;
     codes->longest_phrase = WH_MAX(codes->longest_phrase, entry.text.len);
     return wh_codes_add(codes, entry);
@@ -49,7 +51,8 @@ static wh_status load_segment(wh_codes *codes, wh_reader *reader)
 {
     WH_TRY(wh_reader_enter_segment(reader, (size_t)codes->segment - 1));
     wh_resolve_all(&reader->access, reader->segment);
-    const uint32_t coded = reader->segment->code.symbol_count;
+    codes->features = reader->segment->directory.features;
+const uint32_t coded = reader->segment->code.symbol_count;
     uint32_t *const counts = calloc((size_t)coded + 1, sizeof *counts);
     wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
     for (uint32_t rank = 0; status == WH_OK && rank < coded; rank++)

@@ -1,7 +1,9 @@
 /* From text to the symbols of a wh_codes, and from bits back to text. */
 #include "base/bytes.h"
+#include "format/tails.h"
 #include "study/codes/codes.h"
 #include "study/codes/split.h"
+#include "study/codes/stored.h"
 #include "text/encoding/restorer.h"
 
 #include <stdlib.h>
@@ -42,12 +44,26 @@ static wh_status spell_piece(void *context, wh_text piece)
     return entry ? spelling->visit(spelling->context, entry) : fail_no_code(piece);
 }
 
+/* A word that the archive could have spelled in parts gets a route from each of them. */
 static wh_status keep_piece(void *context, wh_text piece)
 {
     speller *spelling = context;
     const wh_code_entry alone = wh_entry_of_piece(piece, spelling->codes->unit);
-    return WH_PUSH(spelling->routes,
-                   (route){piece, alone.spaced_start, alone.spaced_end, .bits = UNREACHED});
+    const uint32_t features = spelling->codes->features;
+    uint32_t ends[WH_MAX_PARTS];
+    const size_t parts = (features & WH_FEATURE_COMPOUNDS) && alone.kind == WH_SYMBOL_WORD
+                             ? wh_find_cuts((const uint8_t *)piece.bytes, piece.len,
+                                            features & WH_FEATURE_NUMBERS, ends)
+                             : 0;
+    for (size_t part = 0, start = 0; part == 0 || part < parts; part++) {
+        const size_t end = parts ? ends[part] : piece.len;
+        WH_TRY(WH_PUSH(spelling->routes, (route){{piece.bytes + start, end - start},
+                                                 alone.spaced_start && part == 0,
+                                                 alone.spaced_end,
+                                                 .bits = UNREACHED}));
+        start = end;
+    }
+    return WH_OK;
 }
 
 /* Whether any symbol starts at this piece, whatever may follow it. */
@@ -60,10 +76,8 @@ static bool find_route(const wh_codes *codes, route *routes, size_t from, size_t
         const wh_text text = {start->piece.bytes,
                               (size_t)(end.bytes + end.len - start->piece.bytes)};
         if (text.len > codes->longest_phrase) break;
-        const wh_code_entry *entry = wh_codes_find(codes, text);
-        if (!entry || entry->spaced_start != start->spaced_start ||
-            entry->spaced_end != routes[last].spaced_end)
-            continue;
+        const wh_code_entry *entry = wh_codes_find_spaced(codes, text, start->spaced_start);
+        if (!entry || entry->spaced_end != routes[last].spaced_end) continue;
         has_symbol = true;
         const uint64_t rest = last + 1 < count ? routes[last + 1].bits : 0;
         if (rest == UNREACHED || rest + entry->length > start->bits) continue;
@@ -127,8 +141,9 @@ static int against_code(const void *digits, const void *item)
     return strncmp(digits, entry->bits, entry->length);
 }
 
-static wh_status decode_digits(const wh_code_table *table, const wh_buffer *digits, wh_buffer *text)
+static wh_status decode_digits(const wh_codes *codes, const wh_buffer *digits, wh_buffer *text)
 {
+    const wh_code_table *const table = &codes->table;
     bool ended_spaced = false;
     for (size_t at = 0; at < digits->len;) {
         const char *rest = (const char *)digits->bytes + at;
@@ -139,6 +154,12 @@ static wh_status decode_digits(const wh_code_table *table, const wh_buffer *digi
                            "'%.*s', from bit %zu on, is not a whole code; check that the bits are "
                            "all there, and were made with this table",
                            QUOTED_BYTES, rest, at + 1);
+        const wh_symbol_kind kind = wh_codes_kind(codes, entry);
+        if (wh_is_repeat(kind))
+            return wh_fail(WH_ERR_ARGUMENT,
+                           "'%s', from bit %zu on, is the code of a %s, which has a meaning only "
+                           "inside the archive's blocks; use the codes of words and phrases",
+                           entry->bits, at + 1, wh_symbol_kind_name(kind));
         if (ended_spaced && entry->spaced_start) WH_TRY(wh_buffer_append(text, " ", 1));
         WH_TRY(wh_buffer_append(text, entry->text.bytes, entry->text.len));
         ended_spaced = entry->spaced_end;
@@ -169,7 +190,7 @@ wh_status wh_codes_decode(const wh_codes *codes, wh_text bits, wh_write_fn write
 {
     wh_buffer digits = {0}, text = {0};
     wh_status status = gather_digits(bits, &digits);
-    if (status == WH_OK) status = decode_digits(&codes->table, &digits, &text);
+    if (status == WH_OK) status = decode_digits(codes, &digits, &text);
     if (status == WH_OK && codes->is_converted) status = restore_encoding(codes, &text);
     if (status == WH_OK && text.len > 0) status = write(context, text.bytes, text.len);
     wh_buffer_free(&digits);

@@ -4,13 +4,28 @@
 
 #include "read/reader.h"
 
-typedef wh_status (*wh_codes_fn)(void *context, const uint32_t *ranks, size_t count);
-/* Visits the ranks of all the codes in the reader's segment, in order, a block at a time. Each is
- * below the number of symbols that have a code. */
-wh_status wh_visit_codes(wh_reader *reader, wh_codes_fn visit, void *context);
 /* Adds how often each code is stored to `counts`, which is by rank. */
 wh_status wh_count_codes(wh_reader *reader, uint32_t *counts);
 
-wh_symbol_kind wh_symbol_kind_of(const wh_segment *segment, uint32_t rank, uint64_t entry);
+typedef struct wh_stored_symbol {
+    wh_text text; /* a repeat's is in `description` */
+    uint32_t flags;
+    wh_symbol_kind kind;
+    char description[80];
+} wh_stored_symbol;
+
+/* Of the reader's segment. */
+wh_status wh_describe_symbol(wh_reader *reader, uint32_t rank, wh_stored_symbol *symbol);
+
+static inline bool wh_is_repeat(wh_symbol_kind kind)
+{
+    return kind == WH_SYMBOL_COPY || kind == WH_SYMBOL_PASSAGE;
+}
+
+/* The nearest of the kinds that programs built against release 1.0 know. */
+static inline wh_symbol_kind wh_kind_for_release_1(wh_symbol_kind kind)
+{
+    return wh_is_repeat(kind) ? WH_SYMBOL_PHRASE : kind == WH_SYMBOL_TAIL ? WH_SYMBOL_WORD : kind;
+}
 
 #endif

@@ -11,7 +11,8 @@ struct wh_symbols {
     size_t next_segment;
     uint32_t next_rank;
     uint32_t *counts; /* by rank, in the reader's segment */
-    wh_symbol symbol;
+    wh_stored_symbol stored;
+wh_symbol symbol;
 };
 
 wh_status wh_symbols_start(wh_archive *archive, wh_symbols **out)
@@ -61,14 +62,12 @@ wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
     }
     const wh_segment *const segment = reader->segment;
     const uint32_t rank = symbols->next_rank;
-    uint64_t entry = 0;
-    WH_TRY(wh_resolve(&reader->access, segment, rank, &entry));
+    WH_TRY(wh_describe_symbol(reader, rank, &symbols->stored));
     const wh_codeword word = rank < segment->code.symbol_count
                                  ? wh_codeword_of(&segment->code, rank)
                                  : (wh_codeword){0, 0};
     symbols->symbol = (wh_symbol){.segment = segment->index + 1,
-                                  .text = wh_entry_text(segment->spellings, entry),
-                                  .kind = wh_symbol_kind_of(segment, rank, entry),
+                                  .text = symbols->stored.text, .kind = wh_kind_for_release_1(symbols->stored.kind), .exact_kind = symbols->stored.kind,
                                   .count = symbols->counts[rank],
                                   .length = word.length,
                                   .code = word.bits};

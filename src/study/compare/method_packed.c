@@ -3,14 +3,16 @@
 #include "study/compare/methods.h"
 #include "study/compare/repack.h"
 
-/* Each segment has its own code, and so its own bound. */
+/* Each segment has its own code, and so its own bound. What the payload has beyond the codes is the
+ * extra bits of copies, which no code shortens. */
 static wh_status sum_entropy(const wh_sample *packed, double *bits)
 {
+*bits += (double)packed->info.payload_bits;
     for (uint64_t segment = 1; segment <= packed->info.segments; segment++) {
         wh_codes *codes;
         WH_TRY(wh_codes_of_archive(packed->archive, segment, &codes));
         const wh_code_table *table = wh_codes_table(codes);
-        *bits += table->entropy * (double)table->total;
+        *bits += table->entropy * (double)table->total - (double)table->cost;
         wh_codes_free(codes);
     }
     return WH_OK;
@@ -21,10 +23,13 @@ static wh_status sum_entropy(const wh_sample *packed, double *bits)
 static wh_status put_length_counts(const wh_classes *classes, wh_buffer *out)
 {
     for (uint32_t length = 0; length < WH_CLASSES; length++) {
-        if (classes->tokens[length] == 0 && classes->phrases[length] == 0) continue;
+        if (wh_class_size(classes, length) == 0) continue;
         WH_TRY(wh_buffer_put_varint(out, length));
         WH_TRY(wh_buffer_put_varint(out, classes->tokens[length]));
         WH_TRY(wh_buffer_put_varint(out, classes->phrases[length]));
+if (wh_class_repeats(classes, length) == 0) continue;
+WH_TRY(wh_buffer_put_varint(out, classes->passages[length]));
+WH_TRY(wh_buffer_put_varint(out, classes->copies[length]));
     }
     return WH_OK;
 }

@@ -1,9 +1,10 @@
-/* Frequency lists, from the stored counts. Only text that was removed is decoded, to take its
- * words off again. */
+/* Frequency lists, from the stored counts. Text is decoded only to take off the words of removed
+ * documents, and to put together those that are spelled in parts. */
 #include "base/hash.h"
 #include "base/region.h"
 #include "query/query.h"
 #include "read/tokens.h"
+#include "format/tails.h"
 
 #include <stdlib.h>
 
@@ -19,7 +20,10 @@ typedef struct word_list {
     wh_match_list matches;
     wh_buffer scratch, folded;
     wh_index_reader index;
-    uint32_t *removed_counts; /* by rank in the reader's segment */
+    uint32_t *uncounted; /* by rank in the reader's segment: uses that are not a word in the text */
+    uint32_t last_rank; /* of the latest token that is no tail */
+    bool is_removed;    /* that one's document */
+    wh_buffer compound; /* that token and its tails, once it has any */
 
     wh_buffer text;
     WH_ARRAY(word) words;
@@ -83,32 +87,66 @@ static wh_status matches_whole(word_list *list, wh_text token, bool *is_match)
     return WH_OK;
 }
 
-static void count_if_removed(void *context, uint32_t rank, uint64_t byte)
+static wh_status add_if_wanted(word_list *list, wh_text token, uint64_t count)
 {
-    const word_list *const list = context;
-    const wh_segment *const segment = list->reader.segment;
-    list->removed_counts[rank] += wh_piece_is_removed(segment->row, wh_piece_at(segment, byte));
+    bool is_match = false;
+    WH_TRY(matches_whole(list, token, &is_match));
+    return is_match ? add_word(list, (const uint8_t *)token.bytes, token.len, count) : WH_OK;
 }
 
-static wh_status count_removed(word_list *list)
+static wh_status end_compound(word_list *list)
+{
+    const wh_text whole = {(const char *)list->compound.bytes, list->compound.len};
+    list->compound.len = 0;
+    return whole.len ? add_if_wanted(list, whole, 1) : WH_OK;
+}
+
+static wh_status extend_compound(word_list *list, uint32_t rank)
+{
+    const wh_spellings *const spellings = list->reader.segment->spellings;
+    const wh_text part = wh_entry_text(spellings, wh_known_entry(spellings, rank));
+    return wh_buffer_append(&list->compound, part.bytes, part.len);
+}
+
+static wh_status take_token(void *context, uint32_t rank, uint64_t byte)
+{
+    word_list *const list = context;
+    const wh_segment *const segment = list->reader.segment;
+    if (!(wh_entry_flags(wh_known_entry(segment->spellings, rank)) & WH_TOKEN_TAIL)) {
+        list->last_rank = rank;
+        list->is_removed = segment->row->removed && wh_piece_is_removed(segment->row, wh_piece_at(segment, byte));
+        list->uncounted[rank] += list->is_removed;
+        return end_compound(list);
+    }
+    if (list->is_removed) return WH_OK;
+    if (list->compound.len == 0) {
+        list->uncounted[list->last_rank]++;
+        WH_TRY(extend_compound(list, list->last_rank));
+    }
+    return extend_compound(list, rank);
+}
+
+static wh_status correct_counts(word_list *list)
 {
     wh_reader *const reader = &list->reader;
     const wh_segment *const segment = reader->segment;
+    const bool has_compounds = segment->directory.features & WH_FEATURE_COMPOUNDS;
+    if (!has_compounds && !segment->row->removed) return WH_OK;
     const wh_phrase *phrases = NULL;
     WH_TRY(wh_load_phrases(&reader->access, segment, &phrases));
-    wh_status status = WH_OK;
-    for (uint32_t piece = 0, block = 0;
-         status == WH_OK && piece < wh_piece_count(&segment->directory); piece++) {
+    for (uint32_t piece = 0, block = 0; piece < wh_piece_count(&segment->directory); piece++) {
         const wh_piece_entry *const extent = &segment->directory.pieces.items[piece];
-        if (!wh_piece_is_removed(segment->row, piece) || extent->byte == extent[1].byte) continue;
+        if (!has_compounds && !wh_piece_is_removed(segment->row, piece)) continue;
+        if (extent->byte == extent[1].byte) continue;
         block = WH_MAX(block, wh_block_at(segment, extent->byte));
-        for (; status == WH_OK && block <= wh_block_at(segment, extent[1].byte - 1); block++) {
-            status = wh_reader_enter_block(reader, segment->index, block);
-            if (status == WH_OK) status = wh_visit_tokens(reader, phrases, count_if_removed, list);
+        for (; block <= wh_block_at(segment, extent[1].byte - 1); block++) {
+            WH_TRY(wh_reader_enter_block(reader, segment->index, block));
+            list->is_removed = true; /* so that a tail with no word before it counts as nothing */
+            WH_TRY(wh_visit_tokens(reader, phrases, take_token, list));
+            WH_TRY(end_compound(list));
         }
     }
-
-    return status;
+    return WH_OK;
 }
 
 static wh_status add_chunk(word_list *list, uint32_t chunk)
@@ -120,14 +158,9 @@ static wh_status add_chunk(word_list *list, uint32_t chunk)
         const uint32_t rank = segment->chunk_ranks[chunk] + i, count = list->index.entries[i].count;
         const uint64_t entry = wh_known_entry(segment->spellings, rank);
         const wh_text token = wh_entry_text(segment->spellings, entry);
-        if (!(wh_entry_flags(entry) & WH_TOKEN_WORD) || count <= list->removed_counts[rank])
-            continue;
-        bool is_match = false;
-        WH_TRY(matches_whole(list, token, &is_match));
-        if (is_match)
-            WH_TRY(add_word(list, (const uint8_t *)token.bytes, token.len,
-                            count - list->removed_counts[rank]));
-    }
+        if ((wh_entry_flags(entry) & WH_TOKEN_WORD) && count > list->uncounted[rank])
+ WH_TRY(add_if_wanted(list, token, count - list->uncounted[rank]));
+}
     return WH_OK;
 }
 
@@ -135,11 +168,11 @@ static wh_status add_segment(word_list *list, size_t index)
 {
     WH_TRY(wh_reader_enter_segment(&list->reader, index));
     const wh_segment *const segment = list->reader.segment;
-    wh_region_free(list->removed_counts);
-    list->removed_counts =
+    wh_region_free(list->uncounted);
+    list->uncounted =
         wh_region_new(segment->symbol_count * sizeof(uint32_t), WH_REGION_SPARSE);
-    if (!list->removed_counts) return wh_fail_nomem();
-    if (segment->row->removed) WH_TRY(count_removed(list));
+    if (!list->uncounted) return wh_fail_nomem();
+    WH_TRY(correct_counts(list));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++)
         WH_TRY(add_chunk(list, chunk));
     return WH_OK;
@@ -187,7 +220,8 @@ wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
     free(list->matches.items);
     wh_buffer_free(&list->scratch);
     wh_buffer_free(&list->folded);
-    wh_region_free(list->removed_counts);
+wh_buffer_free(&list->compound);
+    wh_region_free(list->uncounted);
     wh_buffer_free(&list->text);
     free(list->words.items);
     wh_region_free(list->slots);

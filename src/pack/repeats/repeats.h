@@ -1,0 +1,21 @@
+/* Gives a draft copies and passages, if trying them on a sample shows that they pay. */
+#ifndef WH_PACK_REPEATS_REPEATS_H
+#define WH_PACK_REPEATS_REPEATS_H
+
+#include "pack/repeats/parser.h"
+
+typedef struct wh_repeat_effort {
+    uint32_t trials; /* parses of the sample, each with the prices that the last one gave; 0 for no
+                        repeats */
+    uint64_t trial_symbols; /* about the size of the sample */
+    uint32_t
+        worthwhile; /* each kind of repeat must save one part in so many, as it slows reading */
+    uint32_t sparseness; /* see wh_find_echoes() */
+    wh_parse_effort parse;
+} wh_repeat_effort;
+
+/* Needs the draft's counts, and leaves them up to date. Passages are sought only `with_echoes`. */
+wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool with_echoes,
+                         uint32_t span_log, wh_pool *pool);
+
+#endif

@@ -1,0 +1,29 @@
+/* A quick estimate of what copies would cover: *runs* that start with four symbols seen before. */
+#ifndef WH_PACK_REPEATS_RUNS_H
+#define WH_PACK_REPEATS_RUNS_H
+
+#include "pack/draft.h"
+#include "text/unicode/unicode.h"
+
+/* It starts as all zeros for each block. */
+typedef struct wh_run_finder {
+    uint32_t last_of_four[1U << 14];
+    uint32_t at; /* every place before this has been noted */
+} wh_run_finder;
+
+/* How many of the first `most` symbols are the same. */
+static inline uint32_t wh_common_length(const uint32_t *a, const uint32_t *b, uint32_t most)
+{
+    uint32_t length = 0;
+    while (length < most && a[length] == b[length]) length++;
+    return length;
+}
+
+/* The next run of `min_length` or more that starts before `end`, and stops there at the latest.
+ * With none, it is empty and at `end`. */
+wh_range wh_next_run(wh_run_finder *finder, const wh_draft_block *block, uint32_t end,
+                     uint32_t min_length);
+/* Notes the places up to `end` without looking for runs. */
+void wh_pass_over(wh_run_finder *finder, const wh_draft_block *block, uint32_t end);
+
+#endif
