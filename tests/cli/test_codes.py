@@ -119,7 +119,8 @@ a fixed-length code would cost 8 bits, 2 a symbol
                              [(0.45, 1), (0.13, 2), (0.42, 2)])
             self.assertEqual((table["cost"], table["fixed_length_cost"]), (1.55, 2))
         self.assertEqual(self.json("codes", "--json", "--weights", "1/3,1/3,1/3")["total"], 1)
-        self.assertIn("1/0", self.error("codes", "--weights", "1/0,1"))
+        for weight in "1/0", "9" * 25 + "/" + "8" * 25:
+            self.assertIn(weight, self.error("codes", "--weights", weight + ",1"))
 
     def test_weights_in_a_file(self) -> None:
         self.write("w", "a=45,b=13,\r\nc=12\r\n")

@@ -27,9 +27,10 @@ class Operands(CliTest):
     def test_each_kind_of_file_by_name_and_on_standard_input(self) -> None:
         plain = TEXT.encode()
         self.path("scratch").mkdir()
-        for name, content in {"t": plain, "t.gz": gzip.compress(plain), "t.xz": lzma.compress(plain),
-                              "t.bz2": bz2.compress(plain), "wide": TEXT.encode("utf-16"),
-                              "unnamed": gzip.compress(plain) + gzip.compress(b"four\n")}.items():
+        files = {"t": plain, "t.gz": gzip.compress(plain), "t.xz": lzma.compress(plain),
+                 "t.bz2": bz2.compress(plain), "wide": TEXT.encode("utf-16"),
+                 "unnamed": gzip.compress(plain) + gzip.compress(b"four\n")}
+        for name, content in files.items():
             self.write(name, content)
             for operand in name, "-":
                 found = self.wordhuff("grep", "-n", "café", operand, stdin=content,

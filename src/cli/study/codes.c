@@ -118,8 +118,8 @@ static int load_archive(source *from)
 
 static int load(source *from)
 {
-    if (settings.weights) return codes_of_weight_list(settings.weights, &from->codes);
     if (settings.weight_file) return codes_of_weight_file(settings.weight_file, &from->codes);
+    if (settings.has_weights) return codes_of_weight_list(settings.weights, &from->codes);
     if (!from->path) return load_text(from, "--text", text_of(settings.text));
     const bool is_stdin = strcmp(from->path, "-") == 0;
     if (!is_stdin && is_regular_file(from->path)) {

@@ -19,7 +19,7 @@ typedef struct code_totals {
     double entropy_bits;
 } code_totals;
 
-void add_to_totals(code_totals *totals, const wh_code_table *table);
+void add_to_totals(code_totals *totals, const wh_code_table *code);
 
 void show_code_table(const code_view *view);
 void show_code_totals(const code_totals *totals);

@@ -48,12 +48,14 @@ short_text format_cost(uint64_t cost)
 /* Too large a result stays at UINT64_MAX, which the library refuses with its limit. */
 static uint64_t product(uint64_t a, uint64_t b)
 {
-    return b && a > UINT64_MAX / b ? UINT64_MAX : a * b;
+    uint64_t result;
+    return __builtin_mul_overflow(a, b, &result) ? UINT64_MAX : result;
 }
 
+/* `b` is not 0. */
 static uint64_t common_divisor(uint64_t a, uint64_t b)
 {
-    return b ? common_divisor(b, a % b) : a;
+    return a % b ? common_divisor(b, a % b) : b;
 }
 
 /* Reads 45, 0.45, .45 or 9/20, and steps past it. */
@@ -63,7 +65,8 @@ static bool take_fraction(const char **text, fraction *value)
     bool has_digits = take_number(text, &value->above);
     if (has_digits && **text == '/') {
         ++*text;
-        return take_number(text, &value->below) && value->below > 0;
+        return take_number(text, &value->below) && value->below > 0 && value->below < UINT64_MAX &&
+               value->above < UINT64_MAX;
     }
     if (**text != '.') return has_digits;
     for (++*text; **text >= '0' && **text <= '9'; ++*text) {
