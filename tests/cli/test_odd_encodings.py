@@ -62,6 +62,10 @@ class Guessing(OddEncodingTest):
                                                  (FRENCH.upper(), "cp1252")]
                           for count in (1, 3, 300)})
 
+    def test_a_capital_is_not_taken_for_a_sign_of_a_rarer_code_page(self) -> None:
+        self.assert_read({"a": saved("Средь бела дня\n", "cp1251"),
+                          "b": saved("Старый мост и Красивый дом\n", "cp1251")})
+
     def test_one_line_of_a_script_without_case(self) -> None:
         self.assert_read({"hebrew": saved("בערב סבא הביא אגוזים טריים מהשוק\n", "cp1255"),
                           "greeting": saved("שלום עולם, מה שלומך היום?\n", "cp1255"),
@@ -102,7 +106,8 @@ class Exceptions(OddEncodingTest):
     def test_one_bad_byte_costs_one_character(self) -> None:
         cases = {encoding: joined(saved(text, encoding), (bad + b"\n", "\ufffd\n"),
                                   saved(text, encoding))
-                 for text, encoding, bad in [(CHINESE, "gbk", b"\x81"), (JAPANESE, "cp932", b"\x82"),
+                 for text, encoding, bad in [(CHINESE, "gbk", b"\x81"),
+                                             (JAPANESE, "cp932", b"\x82"),
                                              (JAPANESE, "euc-jp", b"\xa4"),
                                              (KOREAN, "euc-kr", b"\xb0")]}
         cases["cut"] = FRENCH.encode("utf-16")[:-1], FRENCH[:-1] + "\ufffd"

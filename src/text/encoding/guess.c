@@ -64,7 +64,7 @@ static const struct candidate {
     {"macintosh", "", RARE, 0},
     {"IBM850", "", RARE, 0},
     {"IBM852", "", RARE, 0},
-    {"x-mac-cyrillic", " MAC-CYRILLIC WINDOWS-1251 ", RARE, 0},
+    {"x-mac-cyrillic", " MAC-CYRILLIC ", RARE, 0},
     {"IBM855", "", VERY_RARE, 0},
     {"IBM865", "", VERY_RARE, 0},
     {"IBM737", " CP737 ", VERY_RARE, 0},
