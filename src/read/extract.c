@@ -15,6 +15,7 @@ enum {
     CONVERTED_BYTES = 256 << 10 /* of text at a time, since the original can be much longer */
 };
 
+/* NOLINTNEXTLINE(misc-redundant-expression): two layers each set one of the limits. */
 _Static_assert(WH_EXCEPTIONS_LIMIT <= WH_MAX_EXCEPTION_BYTES, "a row must hold any exceptions");
 
 /* How one document's text becomes output. */

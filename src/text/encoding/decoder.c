@@ -89,8 +89,15 @@ static wh_status take_codes(wh_text_decoder *decoder, size_t len, wh_buffer *out
     WH_TRY(wh_exceptions_switch(decoder->writer, WH_RULE_CODES, &decoder->rule));
     const wh_buffer held = decoder->held;
     const size_t stop = decoder->at + len;
+    const bool has_state = wh_code_page_has_state(decoder->page);
     do {
         const size_t at = decoder->at;
+        size_t taken = 0;
+        if (!has_state && at < stop && wh_code_page_is_idle(decoder->page))
+            WH_TRY(wh_exceptions_put_singles(decoder->writer, held.bytes + at, stop - at, &taken,
+                                             out));
+        decoder->at += taken;
+        if (taken) continue;
         WH_TRY(take_coded(decoder, wh_code_page_next(decoder->page, held.bytes + at, held.len - at),
                           out));
     } while (decoder->at < stop);

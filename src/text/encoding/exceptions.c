@@ -48,11 +48,13 @@ uint32_t wh_rule_for(const wh_wide *wide)
     return wide ? WH_RULE_WIDE + (uint32_t)(wide - wh_wide_encodings) : WH_RULE_CODES;
 }
 
-static kept_bytes keep(const uint8_t *bytes, size_t len)
+static inline kept_bytes keep(const uint8_t *bytes, size_t len)
 {
     if (len > LONGEST_KEPT) return 0;
     kept_bytes kept = (uint64_t)(len + 1) << 56;
-    for (size_t i = 0; i < len; i++) kept |= (uint64_t)bytes[i] << (8 * i);
+    if (len > 0) kept |= bytes[0];
+    if (len > 1) kept |= (uint64_t)bytes[1] << 8;
+    for (size_t i = 2; __builtin_expect(i < len, 0); i++) kept |= (uint64_t)bytes[i] << (8 * i);
     return kept;
 }
 
@@ -102,6 +104,11 @@ static inline kept_bytes expected_shift(const history *past, int32_t character)
     return changes_side(past, character) ? past->shifts[side_of(character)] : keep(NULL, 0);
 }
 
+static inline bool has_shifts(const history *past)
+{
+    return past->shifts[SIDE_ASCII] != keep(NULL, 0) || past->shifts[SIDE_OTHER] != keep(NULL, 0);
+}
+
 static void remember_shift(history *past, int32_t character, kept_bytes shift)
 {
     if (shift && changes_side(past, character)) past->shifts[side_of(character)] = shift;
@@ -114,6 +121,8 @@ struct wh_exception_writer {
     history past;
     wh_buffer list, records, whole;
     uint64_t last_record;
+    /* The characters of the one-byte codes that were predicted since a code last changed; or 0. */
+    uint16_t singles[0x100];
     bool has_overflowed;
 };
 
@@ -205,9 +214,32 @@ wh_status wh_exceptions_put(wh_exception_writer *writer, wh_coded coded, const u
     const int32_t character = coded.character < 0 ? WH_REPLACEMENT_CHARACTER : coded.character;
     const kept_bytes known = past->rule == WH_RULE_CODES ? known_code(past, character) : 0;
     if (known && known == keep(bytes + coded.shift_len, coded.code_len) &&
-        expected_shift(past, character) == keep(bytes, coded.shift_len))
+        expected_shift(past, character) == keep(bytes, coded.shift_len)) {
+        if (coded.code_len == 1 && coded.shift_len == 0 && coded.character > 0 &&
+            character <= UINT16_MAX)
+            writer->singles[*bytes] = (uint16_t)character;
         return put_character(past, character, text);
+    }
+    if (known || coded.shift_len) memset(writer->singles, 0, sizeof writer->singles);
     return put_unexpected(writer, character, coded, bytes, text);
+}
+
+wh_status wh_exceptions_put_singles(wh_exception_writer *writer, const uint8_t *bytes, size_t len,
+                                    size_t *taken, wh_buffer *text)
+{
+    history *const past = &writer->past;
+    *taken = 0;
+    if (!writer->singles[*bytes] || past->rule != WH_RULE_CODES || has_shifts(past)) return WH_OK;
+    WH_TRY(wh_buffer_reserve(text, len * WH_MAX_CHAR_BYTES));
+    uint8_t *const start = text->bytes + text->len, *end = start;
+    size_t at = 0;
+    for (; at < len && writer->singles[bytes[at]]; at++)
+        end += wh_encode_char(writer->singles[bytes[at]], end);
+    past->side = side_of(writer->singles[bytes[at - 1]]);
+    past->offset += (size_t)(end - start);
+    text->len += (size_t)(end - start);
+    *taken = at;
+    return WH_OK;
 }
 
 void wh_exceptions_pass(wh_exception_writer *writer, size_t text_bytes)
@@ -396,14 +428,13 @@ static size_t restore_plain_wide(const history *past, const uint8_t *text, size_
 static size_t restore_plain_codes(history *past, const uint8_t *text, size_t len, size_t at,
                                   size_t stop, wh_buffer *out)
 {
-    const bool has_shifts =
-        past->shifts[SIDE_ASCII] != keep(NULL, 0) || past->shifts[SIDE_OTHER] != keep(NULL, 0);
+    const bool may_shift = has_shifts(past);
     wh_buffer filled = *out; /* a copy that its bytes cannot alias stays in registers */
     for (size_t next = at; at < stop; at = next) {
         const int32_t character = wh_decode_char(text, len, &next);
         const kept_bytes code = known_code(past, character);
         if (!code) break;
-        if (has_shifts) write_kept(expected_shift(past, character), &filled);
+        if (may_shift) write_kept(expected_shift(past, character), &filled);
         write_kept(code, &filled);
         past->side = side_of(character);
     }

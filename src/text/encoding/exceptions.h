@@ -30,6 +30,10 @@ void wh_exception_writer_free(wh_exception_writer *writer);
 /* Appends to `text` what stands for these bytes, and notes all that it takes to get them back. */
 wh_status wh_exceptions_put(wh_exception_writer *writer, wh_coded coded, const uint8_t *bytes,
                             wh_buffer *text);
+/* The same, quickly, for as many bytes as are one-byte codes that it has met. For a page that is
+ * idle and has no state; `len` is at least 1. */
+wh_status wh_exceptions_put_singles(wh_exception_writer *writer, const uint8_t *bytes, size_t len,
+                                    size_t *taken, wh_buffer *text);
 /* Counts text that the caller appended itself, and that UTF-8 or a wide rule restores. */
 void wh_exceptions_pass(wh_exception_writer *writer, size_t text_bytes);
 /* Changes `*rule`, the one in force, unless there is no room to say so. */
