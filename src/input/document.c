@@ -2,8 +2,6 @@
 #include "input/form.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 static wh_status from_sink(wh_input *input, wh_status status)
@@ -113,17 +111,6 @@ static wh_status send_document(wh_input *input, const wh_item *item, wh_form_cho
     return wh_failure_raise(&failure);
 }
 
-/* Says that searches will miss something. Unlike notices, these are never capped. */
-WH_PRINTF(3, 4) static void warn(const wh_input *input, const char *label, const char *format, ...)
-{
-    char message[WH_MESSAGE_BYTES];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    wh_report(&input->options->observer, wh_warning(input->options), "%.1000s: %s", label, message);
-}
-
 /* At most one warning a document: that of the greatest loss. */
 static bool warn_of_misses(const wh_input *input, const char *label, const wh_form_choice *choice,
                            wh_findings found)
@@ -137,34 +124,39 @@ static bool warn_of_misses(const wh_input *input, const char *label, const wh_fo
         found = (wh_findings){.bad_bytes = survey->census.strays,
                               .first_bad = survey->census.first_stray};
     if (choice->is_unknown_text)
-        warn(input, label,
-             "its encoding is not recognised, so it is %s %s and searches may miss its words; name "
-             "the encoding with %s",
-             is_raw ? "stored" : "read as", encoding, option);
+        wh_input_warn(
+            input, label,
+            "its encoding is not recognised, so it is %s %s and searches may miss its words; name "
+            "the encoding with %s",
+            is_raw ? "stored" : "read as", encoding, option);
     else if (survey->wide && !is_wide && !is_raw)
-        warn(input, label,
-             "is read as %s, but has %s from offset %" PRIu64
-             ", whose words searches will miss; store that part as a file of its own",
-             encoding, survey->wide->name, survey->wide_start);
+        wh_input_warn(input, label,
+                      "is read as %s, but has %s from offset %" PRIu64
+                      ", whose words searches will miss; store that part as a file of its own",
+                      encoding, survey->wide->name, survey->wide_start);
     else if (survey->iso_2022.encoding && is_utf8)
-        warn(input, label,
-             "is read as UTF-8, but has text in %s, whose words searches will miss; name that "
-             "encoding with %s",
-             survey->iso_2022.encoding, option);
+        wh_input_warn(
+            input, label,
+            "is read as UTF-8, but has text in %s, whose words searches will miss; name that "
+            "encoding with %s",
+            survey->iso_2022.encoding, option);
     else if (found.has_overflowed)
-        warn(input, label,
-             "departs from %s too often, so searches may miss words late in it, though all its "
-             "bytes are kept; split it, or name another encoding with %s",
-             encoding, option);
+        wh_input_warn(
+            input, label,
+            "departs from %s too often, so searches may miss words late in it, though all its "
+            "bytes are kept; split it, or name another encoding with %s",
+            encoding, option);
     else if (found.bad_bytes)
-        warn(input, label,
-             "kept as %s with %" PRIu64 " stray %s (invalid %s), from offset %" PRIu64
-             ", and searches may miss the words there; if the encoding is another, name it with %s",
-             encoding, found.bad_bytes, found.bad_bytes == 1 ? "byte" : "bytes", encoding,
-             found.first_bad, option);
+        wh_input_warn(
+            input, label,
+            "kept as %s with %" PRIu64 " stray %s (invalid %s), from offset %" PRIu64
+            ", and searches may miss the words there; if the encoding is another, name it with %s",
+            encoding, found.bad_bytes, found.bad_bytes == 1 ? "byte" : "bytes", encoding,
+            found.first_bad, option);
     else if (*input->named_encoding && !is_utf8 && survey->census.multibyte &&
              !survey->census.strays)
-        warn(input, label, "looks like UTF-8, but is read as %s, as %s says", encoding, option);
+        wh_input_warn(input, label, "looks like UTF-8, but is read as %s, as %s says", encoding,
+                      option);
     else
         return false;
     return true;
