@@ -46,7 +46,14 @@ static wh_status route_item(wh_input *input, const wh_item *item)
         return wh_fail(WH_ERR_ARGUMENT, "'%.1000s' cannot name a document; give it a file name",
                        label);
     WH_TRY(wh_store_document(input, item));
-    if (container) warn_of_container(input, item, container);
+    if (container)
+        warn_of_container(input, item, container);
+    else if (input->options->expand && item->tape->now.size > 0 &&
+             wh_is_named_as_container(item->source.name))
+        wh_input_warn(input, label,
+                      "stored as it is: it is named as a container, but does not start as one that "
+                      "%s can open",
+                      wh_wording("the expand option", "--expand"));
     return WH_OK;
 }
 

@@ -78,7 +78,7 @@ void wh_roster_free(wh_roster *roster)
 
 static sqlite3_int64 number_of(wh_holder holder)
 {
-    return (sqlite3_int64)(holder.id * KINDS + holder.kind);
+    return (sqlite3_int64)holder.id * KINDS + holder.kind;
 }
 
 static int step(sqlite3_stmt *statement, const char *path, sqlite3_int64 holder)

@@ -40,6 +40,17 @@ class Formats(StoringTest):
             self.assertEqual(self.held(), members)
         self.assertIn("damaged", self.expand("x.7z", content[:-20], status=2))
 
+    def test_an_unfinished_7z_is_not_taken_for_an_empty_one(self):
+        content = by_libarchive("7zip", None, THREE)
+        unfinished = content[:8] + bytes(24) + content[32:]
+        self.assertIn("damaged", self.expand("x.7z", unfinished, status=2))
+        self.assertEqual(self.expand("x.7z", by_libarchive("7zip", None, {})), "")
+
+    def test_a_container_with_a_spoilt_start_gets_a_warning(self):
+        for name, content in [("x.tar", tar_of(THREE)), ("t.gz", gzip.compress(TEXT))]:
+            self.assertIn("named as a container", self.expand(name, b"?" + content[1:]))
+            self.assertEqual(self.held(), {name: b"?" + content[1:]})
+
     def test_what_cannot_be_opened_gets_a_warning(self):
         for content in [by_libarchive("newc", None, THREE), by_libarchive("iso9660", None, THREE),
                         b"Rar!\x1a\x07\x01\0 and so on", piped_through("lz4 -l", TEXT)]:
@@ -208,5 +219,6 @@ class Zips(StoringTest):
             self.expand("x.zip", zip_of({"#" * len(raw): "elm\n"}).replace(b"#" * len(raw), raw))
             self.assertEqual(self.output("cat", "a.whf", name), "elm\n")
             self.assertEqual(self.output("cat", "a.whf", raw), "elm\n")
-            self.assertEqual(list(self.held()), [os.fsdecode(raw) if code_page == "cp866" else name])
+            stored = os.fsdecode(raw) if code_page == "cp866" else name
+            self.assertEqual(list(self.held()), [stored])
             self.wordhuff("remove", "a.whf", name)

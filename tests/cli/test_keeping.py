@@ -15,7 +15,8 @@ class Clashes(StoringTest):
     def test_members_of_one_name_go_below_their_containers(self):
         for month in ["jan", "feb"]:
             self.write(f"in/{month}.tgz", gzip.compress(tar_of({"log.txt": month})))
-        self.assertIn("stored as in/feb.tgz/log.txt", self.said("pack", "--expand", "in", "-oa.whf"))
+        notices = self.said("pack", "--expand", "in", "-oa.whf")
+        self.assertIn("stored as in/feb.tgz/log.txt", notices)
         both = {"in/jan.tgz/log.txt": b"jan", "in/feb.tgz/log.txt": b"feb"}
         self.assertEqual(self.held(), both)
         for path in ["in", "in/jan.tgz", "in/feb.tgz"]:
@@ -167,7 +168,8 @@ class Folders(StoringTest):
                 self.wordhuff("pack", "-f", "-oa.whf", path)
                 self.assertEqual(self.mode("a.whf"), archive_mode, path)
                 self.wordhuff("unpack", "a.whf", "-C", "out")
-                self.assertEqual((self.mode("out/top"), self.mode("out/top/private")), (0o755, mode))
+                self.assertEqual(self.mode("out/top"), 0o755)
+                self.assertEqual(self.mode("out/top/private"), mode)
                 shutil.rmtree(self.path("out"))
 
     def test_empty_folders_come_back_after_every_change(self):

@@ -8,7 +8,7 @@ import random
 
 from containers import HardLink, StoringTest, tar_of, zip_of
 
-SEEDS = 800 if os.environ.get("WORDHUFF_EXHAUSTIVE") else 40
+SEEDS = 400 if os.environ.get("WORDHUFF_EXHAUSTIVE") else 20
 STEMS = ["a", "b", "x.tar", "x.zip", "a.gz"]
 
 

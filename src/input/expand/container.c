@@ -205,3 +205,12 @@ size_t wh_uncompressed_name_len(const char *name)
             if (strcasecmp(dot, suffixes[i]) == 0) return (size_t)(dot - name);
     return strlen(name);
 }
+
+bool wh_is_named_as_container(const char *name)
+{
+    static const char *const others[] = {".tar", ".tgz", ".txz", ".tbz2", ".zip", ".7z", ".br"};
+    const char *const dot = strrchr(name, '.');
+    for (size_t i = 0; dot && i < WH_COUNT(others); i++)
+        if (strcasecmp(dot, others[i]) == 0) return true;
+    return name[wh_uncompressed_name_len(name)] != '\0';
+}

@@ -55,6 +55,8 @@ uint64_t wh_skippable_bytes(wh_chunk start);
 /* The memory that libarchive will take to decode it, as far as the start tells. */
 uint64_t wh_container_memory(wh_container container, wh_chunk start);
 
+/* Whether the suffix of this name is one that containers have. */
+bool wh_is_named_as_container(const char *name);
 /* The length of a compressed file's name without the suffix that says so. */
 size_t wh_uncompressed_name_len(const char *name);
 

@@ -18,6 +18,10 @@ enum {
     TAIL_BYTES = LOCATOR_BYTES + END_BYTES + UINT16_MAX
 };
 
+enum {
+    EMPTY_7Z_BYTES = 32
+};
+
 typedef struct ending {
     bool is_found, is_last; /* nothing but its comment follows it */
     bool is_zip64;          /* and then the numbers mean nothing */
@@ -154,6 +158,8 @@ wh_status wh_expand_zip_or_7z(wh_layer *layer)
     uint64_t count = 0;
     const wh_status status = take_entries(layer, &decoded, &count);
     wh_buffer_free(&decoded);
+    /* A 7z whose writing was interrupted does not say where its list is, and so seems empty. */
+    if (layer->container == WH_CONTAINER_7Z && layer->size > EMPTY_7Z_BYTES) found.entries = 1;
     if (status != WH_OK || count >= found.entries) return status;
     return wh_layer_fail_damaged(layer, wh_layer_label(layer), "members are missing from its list");
 }
