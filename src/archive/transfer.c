@@ -3,33 +3,40 @@
 #include <string.h>
 
 typedef struct transfer {
+    const wh_archive *from;
+    wh_data_reader reader;
+    size_t copied; /* segments */
     wh_db *to;
     wh_catalog *catalog;
     uint64_t id_shift;
 } transfer;
 
-static wh_status copy_segment(const transfer *work, wh_data_reader *reader,
-                              const wh_segment_row *row)
+static wh_status copy_segment(transfer *work, const wh_segment_row *row)
 {
     wh_classes classes;
-    WH_TRY(wh_codes_read(reader->db, row->id, row->codes_sum, &classes));
+    WH_TRY(wh_codes_read(work->from->db, row->id, row->codes_sum, &classes));
+    wh_segment_row copy = *row;
+    copy.first_document += work->id_shift;
+    WH_TRY(wh_catalog_begin_segment(work->to, work->catalog, &copy, &classes));
     wh_data_writer writer;
     wh_data_begin(&writer, work->to, &work->catalog->root);
     while (writer.written < row->stored_bytes) {
         const size_t len = (size_t)WH_MIN(row->stored_bytes - writer.written, WH_ROW_BYTES);
         const uint8_t *bytes = NULL;
-        WH_TRY(wh_data_read(reader, row, writer.written, len, &bytes));
+        WH_TRY(wh_data_read(&work->reader, row, writer.written, len, &bytes));
         WH_TRY(wh_data_write(&writer, bytes, len));
     }
     WH_TRY(wh_data_end(&writer));
-    wh_segment_row copy = *row;
-    copy.first_document += work->id_shift;
-    return wh_catalog_add_segment(work->to, work->catalog, &copy, &classes);
+    return wh_catalog_add_segment(work->to, work->catalog, &copy);
 }
 
+/* As in a pack, a document's row comes just before the segment that it ends in. */
 static wh_status copy_document(void *context, const wh_document_row *row)
 {
-    const transfer *const work = context;
+    transfer *const work = context;
+    while (work->copied + 1 < wh_segment_count(work->from) &&
+           wh_row_of(work->from, work->copied + 1)->first_document <= row->about.id)
+        WH_TRY(copy_segment(work, wh_row_of(work->from, work->copied++)));
     wh_document_row copy = *row;
     copy.about.id += work->id_shift;
     return wh_document_add(work->to, &work->catalog->root, &copy);
@@ -40,14 +47,16 @@ wh_status wh_transfer(wh_archive *from, wh_db *to, wh_catalog *catalog)
     WH_TRY(wh_archive_require_whole(from));
     if (wh_segment_count(from) == 0) return WH_OK;
     WH_TRY(wh_db_raise_format(to, wh_db_format(from->db)));
-    transfer work = {to, catalog, catalog->root.next_document - wh_row_of(from, 0)->first_document};
-    wh_data_reader reader = {.db = from->db};
-    wh_status status = WH_OK;
-    for (size_t i = 0; status == WH_OK && i < wh_segment_count(from); i++)
-        status = copy_segment(&work, &reader, wh_row_of(from, i));
-    wh_data_reader_close(&reader);
-    WH_TRY(status);
-    return wh_documents_scan(from->db, &from->catalog.root, copy_document, &work);
+    transfer work = {.from = from,
+                     .reader.db = from->db,
+                     .to = to,
+                     .catalog = catalog,
+                     .id_shift = catalog->root.next_document - wh_row_of(from, 0)->first_document};
+    wh_status status = wh_documents_scan(from->db, &from->catalog.root, copy_document, &work);
+    while (status == WH_OK && work.copied < wh_segment_count(from))
+        status = copy_segment(&work, wh_row_of(from, work.copied++));
+    wh_data_reader_close(&work.reader);
+    return status;
 }
 
 void wh_announce_format(const wh_observer *observer, const char *written, const char *source,

@@ -72,6 +72,11 @@ static size_t table_room(size_t spans)
     return MAX_TABLE_HEAD_BYTES + spans * MAX_POINT_BYTES;
 }
 
+size_t wh_block_room(uint32_t count, uint32_t span_log)
+{
+    return table_room(wh_span_count(count, span_log)) + ((size_t)count * WH_MAX_CODE_BITS + 7) / 8;
+}
+
 wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
                          uint32_t span_log, bool has_repeats, wh_block_map *scratch, wh_buffer *out,
                          uint32_t *table_bytes)
@@ -79,7 +84,7 @@ wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded
     const uint32_t spans = wh_span_count(count, span_log);
     WH_TRY(WH_RESERVE(scratch->bits, spans));
     WH_TRY(WH_RESERVE(scratch->points, spans));
-    WH_TRY(wh_buffer_reserve(out, table_room(spans) + (size_t)count * WH_MAX_CODE_BITS / 8));
+    WH_TRY(wh_buffer_reserve(out, wh_block_room(count, span_log)));
 
     /* The table needs the codes' sizes, so the codes are written further on and then moved up. */
     uint8_t *const table = out->bytes + out->len, *const codes = table + table_room(spans);

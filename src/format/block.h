@@ -42,6 +42,9 @@ typedef struct wh_block_map {
 
 void wh_block_map_clear(wh_block_map *map);
 
+/* The most bytes that wh_block_write() takes for so many codes. */
+size_t wh_block_room(uint32_t count, uint32_t span_log);
+
 /* Appends the codes after their table, and gives the size of that. */
 wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
                          uint32_t span_log, bool has_repeats, wh_block_map *scratch, wh_buffer *out,

@@ -26,6 +26,41 @@ uint64_t wh_section_start(const wh_directory *directory, wh_section section)
     return start;
 }
 
+static uint64_t codes_in(const wh_block_entries *blocks)
+{
+    uint64_t codes = 0;
+    for (size_t i = 0; i + 1 < blocks->count; i++) codes += blocks->items[i].codes;
+    return codes;
+}
+
+void wh_order_sections(const wh_directory *directory, bool leads, wh_section order[WH_SECTIONS])
+{
+    size_t count = 0;
+    for (wh_section section = 0; section < WH_SECTIONS; section++) {
+        if (!leads || (section > WH_SECTION_ANTHOLOGY && !wh_section_serves_search(section)))
+            order[count++] = section;
+    }
+    if (!leads) return;
+    /* Text takes some of both, so a cut costs least if it falls in the larger. */
+    const bool is_mostly_anthology = codes_in(&directory->anthology) > codes_in(&directory->blocks);
+    order[count++] = is_mostly_anthology ? WH_SECTION_BLOCKS : WH_SECTION_ANTHOLOGY;
+    order[count++] = is_mostly_anthology ? WH_SECTION_ANTHOLOGY : WH_SECTION_BLOCKS;
+    for (wh_section section = 0; section < WH_SECTIONS; section++) {
+        if (wh_section_serves_search(section)) order[count++] = section;
+    }
+}
+
+void wh_place_sections(wh_directory *directory, uint64_t lead_bytes)
+{
+    wh_section order[WH_SECTIONS];
+    wh_order_sections(directory, lead_bytes > 0, order);
+    uint64_t place = lead_bytes;
+    for (size_t i = 0; i < WH_SECTIONS; i++) {
+        directory->places[order[i]] = place;
+        place += wh_section_bytes(directory, order[i]);
+    }
+}
+
 uint32_t wh_anthology_symbols(const wh_directory *directory)
 {
     const uint32_t blocks = wh_anthology_blocks(directory);
@@ -220,6 +255,7 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
     take_chunks(&in, directory->chunks.items, chunks,
                 WH_MAX_SYMBOL_TEXT - directory->phrase_text_bytes);
     take_pieces(&in, directory->pieces.items, pieces);
+    while (directory->format > 1 && wh_cursor_left(&in) > 0 && *in.at == 0) in.at++; /* padding */
 
     const wh_block_entry text = directory->blocks.items[blocks];
     const wh_piece_entry documents = directory->pieces.items[pieces];

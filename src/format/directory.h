@@ -4,7 +4,7 @@
 
 #include "format/index.h"
 
-/* In the order in which they are stored; the directory follows them. */
+/* In the order in which they are stored if the directory follows them. */
 typedef enum wh_section {
     WH_SECTION_BLOCKS,
     WH_SECTION_ANTHOLOGY,
@@ -50,6 +50,7 @@ typedef struct wh_directory {
     wh_block_entries blocks, anthology;
     WH_ARRAY(wh_chunk_entry) chunks;
     WH_ARRAY(wh_piece_entry) pieces;
+    uint64_t places[WH_SECTIONS]; /* not stored: where each section starts in the segment */
 } wh_directory;
 
 static inline uint32_t wh_block_count(const wh_directory *directory)
@@ -86,7 +87,7 @@ static inline wh_index_shape wh_index_shape_of(const wh_directory *directory)
                             directory->features & WH_FEATURE_PASSAGES};
 }
 
-/* Where a section starts in the segment. WH_SECTIONS gives the end of the last. */
+/* The bytes of the sections that are listed before this one. WH_SECTIONS gives those of all. */
 uint64_t wh_section_start(const wh_directory *directory, wh_section section);
 
 static inline uint64_t wh_section_bytes(const wh_directory *directory, wh_section section)
@@ -94,6 +95,19 @@ static inline uint64_t wh_section_bytes(const wh_directory *directory, wh_sectio
     return wh_section_start(directory, (wh_section)(section + 1)) -
            wh_section_start(directory, section);
 }
+
+/* Restoring text does without these. */
+static inline bool wh_section_serves_search(wh_section section)
+{
+    return section == WH_SECTION_INNER_ATOMS || section == WH_SECTION_INDEX ||
+           section == WH_SECTION_SEAMS;
+}
+
+/* A directory that *leads* its segment is followed by the tables that all text needs, then by the
+ * text, and last by what only searches need. So any start of the segment gives some text. */
+void wh_order_sections(const wh_directory *directory, bool leads, wh_section order[WH_SECTIONS]);
+/* Fills in `places`. `lead_bytes` is the size of a directory that leads, or else 0. */
+void wh_place_sections(wh_directory *directory, uint64_t lead_bytes);
 
 wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out);
 

@@ -112,6 +112,18 @@ static wh_status absorb_wave(wh_packer *packer)
     return WH_OK;
 }
 
+static wh_status write_ended_documents(void *context)
+{
+    const wh_packer *const packer = context;
+    wh_staging *const staging = packer->staging;
+    for (size_t i = 0; i < first_of(packer, packer->filling); i++) {
+        const pending *const document = &packer->documents.items[i];
+        if (!document->is_abandoned)
+            WH_TRY(wh_document_add(staging->db, &staging->catalog.root, &document->kept.row));
+    }
+    return WH_OK;
+}
+
 /* Writes the segment, and the rows of the documents that end in it. */
 static wh_status end_segment(wh_packer *packer, bool is_last)
 {
@@ -120,16 +132,15 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
     wh_draft *draft = NULL;
     WH_TRY(wh_drafter_settle(packer->drafter, &draft));
     WH_TRY(wh_write_segment(staging, &packer->settings, packer->pool, draft, &packer->directory,
-                            documents[0].kept.row.about.id, is_last));
+                            &(wh_segment_documents){documents[0].kept.row.about.id, is_last,
+                                                    write_ended_documents, packer}));
     wh_drafter_reset(packer->drafter);
     wh_directory_clear(&packer->directory);
 
     const size_t ended = first_of(packer, packer->filling);
     for (size_t i = 0; i < ended; i++) {
-        const wh_document_row *const row = &documents[i].kept.row;
-        WH_TRY(documents[i].is_abandoned
-                   ? wh_catalog_mark_removed(&staging->catalog, row->about.id)
-                   : wh_document_add(staging->db, &staging->catalog.root, row));
+        if (documents[i].is_abandoned)
+            WH_TRY(wh_catalog_mark_removed(&staging->catalog, documents[i].kept.row.about.id));
         packer->document_bytes -= memory_of(&documents[i]);
         wh_document_forget(&documents[i].kept);
     }

@@ -11,10 +11,12 @@
 enum {
     BLOCKS_A_JOB = 8,
     JOBS_A_FLUSH = 16,
-/* In bits; measured on logs, source and documentation. */
-LEAST_PHRASE_COST = 40, PHRASE_COST_A_PERCENT = 3, MOST_PHRASE_COST = 110,
-/* Repetitive text packs so small that a full index would be a large part of it. */
-REPETITIVE_LISTED_SHARE = 12
+    /* In bits; measured on logs, source and documentation. */
+    LEAST_PHRASE_COST = 40,
+    PHRASE_COST_A_PERCENT = 3,
+    MOST_PHRASE_COST = 110,
+    /* Repetitive text packs so small that a full index would be a large part of it. */
+    REPETITIVE_LISTED_SHARE = 12
 };
 
 typedef struct job_output {
@@ -69,15 +71,34 @@ static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
     return WH_OK;
 }
 
-static wh_status write_blocks(segment_writer *work, const wh_draft_blocks *blocks,
-                              wh_block_entries *entries)
+/* Until a block is encoded, its entry has the most bytes that it could take. */
+static wh_status list_blocks(const wh_draft_blocks *blocks, uint32_t span_log,
+                             wh_block_entries *entries)
 {
     WH_TRY(WH_RESERVE(*entries, blocks->count + 1));
     entries->count = blocks->count + 1;
     wh_block_entry *entry = entries->items;
     *entry = (wh_block_entry){0};
-    work->blocks = blocks;
+    for (size_t i = 0; i < blocks->count; i++, entry++) {
+        const wh_draft_block *const block = &blocks->items[i];
+        entry->flags = block->flags;
+        entry->codes = block->symbol_count;
+        entry->symbols =
+            block->flags & WH_BLOCK_REPEATS ? block->expanded_count : block->symbol_count;
+        entry->side_bytes = block->side_bytes;
+        const size_t most = block->raw ? block->text_bytes
+                                       : block->side_bytes + wh_block_room(entry->codes, span_log);
+        entry[1] = (wh_block_entry){.stored = entry->stored + most,
+                                    .byte = entry->byte + block->text_bytes,
+                                    .line = entry->line + block->lines};
+    }
+    return WH_OK;
+}
 
+static wh_status write_blocks(segment_writer *work, const wh_draft_blocks *blocks,
+                              wh_block_entry *entry)
+{
+    work->blocks = blocks;
     size_t job = 0;
     wh_status status;
     wh_pool_start_ordered(work->pool, encode_blocks, work,
@@ -85,22 +106,49 @@ static wh_status write_blocks(segment_writer *work, const wh_draft_blocks *block
     while ((status = wh_pool_next(work->pool, &job)) == WH_OK) {
         const job_output *const out = &work->outputs[job % wh_pool_slots(work->pool)];
         const uint64_t start = entry->stored;
-        for (size_t i = 0; i < blocks_in_job(work, job); i++, entry++) {
-            const wh_draft_block *const block = &blocks->items[job * BLOCKS_A_JOB + i];
-            entry->flags = block->flags;
-            entry->codes = block->symbol_count;
-            entry->symbols =
-                block->flags & WH_BLOCK_REPEATS ? block->expanded_count : block->symbol_count;
-            entry->side_bytes = block->side_bytes;
-            entry[1] = (wh_block_entry){.stored = start + out->ends[i],
-                                        .byte = entry->byte + block->text_bytes,
-                                        .line = entry->line + block->lines};
-        }
+        for (size_t i = 0; i < blocks_in_job(work, job); i++)
+            (++entry)->stored = start + out->ends[i];
         work->directory->sync_bytes += out->sync_bytes;
         WH_TRY(wh_data_write(&work->writer, out->bytes.bytes, out->bytes.len));
         if (job % JOBS_A_FLUSH == JOBS_A_FLUSH - 1) wh_staging_flush_early(work->staging);
     }
     return status == WH_DONE ? WH_OK : status;
+}
+
+static wh_status write_section(segment_writer *work, wh_section section)
+{
+    if (section == WH_SECTION_BLOCKS)
+        return write_blocks(work, &work->draft->blocks, work->directory->blocks.items);
+    if (section == WH_SECTION_ANTHOLOGY)
+        return write_blocks(work, &work->draft->anthology, work->directory->anthology.items);
+    return wh_data_write(&work->writer, work->sections[section].bytes, work->sections[section].len);
+}
+
+/* A directory that leads is written twice: first with upper bounds for the sizes that encoding will
+ * tell, which makes room for it, and then as it is, padded with zeros. */
+static wh_status write_data(segment_writer *work, bool directory_leads)
+{
+    wh_directory *const directory = work->directory;
+    wh_buffer *const bytes = &work->directory_bytes;
+    WH_TRY(list_blocks(&work->draft->blocks, directory->span_log, &directory->blocks));
+    WH_TRY(list_blocks(&work->draft->anthology, directory->span_log, &directory->anthology));
+    directory->sync_bytes = wh_section_start(directory, WH_SECTION_CHUNKS);
+    if (directory_leads) WH_TRY(wh_directory_write(directory, bytes));
+    directory->sync_bytes = 0;
+    const size_t room = bytes->len;
+    wh_data_begin(&work->writer, work->staging->db, &work->staging->catalog.root);
+    WH_TRY(wh_data_write(&work->writer, bytes->bytes, room));
+
+    wh_section order[WH_SECTIONS];
+    wh_order_sections(directory, directory_leads, order);
+    for (size_t i = 0; i < WH_SECTIONS; i++) WH_TRY(write_section(work, order[i]));
+
+    bytes->len = 0;
+    WH_TRY(wh_directory_write(directory, bytes));
+    if (!directory_leads) WH_TRY(wh_data_write(&work->writer, bytes->bytes, bytes->len));
+    WH_TRY(wh_data_end(&work->writer));
+    while (bytes->len < room) bytes->bytes[bytes->len++] = 0;
+    return wh_data_rewrite_start(&work->writer, bytes->bytes, room);
 }
 
 static uint64_t extra_bytes(const wh_draft_blocks *blocks)
@@ -124,7 +172,8 @@ static uint64_t expected_bytes(const segment_writer *work, bool is_last)
 static wh_phrase_effort effort_beside_repeats(const wh_settings *settings, uint32_t percent_left)
 {
     wh_phrase_effort effort = settings->phrases;
-    effort.cost_bits = WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
+    effort.cost_bits =
+        WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
     effort.rounds = settings->rounds_beside_repeats;
     return effort;
 }
@@ -136,15 +185,16 @@ static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh
         settings->repeats.trials
             ? wh_take_residue(draft, settings->phrases.max_sampled_symbols, pool, &residue)
             : WH_OK;
-    const wh_phrase_effort effort = residue.blocks.count ? effort_beside_repeats(settings, residue.percent) : settings->phrases;
-if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
+    const wh_phrase_effort effort =
+        residue.blocks.count ? effort_beside_repeats(settings, residue.percent) : settings->phrases;
+    if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
     const bool has_echoes = residue.has_echoes;
     wh_residue_clear(&residue);
     WH_TRY(status);
     return wh_add_repeats(draft, &settings->repeats, has_echoes, settings->span_log, pool);
 }
 
-static wh_status write_all(segment_writer *work, uint64_t first_document, bool is_last)
+static wh_status write_all(segment_writer *work, const wh_segment_documents *documents)
 {
     const wh_settings *const settings = work->settings;
     wh_directory *const directory = work->directory;
@@ -165,20 +215,11 @@ static wh_status write_all(segment_writer *work, uint64_t first_document, bool i
         8 * (extra_bytes(&work->draft->blocks) + extra_bytes(&work->draft->anthology));
 
     wh_staging *const staging = work->staging;
-    WH_TRY(wh_staging_begin(staging, expected_bytes(work, is_last)));
-    wh_data_begin(&work->writer, staging->db, &staging->catalog.root);
-    WH_TRY(write_blocks(work, &work->draft->blocks, &directory->blocks));
-    WH_TRY(write_blocks(work, &work->draft->anthology, &directory->anthology));
-    WH_TRY(wh_directory_write(directory, &work->directory_bytes));
-    for (size_t i = 0; i < WH_SECTIONS; i++)
-        WH_TRY(wh_data_write(&work->writer, work->sections[i].bytes, work->sections[i].len));
-    WH_TRY(wh_data_write(&work->writer, work->directory_bytes.bytes, work->directory_bytes.len));
-    WH_TRY(wh_data_end(&work->writer));
-
+    WH_TRY(wh_staging_begin(staging, expected_bytes(work, documents->are_last)));
+    WH_TRY(documents->write_rows(documents->context));
     const wh_piece_entry whole = directory->pieces.items[wh_piece_count(directory)];
-    wh_segment_row row = {.stored_bytes = work->writer.written,
-                          .directory_bytes = work->directory_bytes.len,
-                          .first_document = first_document,
+    wh_segment_row row = {.directory_leads = work->draft->blocks.count > 1,
+                          .first_document = documents->first_id,
                           .documents = wh_piece_count(directory),
                           .text_bytes = whole.byte,
                           .lines = whole.line,
@@ -187,12 +228,16 @@ static wh_status write_all(segment_writer *work, uint64_t first_document, bool i
                           .icu_version = wh_tokenizer_version(),
                           .unicode_version = wh_unicode_version()};
     memcpy(row.locale, settings->locale, sizeof row.locale);
-    return wh_catalog_add_segment(staging->db, &staging->catalog, &row, &work->codebook.classes);
+    WH_TRY(wh_catalog_begin_segment(staging->db, &staging->catalog, &row, &work->codebook.classes));
+    WH_TRY(write_data(work, row.directory_leads));
+    row.stored_bytes = work->writer.written;
+    row.directory_bytes = work->directory_bytes.len;
+    return wh_catalog_add_segment(staging->db, &staging->catalog, &row);
 }
 
 wh_status wh_write_segment(wh_staging *staging, const wh_settings *settings, wh_pool *pool,
-                           wh_draft *draft, wh_directory *directory, uint64_t first_document,
-                           bool is_last)
+                           wh_draft *draft, wh_directory *directory,
+                           const wh_segment_documents *documents)
 {
     segment_writer work = {.staging = staging,
                            .settings = settings,
@@ -201,7 +246,7 @@ wh_status wh_write_segment(wh_staging *staging, const wh_settings *settings, wh_
                            .directory = directory,
                            .outputs = calloc(wh_pool_slots(pool), sizeof(job_output))};
     if (!work.outputs) return wh_fail_nomem();
-    const wh_status status = write_all(&work, first_document, is_last);
+    const wh_status status = write_all(&work, documents);
     wh_pool_cancel(pool);
     for (size_t i = 0; i < wh_pool_slots(pool); i++) {
         wh_buffer_free(&work.outputs[i].bytes);

@@ -57,14 +57,7 @@ static wh_status load(wh_access *access, wh_segment *segment)
     wh_db *const db = wh_access_db(access);
     const wh_segment_row *const row = segment->row;
     WH_TRY(wh_codes_read(db, row->id, row->codes_sum, &segment->classes));
-    const uint8_t *bytes = NULL;
-    const size_t len = (size_t)row->directory_bytes;
-    WH_TRY(wh_data_read(&access->tables, row, row->stored_bytes - len, len, &bytes));
-    const wh_status status = wh_directory_read(bytes, len, wh_db_format(db), &segment->directory);
-    if (status == WH_ERR_NEWER_FORMAT)
-        return wh_fail(status, "%s: uses a feature that this version cannot read; upgrade wordhuff",
-                       wh_db_name(db));
-    WH_TRY(wh_blame(db, DIRECTORY, status));
+    WH_TRY(wh_data_read_directory(&access->tables, row, &segment->directory));
     segment->chunk_ranks = calloc(segment->directory.chunks.count, sizeof *segment->chunk_ranks);
     if (!segment->chunk_ranks) return wh_fail_nomem();
     if (!map_classes(segment) || !agrees_with_row(segment)) return wh_fail_damaged(db, DIRECTORY);

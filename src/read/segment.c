@@ -7,8 +7,7 @@ wh_status wh_segment_read(wh_access *access, const wh_segment *segment, wh_secti
 {
     wh_access_db(access);
     return wh_data_read(section == WH_SECTION_BLOCKS ? &access->text : &access->tables,
-                        segment->row, wh_section_start(&segment->directory, section) + offset, len,
-                        bytes);
+                        segment->row, segment->directory.places[section] + offset, len, bytes);
 }
 
 wh_status wh_segment_open_index(wh_access *access, const wh_segment *segment, uint32_t chunk,

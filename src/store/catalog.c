@@ -47,7 +47,8 @@ enum {
 
 static const wh_table segment_table = {.what = "the table of segments",
                                        .columns = SEGMENT_COLUMNS,
-                                       .kinds = {[SEGMENT_LOCALE] = WH_COLUMN_BYTES,
+                                       .kinds = {[SEGMENT_DIRECTORY_BYTES] = WH_COLUMN_ANY_NUMBER,
+                                                 [SEGMENT_LOCALE] = WH_COLUMN_BYTES,
                                                  [SEGMENT_REMOVED] = WH_COLUMN_BYTES,
                                                  [SEGMENT_CODES_SUM] = WH_COLUMN_ANY_NUMBER}};
 
@@ -132,10 +133,13 @@ static bool fits_file(const wh_db *db, const wh_segment_row *row)
 static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_value *values,
                               uint64_t checksum)
 {
+    const uint64_t directory = values[SEGMENT_DIRECTORY_BYTES].number;
+    const bool leads = db->format > 1 && (int64_t)directory < 0;
     wh_segment_row row = {.id = values[SEGMENT_ID].number,
                           .first_row = values[SEGMENT_FIRST_ROW].number,
                           .stored_bytes = values[SEGMENT_STORED_BYTES].number,
-                          .directory_bytes = values[SEGMENT_DIRECTORY_BYTES].number,
+                          .directory_bytes = leads ? -directory : directory,
+                          .directory_leads = leads,
                           .first_document = values[SEGMENT_FIRST_DOCUMENT].number,
                           .documents = values[SEGMENT_DOCUMENTS].number,
                           .text_bytes = values[SEGMENT_TEXT_BYTES].number,
@@ -218,7 +222,8 @@ static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
         [SEGMENT_ID] = wh_number(row->id),
         [SEGMENT_FIRST_ROW] = wh_number(row->first_row),
         [SEGMENT_STORED_BYTES] = wh_number(row->stored_bytes),
-        [SEGMENT_DIRECTORY_BYTES] = wh_number(row->directory_bytes),
+        [SEGMENT_DIRECTORY_BYTES] =
+            wh_number(row->directory_leads ? -row->directory_bytes : row->directory_bytes),
         [SEGMENT_FIRST_DOCUMENT] = wh_number(row->first_document),
         [SEGMENT_DOCUMENTS] = wh_number(row->documents),
         [SEGMENT_TEXT_BYTES] = wh_number(row->text_bytes),
@@ -237,8 +242,13 @@ static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
     return WH_OK;
 }
 
-wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row,
-                                 const wh_classes *classes)
+wh_status wh_catalog_begin_segment(wh_db *db, const wh_catalog *catalog, wh_segment_row *row,
+                                   const wh_classes *classes)
+{
+    return wh_codes_write(db, catalog->root.next_segment, classes, &row->codes_sum);
+}
+
+wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row)
 {
     wh_root *const root = &catalog->root;
     wh_segment_row added = *row;
@@ -248,7 +258,6 @@ wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segmen
     root->next_row += wh_row_count(added.stored_bytes);
     root->next_document = added.first_document + added.documents;
     root->segments++;
-    WH_TRY(wh_codes_write(db, added.id, classes, &added.codes_sum));
     WH_TRY(write_segment(db, root, &added));
     return append(catalog, added, row->removed);
 }

@@ -16,6 +16,7 @@ typedef struct wh_root {
 
 typedef struct wh_segment_row {
     uint64_t id, first_row, stored_bytes, directory_bytes;
+    bool directory_leads; /* it is at the start of the stored bytes, and not at their end */
     uint64_t first_document, documents; /* it has a piece of each of these */
     uint64_t text_bytes, lines;
     uint64_t symbols, symbol_bytes;
@@ -54,9 +55,12 @@ static inline bool wh_piece_is_removed(const wh_segment_row *row, uint64_t piece
 bool wh_catalog_has_document(const wh_catalog *catalog, uint64_t id);
 bool wh_segment_is_all_removed(const wh_segment_row *row);
 
-/* Stores a segment whose data was just written. `row` is copied, and given its id and sums. */
-wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row,
-                                 const wh_classes *classes);
+/* A segment is stored as its codes, its data, and then its row. A file that is cut in the data thus
+ * has the codes; the row goes to a page that is there already. `row` is given its `codes_sum`. */
+wh_status wh_catalog_begin_segment(wh_db *db, const wh_catalog *catalog, wh_segment_row *row,
+                                   const wh_classes *classes);
+/* `row` is copied, and given its id and checksum. */
+wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row);
 
 wh_status wh_catalog_mark_removed(wh_catalog *catalog, uint64_t document);
 

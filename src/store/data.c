@@ -24,15 +24,20 @@ void wh_data_begin(wh_data_writer *writer, wh_db *db, const wh_root *root)
     writer->written = 0;
 }
 
+static wh_status store_row(wh_data_writer *writer, const char *sql, uint64_t id, size_t len)
+{
+    wh_store_le64(writer->row + len, checksum_of(writer->row, len, id));
+    sqlite3_stmt *statement = NULL;
+    WH_TRY(wh_db_statement(writer->db, sql, &statement));
+    sqlite3_bind_int64(statement, 1, (sqlite3_int64)id);
+    sqlite3_bind_blob(statement, 2, writer->row, (int)len + CHECKSUM_BYTES, SQLITE_STATIC);
+    return wh_db_change(writer->db, statement, DATA);
+}
+
 static wh_status write_row(wh_data_writer *writer, size_t len)
 {
-    const uint64_t id = writer->first_row + (writer->written - 1) / WH_ROW_BYTES;
-    wh_store_le64(writer->row + len, checksum_of(writer->row, len, id));
-    sqlite3_stmt *insert = NULL;
-    WH_TRY(wh_db_statement(writer->db, "INSERT INTO data VALUES(?,?)", &insert));
-    sqlite3_bind_int64(insert, 1, (sqlite3_int64)id);
-    sqlite3_bind_blob(insert, 2, writer->row, (int)len + CHECKSUM_BYTES, SQLITE_STATIC);
-    return wh_db_change(writer->db, insert, DATA);
+    return store_row(writer, "INSERT INTO data VALUES(?,?)",
+                     writer->first_row + (writer->written - 1) / WH_ROW_BYTES, len);
 }
 
 wh_status wh_data_write(wh_data_writer *writer, const uint8_t *bytes, size_t len)
@@ -75,6 +80,26 @@ static wh_status read_row(wh_data_reader *reader, uint64_t id, uint8_t *bytes, s
     return wh_db_fail(reader->db, code, DATA);
 }
 
+static wh_status rewrite_row(wh_data_writer *writer, wh_data_reader *reader, size_t at,
+                             const uint8_t *bytes, size_t len)
+{
+    const uint64_t id = writer->first_row + at / WH_ROW_BYTES;
+    const size_t row_len = (size_t)WH_MIN(writer->written - at, WH_ROW_BYTES);
+    WH_TRY(read_row(reader, id, writer->row, row_len));
+    close_blob(reader);
+    memcpy(writer->row, bytes, WH_MIN(len, row_len));
+    /* SQLite overwrites a row of the same size where it lies. */
+    return store_row(writer, "UPDATE data SET bytes = ?2 WHERE id = ?1", id, row_len);
+}
+
+wh_status wh_data_rewrite_start(wh_data_writer *writer, const uint8_t *bytes, size_t len)
+{
+    wh_data_reader reader = {.db = writer->db};
+    for (size_t at = 0; at < len; at += WH_ROW_BYTES)
+        WH_TRY(rewrite_row(writer, &reader, at, bytes + at, len - at));
+    return WH_OK;
+}
+
 /* Keeps what is held from `offset` on, or starts again at that row. */
 static void slide(wh_data_reader *reader, const wh_segment_row *segment, uint64_t offset,
                   size_t len)
@@ -110,6 +135,23 @@ wh_status wh_data_read(wh_data_reader *reader, const wh_segment_row *segment, ui
         held->len += row_len;
     }
     *bytes = held->bytes + (offset - reader->offset);
+    return WH_OK;
+}
+
+wh_status wh_data_read_directory(wh_data_reader *reader, const wh_segment_row *segment,
+                                 wh_directory *directory)
+{
+    const wh_db *const db = reader->db;
+    const uint8_t *bytes = NULL;
+    const size_t len = (size_t)segment->directory_bytes;
+    const bool leads = segment->directory_leads;
+    WH_TRY(wh_data_read(reader, segment, leads ? 0 : segment->stored_bytes - len, len, &bytes));
+    const wh_status status = wh_directory_read(bytes, len, db->format, directory);
+    if (status == WH_ERR_NEWER_FORMAT)
+        return wh_fail(status, "%s: uses a feature that this version cannot read; upgrade wordhuff",
+                       db->name);
+    WH_TRY(wh_blame(db, "a segment's directory", status));
+    wh_place_sections(directory, leads ? len : 0);
     return WH_OK;
 }
 

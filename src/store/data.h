@@ -2,6 +2,7 @@
 #ifndef WH_STORE_DATA_H
 #define WH_STORE_DATA_H
 
+#include "format/directory.h"
 #include "store/catalog.h"
 
 /* With its checksum and SQLite's headers, a row fills 16 KiB of pages of any size. */
@@ -21,6 +22,8 @@ typedef struct wh_data_writer {
 void wh_data_begin(wh_data_writer *writer, wh_db *db, const wh_root *root);
 wh_status wh_data_write(wh_data_writer *writer, const uint8_t *bytes, size_t len);
 wh_status wh_data_end(wh_data_writer *writer);
+/* After the end: puts other bytes in place of the first `len`. */
+wh_status wh_data_rewrite_start(wh_data_writer *writer, const uint8_t *bytes, size_t len);
 
 /* The rows that one thread read last. It starts as all zeros but for `db`. */
 typedef struct wh_data_reader {
@@ -34,6 +37,9 @@ typedef struct wh_data_reader {
  * can run on, but means nothing. */
 wh_status wh_data_read(wh_data_reader *reader, const wh_segment_row *segment, uint64_t offset,
                        size_t len, const uint8_t **bytes);
+/* `directory` starts as all zeros, and needs clearing also after a failure. */
+wh_status wh_data_read_directory(wh_data_reader *reader, const wh_segment_row *segment,
+                                 wh_directory *directory);
 void wh_data_reader_close(wh_data_reader *reader);
 
 #endif

@@ -195,8 +195,9 @@ class Segment:
         self.payload_bits = self.sync_bytes = 0
         self.read_codes(classes)
 
-        body = Bytes(stored[:-row["directory_bytes"]])
-        directory = Bytes(stored[-row["directory_bytes"]:])
+        leads = row["directory_bytes"] < 0
+        start, end = stored[:-row["directory_bytes"]], stored[-row["directory_bytes"]:]
+        directory, body = (Bytes(start), Bytes(end)) if leads else (Bytes(end), Bytes(start))
         self.format, self.features = directory.varints(3)[1:] if directory.data[0] == 0 else (1, 0)
         self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
         repeat_bytes, anthology_blocks = (directory.varints(2) if self.features & (COPIES | PASSAGES)
@@ -205,24 +206,37 @@ class Segment:
         anthology = [self.read_entry(directory) for _ in range(anthology_blocks)]
         chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
         pieces = [directory.varints(2) for _ in range(self.header["pieces"])]
-        directory.finish()
+        require(not any(directory.data[directory.at:]), "only padding after the directory")
 
-        coded = [body.take(entry[2]) for entry in blocks]
-        coded_anthology = [body.take(entry[2]) for entry in anthology]
+        sizes = {"blocks": [entry[2] for entry in blocks],
+                 "anthology": [entry[2] for entry in anthology],
+                 "chunks": [entry[2] for entry, _ in chunks],
+                 "inner atoms": [entry[3] for entry, _ in chunks],
+                 "index": [entry[4] for entry, _ in chunks],
+                 "phrases": [self.header["phrase_bytes"]],
+                 "seams": [self.header["seam_bytes"]],
+                 "repeats": [repeat_bytes]}
+        order = list(sizes)
+        if leads:
+            text, search = ["anthology", "blocks"], ["inner atoms", "index", "seams"]
+            if sum(entry[5] for entry in anthology) > sum(entry[5] for entry in blocks):
+                text.reverse()
+            order = [name for name in order if name not in text + search] + text + search
+        parts = {name: [body.take(size) for size in sizes[name]] for name in order}
+        body.finish()
+
+        coded, coded_anthology = parts["blocks"], parts["anthology"]
         ranks = iter(self.token_ranks)
         self.chunks = [Chunk([next(ranks) for _ in range(entry[0])], prefix)
                        for entry, prefix in chunks]
         require(next(ranks, None) is None, "every token in a chunk")
-        for chunk, (entry, _) in zip(self.chunks, chunks):
-            self.read_chunk(chunk, body.take(entry[2]), entry[1])
-        for chunk, (entry, _) in zip(self.chunks, chunks):
-            chunk.parts_filter = body.take(entry[3])
-        for chunk, (entry, _) in zip(self.chunks, chunks):
-            self.read_usage(chunk, Bits(body.take(entry[4])))
-        self.read_phrases(Bytes(body.take(self.header["phrase_bytes"])))
-        self.seams_filter = body.take(self.header["seam_bytes"])
-        self.read_repeats(Bits(body.take(repeat_bytes)))
-        body.finish()
+        for index, (chunk, (entry, _)) in enumerate(zip(self.chunks, chunks)):
+            self.read_chunk(chunk, parts["chunks"][index], entry[1])
+            chunk.parts_filter = parts["inner atoms"][index]
+            self.read_usage(chunk, Bits(parts["index"][index]))
+        self.read_phrases(Bytes(parts["phrases"][0]))
+        self.seams_filter = parts["seams"][0]
+        self.read_repeats(Bits(parts["repeats"][0]))
 
         self.anthology = [self.read_block(*both) for both in zip(anthology, coded_anthology)]
         require(all(len(block.ranks) == ANTHOLOGY_BLOCK for block in self.anthology[:-1]), "its size")

@@ -24,18 +24,18 @@ static wh_status read_segment(wh_data_reader *window, const wh_segment_row *row,
         memcpy(segment->removed, row->removed,
                WH_MIN((row->documents + 7) / 8, sizeof segment->removed));
     WH_TRY(wh_codes_read(window->db, row->id, row->codes_sum, &segment->classes));
+    WH_TRY(wh_data_read_directory(window, row, &segment->directory));
     const uint8_t *bytes = NULL;
     WH_TRY(wh_data_read(window, row, 0, row->stored_bytes, &bytes));
-    WH_TRY(wh_directory_read(bytes + row->stored_bytes - row->directory_bytes, row->directory_bytes,
-                             wh_db_format(window->db), &segment->directory));
-    for (wh_section section = 0; section <= FORGED_DIRECTORY; section++) {
-        const size_t len = section == FORGED_DIRECTORY
-                               ? row->directory_bytes
-                               : wh_section_bytes(&segment->directory, section);
-        WH_TRY(wh_buffer_append(&segment->sections[section], bytes, len));
-        bytes += len;
-    }
-    return WH_OK;
+    for (wh_section section = 0; section < WH_SECTIONS; section++)
+        WH_TRY(wh_buffer_append(&segment->sections[section],
+                                bytes + segment->directory.places[section],
+                                wh_section_bytes(&segment->directory, section)));
+    segment->row.directory_leads = false; /* as it will be written */
+    return wh_buffer_append(&segment->sections[FORGED_DIRECTORY],
+                            row->directory_leads ? bytes
+                                                 : bytes + row->stored_bytes - row->directory_bytes,
+                            row->directory_bytes);
 }
 
 wh_status forgery_read(const char *path, forgery *forged)
@@ -66,7 +66,8 @@ static wh_status write_segment(wh_db *db, wh_catalog *catalog, forged_segment *s
     wh_segment_row row = segment->row;
     if (wh_load_le64(segment->removed) && row.documents <= 8 * sizeof segment->removed)
         row.removed = segment->removed;
-    WH_TRY(wh_catalog_add_segment(db, catalog, &row, &segment->classes));
+    WH_TRY(wh_catalog_begin_segment(db, catalog, &row, &segment->classes));
+    WH_TRY(wh_catalog_add_segment(db, catalog, &row));
     catalog->root.next_row = stream.first_row + WH_MAX(wh_row_count(stream.written), 1);
     return WH_OK;
 }
@@ -126,7 +127,8 @@ static uint32_t sum_of(const uint32_t counts[WH_CLASSES])
 
 static uint32_t symbol_count(const forged_segment *segment)
 {
-    return sum_of(segment->classes.tokens) + sum_of(segment->classes.phrases) + sum_of(segment->classes.passages) + sum_of(segment->classes.copies);
+    return sum_of(segment->classes.tokens) + sum_of(segment->classes.phrases) +
+           sum_of(segment->classes.passages) + sum_of(segment->classes.copies);
 }
 
 wh_status forge_agreement(forged_segment *segment)
