@@ -12,11 +12,14 @@ enum {
     PROBED_BLOCKS = 12,
     ECHO_SPARSENESS = 6,
     MIN_ECHO = 32,
-    /* One part in so many of the tokens must be in runs, or in echoes. The bar is higher where
-     * there would be no copies, since text with no repeats at all is the fastest to search. */
+    /* One part in so many of the tokens must be in runs, or in echoes. */
     REPEATED_SHARE = 25,
     ECHO_SHARE = 200,
-    LONE_ECHO_SHARE = 8
+    /* Text with no repeats at all is the fastest to pack and to search. So where there would be no
+     * copies, only a good share of whole pages or documents is worth passages. */
+    LONE_ECHO_SPARSENESS = 9,
+    MIN_LONE_ECHO = 1024,
+    LONE_ECHO_SHARE = 25
 };
 
 typedef struct sifter {
@@ -31,9 +34,7 @@ static void sift_stretch(wh_run_finder *finder, const wh_draft_block *block, uin
 {
     while (finder->at < end) {
         const uint32_t start = finder->at,
-                       count =
-                           (uint32_t)wh_next_run(finder, block, end, MIN_RUN).start -
-                           start;
+                       count = (uint32_t)wh_next_run(finder, block, end, MIN_RUN).start - start;
         memcpy(left->symbols + left->symbol_count, block->symbols + start,
                count * sizeof(uint32_t));
         left->symbol_count += count;
@@ -91,8 +92,10 @@ wh_status wh_take_residue(const wh_draft *draft, uint64_t most_symbols, wh_pool 
     const uint64_t total = wh_count_symbols(&draft->blocks);
     if (total == 0) return WH_OK;
     sifter work = {.blocks = &draft->blocks, .residue = residue};
-    wh_status status = wh_find_echoes(work.blocks, ECHO_SPARSENESS,
-                                      MIN_ECHO, pool, &work.echoes);
+    wh_status status =
+        draft->is_repetitive
+            ? wh_find_echoes(work.blocks, ECHO_SPARSENESS, MIN_ECHO, pool, &work.echoes)
+            : wh_find_echoes(work.blocks, LONE_ECHO_SPARSENESS, MIN_LONE_ECHO, pool, &work.echoes);
     residue->has_echoes =
         work.echoes.symbols > total / (draft->is_repetitive ? ECHO_SHARE : LONE_ECHO_SHARE);
     uint64_t sifted = 0;
