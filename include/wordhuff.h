@@ -438,8 +438,8 @@ typedef enum wh_symbol_kind {
     WH_SYMBOL_SEPARATOR = 1,
     WH_SYMBOL_PHRASE = 2,
     WH_SYMBOL_JOIN = 3, /* no text: stands between words that have no space between them */
-    /* Release 1.0 did not have the rest, so only `exact_kind` and wh_codes_kind() give them. A `kind`
-     * shows a tail as a word, and the other two as phrases whose text describes them. */
+    /* Release 1.0 did not have the rest, so only `exact_kind` and wh_codes_kind() give them. A
+     * `kind` shows a tail as a word, and the other two as phrases whose text describes them. */
     WH_SYMBOL_TAIL = 4,   /* a later part of a compound or a long number, such as "_lock" */
     WH_SYMBOL_COPY = 5,   /* repeats earlier symbols of its block */
     WH_SYMBOL_PASSAGE = 6 /* stands for symbols that are stored once for the whole segment */

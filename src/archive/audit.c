@@ -2,8 +2,8 @@
 
 #include "base/lines.h"
 #include "base/region.h"
-#include "read/tokens.h"
 #include "format/tails.h"
+#include "read/tokens.h"
 
 #include <stdlib.h>
 
@@ -21,7 +21,7 @@ typedef struct audit {
     const wh_phrase *phrases;
     observed *tokens; /* by rank */
     uint32_t block;
- uint32_t last_rank; /* of the token before in the block, or NO_TOKEN */
+    uint32_t last_rank; /* of the token before in the block, or NO_TOKEN */
     wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key;
@@ -47,8 +47,8 @@ static bool is_sound_tail(const audit *work, uint64_t entry)
     if (!(wh_entry_flags(before) & (WH_TOKEN_WORD | WH_TOKEN_TAIL))) return false;
     const wh_text tail = wh_entry_text(spellings, entry), word = wh_entry_text(spellings, before);
     if (!wh_is_alphanumeric((uint8_t)tail.bytes[0])) return (uint8_t)tail.bytes[0] < 0x80;
-    return (work->segment->directory.features & WH_FEATURE_NUMBERS) && wh_is_digit((uint8_t)tail.bytes[0]) &&
-           word.len >= WH_DIGIT_GROUP &&
+    return (work->segment->directory.features & WH_FEATURE_NUMBERS) &&
+           wh_is_digit((uint8_t)tail.bytes[0]) && word.len >= WH_DIGIT_GROUP &&
            wh_are_digits((const uint8_t *)word.bytes + word.len - WH_DIGIT_GROUP, WH_DIGIT_GROUP);
 }
 
@@ -89,7 +89,8 @@ static wh_status observe_anthology(audit *work)
     WH_TRY(WH_RESERVE(work->ranks, WH_ANTHOLOGY_BLOCK));
     for (uint32_t from = 0; from < symbols; from += WH_ANTHOLOGY_BLOCK) {
         const uint32_t count = WH_MIN(symbols - from, WH_ANTHOLOGY_BLOCK);
-        WH_TRY(wh_read_anthology(&reader->expander, &reader->access, work->segment, from, count, work->ranks.items));
+        WH_TRY(wh_read_anthology(&reader->expander, &reader->access, work->segment, from, count,
+                                 work->ranks.items));
         for (uint32_t i = 0; i < count; i++) WH_TRY(mark_in_passage(work, work->ranks.items[i], 0));
     }
     return WH_OK;
@@ -100,7 +101,7 @@ static wh_status check_block(audit *work)
     wh_reader *const reader = work->reader;
     WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
     work->last_rank = NO_TOKEN;
-WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
+    WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
     const wh_sync_point *point = reader->points;
     for (uint32_t span = 0; span < reader->span_count; span++, point++) {
         if (wh_count_lines(reader->text.bytes + point->byte, point[1].byte - point->byte) !=
@@ -124,7 +125,8 @@ static wh_status check_index(audit *work, uint32_t chunk)
             return fail(work, "its index");
         uint32_t hash = 0;
         for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
-        if (stored.count != seen.count || stored.in_phrase != seen.in_phrase || stored.in_passage != seen.in_passage ||
+        if (stored.count != seen.count || stored.in_phrase != seen.in_phrase ||
+            stored.in_passage != seen.in_passage ||
             (stored.listed && (stored.listed != seen.blocks || hash != seen.blocks_hash)))
             return fail(work, "its index");
     }
@@ -199,7 +201,7 @@ static wh_status check_all(audit *work)
         work->tokens[work->phrases[i].left].in_phrase =
             work->tokens[work->phrases[i].right].in_phrase = true;
     wh_resolve_all(access, segment);
-WH_TRY(observe_anthology(work));
+    WH_TRY(observe_anthology(work));
     for (; work->block < wh_block_count(&segment->directory); work->block++)
         WH_TRY(check_block(work));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++) {
@@ -222,7 +224,7 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
     wh_region_free(work->tokens);
     wh_buffer_free(&work->key);
     free(work->hashes.items);
-free(work->ranks.items);
+    free(work->ranks.items);
     free(work);
     wh_reader_leave_segment(reader);
     return status;

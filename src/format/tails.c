@@ -2,8 +2,7 @@
 
 /* Only ASCII words are cut, so that no reader needs Unicode's tables to know where. An apostrophe
  * stays inside its part, since what follows one is seldom a word. */
-size_t wh_find_cuts(const uint8_t *word, size_t len, bool cuts_numbers,
-                        uint32_t ends[WH_MAX_PARTS])
+size_t wh_find_cuts(const uint8_t *word, size_t len, bool cuts_numbers, uint32_t ends[WH_MAX_PARTS])
 {
     if (len > WH_MAX_CUT_WORD) return 0;
     for (uint32_t at = 0; at < len; at++) {

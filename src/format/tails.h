@@ -46,6 +46,7 @@ static inline bool wh_continues_number(uint32_t flags, const uint8_t *text)
 #define WH_MAX_CUT_WORD (2 * WH_MAX_PARTS - 1) /* bytes */
 
 /* Lists where each part of a word would end, and returns how many; 0 if it may not be cut. */
-size_t wh_find_cuts(const uint8_t *word, size_t len, bool cuts_numbers, uint32_t ends[WH_MAX_PARTS]);
+size_t wh_find_cuts(const uint8_t *word, size_t len, bool cuts_numbers,
+                    uint32_t ends[WH_MAX_PARTS]);
 
 #endif

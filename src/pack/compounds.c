@@ -55,12 +55,11 @@ static wh_status list_parts(cutter *work, bool cuts_numbers, uint32_t rare_block
     for (uint32_t token = 0; token < cuts->whole_count; token++) {
         const wh_spelling spelling = tokens->spellings[token];
         const wh_tally tally = work->tallies[token];
-        const bool is_rare_word =
-            (tokens->flags[token] & WH_TOKEN_WORD) &&
-            (tally.count < RARE_COUNT || tally.blocks <= rare_blocks);
+        const bool is_rare_word = (tokens->flags[token] & WH_TOKEN_WORD) &&
+                                  (tally.count < RARE_COUNT || tally.blocks <= rare_blocks);
         uint32_t ends[WH_MAX_PARTS];
-        const size_t count = is_rare_word ? wh_find_cuts(tokens->text + spelling.offset, spelling.len,
-                                                      cuts_numbers, ends)
+        const size_t count = is_rare_word ? wh_find_cuts(tokens->text + spelling.offset,
+                                                         spelling.len, cuts_numbers, ends)
                                           : 0;
         if (count > 1) {
             WH_TRY(number_parts(work, tokens->text + spelling.offset, ends, count));

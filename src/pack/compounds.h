@@ -2,10 +2,8 @@
 #ifndef WH_PACK_COMPOUNDS_H
 #define WH_PACK_COMPOUNDS_H
 
-#include "pack/draft.h"
 #include "format/tails.h"
-
-
+#include "pack/draft.h"
 
 /* It starts as all zeros, and needs clearing also after a failure. */
 typedef struct wh_cuts {

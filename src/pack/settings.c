@@ -31,7 +31,8 @@ static wh_settings settings_of_level(wh_level level)
                              .span_log = 10,
                              .chunk_tokens = 4096,
                              .listed_share = 16,
-                             .zstd_level = 19, .rounds_beside_repeats = 60,
+                             .zstd_level = 19,
+                             .rounds_beside_repeats = 60,
                              .repeats = {.trials = 3,
                                          .trial_symbols = 4 << 20,
                                          .worthwhile = 400,
@@ -44,24 +45,24 @@ static wh_settings settings_of_level(wh_level level)
                                          .max_phrases = 1000 << 10,
                                          .max_bytes = 4096,
                                          .max_total_bytes = 24 * MIB}};
-    return (wh_settings){
-        .block_bytes = 128 << 10,
-        .span_log = 8,
-        .chunk_tokens = 512,
-        .listed_share = 6,
-        .zstd_level = 6, .rounds_beside_repeats = 4,
-        .repeats = {.trials = 2,
-                    .trial_symbols = 512 << 10,
-                    .worthwhile = 40,
-                    .sparseness = 2,
-                    .parse = {.tries = 0, .long_enough = 8}},
-        .phrases = {.rounds = 12,
-                    .opening_rounds = 2,
-                    .worthwhile = 60,
-                    .cost_bits = 30,
-                    .max_phrases = 160 << 10,
-                    .max_bytes = 255,
-                    .max_total_bytes = 8 * MIB}};
+    return (wh_settings){.block_bytes = 128 << 10,
+                         .span_log = 8,
+                         .chunk_tokens = 512,
+                         .listed_share = 6,
+                         .zstd_level = 6,
+                         .rounds_beside_repeats = 4,
+                         .repeats = {.trials = 2,
+                                     .trial_symbols = 512 << 10,
+                                     .worthwhile = 40,
+                                     .sparseness = 2,
+                                     .parse = {.tries = 0, .long_enough = 8}},
+                         .phrases = {.rounds = 12,
+                                     .opening_rounds = 2,
+                                     .worthwhile = 60,
+                                     .cost_bits = 30,
+                                     .max_phrases = 160 << 10,
+                                     .max_bytes = 255,
+                                     .max_total_bytes = 8 * MIB}};
 }
 
 static wh_status apply_tuning(const wh_pack_options *options, wh_settings *settings)
@@ -77,9 +78,8 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
     /* Chunks shrink with blocks, so that small tests have many of both. */
     settings->chunk_tokens = WH_MIN(settings->chunk_tokens, WH_MAX(settings->block_bytes / 8, 2));
     settings->max_block_bytes = WH_MIN(settings->block_bytes * BLOCK_STRETCH, WH_MAX_BLOCK_BYTES);
-    settings->joined_block_bytes =
-        WH_MIN(settings->block_bytes * JOINED_BLOCKS + settings->block_bytes / 2,
-               WH_MAX_BLOCK_BYTES);
+    settings->joined_block_bytes = WH_MIN(
+        settings->block_bytes * JOINED_BLOCKS + settings->block_bytes / 2, WH_MAX_BLOCK_BYTES);
     settings->segment_bytes = options->segment_bytes ? options->segment_bytes : UINT64_MAX;
     return WH_OK;
 }
@@ -97,8 +97,8 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
  *
  * That is just over 1. It holds because the lexicon's table and the workers' tallies, half of the
  * tokens' cost, are freed before phrases are learnt. What comes later takes their place, or that of
- * the sample's successors: the residue, the table of landmarks, the anthology, and the sixth by which
- * cutting compounds may grow the draft. */
+ * the sample's successors: the residue, the table of landmarks, the anthology, and the sixth by
+ * which cutting compounds may grow the draft. */
 enum {
     DRAFT_SHARE = 2,
     MEMORY_A_TOKEN = 1024,

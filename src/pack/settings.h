@@ -18,7 +18,7 @@ typedef struct wh_settings {
     uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
     int zstd_level;
     wh_phrase_effort phrases;
- uint32_t rounds_beside_repeats; /* fewer, since copies make the long phrases */
+    uint32_t rounds_beside_repeats; /* fewer, since copies make the long phrases */
     wh_repeat_effort repeats;
 
     /* A *wave* is the text that is tokenized at once. A segment ends with the wave that takes it

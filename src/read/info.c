@@ -37,10 +37,10 @@ static void add_segment(const wh_segment *segment, wh_archive_info *info)
     info->container_bytes -= segment->row->stored_bytes;
     info->tokens += segment->symbol_count - segment->phrase_count - segment->repeat_count;
     info->phrases += segment->phrase_count;
-for (size_t class_id = 1; class_id < WH_CLASSES; class_id++) {
-info->copies += segment->classes.copies[class_id];
-info->passages += segment->classes.passages[class_id];
-}
+    for (size_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        info->copies += segment->classes.copies[class_id];
+        info->passages += segment->classes.passages[class_id];
+    }
     info->payload_bits += directory->payload_bits;
 }
 

@@ -83,7 +83,9 @@ static int symbol_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
     const wh_symbol *symbol = ((const vocabulary_cursor *)base)->symbol;
     switch (column) {
     case COLUMN_TEXT: result_bytes(context, symbol->text); break;
-    case COLUMN_KIND: sqlite3_result_text(context, wh_symbol_kind_name(symbol->exact_kind), -1, SQLITE_STATIC); break;
+    case COLUMN_KIND:
+        sqlite3_result_text(context, wh_symbol_kind_name(symbol->exact_kind), -1, SQLITE_STATIC);
+        break;
     case COLUMN_COUNT: sqlite3_result_int64(context, (sqlite3_int64)symbol->count); break;
     case COLUMN_LENGTH: sqlite3_result_int64(context, symbol->length); break;
     case COLUMN_CODE: result_code(context, symbol); break;

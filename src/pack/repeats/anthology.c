@@ -16,7 +16,7 @@ enum {
      * save. */
     RUN_PRICE = 18 * WH_PRICE_A_BIT,
     KEPT_PERCENT = 85,
- LOSS_A_SYMBOL = 2, /* away from its own block, an extract finds fewer copies */
+    LOSS_A_SYMBOL = 2, /* away from its own block, an extract finds fewer copies */
     /* Each use can add an extract, and each extract can cut a use in two. */
     MAX_USES = WH_MAX_PASSAGES / 3
 };
@@ -100,7 +100,7 @@ static wh_status consider_extract(gatherer *work, size_t first, size_t end, uint
         if (may_start_at((uint64_t)work->symbols + next->source - start, next->length))
             saving += next->saving;
     }
-    
+
     const uint64_t cost = PASSAGE_PRICE + (uint64_t)length * LOSS_A_SYMBOL;
     if (saving <= cost || !may_start_at(work->symbols, length)) return WH_OK;
 

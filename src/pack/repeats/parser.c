@@ -113,8 +113,7 @@ static WH_ALWAYS_INLINE void try_copy(departure *from, uint32_t distance)
     const arrival start = from->arrivals[0];
     const uint32_t slot = slot_after(&start, distance);
     const uint32_t earlier = slot == WH_COPY_OF_LATEST ? start.earlier : start.latest;
-    for (uint32_t length = longest;
-         length > known && length + SHORTER_TRIED >= longest; length--) {
+    for (uint32_t length = longest; length > known && length + SHORTER_TRIED >= longest; length--) {
         const uint32_t price = start.price + from->prices->shapes[wh_copy_shape(length, slot)];
         if (price < from->arrivals[length].price)
             from->arrivals[length] = (arrival){price, length, distance, earlier};

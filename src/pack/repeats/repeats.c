@@ -173,7 +173,7 @@ static wh_status try_copies(repeater *work, uint64_t total, uint64_t *price, boo
         learn_prices(work, counts, total);
         with = price_of_sample(work, counts->written);
         forget_counts(work);
-            *pays = with + without / work->effort->worthwhile < without;
+        *pays = with + without / work->effort->worthwhile < without;
         if (!*pays) return WH_OK;
     }
     *price = *price / (without * ONE / (with + 1) + 1) * ONE;
@@ -192,8 +192,8 @@ static wh_status weigh_block(void *context, size_t index, uint32_t worker)
 static wh_status find_passages(repeater *work, uint64_t price, bool copies_pay)
 {
     wh_draft *const draft = work->draft;
-    WH_TRY(wh_find_echoes(&draft->blocks, work->effort->sparseness, MIN_ECHO,
-                          work->pool, &work->echoes));
+    WH_TRY(wh_find_echoes(&draft->blocks, work->effort->sparseness, MIN_ECHO, work->pool,
+                          &work->echoes));
     WH_TRY(wh_pool_run(work->pool, weigh_block, work, draft->blocks.count));
     WH_TRY(wh_gather_anthology(
         draft, &work->echoes,

@@ -1,8 +1,8 @@
 #include "search/plan/lookup.h"
 
 #include "base/sort.h"
-#include "search/plan/numbers.h"
 #include "format/tails.h"
+#include "search/plan/numbers.h"
 
 #include <stdlib.h>
 
@@ -57,14 +57,15 @@ static wh_status try_token(lookup *work, uint32_t rank, const uint32_t *nodes, s
 {
     const wh_text token = token_text(work, rank);
     const uint32_t flags = wh_entry_flags(wh_known_entry(work->segment->spellings, rank));
-WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
+    WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
     for (size_t i = 0; i < count; i++) {
         const wh_clue *const clue = work->clues->nodes.items[nodes[i]].clue;
-        bool passes = wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags);
-if (!passes && !holds(&work->token_key, clue->key, clue->key_len)) continue;
-passes |= clue->kind == WH_CLUE_CHARACTER;
-WH_TRY(test_atoms(work, clue, token, &passes));
-if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
+        bool passes =
+            wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags);
+        if (!passes && !holds(&work->token_key, clue->key, clue->key_len)) continue;
+        passes |= clue->kind == WH_CLUE_CHARACTER;
+        WH_TRY(test_atoms(work, clue, token, &passes));
+        if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
     }
     return WH_OK;
 }
@@ -112,7 +113,7 @@ static wh_status look_up_key(lookup *work, uint32_t node, const uint8_t *key, si
     const wh_segment *const segment = work->segment;
     const uint64_t prefix = wh_key_prefix(key, len);
     const uint32_t hash = wh_key_hash(key, len);
-for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+    for (uint32_t class_id = 1; class_id < WH_CLASSES; class_id++) {
         const uint32_t end = segment->starts[class_id + 1].chunk;
         for (uint32_t chunk = segment->starts[class_id].chunk; chunk < end; chunk++) {
             const wh_chunk_entry *const entry = &segment->directory.chunks.items[chunk];

@@ -187,9 +187,9 @@ static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t
         (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
         return false;
     for (size_t node = 0; node < plan->node_count; node++) {
- if (wh_meets_cut_numbers(segment, goal->clues->nodes.items[node].clue)) return false;
-}
-uint32_t flags = 0;
+        if (wh_meets_cut_numbers(segment, goal->clues->nodes.items[node].clue)) return false;
+    }
+    uint32_t flags = 0;
     for (uint32_t block = 0; block < wh_block_count(directory); block++)
         flags |= directory->blocks.items[block].flags;
     return !(flags & WH_BLOCK_RAW);

@@ -1,6 +1,6 @@
 /* Describes what a query becomes in each segment. */
-#include "search/results/search.h"
 #include "format/tails.h"
+#include "search/results/search.h"
 
 #include <inttypes.h>
 
@@ -72,8 +72,9 @@ static wh_status put_symbol(wh_buffer *out, wh_access *access, const wh_segment 
     WH_TRY(put_quoted(out, (const uint8_t *)text.bytes, text.len));
     return wh_buffer_printf(out, "%s\n",
                             wh_find_phrase(segment, rank, &phrase) ? " (phrase)"
-                            : wh_entry_flags(entry) & WH_TOKEN_TAIL ? " (tail: a later part of a word)"
- : text.len == 0 ? " (where two tokens join inside a word)"
+                            : wh_entry_flags(entry) & WH_TOKEN_TAIL
+                                ? " (tail: a later part of a word)"
+                            : text.len == 0 ? " (where two tokens join inside a word)"
                                             : "");
 }
 
@@ -98,11 +99,14 @@ static wh_status put_repeats(wh_buffer *out, const wh_plan *plan)
 {
     if (plan->tactic != WH_TACTIC_SCAN && plan->tactic != WH_TACTIC_WALK) return WH_OK;
     if (plan->segment->directory.features & WH_FEATURE_COPIES)
-        WH_TRY(wh_buffer_printf(out, "  copies: followed only in blocks that have one of these codes\n"));
+        WH_TRY(wh_buffer_printf(
+            out, "  copies: followed only in blocks that have one of these codes\n"));
     if (!(plan->segment->directory.features & WH_FEATURE_PASSAGES)) return WH_OK;
-    return wh_buffer_printf(out, "  passages: %s\n", plan->in_passage
-        ? "one holds a symbol sought, so blocks that use passages are walked with them"
-        : "none holds a symbol sought");
+    return wh_buffer_printf(
+        out, "  passages: %s\n",
+        plan->in_passage
+            ? "one holds a symbol sought, so blocks that use passages are walked with them"
+            : "none holds a symbol sought");
 }
 
 static wh_status put_plan(wh_buffer *out, wh_access *access, const wh_clues *clues,
@@ -118,7 +122,7 @@ static wh_status put_plan(wh_buffer *out, wh_access *access, const wh_clues *clu
     if (plan->anchors.count > SHOWN_SYMBOLS)
         WH_TRY(wh_buffer_printf(out, "    and %zu more\n", plan->anchors.count - SHOWN_SYMBOLS));
     WH_TRY(put_tactic(out, plan));
- return put_repeats(out, plan);
+    return put_repeats(out, plan);
 }
 
 wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *context)

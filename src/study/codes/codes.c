@@ -4,8 +4,8 @@
 #include "base/bytes.h"
 #include "base/hash.h"
 #include "huffman/lengths.h"
-#include "study/entropy.h"
 #include "study/codes/stored.h"
+#include "study/entropy.h"
 
 #include <stdlib.h>
 
@@ -30,7 +30,8 @@ static size_t *slot_of(const wh_codes *codes, wh_text text, const bool *spaced_s
 
 wh_symbol_kind wh_codes_kind(const wh_codes *codes, const wh_code_entry *entry)
 {
-    return entry->index < codes->kinds.count ? (wh_symbol_kind)codes->kinds.items[entry->index] : entry->kind;
+    return entry->index < codes->kinds.count ? (wh_symbol_kind)codes->kinds.items[entry->index]
+                                             : entry->kind;
 }
 
 /* Of an archive's symbols with the same text, the first has the shortest code. */
@@ -68,7 +69,7 @@ void wh_codes_free(wh_codes *codes)
 {
     if (!codes) return;
     free(codes->entries.items);
-free(codes->kinds.items);
+    free(codes->kinds.items);
     free(codes->slots);
     wh_buffer_free(&codes->texts);
     wh_buffer_free(&codes->bits);
@@ -98,7 +99,7 @@ wh_code_entry *wh_codes_find(const wh_codes *codes, wh_text text)
 
 wh_code_entry *wh_codes_find_spaced(const wh_codes *codes, wh_text text, bool spaced_start)
 {
-const size_t slot = *slot_of(codes, text, &spaced_start);
+    const size_t slot = *slot_of(codes, text, &spaced_start);
     return slot ? &codes->entries.items[slot - 1] : NULL;
 }
 

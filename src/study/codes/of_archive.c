@@ -37,11 +37,11 @@ static wh_status add_symbol(wh_codes *codes, wh_reader *reader, uint32_t rank, u
 {
     const wh_segment *segment = reader->segment;
     wh_stored_symbol stored;
-WH_TRY(wh_describe_symbol(reader, rank, &stored));
-WH_TRY(WH_PUSH(codes->kinds, (uint8_t)stored.kind));
-wh_code_entry entry = wh_entry_of_flags(stored.text, stored.flags);
-entry.kind = wh_kind_for_release_1(stored.kind);
-entry.length = wh_class_of_rank(segment, rank);
+    WH_TRY(wh_describe_symbol(reader, rank, &stored));
+    WH_TRY(WH_PUSH(codes->kinds, (uint8_t)stored.kind));
+    wh_code_entry entry = wh_entry_of_flags(stored.text, stored.flags);
+    entry.kind = wh_kind_for_release_1(stored.kind);
+    entry.length = wh_class_of_rank(segment, rank);
     entry.count = count;
     codes->longest_phrase = WH_MAX(codes->longest_phrase, entry.text.len);
     return wh_codes_add(codes, entry);
@@ -52,7 +52,7 @@ static wh_status load_segment(wh_codes *codes, wh_reader *reader)
     WH_TRY(wh_reader_enter_segment(reader, (size_t)codes->segment - 1));
     wh_resolve_all(&reader->access, reader->segment);
     codes->features = reader->segment->directory.features;
-const uint32_t coded = reader->segment->code.symbol_count;
+    const uint32_t coded = reader->segment->code.symbol_count;
     uint32_t *const counts = calloc((size_t)coded + 1, sizeof *counts);
     wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
     for (uint32_t rank = 0; status == WH_OK && rank < coded; rank++)

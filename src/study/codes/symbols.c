@@ -12,7 +12,7 @@ struct wh_symbols {
     uint32_t next_rank;
     uint32_t *counts; /* by rank, in the reader's segment */
     wh_stored_symbol stored;
-wh_symbol symbol;
+    wh_symbol symbol;
 };
 
 wh_status wh_symbols_start(wh_archive *archive, wh_symbols **out)
@@ -67,7 +67,9 @@ wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
                                  ? wh_codeword_of(&segment->code, rank)
                                  : (wh_codeword){0, 0};
     symbols->symbol = (wh_symbol){.segment = segment->index + 1,
-                                  .text = symbols->stored.text, .kind = wh_kind_for_release_1(symbols->stored.kind), .exact_kind = symbols->stored.kind,
+                                  .text = symbols->stored.text,
+                                  .kind = wh_kind_for_release_1(symbols->stored.kind),
+                                  .exact_kind = symbols->stored.kind,
                                   .count = symbols->counts[rank],
                                   .length = word.length,
                                   .code = word.bits};

@@ -7,7 +7,7 @@
  * extra bits of copies, which no code shortens. */
 static wh_status sum_entropy(const wh_sample *packed, double *bits)
 {
-*bits += (double)packed->info.payload_bits;
+    *bits += (double)packed->info.payload_bits;
     for (uint64_t segment = 1; segment <= packed->info.segments; segment++) {
         wh_codes *codes;
         WH_TRY(wh_codes_of_archive(packed->archive, segment, &codes));
@@ -27,9 +27,9 @@ static wh_status put_length_counts(const wh_classes *classes, wh_buffer *out)
         WH_TRY(wh_buffer_put_varint(out, length));
         WH_TRY(wh_buffer_put_varint(out, classes->tokens[length]));
         WH_TRY(wh_buffer_put_varint(out, classes->phrases[length]));
-if (wh_class_repeats(classes, length) == 0) continue;
-WH_TRY(wh_buffer_put_varint(out, classes->passages[length]));
-WH_TRY(wh_buffer_put_varint(out, classes->copies[length]));
+        if (wh_class_repeats(classes, length) == 0) continue;
+        WH_TRY(wh_buffer_put_varint(out, classes->passages[length]));
+        WH_TRY(wh_buffer_put_varint(out, classes->copies[length]));
     }
     return WH_OK;
 }

@@ -2,9 +2,9 @@
  * documents, and to put together those that are spelled in parts. */
 #include "base/hash.h"
 #include "base/region.h"
+#include "format/tails.h"
 #include "query/query.h"
 #include "read/tokens.h"
-#include "format/tails.h"
 
 #include <stdlib.h>
 
@@ -21,9 +21,9 @@ typedef struct word_list {
     wh_buffer scratch, folded;
     wh_index_reader index;
     uint32_t *uncounted; /* by rank in the reader's segment: uses that are not a word in the text */
-    uint32_t last_rank; /* of the latest token that is no tail */
-    bool is_removed;    /* that one's document */
-    wh_buffer compound; /* that token and its tails, once it has any */
+    uint32_t last_rank;  /* of the latest token that is no tail */
+    bool is_removed;     /* that one's document */
+    wh_buffer compound;  /* that token and its tails, once it has any */
 
     wh_buffer text;
     WH_ARRAY(word) words;
@@ -114,7 +114,8 @@ static wh_status take_token(void *context, uint32_t rank, uint64_t byte)
     const wh_segment *const segment = list->reader.segment;
     if (!(wh_entry_flags(wh_known_entry(segment->spellings, rank)) & WH_TOKEN_TAIL)) {
         list->last_rank = rank;
-        list->is_removed = segment->row->removed && wh_piece_is_removed(segment->row, wh_piece_at(segment, byte));
+        list->is_removed =
+            segment->row->removed && wh_piece_is_removed(segment->row, wh_piece_at(segment, byte));
         list->uncounted[rank] += list->is_removed;
         return end_compound(list);
     }
@@ -159,8 +160,8 @@ static wh_status add_chunk(word_list *list, uint32_t chunk)
         const uint64_t entry = wh_known_entry(segment->spellings, rank);
         const wh_text token = wh_entry_text(segment->spellings, entry);
         if ((wh_entry_flags(entry) & WH_TOKEN_WORD) && count > list->uncounted[rank])
- WH_TRY(add_if_wanted(list, token, count - list->uncounted[rank]));
-}
+            WH_TRY(add_if_wanted(list, token, count - list->uncounted[rank]));
+    }
     return WH_OK;
 }
 
@@ -169,8 +170,7 @@ static wh_status add_segment(word_list *list, size_t index)
     WH_TRY(wh_reader_enter_segment(&list->reader, index));
     const wh_segment *const segment = list->reader.segment;
     wh_region_free(list->uncounted);
-    list->uncounted =
-        wh_region_new(segment->symbol_count * sizeof(uint32_t), WH_REGION_SPARSE);
+    list->uncounted = wh_region_new(segment->symbol_count * sizeof(uint32_t), WH_REGION_SPARSE);
     if (!list->uncounted) return wh_fail_nomem();
     WH_TRY(correct_counts(list));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++)
@@ -220,7 +220,7 @@ wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
     free(list->matches.items);
     wh_buffer_free(&list->scratch);
     wh_buffer_free(&list->folded);
-wh_buffer_free(&list->compound);
+    wh_buffer_free(&list->compound);
     wh_region_free(list->uncounted);
     wh_buffer_free(&list->text);
     free(list->words.items);
