@@ -10,6 +10,7 @@ set(abi_version 1)
 
 option(WH_TESTS "Build the tests (needs Check)" OFF)
 option(WH_STRICT "Treat warnings in the source as errors" OFF)
+option(WH_LOADER "Have the program load ICU and PCRE2 only when it needs them" ON)
 set(WH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -35,7 +36,10 @@ endif()
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-set(linked_modules icu-uc sqlite3 libzstd libpcre2-8)
+# The libraries link all of these. The program loads the last two through src/loader.
+set(program_modules sqlite3 libzstd)
+set(linked_modules ${program_modules} icu-uc libpcre2-8)
+pkg_check_modules(PROGRAM_LINKED REQUIRED IMPORTED_TARGET ${program_modules})
 pkg_check_modules(WORDHUFF_LINKED REQUIRED IMPORTED_TARGET ${linked_modules})
 # Headers only: xxHash is inlined, and the others load on first use to keep start-up short.
 pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive zlib uchardet)

@@ -9,7 +9,7 @@ function(select_sources variable mode pattern)
   list(FILTER all_sources ${mode} REGEX ${pattern})
   set(${variable} ${all_sources} PARENT_SCOPE)
 endfunction()
-select_sources(library_sources EXCLUDE "^cli/|^sqlext/|/x86/")
+select_sources(library_sources EXCLUDE "^cli/|^loader/|^sqlext/|/x86/")
 
 set(dependencies PkgConfig::WORDHUFF_LINKED Threads::Threads ${CMAKE_DL_LIBS} m)
 add_library(wordhuff_objects OBJECT ${library_sources})
@@ -41,11 +41,32 @@ target_link_libraries(wordhuff_shared PRIVATE ${dependencies})
 set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
                                                  SOVERSION ${PROJECT_VERSION_MAJOR})
 
-# The front ends take the static library: one shared object fewer to find and load at start-up.
+# The front ends hold the library's code: one shared object fewer to find and load at start-up.
 select_sources(cli_sources INCLUDE "^cli/")
 add_executable(wordhuff ${cli_sources})
 target_include_directories(wordhuff PRIVATE .)
-target_link_libraries(wordhuff PRIVATE wordhuff_static)
+# An undefined reference to ICU or PCRE2 means that the function is not yet listed in loader/.
+# The loader's tables come from a program that runs during the build.
+if(WH_LOADER AND (NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR))
+  add_executable(tabulate loader/tabulate.c)
+  target_include_directories(tabulate PRIVATE .)
+  target_link_libraries(tabulate PRIVATE PkgConfig::WORDHUFF_LINKED)
+  set_target_properties(tabulate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_custom_command(OUTPUT icu_tables.c COMMAND tabulate > icu_tables.part
+                     COMMAND ${CMAKE_COMMAND} -E rename icu_tables.part icu_tables.c
+                     DEPENDS tabulate VERBATIM)
+
+  select_sources(loader_sources INCLUDE "^loader/")
+  list(REMOVE_ITEM loader_sources loader/tabulate.c)
+  add_library(wordhuff_loader OBJECT ${loader_sources} icu_tables.c)
+  target_include_directories(wordhuff_loader PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+  target_include_directories(wordhuff_loader SYSTEM PRIVATE ${WORDHUFF_LINKED_INCLUDE_DIRS})
+  target_sources(wordhuff PRIVATE $<TARGET_OBJECTS:wordhuff_objects>)
+  target_link_libraries(wordhuff PRIVATE wordhuff_loader PkgConfig::PROGRAM_LINKED
+                                         Threads::Threads ${CMAKE_DL_LIBS} m)
+else()
+  target_link_libraries(wordhuff PRIVATE wordhuff_static)
+endif()
 
 # A second copy of SQLite would drop the host's locks whenever it closed the file. So the extension
 # has a store of its own, which calls the host's SQLite and leaves the library's store unlinked.

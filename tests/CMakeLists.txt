@@ -22,6 +22,9 @@ endfunction()
 
 # Each file in unit/ is one Check program.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
+if(NOT TARGET wordhuff_loader)
+  list(FILTER unit_sources EXCLUDE REGEX test_loader)
+endif()
 foreach(source ${unit_sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
@@ -31,6 +34,10 @@ foreach(source ${unit_sources})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE ${skipped})
   label_if_threaded(${name} ${source} ${name})
 endforeach()
+
+if(TARGET wordhuff_loader)
+  target_link_libraries(test_loader PRIVATE wordhuff_loader)
+endif()
 
 # The injector replaces malloc, which a sanitizer calls before it is ready to watch anything.
 set(has_interceptors 0)
@@ -72,7 +79,8 @@ function(add_python_tests folder)
   endforeach()
 endfunction()
 
-add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE})
+add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE}
+                 WORDHUFF_HAS_LOADER=$<TARGET_EXISTS:wordhuff_loader>)
 if(CMAKE_CROSSCOMPILING)
   return()
 endif()

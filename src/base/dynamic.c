@@ -6,7 +6,9 @@
 wh_status wh_import_library(const char *file, const wh_import *imports, size_t count, void *table)
 {
     void *const library = dlopen(file, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
-    if (!library) return wh_fail(WH_ERR_UNAVAILABLE, "%s is not installed", file);
+    if (!library)
+        return wh_fail(WH_ERR_UNAVAILABLE, "%s is not installed, or will not load (%s)", file,
+                       dlerror());
     size_t found = 0;
     for (; found < count; found++) {
         const void *const function = dlsym(library, imports[found].name);
