@@ -2,7 +2,6 @@
 
 #include "base/lines.h"
 #include "base/sort.h"
-#include "read/spell.h"
 
 #include <stdlib.h>
 
@@ -25,6 +24,8 @@ void wh_reader_close(wh_reader *reader)
     wh_reader_leave_segment(reader);
     wh_access_close(&reader->access);
     wh_code_reader_clear(&reader->codes);
+    free(reader->placed_cells.items);
+    free(reader->cell_points.items);
     wh_buffer_free(&reader->is_spelled);
     wh_buffer_free(&reader->text);
     wh_expander_clear(&reader->expander);
@@ -62,83 +63,16 @@ wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment)
     return wh_segment_hold(&reader->access, segment, &reader->segment);
 }
 
-static wh_status take_block(wh_reader *reader, const wh_block_entry *block)
-{
-    WH_TRY(
-        wh_codes_open(&reader->codes, &reader->access, reader->segment, WH_SECTION_BLOCKS, block));
-    const wh_block_map *const map = &reader->codes.map;
-    reader->span_log = map->span_log;
-    reader->span_count = (uint32_t)map->points.count - 1;
-    reader->points = map->points.items;
-    reader->is_expanded = false;
-    if (block->flags & WH_BLOCK_REPEATS) WH_TRY(WH_RESERVE(reader->expanded, block->symbols));
-    reader->ranks = block->flags & WH_BLOCK_REPEATS ? reader->expanded.items : reader->codes.ranks;
-
-    const bool is_raw = block->flags & WH_BLOCK_RAW;
-    const size_t text_bytes = reader->points[reader->span_count].byte;
-    WH_TRY(wh_buffer_reserve(&reader->is_spelled, reader->span_count));
-    WH_TRY(wh_buffer_reserve(&reader->text, text_bytes + WH_SPELL_OVERRUN(1U << map->span_log)));
-    memset(reader->is_spelled.bytes, is_raw, reader->span_count);
-    if (is_raw) memcpy(reader->text.bytes, map->codes, text_bytes);
-    return WH_OK;
-}
-
 wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t block)
 {
     WH_TRY(wh_reader_enter_segment(reader, segment));
     const wh_block_entry *const entry = &reader->segment->directory.blocks.items[block];
     if (reader->block == entry) return WH_OK;
     reader->block = NULL;
-    WH_TRY(take_block(reader, entry));
+    WH_TRY(wh_take_block(reader, entry));
     reader->block = entry;
     reader->first_byte = reader->segment->row->first_byte + entry->byte;
     reader->first_line = reader->segment->row->first_line + entry->line;
-    return WH_OK;
-}
-
-static uint32_t span_symbols(const wh_reader *reader, uint32_t span)
-{
-    return WH_MIN(reader->block->symbols - (span << reader->span_log), 1U << reader->span_log);
-}
-
-wh_status wh_reader_decode(wh_reader *reader, uint32_t first, uint32_t end)
-{
-    if (!(reader->block->flags & WH_BLOCK_REPEATS))
-        return wh_codes_decode_spans(&reader->codes, first, end, NULL);
-    if (reader->is_expanded) return WH_OK;
-    WH_TRY(wh_expand_block(&reader->expander, &reader->access, &reader->codes,
-                           reader->expanded.items));
-    reader->is_expanded = true;
-    return WH_OK;
-}
-
-static wh_status spell_span(wh_reader *reader, uint32_t span, bool all_decoded, uint8_t *text)
-{
-    const wh_sync_point *const point = &reader->points[span];
-    const uint32_t first = span << reader->span_log, count = span_symbols(reader, span);
-    const uint32_t upcoming = all_decoded ? reader->block->symbols - first - count : 0;
-    const wh_status status = wh_spell(&reader->access, reader->segment, reader->ranks + first,
-                                      count, upcoming, text, point[1].byte - point->byte);
-    if (status != WH_OK) reader->block = NULL;
-    return status;
-}
-
-wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end)
-{
-    WH_TRY(reader->reads_ahead && !reader->is_spelled.bytes[first]
-               ? wh_reader_decode(reader, 0, reader->span_count)
-               : wh_reader_decode(reader, first, end));
-    const wh_sync_point *const points = reader->points;
-    for (uint32_t span = first; span < end; span++) {
-        if (reader->is_spelled.bytes[span]) continue;
-        uint8_t *const text = reader->text.bytes + points[span].byte;
-        const size_t len = points[span + 1].byte - points[span].byte;
-        uint8_t after[WH_SPELL_OVERRUN(1)];
-        memcpy(after, text + len, sizeof after);
-        WH_TRY(spell_span(reader, span, false, text));
-        memcpy(text + len, after, sizeof after);
-        reader->is_spelled.bytes[span] = true;
-    }
     return WH_OK;
 }
 
@@ -163,38 +97,6 @@ static wh_status seek(wh_reader *reader, uint64_t byte, uint32_t *place)
     return WH_OK;
 }
 
-static uint32_t span_at(const wh_reader *reader, uint32_t place)
-{
-    size_t span = 0;
-    WH_PARTITION_POINT(span, reader->span_count - 1, reader->points[span + 1].byte <= place);
-    return (uint32_t)span;
-}
-
-/* Appends part of the block in hand, and keeps its spans spelled. */
-static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
-{
-    if (place == end) return WH_OK;
-    WH_TRY(wh_reader_spell(reader, span_at(reader, place), span_at(reader, end - 1) + 1));
-    return wh_buffer_append(out, reader->text.bytes + place, end - place);
-}
-
-/* Likewise, but spells whole spans straight into `out`, since they will not be wanted again. */
-static wh_status stream_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
-{
-    const wh_sync_point *const points = reader->points;
-    uint32_t span = span_at(reader, place) + 1;
-    if (span == reader->span_count || points[span].byte >= end)
-        return copy_out(reader, place, end, out);
-    WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
-    WH_TRY(wh_buffer_reserve(out, end - place + WH_SPELL_OVERRUN(span_symbols(reader, 0))));
-    WH_TRY(copy_out(reader, place, points[span].byte, out));
-    for (; points[span + 1].byte < end; span++) {
-        WH_TRY(spell_span(reader, span, true, out->bytes + out->len));
-        out->len += points[span + 1].byte - points[span].byte;
-    }
-    return copy_out(reader, points[span].byte, end, out);
-}
-
 wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffer *out)
 {
     while (from < to) {
@@ -202,19 +104,19 @@ wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffe
         WH_TRY(seek(reader, from, &place));
         const uint32_t len = (uint32_t)WH_MIN(to - from, block_bytes(reader) - place);
         if (reader->reads_ahead) wh_resolve_all(&reader->access, reader->segment);
-        WH_TRY((reader->reads_ahead ? stream_out : copy_out)(reader, place, place + len, out));
+        WH_TRY(wh_append_block_text(reader, place, place + len, out));
         from += len;
     }
     return WH_OK;
 }
 
-wh_status wh_reader_span_at(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end)
+wh_status wh_reader_unit_at(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end)
 {
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
-    const wh_sync_point *const point = &reader->points[span_at(reader, place)];
-    *start = reader->first_byte + point->byte;
-    *end = reader->first_byte + point[1].byte;
+    WH_TRY(wh_spell_unit_at(reader, place, place));
+    *start = reader->first_byte + reader->last_unit.start.byte;
+    *end = reader->first_byte + reader->last_unit.end;
     return WH_OK;
 }
 
@@ -222,9 +124,8 @@ wh_status wh_reader_line_at(wh_reader *reader, uint64_t byte, uint64_t *line)
 {
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
-    const uint32_t span = span_at(reader, place);
-    const wh_sync_point point = reader->points[span];
-    if (place > point.byte) WH_TRY(wh_reader_spell(reader, span, span + 1));
+    WH_TRY(wh_spell_unit_at(reader, place, place));
+    const wh_sync_point point = reader->last_unit.start;
     *line = reader->first_line + point.line +
             wh_count_lines(reader->text.bytes + point.byte, place - point.byte);
     return WH_OK;

@@ -1,6 +1,8 @@
 #include "read/spellings.h"
 
+#include "base/lines.h"
 #include "base/region.h"
+#include "format/tails.h"
 
 #include <stdlib.h>
 
@@ -14,7 +16,7 @@ enum {
 
 static size_t entry_bytes(const wh_segment_row *row)
 {
-    return (size_t)(row->symbols + 2) * sizeof(uint64_t);
+    return (size_t)(row->symbols + 2) * (sizeof(uint64_t) + sizeof(uint32_t));
 }
 
 size_t wh_spellings_bytes(const wh_segment_row *row)
@@ -38,6 +40,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
         free(spellings);
         return wh_fail_nomem();
     }
+    spellings->measures = (_Atomic uint32_t *)(spellings->entries + segment->row->symbols + 2);
     spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment->row);
     spellings->text_bytes = wh_symbol_bytes(&segment->directory) + waste;
     spellings->text_used = wh_symbol_bytes(&segment->directory) - phrase_bytes;
@@ -67,6 +70,25 @@ static uint64_t entry_of(size_t offset, uint32_t len, uint32_t flags)
     return (uint64_t)offset << 32 | len << 8 | flags | WH_ENTRY_KNOWN;
 }
 
+static void set_measure(wh_spellings *spellings, uint32_t rank, uint32_t len, size_t lines,
+                        uint32_t flags)
+{
+    const bool fits =
+        len < (1U << WH_MEASURE_LINES_AT) / WH_SUMMED_MEASURES &&
+        lines < (1U << (WH_MEASURE_ONE_AT - WH_MEASURE_LINES_AT)) / WH_SUMMED_MEASURES;
+    const uint32_t measure = flags << WH_MEASURE_FLAGS_AT | 1U << WH_MEASURE_ONE_AT |
+                             (uint32_t)lines << WH_MEASURE_LINES_AT | len;
+    atomic_store_explicit(&spellings->measures[rank], fits ? measure : 0, memory_order_relaxed);
+}
+
+/* Above any limit of a measure if the symbol has none. */
+static size_t measured_lines(const wh_spellings *spellings, uint32_t rank)
+{
+    const uint32_t measure = atomic_load_explicit(&spellings->measures[rank], memory_order_relaxed);
+    return measure ? measure % (1U << WH_MEASURE_ONE_AT) >> WH_MEASURE_LINES_AT
+                   : WH_MAX_BLOCK_BYTES;
+}
+
 static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk)
 {
     wh_spellings *const spellings = segment->spellings;
@@ -80,6 +102,14 @@ static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32
                                   segment->directory.features & WH_FEATURE_COMPOUNDS,
                                   spellings->text + entry->text, entry[1].text - entry->text,
                                   tokens)));
+    for (uint32_t i = 0; i < count; i++) {
+        const wh_chunk_token token = tokens[i];
+        set_measure(spellings, segment->chunk_ranks[chunk] + i, token.len,
+                    token.flags & (WH_TOKEN_WORD | WH_TOKEN_TAIL)
+                        ? 0
+                        : wh_count_lines(token.text, token.len),
+                    token.flags);
+    }
     /* The first goes last, so that it can stand for them all. */
     for (uint32_t i = count; i-- > 0;)
         atomic_store_explicit(
@@ -199,6 +229,9 @@ static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh
            wh_entry_len(right));
     const uint64_t entry =
         entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
+    set_measure(spellings, rank, len,
+                measured_lines(spellings, parts.left) + measured_lines(spellings, parts.right),
+                wh_entry_flags(entry));
     if (atomic_compare_exchange_strong(&spellings->entries[rank], &known, entry)) slab->next += len;
     return true;
 }

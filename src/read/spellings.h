@@ -17,6 +17,16 @@
 
 _Static_assert(WH_MAX_BLOCK_BYTES + 1 < 1U << 24, "a spelling's length must fit its entry");
 
+/* A *measure* is 0 until its symbol is known, and stays 0 for a very long one. Otherwise it has,
+ * from the top: the two flags of spacing, a 1 in five bits, the spelling's LFs and its length. Each
+ * field has room for the sum of WH_SUMMED_MEASURES, so that one addition measures a symbol. */
+#define WH_SUMMED_MEASURES 16U
+enum {
+    WH_MEASURE_LINES_AT = 15,
+    WH_MEASURE_ONE_AT = 25,
+    WH_MEASURE_FLAGS_AT = 30
+};
+
 #define WH_SLABS 16
 
 /* Where one worker writes the phrases that it spells.  */
@@ -28,6 +38,7 @@ typedef struct wh_slab {
 
 struct wh_spellings {
     _Atomic uint64_t *entries;
+    _Atomic uint32_t *measures;
     uint8_t *text; /* tokens in order of rank, then phrases as they were needed */
     uint32_t text_bytes, slab_bytes;
     wh_slab slabs[WH_SLABS];

@@ -1,8 +1,9 @@
 #include "base/buffer.h"
-#include "huffman/decode.h"
+#include "huffman/decode_loops.h"
 #include "huffman/lengths.h"
 #include "huffman/scan.h"
 #include "huffman/sieve.h"
+#include "huffman/walk.h"
 #include "support/harness.h"
 
 enum {
@@ -155,8 +156,60 @@ START_TEST(integer_codes_round_trip)
 }
 END_TEST
 
+/* Each code comes with the chance that its length stands for, or any alike. */
+static uint32_t draw_rank(test_random *random, const wh_code *code, bool is_even)
+{
+    uint32_t rank = random_below(random, code->symbol_count);
+    if (!is_even) wh_decode_one(code, random_next(random), &rank);
+    return WH_MIN(rank, code->symbol_count - 1);
+}
+
+START_TEST(every_walker_finds_the_spans_with_a_wanted_code)
+{
+    const wh_cpu cpu = (wh_cpu)_i;
+    SKIP_UNLESS_CPU_HAS(cpu);
+    test_random random = {4};
+    static uint8_t bytes[WH_DECODE_REACH(MAX_STREAMS * MAX_PER_STREAM + 4096)],
+        marks[MAX_SYMBOLS + 2];
+    size_t empty_spans = 0, needless = 0;
+    for (int round = 0; round < 400; round++) {
+        static wh_walker walker;
+        wh_code code;
+        make_random_code(&random, &code);
+        uint32_t wanted[6], starts[MAX_STREAMS + 1];
+        memset(marks, 0, sizeof marks);
+        for (size_t i = 0; i < WH_COUNT(wanted); i++)
+            marks[wanted[i] = draw_rank(&random, &code, round % 3)] = 1;
+        wh_walker_init(&walker, &code, marks, wanted, WH_COUNT(wanted));
+
+        const wh_spans spans = {bytes, starts, 1 + random_below(&random, MAX_STREAMS),
+                                2U << random_below(&random, 5)};
+        uint8_t truth[MAX_STREAMS] = {0}, holds[MAX_STREAMS] = {0};
+        wh_bit_writer out = wh_bit_writer_at(bytes);
+        for (uint32_t i = 0; i < spans.count * spans.symbols - 1; i++) {
+            if (i % spans.symbols == 0) starts[i / spans.symbols] = (uint32_t)wh_bits_written(&out);
+            const uint32_t rank = random_below(&random, 99)
+                                      ? draw_rank(&random, &code, round % 4 == 0)
+                                      : RANDOM_ITEM(&random, wanted);
+            truth[i / spans.symbols] |= marks[rank];
+            wh_put_codeword(&out, wh_codeword_of(&code, rank));
+        }
+        starts[spans.count] = 8 * (uint32_t)wh_bytes_written(&out);
+        wh_pick_walker(cpu)(&walker, &spans, holds);
+        for (uint32_t span = 0; span < spans.count; span++) {
+            REQUIRE(holds[span] >= truth[span], "round %d misses span %u", round, span);
+            empty_spans += round % 4 && !truth[span];
+            needless += round % 4 && holds[span] > truth[span];
+        }
+    }
+    ck_assert_uint_lt(needless, empty_spans / 10);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, every_walker_finds_the_spans_with_a_wanted_code, 0,
+                        TOP_CPU_LEVEL + 1);
     tcase_add_loop_test(tests, every_decoder_gives_back_what_was_encoded, 0, TOP_CPU_LEVEL + 1);
     tcase_add_loop_test(tests, every_scanner_finds_what_a_bit_by_bit_search_does, 0,
                         TOP_CPU_LEVEL + 1);

@@ -1,14 +1,9 @@
-/* Decodes sixteen lanes a vector, without gathers, which are slow on many CPUs. Each lane's
- * next 16 bytes are loaded and transposed into four vectors of 32-bit words, which hold four codes.
- */
+/* Decodes sixteen lanes a vector. */
 #include "huffman/decode_loops.h"
-
-#include <immintrin.h>
+#include "huffman/x86/lanes_avx512.h"
 
 enum {
-    LANES = 16,
     MAX_GROUPS = 5,
-    CODES_A_LOAD = 4,
     MIN_LANES = 12 /* the scalar loop is as fast for fewer */
 };
 
@@ -17,22 +12,6 @@ typedef struct tables {
     uint32_t steps;
 } tables;
 
-static void load_table(const void *table, __m512i halves[2])
-{
-    halves[0] = _mm512_loadu_si512(table);
-    halves[1] = _mm512_loadu_si512((const __m512i *)table + 1);
-}
-
-static WH_ALWAYS_INLINE __m512i look_up_bytes(const __m512i table[2], __m512i indexes)
-{
-    return _mm512_maskz_permutex2var_epi8(0x1111111111111111U, table[0], indexes, table[1]);
-}
-
-static WH_ALWAYS_INLINE __m512i look_up_words(const __m512i table[2], __m512i indexes)
-{
-    return _mm512_permutex2var_epi32(table[0], indexes, table[1]);
-}
-
 static WH_ALWAYS_INLINE __m512i least_lengths(const tables *code, __m512i windows)
 {
     const __m512i fine_start = _mm512_set1_epi32((1 << WH_PREFIX_BITS) - WH_VECTOR_TABLE);
@@ -40,52 +19,6 @@ static WH_ALWAYS_INLINE __m512i least_lengths(const tables *code, __m512i window
         _mm512_max_epu32(_mm512_srli_epi32(windows, 32 - WH_PREFIX_BITS), fine_start);
     return _mm512_max_epu32(look_up_bytes(code->coarse, _mm512_srli_epi32(windows, 25)),
                             look_up_bytes(code->fine, fine));
-}
-
-static WH_ALWAYS_INLINE __m512i step_lengths(const tables *code, __m512i windows, __m512i lengths)
-{
-    const __mmask16 is_longer =
-        _mm512_cmpgt_epu32_mask(windows, look_up_words(code->last_window, lengths));
-    return _mm512_mask_add_epi32(lengths, is_longer, lengths, _mm512_set1_epi32(1));
-}
-
-/* Within each 128-bit quarter. */
-static WH_ALWAYS_INLINE void transpose(__m512i rows[4])
-{
-    const __m512i a = _mm512_unpacklo_epi32(rows[0], rows[1]),
-                  b = _mm512_unpackhi_epi32(rows[0], rows[1]);
-    const __m512i c = _mm512_unpacklo_epi32(rows[2], rows[3]),
-                  d = _mm512_unpackhi_epi32(rows[2], rows[3]);
-    rows[0] = _mm512_unpacklo_epi64(a, c);
-    rows[1] = _mm512_unpackhi_epi64(a, c);
-    rows[2] = _mm512_unpacklo_epi64(b, d);
-    rows[3] = _mm512_unpackhi_epi64(b, d);
-}
-
-static WH_ALWAYS_INLINE void shift_words(__m512i words[4], __m512i bits, const size_t count)
-{
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        words[i] = i < 3 ? _mm512_shldv_epi32(words[i], words[i + 1], bits)
-                         : _mm512_sllv_epi32(words[i], bits);
-}
-
-static WH_ALWAYS_INLINE void load_words(const uint8_t *bytes, __m512i bit, __m512i words[4])
-{
-    uint32_t stored[LANES];
-    _mm512_storeu_si512(stored, _mm512_srli_epi32(bit, 3));
-    const volatile uint32_t *const at = stored; /* loads are cheaper than extracting lanes */
-    const __m512i swap = _mm512_set4_epi32(0x0c0d0e0f, 0x08090a0b, 0x04050607, 0x00010203);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < 4; i++) {
-        __m512i row = _mm512_castsi128_si512(_mm_loadu_si128((const __m128i *)(bytes + at[i])));
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[4 + i])), 1);
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[8 + i])), 2);
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[12 + i])), 3);
-        words[i] = _mm512_shuffle_epi8(row, swap);
-    }
-    transpose(words);
-    shift_words(words, _mm512_and_si512(bit, _mm512_set1_epi32(7)), 4);
 }
 
 /* Writes sixteen ranks of each lane. Whole cache lines at a time matter, since the lanes'
@@ -127,7 +60,8 @@ static WH_ALWAYS_INLINE void decode_groups(const tables *code, const uint8_t *by
             for (uint32_t step = 0; step < code->steps; step++) {
 #pragma GCC unroll 8
                 for (size_t group = 0; group < groups; group++)
-                    lengths[group] = step_lengths(code, words[group][0], lengths[group]);
+                    lengths[group] =
+                        step_lengths(code->last_window, words[group][0], lengths[group]);
             }
 #pragma GCC unroll 8
             for (size_t group = 0; group < groups; group++) {

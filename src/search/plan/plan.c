@@ -28,6 +28,7 @@ void wh_plan_clear(wh_plan *plan)
     free(plan->supplies);
     wh_region_free(plan->marks);
     free(plan->anchors.items);
+    free(plan->walker);
     *plan = (wh_plan){0};
 }
 
@@ -147,7 +148,7 @@ static wh_status list_anchors(wh_plan *plan)
 }
 
 /* A code of n bits matches by chance at one place in 2^n, and each span with a match is decoded. */
-static void choose_by_cost(wh_plan *plan)
+static wh_status choose_by_cost(wh_plan *plan)
 {
     const wh_segment *const segment = plan->segment;
     const wh_directory *const directory = &segment->directory;
@@ -173,6 +174,12 @@ static void choose_by_cost(wh_plan *plan)
                                                                                  : WH_TACTIC_WALK;
     plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
                                                  4 * (uint64_t)segment->symbol_count;
+    const bool is_sparse = plan->supplies[0].occurrences << directory->span_log < symbols / 2;
+    if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse) return WH_OK;
+    plan->walker = malloc(sizeof *plan->walker);
+    if (!plan->walker) return wh_fail_nomem();
+    wh_walker_init(plan->walker, &segment->code, plan->marks, plan->anchors.items, coded);
+    return WH_OK;
 }
 
 /* The counts are of whole tokens, so they cannot answer if an atom in question was cut. Under
@@ -245,8 +252,7 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
     in_phrase |= mark_companions(plan, clues);
     if (in_phrase) WH_TRY(mark_phrases(access, plan));
     WH_TRY(list_anchors(plan));
-    choose_by_cost(plan);
-    return WH_OK;
+    return choose_by_cost(plan);
 }
 
 wh_status wh_plan_segment(wh_access *access, wh_matcher *matcher, const wh_goal *goal,

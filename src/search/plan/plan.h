@@ -4,6 +4,7 @@
 
 #include "huffman/scan.h"
 #include "huffman/sieve.h"
+#include "huffman/walk.h"
 #include "search/plan/narrow.h"
 
 #define WH_MAX_PATTERNS 12
@@ -53,6 +54,7 @@ typedef struct wh_plan {
     wh_bit_pattern patterns[WH_MAX_PATTERNS];
     size_t pattern_count;
     wh_sieve sieve;              /* of the same codes, if they are few enough */
+    wh_walker *walker;           /* if they are few, and rare enough that most spans have none */
     double scan_cost, walk_cost; /* in nanoseconds for a coded byte, roughly */
     uint64_t counted;
 } wh_plan;

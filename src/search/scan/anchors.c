@@ -34,8 +34,7 @@ static wh_status scan_bits(wh_anchor_finder *finder, const wh_code_reader *codes
 {
     const wh_scan_fn scan = wh_pick_scanner(plan->segment->archive->cpu);
     const uint32_t *const starts = codes->map.bits.items, code_bytes = wh_code_bytes(codes);
-    WH_TRY(wh_buffer_reserve(&finder->wanted_spans, codes->span_count));
-    memset(finder->wanted_spans.bytes, 0, codes->span_count);
+
     WH_TRY(WH_RESERVE(finder->bit_matches, (size_t)8 * SCAN_STEP));
     for (size_t i = 0; i < plan->pattern_count; i++) {
         for (uint32_t at = 0, span = 0; at < code_bytes; at += SCAN_STEP) {
@@ -70,35 +69,16 @@ static wh_status has_companions(wh_reader *reader, const wh_plan *plan, uint32_t
     return WH_OK;
 }
 
-/* Adds up spellings from the start of a span, to find where its symbols are in the text. */
-typedef struct locator {
-    uint32_t place, byte, flags;
-} locator;
-
-static wh_status add_symbol(wh_anchor_finder *finder, wh_reader *reader, uint32_t place,
-                            locator *at)
+static wh_status add_symbol(wh_anchor_finder *finder, wh_reader *reader, uint32_t place)
 {
-    const uint32_t span_log = reader->span_log, span = place >> span_log;
-    if (at->place <= span << span_log) {
-        WH_TRY(wh_reader_spell(reader, span, span + 1));
-        *at = (locator){span << span_log, reader->points[span].byte, 0};
-    }
-    const wh_spellings *const spellings = reader->segment->spellings;
-    const uint32_t *const ranks = reader->ranks;
-    uint32_t start = 0, byte = at->byte, flags = at->flags;
-    for (uint32_t i = at->place; i <= place; i++) {
-        const uint64_t entry = wh_known_entry(spellings, ranks[i]);
-        start = byte - wh_dropped_space(flags, wh_entry_flags(entry));
-        byte = start + wh_entry_len(entry);
-        flags = wh_entry_flags(entry);
-    }
-    *at = (locator){place + 1, byte, flags};
+    wh_range text = {0, 0};
+    WH_TRY(wh_reader_locate(reader, place, &text));
     /* A join has no text, so it takes a byte from a neighbour. */
-    const uint32_t end = byte - wh_trailing_space(flags);
-    if (start < end)
-        return add_anchor(finder, reader->first_byte + start, reader->first_byte + end);
-    const uint64_t taken = reader->first_byte + start - (start > 0);
-    return add_anchor(finder, taken, taken + 1);
+    if (text.start == text.end) {
+        text.start -= text.start > 0;
+        text.end = text.start + 1;
+    }
+    return add_anchor(finder, reader->first_byte + text.start, reader->first_byte + text.end);
 }
 
 /* Appends the places, from `at` to below `end`, whose symbols have the mark. */
@@ -119,37 +99,45 @@ static void list_marked(const uint32_t *ranks, uint32_t at, uint32_t end, const 
     }
 }
 
-/* Lists the places of the symbols sought among `ranks`. */
-static void list_sought(const wh_plan *plan, const uint32_t *ranks, uint32_t count, bool is_border,
-                        wh_numbers *places)
+/* Appends the places of the symbols sought among `ranks`, from `first` to below `end`. */
+static void list_sought(const wh_plan *plan, const uint32_t *ranks, uint32_t first, uint32_t end,
+                        bool is_border, wh_numbers *places)
 {
     const wh_sift_fn sift = wh_pick_sifter(plan->segment->archive->cpu);
-    places->count = 0;
     if (!sift || is_border || plan->pattern_count > WH_SIEVE_CAPACITY) {
-        list_marked(ranks, 0, count, plan->marks, is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR,
+        list_marked(ranks, first, end, plan->marks, is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR,
                     places);
         return;
     }
-    const size_t passed = sift(&plan->sieve, ranks, count, places->items);
-    for (size_t i = 0; i < passed; i++) {
-        const uint32_t place = places->items[places->count] = places->items[i];
+    const uint32_t *const passed = places->items + places->count;
+    const size_t count =
+        sift(&plan->sieve, ranks + first, end - first, places->items + places->count);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t place = places->items[places->count] = first + passed[i];
         places->count += plan->marks[ranks[place]] & WH_MARK_ANCHOR;
     }
 }
 
-static wh_status scan_codes(wh_anchor_finder *finder, wh_code_reader *codes, const wh_plan *plan,
-                            wh_search_stats *stats)
+/* Rules most spans out, by a scan or a walk, and decodes the others. */
+static wh_status find_in_spans(wh_anchor_finder *finder, wh_code_reader *codes, const wh_plan *plan,
+                               wh_search_stats *stats)
 {
-    stats->blocks_scanned++;
-    WH_TRY(scan_bits(finder, codes, plan, stats));
-    WH_TRY(wh_codes_decode_spans(codes, 0, codes->span_count, finder->wanted_spans.bytes));
-    finder->places.count = 0;
+    WH_TRY(wh_buffer_reserve(&finder->wanted_spans, codes->span_count));
+    uint8_t *const wanted = memset(finder->wanted_spans.bytes, 0, codes->span_count);
+    if (plan->walker) {
+        const wh_spans spans = {codes->map.codes, codes->map.bits.items, codes->span_count,
+                                1U << codes->span_log};
+        wh_pick_walker(plan->segment->archive->cpu)(plan->walker, &spans, wanted);
+    } else {
+        WH_TRY(scan_bits(finder, codes, plan, stats));
+    }
+    WH_TRY(wh_codes_decode_spans(codes, 0, codes->span_count, wanted));
     for (uint32_t span = 0; span < codes->span_count; span++) {
-        if (!finder->wanted_spans.bytes[span]) continue;
+        if (!wanted[span]) continue;
         const uint32_t first = span << codes->span_log,
                        end = WH_MIN((span + 1) << codes->span_log, codes->block->codes);
         stats->codes_walked += end - first;
-        list_marked(codes->ranks, first, end, plan->marks, WH_MARK_ANCHOR, &finder->places);
+        list_sought(plan, codes->ranks, first, end, false, &finder->places);
     }
     return WH_OK;
 }
@@ -164,23 +152,24 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
     const wh_block_entry *const block = reader->block;
     const bool codes_may_hide =
         (block->flags & WH_BLOCK_PASSAGES) && (plan->in_passage || is_border);
+    const bool has_repeats = block->flags & WH_BLOCK_REPEATS;
+    const bool scans = plan->tactic == WH_TACTIC_SCAN && !is_border && !codes_may_hide;
+    const uint64_t walked = stats->codes_walked;
     WH_TRY(WH_RESERVE(finder->places, block->symbols));
-    if (plan->tactic == WH_TACTIC_SCAN && !is_border && !codes_may_hide) {
-        const uint64_t walked = stats->codes_walked;
-        WH_TRY(scan_codes(finder, &reader->codes, plan, stats));
-        if (!(block->flags & WH_BLOCK_REPEATS) || finder->places.count == 0) return WH_OK;
-        stats->codes_walked = walked + block->codes;
-    } else {
-        stats->blocks_walked++;
-        stats->codes_walked += block->codes;
+    finder->places.count = 0;
+    if (scans || (plan->walker && !is_border && !has_repeats)) {
+        WH_TRY(find_in_spans(finder, &reader->codes, plan, stats));
+    } else if (!codes_may_hide) {
         WH_TRY(wh_codes_decode_all(&reader->codes));
-        if (!codes_may_hide)
-            list_sought(plan, reader->codes.ranks, block->codes, is_border, &finder->places);
-        if (!codes_may_hide && (!(block->flags & WH_BLOCK_REPEATS) || finder->places.count == 0))
-            return WH_OK;
+        list_sought(plan, reader->codes.ranks, 0, block->codes, is_border, &finder->places);
     }
+    const bool expands = codes_may_hide || (has_repeats && finder->places.count > 0);
+    *(scans ? &stats->blocks_scanned : &stats->blocks_walked) += 1;
+    if (!scans || expands) stats->codes_walked = walked + block->codes;
+    if (!expands) return WH_OK;
     WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
-    list_sought(plan, reader->ranks, block->symbols, is_border, &finder->places);
+    finder->places.count = 0;
+    list_sought(plan, reader->ranks, 0, block->symbols, is_border, &finder->places);
     return WH_OK;
 }
 
@@ -198,11 +187,19 @@ wh_status wh_find_anchors(wh_anchor_finder *finder, wh_reader *reader, const wh_
     WH_TRY(wh_reader_enter_block(reader, segment->index, block));
     WH_TRY(find_symbols(finder, reader, plan, is_border, stats));
     stats->symbol_matches += finder->places.count;
-    locator at = {0, 0, 0};
+
+    uint32_t *const places = finder->places.items;
+    size_t count = 0;
     for (size_t i = 0; i < finder->places.count; i++) {
         bool is_anchor = true;
-        if (!is_border) WH_TRY(has_companions(reader, plan, finder->places.items[i], &is_anchor));
-        if (is_anchor) WH_TRY(add_symbol(finder, reader, finder->places.items[i], &at));
+        if (!is_border) WH_TRY(has_companions(reader, plan, places[i], &is_anchor));
+        places[count] = places[i];
+        count += is_anchor;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0) wh_reader_expect(reader, 0, places[0]);
+        if (i + 1 < count) wh_reader_expect(reader, places[i], places[i + 1]);
+        WH_TRY(add_symbol(finder, reader, places[i]));
     }
     return WH_OK;
 }

@@ -7,7 +7,8 @@ enum {
     /* Longer than any typed term, so nothing past this much of a line bears on a match. */
     LINE_MARGIN = 1 << 20,
     MAX_LOGIC_BYTES = 128 << 20,
-    STEADY_GROWTH = 4096 /* up to here a window grows span by span, and then in proportion */
+    STEADY_GROWTH = 256, /* up to here a window grows unit by unit, and then in proportion */
+    DOUBLING_GROWTH = 4096
 };
 
 wh_status wh_check_line_bytes(const wh_archive *archive, uint64_t bytes)
@@ -136,24 +137,27 @@ static edge margin_after(const wh_window *window, size_t last_byte)
 
 /* ---- Loading ---- */
 
-/* Reads on to the end of the span that holds the byte before `end`. */
+/* Reads on to the end of the unit that holds the byte before `end`. */
 static wh_status extend(wh_window *window, uint64_t end)
 {
     if (end <= window->end) return WH_OK;
     WH_TRY(wh_check_line_bytes(window->reader->access.archive, end - window->start));
     if (window->base + (end - window->start) > window->most_bytes)
         return wh_fail(WH_ERR_LIMIT, "an excerpt is too long for one thread's share of memory");
-    uint64_t span_start = 0, span_end = 0;
+    uint64_t unit_start = 0, unit_end = 0;
     WH_TRY(wh_reader_read(window->reader, window->end, end, window->buffer));
-    WH_TRY(wh_reader_span_at(window->reader, end - 1, &span_start, &span_end));
-    window->end = WH_MIN(span_end, window->document_end);
+    WH_TRY(wh_reader_unit_at(window->reader, end - 1, &unit_start, &unit_end));
+    window->end = WH_MIN(unit_end, window->document_end);
     return wh_reader_read(window->reader, end, window->end, window->buffer);
 }
 
 /* Growing in proportion keeps the work linear, though each step looks at all the text again. */
 static uint64_t growth(uint64_t held)
 {
-    return held < STEADY_GROWTH ? 1 : held < LINE_MARGIN ? held / 2 : held / 4;
+    return held < STEADY_GROWTH     ? 1
+           : held < DOUBLING_GROWTH ? held
+           : held < LINE_MARGIN     ? held / 2
+                                    : held / 4;
 }
 
 /* Widens `*wanted`, one byte at an edge of the window, to its line if that is likely to be long and
@@ -175,8 +179,8 @@ wh_status wh_window_open(wh_window *window, uint64_t anchor_start)
 {
     const wh_origin document = window->document;
     for (uint64_t from = anchor_start;;) {
-        uint64_t span_end = 0;
-        WH_TRY(wh_reader_span_at(window->reader, from, &window->start, &span_end));
+        uint64_t unit_end = 0;
+        WH_TRY(wh_reader_unit_at(window->reader, from, &window->start, &unit_end));
         window->end = window->start = WH_MAX(window->start, document.byte);
         window->line = document.line;
         if (window->start > document.byte)

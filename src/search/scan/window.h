@@ -32,7 +32,7 @@ typedef struct wh_window {
     uint64_t document_end;
     size_t last_segment;
 
-    uint64_t start, end; /* of the text, in the stream; each is an edge of a span or a piece */
+    uint64_t start, end; /* of the text, in the stream; each is an edge of a unit or a piece */
     uint64_t line;       /* the LFs in the stream before `start` */
     wh_range needed;     /* the anchors with their margins, counted from `start` */
 } wh_window;

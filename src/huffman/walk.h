@@ -1,0 +1,50 @@
+/* Steps through codes to find the spans that hold a wanted one. Unlike a decoder it keeps no ranks,
+ * and looks closely only at the few codes that pass a filter. */
+#ifndef WH_HUFFMAN_WALK_H
+#define WH_HUFFMAN_WALK_H
+
+#include "base/cpu.h"
+#include "huffman/code.h"
+
+/* With more wanted codes than this, the filters let too much through. */
+#define WH_WALK_CAPACITY 320
+
+#define WH_SKIP_BITS 13
+#define WH_WALK_LAYERS 3
+#define WH_WALK_HASH_BITS 15
+
+typedef struct wh_walker {
+    const wh_code *code;
+    const uint8_t *marks; /* by rank; the lowest bit is set for a wanted one */
+
+    /* By a code's first bits: its length, or 0 if it needs a closer look. */
+    uint8_t skip[1U << WH_SKIP_BITS];
+
+    /* For vector registers. The least length in a window's *cell* is short of the true one by
+     * `steps` at worst, unless the window is past `last_exact`. */
+    uint8_t least_length[WH_VECTOR_TABLE];
+    uint32_t steps, last_exact;
+    /* Bloom filters of the last 16 bits of the codes. One byte of those picks a byte of `layers`,
+     * and another picks a bit through `selectors`. */
+    uint8_t layers[WH_WALK_LAYERS][WH_VECTOR_TABLE], selectors[WH_WALK_LAYERS][64];
+    uint8_t hashes[(1U << WH_WALK_HASH_BITS) /
+                   8]; /* a bit for the hash of each, to try on what passes */
+} wh_walker;
+
+/* `wanted` lists the coded ranks that are marked. `code` and `marks` stay borrowed, and `marks` has
+ * two entries at least. */
+void wh_walker_init(wh_walker *walker, const wh_code *code, const uint8_t *marks,
+                    const uint32_t *wanted, size_t count);
+
+typedef struct wh_spans {
+    const uint8_t *bytes;    /* with as many after them as a decoder may read */
+    const uint32_t *starts;  /* in bits, and the end of the last */
+    uint32_t count, symbols; /* the last has fewer symbols */
+} wh_spans;
+
+/* Sets the byte in `holds` of each span with a wanted code, and perhaps of a few others. */
+typedef void (*wh_walk_fn)(const wh_walker *walker, const wh_spans *spans, uint8_t *holds);
+
+wh_walk_fn wh_pick_walker(wh_cpu cpu);
+
+#endif
