@@ -5,9 +5,12 @@
 size_t wh_find_cuts(const uint8_t *word, size_t len, bool cuts_numbers, uint32_t ends[WH_MAX_PARTS])
 {
     if (len > WH_MAX_CUT_WORD) return 0;
-    for (uint32_t at = 0; at < len; at++) {
-        if (word[at] >= 0x80) return 0;
+    uint8_t all = 0, has_other = 0;
+    for (size_t at = 0; at < len; at++) {
+        all |= word[at];
+        has_other |= (uint8_t)((word[at] | 0x20) - 'a') >= 26;
     }
+    if (all >= 0x80 || !has_other) return 0;
     size_t count = 0;
     for (uint32_t at = 0; at < len;) {
         while (at < len && !wh_is_alphanumeric(word[at])) at++;

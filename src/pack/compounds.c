@@ -25,12 +25,13 @@ typedef struct cutter {
     wh_tally *tallies;
     wh_cut_limits limits;
     wh_cuts *cuts;
+    uint8_t marked[WH_MAX_CUT_WORD + WH_MAX_PARTS + WH_SLACK];
 } cutter;
 
 /* In the lexicon a tail has WH_TAIL_MARK before it, to tell it from a word of the same bytes. */
 static wh_status number_parts(cutter *work, const uint8_t *word, const uint32_t *ends, size_t count)
 {
-    uint8_t marked[WH_MAX_CUT_WORD + WH_MAX_PARTS + WH_SLACK] = {0};
+    uint8_t *const marked = work->marked;
     wh_token tokens[WH_MAX_PARTS];
     for (uint32_t i = 0, start = 0, used = 0; i < count; start = ends[i++]) {
         tokens[i] = (wh_token){used, (i > 0) + ends[i] - start};
@@ -47,30 +48,41 @@ static wh_status number_parts(cutter *work, const uint8_t *word, const uint32_t 
 }
 
 /* WH_DONE if the parts would not fit. That does not depend on the order of the tokens. */
-static wh_status list_parts(cutter *work, bool cuts_numbers, uint32_t rare_blocks)
+static wh_status cut_word(cutter *work, uint32_t token, bool cuts_numbers)
 {
     const wh_token_list *const tokens = work->tokens;
+    const uint8_t *const word = tokens->text + tokens->spellings[token].offset;
+    uint32_t ends[WH_MAX_PARTS];
+    const size_t count = wh_find_cuts(word, tokens->spellings[token].len, cuts_numbers, ends);
+    if (count < 2) return WH_OK;
+    WH_TRY(number_parts(work, word, ends, count));
+    const bool has_room =
+        tokens->count + WH_MAX_PARTS <= work->limits.tokens &&
+        tokens->text_bytes + WH_MAX_CUT_WORD + WH_MAX_PARTS <= work->limits.text_bytes;
+    return has_room ? WH_OK : WH_DONE;
+}
+
+static wh_status list_parts(cutter *work, uint32_t rare_blocks)
+{
     wh_cuts *const cuts = work->cuts;
     cuts->growth = cuts->parts.count = 0;
     for (uint32_t token = 0; token < cuts->whole_count; token++) {
-        const wh_spelling spelling = tokens->spellings[token];
         const wh_tally tally = work->tallies[token];
-        const bool is_rare_word = (tokens->flags[token] & WH_TOKEN_WORD) &&
-                                  (tally.count < RARE_COUNT || tally.blocks <= rare_blocks);
-        uint32_t ends[WH_MAX_PARTS];
-        const size_t count = is_rare_word ? wh_find_cuts(tokens->text + spelling.offset,
-                                                         spelling.len, cuts_numbers, ends)
-                                          : 0;
-        if (count > 1) {
-            WH_TRY(number_parts(work, tokens->text + spelling.offset, ends, count));
-            cuts->growth += (count - 1) * tally.count;
-            if (tokens->count + WH_MAX_PARTS > work->limits.tokens ||
-                tokens->text_bytes + WH_MAX_CUT_WORD + WH_MAX_PARTS > work->limits.text_bytes)
-                return WH_DONE;
-        }
+        const size_t before = cuts->parts.count;
+        if ((work->tokens->flags[token] & WH_TOKEN_WORD) &&
+            (tally.count < RARE_COUNT || tally.blocks <= rare_blocks))
+            WH_TRY(cut_word(work, token, true));
+        if (cuts->parts.count > before)
+            cuts->growth += (cuts->parts.count - before - 1) * tally.count;
         cuts->first_part[token + 1] = (uint32_t)cuts->parts.count;
     }
     return WH_OK;
+}
+
+static bool continues_number(const cutter *work, uint32_t part)
+{
+    return wh_continues_number(work->tokens->flags[part],
+                               work->tokens->text + work->tokens->spellings[part].offset + 1);
 }
 
 /* In bits. Only a word's first use in a block is counted, since copies can stand for the rest. */
@@ -101,9 +113,7 @@ static void weigh_word(const cutter *work, uint32_t token, const uint32_t *gaine
         const uint32_t part = cuts->parts.items[at], known = work->tallies[part].count;
         saved -= code_bits(uses, (uint64_t)known + gained[part], log_total) * PART_PERCENT / 100;
         if (known == 0) saved -= entry_bits(work, part) * uses / gained[part];
-        has_number |=
-            wh_continues_number(work->tokens->flags[part],
-                                work->tokens->text + work->tokens->spellings[part].offset + 1);
+        has_number |= continues_number(work, part);
     }
     sums->saved += saved;
     sums->with_numbers += has_number ? saved : 0;
@@ -133,22 +143,47 @@ static wh_status weigh_cuts(const cutter *work, estimate *sums)
 }
 
 /* WH_DONE if the cuts do not fit, or do not pay. */
-static wh_status try_cuts(cutter *work, bool cuts_numbers, estimate *sums)
+static wh_status try_cuts(cutter *work, estimate *sums)
 {
-    WH_TRY(list_parts(work, cuts_numbers, RARE_BLOCKS));
-    if (work->cuts->growth > work->limits.growth) WH_TRY(list_parts(work, cuts_numbers, 0));
+    WH_TRY(list_parts(work, RARE_BLOCKS));
+    if (work->cuts->growth > work->limits.growth) WH_TRY(list_parts(work, 0));
     if (work->cuts->growth > work->limits.growth || work->cuts->growth == 0) return WH_DONE;
     WH_TRY(weigh_cuts(work, sums));
     return sums->saved > sums->whole / WORTHWHILE ? WH_OK : WH_DONE;
+}
+
+/* Lists the parts again for just those words in which a number was cut. They get no more parts. */
+static wh_status keep_numbers_whole(cutter *work)
+{
+    wh_cuts *const cuts = work->cuts;
+    cuts->parts.count = cuts->growth = 0;
+    for (uint32_t token = 0, first = 0; token < cuts->whole_count; token++) {
+        const uint32_t end = cuts->first_part[token + 1];
+        const size_t before = cuts->parts.count;
+        bool has_number = false;
+        for (uint32_t at = first; at < end; at++)
+            has_number |= continues_number(work, cuts->parts.items[at]);
+        if (has_number) {
+            WH_TRY(cut_word(work, token, false));
+        } else {
+            while (first < end) cuts->parts.items[cuts->parts.count++] = cuts->parts.items[first++];
+        }
+        if (cuts->parts.count > before)
+            cuts->growth += (cuts->parts.count - before - 1) * work->tallies[token].count;
+        cuts->first_part[token + 1] = (uint32_t)cuts->parts.count;
+        first = end;
+    }
+    return cuts->growth ? WH_OK : WH_DONE;
 }
 
 static wh_status choose(cutter *work)
 {
     wh_cuts *const cuts = work->cuts;
     estimate sums;
-    WH_TRY(try_cuts(work, true, &sums));
+    WH_TRY(try_cuts(work, &sums));
     const bool numbers_pay = sums.with_numbers > sums.whole / WORTHWHILE;
-    if (!numbers_pay) WH_TRY(try_cuts(work, false, &sums));
+    if (!numbers_pay && sums.saved - sums.with_numbers <= sums.whole / WORTHWHILE) return WH_DONE;
+    if (!numbers_pay) WH_TRY(keep_numbers_whole(work));
     cuts->features = WH_FEATURE_COMPOUNDS | (numbers_pay ? WH_FEATURE_NUMBERS : 0U);
 
     for (uint32_t token = 0; token < cuts->whole_count; token++) {
@@ -163,7 +198,7 @@ static wh_status choose(cutter *work)
 wh_status wh_choose_cuts(wh_lexicon *lexicon, wh_tally *tallies, wh_cut_limits limits,
                          wh_cuts *cuts)
 {
-    cutter work = {lexicon, wh_lexicon_tokens(lexicon), tallies, limits, cuts};
+    cutter work = {lexicon, wh_lexicon_tokens(lexicon), tallies, limits, cuts, {0}};
     cuts->whole_count = work.tokens->count;
     cuts->first_part =
         wh_region_new(((size_t)cuts->whole_count + 1) * sizeof(uint32_t), WH_REGION_DENSE);

@@ -43,7 +43,8 @@ typedef struct wh_draft_symbol {
 /* Symbols are numbered tokens first, then phrases, then repeats. Each array is the draft's own. */
 typedef struct wh_draft {
     uint32_t features;
-    bool is_repetitive; /* a sample of its blocks repeat much of themselves */
+    uint32_t repeated_percent; /* of a sample of its blocks, by what each has had before */
+    bool is_repetitive;        /* enough for copies to be likely to pay */
     wh_draft_blocks blocks, anthology;
     uint32_t *anthology_symbols; /* what its blocks point into */
     uint32_t *regrouped;         /* likewise for the others, if they were regrouped */

@@ -336,8 +336,7 @@ static wh_status reshape(wh_drafter *drafter, wh_tally *tallies)
                                   (most_bytes - WH_MIN(most_bytes, drafter->store_used)) / 8};
     wh_cuts cuts = {0};
     wh_status status = wh_choose_cuts(drafter->lexicon, tallies, limits, &cuts);
-    if (status == WH_OK)
-        status = wh_probe_repetition(&draft->blocks, drafter->pool, &draft->is_repetitive);
+    if (status == WH_OK) status = wh_probe_repetition(draft, drafter->pool);
     /* Rare compounds mostly share their parts with their neighbours. */
     draft->is_repetitive |= cuts.growth > wh_count_symbols(&draft->blocks) / REPETITIVE_GROWTH;
     const wh_regrouping how = {.cuts = &cuts,

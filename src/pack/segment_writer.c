@@ -16,7 +16,11 @@ enum {
     PHRASE_COST_A_PERCENT = 3,
     MOST_PHRASE_COST = 110,
     /* Repetitive text packs so small that a full index would be a large part of it. */
-    REPETITIVE_LISTED_SHARE = 12
+    REPETITIVE_LISTED_SHARE = 12,
+    /* A draft this large and this repetitive goes without phrases. */
+    LARGE_DRAFT_SYMBOLS = 12 << 20,
+    MOSTLY_COPIES_PERCENT = 25,
+    SPARSENESS_OF_TOKENS = 4
 };
 
 typedef struct job_output {
@@ -180,6 +184,14 @@ static wh_phrase_effort effort_beside_repeats(const wh_settings *settings, uint3
 
 static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh_pool *pool)
 {
+    /* There phrases would save 3% of the archive, for a third of the time. */
+    if (settings->level == WH_LEVEL_DEFAULT &&
+        wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS &&
+        draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
+        wh_repeat_effort effort = settings->repeats;
+        effort.sparseness = SPARSENESS_OF_TOKENS;
+        return wh_add_repeats(draft, &effort, true, settings->span_log, pool);
+    }
     wh_residue residue = {0};
     wh_status status =
         settings->repeats.trials

@@ -35,7 +35,8 @@ static wh_status rewrite_some_blocks(void *context, size_t job, uint32_t worker)
     const learner *const work = context;
     const size_t end = WH_MIN((job + 1) * BLOCKS_A_JOB, work->rewritten->count);
     for (size_t i = job * BLOCKS_A_JOB; i < end; i++) {
-        WH_TRY(WH_RESERVE(work->scratch[worker], work->rewritten->items[i].symbol_count));
+        WH_TRY(
+            WH_RESERVE(work->scratch[worker], 2 * (size_t)work->rewritten->items[i].symbol_count));
         work->rewrite(work, i, work->scratch[worker].items);
     }
     return WH_OK;

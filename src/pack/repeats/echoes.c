@@ -12,6 +12,9 @@
 enum {
     LANDMARK_SYMBOLS = 6,
     MAX_SLOT_BITS = 23,
+    /* Where landmarks are this rare, so many places are first tried at once. */
+    GLANCING_SPARSENESS = 7,
+    GLANCE = 32,
     BATCH = 2048 /* places whose landmarks are listed, and their slots fetched, at once */
 };
 
@@ -35,15 +38,36 @@ static _Atomic uint64_t *slot_of(const echo_finder *finder, uint64_t hash)
     return &finder->slots[hash >> (64 - finder->slot_bits)];
 }
 
+/* The products have 16 bits, which every processor makes several of at a time. */
+static WH_ALWAYS_INLINE bool is_landmark(const uint32_t *symbols, uint16_t bar)
+{
+    return (uint16_t)((uint16_t)symbols[0] * 0xf491U + (uint16_t)symbols[1] * 0x79b1U + 0x9e37U) <=
+           bar;
+}
+
+static WH_ALWAYS_INLINE bool has_landmark(const uint32_t *symbols, uint16_t bar)
+{
+    uint16_t any = 0;
+    for (size_t i = 0; i < GLANCE; i++) any |= is_landmark(symbols + i, bar);
+    return any;
+}
+
 static void list_landmarks(const echo_finder *finder, const wh_draft_block *block, uint32_t first,
                            landmarks *found)
 {
-    const uint32_t *const symbols = block->symbols, bar = UINT32_MAX >> finder->sparseness;
+    const uint32_t *const symbols = block->symbols;
+    const uint16_t bar = (uint16_t)(UINT16_MAX >> finder->sparseness);
     const uint32_t end = WH_MIN(first + BATCH, block->symbol_count - LANDMARK_SYMBOLS + 1);
     size_t count = 0;
-    for (uint32_t at = first; at < end; at++) {
-        found->places[count] = at;
-        count += (symbols[at] * 0x2545f491U + symbols[at + 1] + 1) * 0x9e3779b1U <= bar;
+    for (uint32_t at = first; at < end;) {
+        const uint32_t stop = WH_MIN(at + GLANCE, end);
+        if (finder->sparseness >= GLANCING_SPARSENESS && stop == at + GLANCE &&
+            !has_landmark(symbols + at, bar))
+            at = stop;
+        for (; at < stop; at++) {
+            found->places[count] = at;
+            count += is_landmark(symbols + at, bar);
+        }
     }
     for (size_t i = 0; i < count; i++) {
         uint64_t hash = 0;

@@ -10,6 +10,8 @@
 
 enum {
     HASH_BITS = 15,
+    LOOKAHEAD = 12,
+    NOTED_AT_END = 256, /* of the places of a long repeat; its source stands for the others */
     SHORTER_TRIED =
         3 /* a copy is also tried so many symbols shorter, as the next may start early */
 };
@@ -85,6 +87,13 @@ static WH_ALWAYS_INLINE candidates note_place(wh_parser *parser, const uint32_t 
     return found;
 }
 
+static WH_ALWAYS_INLINE void note_places(wh_parser *parser, const wh_draft_block *block,
+                                         uint32_t at, uint32_t end)
+{
+    if (parser->effort.tries == 0) at = WH_MAX(at, end - WH_MIN(end, NOTED_AT_END));
+    for (; at < end; at++) note_place(parser, block->symbols, at, block->symbol_count);
+}
+
 static WH_ALWAYS_INLINE uint32_t slot_after(const arrival *from, uint32_t distance)
 {
     return distance == from->latest    ? WH_COPY_OF_LATEST
@@ -142,6 +151,9 @@ static void cross(wh_parser *parser, const wh_prices *prices, const wh_draft_blo
     const uint32_t *const symbols = block->symbols, count = block->symbol_count;
     arrival *const arrivals = parser->arrivals.items;
     while (at < end) {
+        const uint32_t later = symbols[WH_MIN(at + LOOKAHEAD, count - 1)];
+        __builtin_prefetch(&parser->last_of_symbol[later], 1);
+        __builtin_prefetch(&prices->symbols[later]);
         const arrival here = arrivals[at];
         const uint32_t price = here.price + prices->symbols[symbols[at]];
         if (price <= arrivals[at + 1].price)
@@ -150,7 +162,8 @@ static void cross(wh_parser *parser, const wh_prices *prices, const wh_draft_blo
         departure from = {prices, symbols, arrivals + at, at, end - at, 0};
         try_copies(parser, &from, note_place(parser, symbols, at, count));
         const uint32_t next = at + (from.longest >= parser->effort.long_enough ? from.longest : 1);
-        while (++at < next) note_place(parser, symbols, at, count);
+        note_places(parser, block, at + 1, next);
+        at = next;
     }
 }
 
@@ -206,8 +219,8 @@ wh_status wh_parse_block(wh_parser *parser, const wh_prices *prices, const wh_dr
     for (size_t i = 0; i < passages->count; i++) {
         const wh_step passage = passages->items[i];
         cross(parser, prices, block, at, passage.start);
-        for (at = passage.start; at < passage.start + passage.length; at++)
-            note_place(parser, block->symbols, at, count);
+        at = passage.start + passage.length;
+        note_places(parser, block, passage.start, at);
         arrivals[at] = arrivals[passage.start];
     }
     cross(parser, prices, block, at, count);

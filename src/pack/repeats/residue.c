@@ -75,13 +75,16 @@ static wh_status sift(sifter *work, size_t stride, wh_pool *pool, uint64_t *sift
     return wh_pool_run(pool, sift_block, work, residue->blocks.count);
 }
 
-wh_status wh_probe_repetition(const wh_draft_blocks *blocks, wh_pool *pool, bool *is_repetitive)
+wh_status wh_probe_repetition(wh_draft *draft, wh_pool *pool)
 {
+    const wh_draft_blocks *const blocks = &draft->blocks;
     wh_residue residue = {0};
     uint64_t sifted = 0;
     const wh_status status = sift(&(sifter){.blocks = blocks, .residue = &residue},
                                   blocks->count / PROBED_BLOCKS + 1, pool, &sifted);
-    *is_repetitive = wh_count_symbols(&residue.blocks) + sifted / REPEATED_SHARE < sifted;
+    const uint64_t repeated = sifted - wh_count_symbols(&residue.blocks);
+    draft->repeated_percent = (uint32_t)(100 * repeated / (sifted + 1));
+    draft->is_repetitive = repeated > sifted / REPEATED_SHARE;
     wh_residue_clear(&residue);
     return status;
 }

@@ -14,8 +14,8 @@ typedef struct wh_residue {
     uint32_t *symbols;      /* what the blocks point into */
 } wh_residue;
 
-/* Whether a few blocks repeat enough of themselves for copies to be likely to pay. */
-wh_status wh_probe_repetition(const wh_draft_blocks *blocks, wh_pool *pool, bool *is_repetitive);
+/* Sets the draft's `repeated_percent` and `is_repetitive`, from a few of its blocks. */
+wh_status wh_probe_repetition(wh_draft *draft, wh_pool *pool);
 
 wh_status wh_take_residue(const wh_draft *draft, uint64_t most_symbols, wh_pool *pool,
                           wh_residue *residue);
