@@ -17,9 +17,11 @@ enum {
     MOST_PHRASE_COST = 110,
     /* Repetitive text packs so small that a full index would be a large part of it. */
     REPETITIVE_LISTED_SHARE = 12,
-    /* A draft this large and this repetitive goes without phrases. */
-    LARGE_DRAFT_SYMBOLS = 12 << 20,
-    MOSTLY_COPIES_PERCENT = 25,
+    /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
+     * repetitive. */
+    LARGE_DRAFT_SYMBOLS = 8 << 20,
+    LARGE_DRAFT_ROUNDS = 2,
+    MOSTLY_COPIES_PERCENT = 18,
     SPARSENESS_OF_TOKENS = 4
 };
 
@@ -172,22 +174,29 @@ static uint64_t expected_bytes(const segment_writer *work, bool is_last)
     return is_last ? bytes : 4 * bytes;
 }
 
+static bool is_in_haste(const wh_draft *draft, const wh_settings *settings)
+{
+    return settings->level == WH_LEVEL_DEFAULT &&
+           wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS;
+}
+
 /* The more of a text that repeats cover, the more of a phrase's uses they take from it. */
-static wh_phrase_effort effort_beside_repeats(const wh_settings *settings, uint32_t percent_left)
+static wh_phrase_effort effort_beside_repeats(const wh_draft *draft, const wh_settings *settings,
+                                              uint32_t percent_left)
 {
     wh_phrase_effort effort = settings->phrases;
     effort.cost_bits =
         WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
-    effort.rounds = settings->rounds_beside_repeats;
+    effort.rounds = draft->is_repetitive && is_in_haste(draft, settings)
+                        ? LARGE_DRAFT_ROUNDS
+                        : settings->rounds_beside_repeats;
     return effort;
 }
 
 static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh_pool *pool)
 {
     /* There phrases would save 3% of the archive, for a third of the time. */
-    if (settings->level == WH_LEVEL_DEFAULT &&
-        wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS &&
-        draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
+    if (is_in_haste(draft, settings) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
         wh_repeat_effort effort = settings->repeats;
         effort.sparseness = SPARSENESS_OF_TOKENS;
         return wh_add_repeats(draft, &effort, true, settings->span_log, pool);
@@ -197,8 +206,9 @@ static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh
         settings->repeats.trials
             ? wh_take_residue(draft, settings->phrases.max_sampled_symbols, pool, &residue)
             : WH_OK;
-    const wh_phrase_effort effort =
-        residue.blocks.count ? effort_beside_repeats(settings, residue.percent) : settings->phrases;
+    const wh_phrase_effort effort = residue.blocks.count
+                                        ? effort_beside_repeats(draft, settings, residue.percent)
+                                        : settings->phrases;
     if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
     const bool has_echoes = residue.has_echoes;
     wh_residue_clear(&residue);
