@@ -5,6 +5,7 @@
 #include "format/tails.h"
 #include "search/plan/lookup.h"
 #include "search/plan/numbers.h"
+#include "search/plan/passages.h"
 
 #include <stdlib.h>
 
@@ -136,6 +137,18 @@ static wh_status mark_phrases(wh_access *access, wh_plan *plan)
     return changes ? wh_fail_damaged(access->archive->db, "its table of phrases") : WH_OK;
 }
 
+/* That reads the whole anthology, to spare expanding the blocks that have no anchor. Where the
+ * index lists the blocks, they all have one. */
+static bool pays_to_mark_passages(const wh_plan *plan)
+{
+    const wh_directory *const directory = &plan->segment->directory;
+    uint64_t symbols = 0;
+    for (uint32_t block = 0; block < wh_block_count(directory); block++)
+        symbols += plan->wanted_blocks[block] ? directory->blocks.items[block].symbols : 0;
+    return plan->block_count > directory->max_listed &&
+           symbols > 4 * (uint64_t)wh_anthology_symbols(directory);
+}
+
 static wh_status list_anchors(wh_plan *plan)
 {
     plan->anchors.count = 0;
@@ -251,6 +264,10 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
     if (plan->border_blocks) in_phrase |= mark_tokens(plan, clues, 0, false, WH_MARK_CLUE);
     in_phrase |= mark_companions(plan, clues);
     if (in_phrase) WH_TRY(mark_phrases(access, plan));
+    if (plan->in_passage && pays_to_mark_passages(plan)) {
+        WH_TRY(wh_mark_passages(access, segment, plan->marks, WH_MARK_ANCHOR));
+        plan->in_passage = false;
+    }
     WH_TRY(list_anchors(plan));
     return choose_by_cost(plan);
 }

@@ -66,6 +66,11 @@ static wh_status put_symbol(wh_buffer *out, wh_access *access, const wh_segment 
         wh_codeword_digits(wh_codeword_of(&segment->code, rank), bits);
     uint64_t entry = 0;
     uint32_t phrase = 0;
+    const wh_repeat *passage = NULL;
+    WH_TRY(wh_find_repeat(access, segment, rank, &passage));
+    if (passage)
+        return wh_buffer_printf(out, "    %-*s (a passage of %" PRIu32 " symbols)\n",
+                                WH_MAX_CODE_BITS, bits, passage->length);
     WH_TRY(wh_resolve(access, segment, rank, &entry));
     const wh_text text = wh_entry_text(segment->spellings, entry);
     WH_TRY(wh_buffer_printf(out, "    %-*s ", WH_MAX_CODE_BITS, bits));
@@ -106,7 +111,7 @@ static wh_status put_repeats(wh_buffer *out, const wh_plan *plan)
         out, "  passages: %s\n",
         plan->in_passage
             ? "one holds a symbol sought, so blocks that use passages are walked with them"
-            : "none holds a symbol sought");
+            : "none holds a symbol sought, but for any among the codes above");
 }
 
 static wh_status put_plan(wh_buffer *out, wh_access *access, const wh_clues *clues,
