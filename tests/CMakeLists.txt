@@ -79,7 +79,7 @@ function(add_python_tests folder)
   endforeach()
 endfunction()
 
-add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE}
+add_python_tests(cli WORDHUFF_SANITIZE=${WH_SANITIZE} WORDHUFF_EMULATED=$<BOOL:${emulator}>
                  WORDHUFF_HAS_LOADER=$<TARGET_EXISTS:wordhuff_loader>)
 if(CMAKE_CROSSCOMPILING)
   return()

@@ -22,6 +22,8 @@ static wh_cpu hardware_level(void)
         __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi") &&
         __builtin_cpu_supports("avx512vbmi2");
     return has_avx512 ? WH_CPU_AVX512 : WH_CPU_AVX2;
+#elif defined(WH_AARCH64)
+    return WH_CPU_NEON;
 #else
     return WH_CPU_PORTABLE;
 #endif

@@ -7,8 +7,9 @@
 /* Each level includes those below it. A file under x86/ is compiled for the level in its name. */
 typedef enum wh_cpu {
     WH_CPU_PORTABLE = 0,
-    WH_CPU_AVX2 = 1,  /* with BMI1, BMI2, LZCNT and POPCNT */
-    WH_CPU_AVX512 = 2 /* F, BW, DQ, VL, VBMI and VBMI2 */
+    WH_CPU_AVX2 = 1,   /* with BMI1, BMI2, LZCNT and POPCNT */
+    WH_CPU_AVX512 = 2, /* F, BW, DQ, VL, VBMI and VBMI2 */
+    WH_CPU_NEON = 1    /* the one level of aarch64, which all its CPUs have */
 } wh_cpu;
 
 /* The best level that the CPU has, lowered by WORDHUFF_CPU=portable or avx2. */

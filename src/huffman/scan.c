@@ -35,6 +35,8 @@ wh_scan_fn wh_pick_scanner(wh_cpu cpu)
 {
 #ifdef WH_X86
     if (cpu >= WH_CPU_AVX2) return wh_scan_avx2;
+#elif defined(WH_AARCH64)
+    if (cpu >= WH_CPU_NEON) return wh_scan_neon;
 #endif
     (void)cpu;
     return scan_portable;

@@ -6,6 +6,8 @@
 
 size_t wh_scan_avx2(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
                     uint32_t *found);
+size_t wh_scan_neon(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
+                    uint32_t *found);
 
 /* Checks the whole code at each of `alignments` in byte `at`, and returns the new count. */
 static inline size_t wh_confirm_alignments(const wh_bit_pattern *pattern, const uint8_t *bytes,

@@ -11,6 +11,7 @@ TEXT = "\ufeff“Café,” said Zoë — by the Lantern’s light…\nфонар
 
 
 @unittest.skipIf(os.environ.get("WORDHUFF_HAS_LOADER") == "0", "built without the loader")
+@unittest.skipIf(os.environ.get("WORDHUFF_EMULATED") == "1", "the emulator needs PCRE2 itself")
 class Loading(CliTest):
     def setUp(self):
         super().setUp()

@@ -14,6 +14,8 @@ enum {
 
 #ifdef WH_X86
 #define TOP_CPU_LEVEL WH_CPU_AVX512
+#elif defined(WH_AARCH64)
+#define TOP_CPU_LEVEL WH_CPU_NEON
 #else
 #define TOP_CPU_LEVEL WH_CPU_PORTABLE
 #endif

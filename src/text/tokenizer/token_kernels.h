@@ -36,6 +36,6 @@ typedef struct wh_token_kernels {
 } wh_token_kernels;
 
 extern const wh_token_kernels wh_token_kernels_portable, wh_token_kernels_avx2,
-    wh_token_kernels_avx512;
+    wh_token_kernels_avx512, wh_token_kernels_neon;
 
 #endif

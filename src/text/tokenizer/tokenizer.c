@@ -28,6 +28,8 @@ static const wh_token_kernels *pick_kernels(wh_cpu cpu)
 #ifdef WH_X86
     if (cpu >= WH_CPU_AVX512) return &wh_token_kernels_avx512;
     if (cpu >= WH_CPU_AVX2) return &wh_token_kernels_avx2;
+#elif defined(WH_AARCH64)
+    if (cpu >= WH_CPU_NEON) return &wh_token_kernels_neon;
 #else
     (void)cpu;
 #endif

@@ -1,3 +1,4 @@
+#include "text/tokenizer/bit_places.h"
 #include "text/tokenizer/token_passes.h"
 
 #include <immintrin.h>
@@ -57,23 +58,13 @@ static WH_ALWAYS_INLINE uint64_t having(const uint8_t *roles, uint32_t role)
                     _mm256_slli_epi16(load(roles + HALF), shift));
 }
 
-/* For each byte value, the numbers of its set bits, a byte each. Bit `n` goes after those below. */
-#define PLACE(value, n)                                                                            \
-    ((uint64_t)(((value) >> (n)&1) * (n)) << 8 * __builtin_popcount((value) & ((1 << (n)) - 1)))
-#define PLACES_1(v)                                                                                \
-    (PLACE(v, 1) | PLACE(v, 2) | PLACE(v, 3) | PLACE(v, 4) | PLACE(v, 5) | PLACE(v, 6) |           \
-     PLACE(v, 7))
-#define PLACES_4(v) PLACES_1(v), PLACES_1((v) + 1), PLACES_1((v) + 2), PLACES_1((v) + 3)
-#define PLACES_16(v) PLACES_4(v), PLACES_4((v) + 4), PLACES_4((v) + 8), PLACES_4((v) + 12)
-#define PLACES_64(v) PLACES_16(v), PLACES_16((v) + 16), PLACES_16((v) + 32), PLACES_16((v) + 48)
-static const uint64_t places[256] = {PLACES_64(0), PLACES_64(64), PLACES_64(128), PLACES_64(192)};
-
 static WH_ALWAYS_INLINE uint32_t *list_bits(uint64_t bits, uint32_t base, uint32_t *out)
 {
     __m256i bases = _mm256_set1_epi32((int)base);
     for (uint32_t shift = 0; shift < WH_STRIDE; shift += 8) {
         const uint32_t byte = bits >> shift & 0xff;
-        const __m256i found = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&places[byte]));
+        const __m256i found =
+            _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&bit_places[byte]));
         _mm256_storeu_si256((__m256i *)out, _mm256_add_epi32(found, bases));
         bases = _mm256_add_epi32(bases, _mm256_set1_epi32(8));
         out += __builtin_popcount(byte);
