@@ -433,6 +433,132 @@ typedef wh_status (*wh_word_fn)(void *context, wh_text word, uint64_t count);
 WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
                                   wh_word_fn visit, void *context);
 
+/* The wh_study_ functions take one archive or more, as one corpus. Words are ICU's, and nothing
+ * runs across documents, records or field values. Counts are exact, and ties are in byte order. A
+ * row is valid during its visit; WH_DONE from that stops early, and the function returns WH_OK.
+ * docs/corpus.md has the formulas. */
+typedef struct wh_study_options {
+    wh_name_filter filter;
+    const char *const *fields; /* only the values of these JSON fields */
+    size_t field_count;
+    const char *const *stop_words; /* are not listed, in any case, nor n-grams that have one */
+    size_t stop_word_count;
+    uint64_t top;       /* the most rows; 0: all */
+    uint64_t min_count; /* the least `count` of a row */
+    uint64_t memory;    /* as for packing; what does not fit waits in $TMPDIR */
+    bool fold;          /* join words that differ in case, normal form or apostrophe */
+    wh_observer observer;
+    uint64_t reserved[8];
+} wh_study_options;
+
+typedef struct wh_frequency {
+    wh_text text; /* a word, or words with a space between each two */
+    uint64_t count;
+} wh_frequency;
+
+typedef wh_status (*wh_frequency_fn)(void *context, const wh_frequency *row);
+
+/* Visits words by falling count: those that `pattern` matches whole, or for NULL all. */
+WH_API wh_status wh_study_words(wh_archive *const *archives, size_t archive_count,
+                                const wh_query *pattern, const wh_study_options *options,
+                                wh_frequency_fn visit, void *context);
+
+#define WH_MAX_NGRAM 20
+
+/* Likewise runs of `length` words, which may overlap: those that hold a hit of `with`, or all. */
+WH_API wh_status wh_study_ngrams(wh_archive *const *archives, size_t archive_count, uint32_t length,
+                                 const wh_query *with, const wh_study_options *options,
+                                 wh_frequency_fn visit, void *context);
+
+typedef enum wh_collocate_order {
+    WH_BY_LOGDICE = 0,
+    WH_BY_MI = 1,
+    WH_BY_T = 2,
+    WH_BY_COUNT = 3
+} wh_collocate_order;
+
+typedef struct wh_collocate {
+    wh_text word;
+    uint64_t count;     /* near the hits */
+    uint64_t frequency; /* in the corpus */
+    double logdice, mi, t;
+} wh_collocate;
+
+typedef wh_status (*wh_collocate_fn)(void *context, const wh_collocate *row);
+
+#define WH_MAX_WINDOW 1000
+
+/* Visits the words up to `left` words before and `right` after the hits, the highest score first.
+ * Hits that start or end inside a word are left out. */
+WH_API wh_status wh_study_collocates(wh_archive *const *archives, size_t archive_count,
+                                     const wh_query *query, uint32_t left, uint32_t right,
+                                     wh_collocate_order order, const wh_study_options *options,
+                                     wh_collocate_fn visit, void *context);
+
+typedef struct wh_keyword {
+    wh_text word;
+    uint64_t count, reference_count;
+    double ll; /* log-likelihood; negative for a word that is more typical of the reference */
+    double log_ratio;
+} wh_keyword;
+
+typedef wh_status (*wh_keyword_fn)(void *context, const wh_keyword *row);
+
+/* Visits the words of both corpora by falling `ll`. With no references, the documents that the
+ * filter includes are set against the others that it does not exclude. References that have no
+ * name to include are taken whole. */
+WH_API wh_status wh_study_keywords(wh_archive *const *archives, size_t archive_count,
+                                   wh_archive *const *references, size_t reference_count,
+                                   const wh_study_options *options, wh_keyword_fn visit,
+                                   void *context);
+
+typedef struct wh_dispersion {
+    size_t archive; /* its place among those given */
+    const char *name;
+    uint64_t count, words;
+    double per_million;
+    const uint64_t *slices; /* the hits that start in each equal share of its bytes */
+    /* Of the whole corpus, and so the same in every row. Gries's DP is NaN if either total is 0. */
+    uint64_t total_documents, total_count, total_words;
+    double dp;
+} wh_dispersion;
+
+typedef wh_status (*wh_dispersion_fn)(void *context, const wh_dispersion *row);
+
+#define WH_MAX_SLICES 65536
+
+/* Visits every document in order; or with `top`, those with the most hits, by falling count. */
+WH_API wh_status wh_study_dispersion(wh_archive *const *archives, size_t archive_count,
+                                     const wh_query *query, uint32_t slice_count,
+                                     const wh_study_options *options, wh_dispersion_fn visit,
+                                     void *context);
+
+typedef struct wh_overlap {
+    uint64_t line;  /* of the file, from 1 */
+    size_t archive; /* its place among those given */
+    const char *name;
+    uint64_t archive_line;
+    wh_text ngram;
+} wh_overlap;
+
+typedef wh_status (*wh_overlap_fn)(void *context, const wh_overlap *row);
+
+#define WH_MAX_OVERLAP 1000
+
+/* Visits each line of a file that shares a run of `length` folded words with the corpus, and gives
+ * the first place there that has one. The path "-" is standard input. `fields` apply to whichever
+ * of the file and the corpus has them. */
+WH_API wh_status wh_study_overlap(wh_archive *const *archives, size_t archive_count,
+                                  const char *path, uint32_t length,
+                                  const wh_study_options *options, wh_overlap_fn visit,
+                                  void *context);
+
+/* Fills `counts` with what wh_search_count() would give for each query. After a failure they mean
+ * nothing. */
+WH_API wh_status wh_study_counts(wh_archive *const *archives, size_t archive_count,
+                                 const wh_query *const *queries, size_t query_count,
+                                 const wh_study_options *options, uint64_t *counts);
+
 typedef enum wh_symbol_kind {
     WH_SYMBOL_WORD = 0,
     WH_SYMBOL_SEPARATOR = 1,
@@ -613,6 +739,17 @@ WH_API size_t wh_display_width(const char *text, size_t len);
  * accents, and with `backwards` from the last word. Returns the key's length, and writes as much of
  * it as `capacity` allows. */
 WH_API size_t wh_sort_key(wh_text text, bool backwards, char *key, size_t capacity);
+
+/* Sorts any number of records. Those that do not fit in `memory` wait in $TMPDIR. */
+typedef struct wh_sorter wh_sorter;
+typedef wh_status (*wh_sorted_fn)(void *context, wh_text key, wh_text payload);
+
+WH_API wh_status wh_sorter_new(size_t memory, wh_sorter **out);
+WH_API wh_status wh_sorter_add(wh_sorter *sorter, wh_text key, wh_text payload);
+/* Visits the records in byte order of key, equal ones as they were added; WH_DONE stops early.
+ * After this, or any failure, a sorter can only be freed. */
+WH_API wh_status wh_sorter_visit(wh_sorter *sorter, wh_sorted_fn visit, void *context);
+WH_API void wh_sorter_free(wh_sorter *sorter);
 
 #ifdef __cplusplus
 }

@@ -32,6 +32,11 @@ wh_status wh_buffer_printf(wh_buffer *buffer, const char *format, ...) WH_PRINTF
 void wh_buffer_drop_front(wh_buffer *buffer, size_t len);
 void wh_buffer_free(wh_buffer *buffer);
 
+static inline wh_text wh_buffer_text(const wh_buffer *buffer)
+{
+    return (wh_text){(const char *)buffer->bytes, buffer->len};
+}
+
 /* A growable array that starts as all zeros. Release it with free(array.items). */
 #define WH_ARRAY(type)                                                                             \
     struct {                                                                                       \

@@ -71,7 +71,6 @@ class SearchOutputTest(CliTest):
         self.assertIn("query goes before", self.error("search", "a.whf", "elm"))
         self.assertIn("--kwic=3", self.error("search", "--kwic", "3", "elm", "a.whf"))
         self.assertIn("--rank=3", self.error("search", "--rank", "3", "elm", "a.whf"))
-        self.assertIn("one archive", self.error("words", "a.whf", "a.whf"))
         self.assertIn("elm AND", self.error("search", "elm AND", "a.whf"))
 
     def test_json_survives_any_bytes(self) -> None:
@@ -126,7 +125,7 @@ class SearchOutputTest(CliTest):
                     self.assertEqual(self.search(*query, "--buffer-size", size), whole)
         failed = self.wordhuff("search", "--kwic", "--sort=left", "--buffer-size=1", "*", "a.whf",
                                env={"TMPDIR": "missing"}, status=2)
-        self.assertIn(b"missing ($TMPDIR)", failed.stderr)
+        self.assertIn(b"set TMPDIR", failed.stderr)
 
     def test_concordance_fits_the_terminal(self) -> None:
         long = "extraordinarily 東京都 " * 6

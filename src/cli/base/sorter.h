@@ -1,5 +1,4 @@
-/* Sorts any number of records in bounded memory. Those that do not fit wait in a temporary file; if
- * that fails, the process ends with a message. */
+/* The library's sorter, for commands: a failure ends the process with a message. */
 #ifndef WH_CLI_BASE_SORTER_H
 #define WH_CLI_BASE_SORTER_H
 
@@ -7,7 +6,7 @@
 
 #define SORTER_USUAL_BYTES ((size_t)32 << 20)
 
-typedef struct sorter sorter;
+typedef wh_sorter sorter;
 
 /* `memory` is the most that the records in hand may take, but for a single one that is larger. */
 sorter *sorter_new(size_t memory);
