@@ -1,4 +1,5 @@
-/* Picks out of decoded ranks the few that may be wanted, by a filter that fits in registers. */
+/* Picks out of many ranks or codes the few that may be wanted, by a filter that fits in registers.
+ */
 #ifndef WH_HUFFMAN_SIEVE_H
 #define WH_HUFFMAN_SIEVE_H
 
@@ -6,24 +7,19 @@
 
 #include <stddef.h>
 
-/* With more ranks than this in it, a sieve lets too much through. */
-#define WH_SIEVE_CAPACITY 400
+/* With more numbers than this in it, a sieve lets too much through. */
+#define WH_SIEVE_CAPACITY 1000
 
-/* Three Bloom filters of 1,024 bits, each with its own hash. It starts as all zeros. */
+/* Three Bloom filters of a number's lowest 16 bits. They work on bytes, so that a vector tries 64
+ * numbers at once: one byte picks a byte of a layer, and another picks a bit in that through the
+ * layer's selectors. */
 #define WH_SIEVE_LAYERS 3
 typedef struct wh_sieve {
-    uint32_t bits[WH_SIEVE_LAYERS][32];
+    uint8_t layers[WH_SIEVE_LAYERS][128], selectors[WH_SIEVE_LAYERS][64];
 } wh_sieve;
 
-#define WH_SIEVE_MULTIPLIER 0x9e3779b1U
-
-/* Each layer takes 10 bits of the product, from the top. */
-static inline uint32_t wh_sieve_shift(size_t layer)
-{
-    return 22 - 10 * (uint32_t)layer;
-}
-
-void wh_sieve_add(wh_sieve *sieve, uint32_t rank);
+void wh_sieve_init(wh_sieve *sieve);
+void wh_sieve_add(wh_sieve *sieve, uint32_t number);
 
 /* Writes the rising places of the ranks that pass, and returns how many. `places` has room for
  * `count`, and both arrays have WH_SLACK bytes more. */

@@ -27,16 +27,6 @@ static void fill_cells(wh_walker *walker)
     }
 }
 
-static void add_to_layers(wh_walker *walker, uint32_t bits)
-{
-    const uint32_t low = bits & 0xff, high = bits >> 8 & 0xff, mean = (low + high + 1) / 2;
-    const uint32_t bytes[WH_WALK_LAYERS] = {low, high, mean},
-                   selected[WH_WALK_LAYERS] = {high, mean, low};
-    for (size_t layer = 0; layer < WH_WALK_LAYERS; layer++)
-        walker->layers[layer][bytes[layer] % WH_VECTOR_TABLE] |=
-            walker->selectors[layer][selected[layer] % 64];
-}
-
 void wh_walker_init(wh_walker *walker, const wh_code *code, const uint8_t *marks,
                     const uint32_t *wanted, size_t count)
 {
@@ -49,15 +39,12 @@ void wh_walker_init(wh_walker *walker, const wh_code *code, const uint8_t *marks
             (prefix << shift | ((1U << shift) - 1)) <= code->last_window[length];
         walker->skip[prefix] = is_certain && length <= WH_LONGEST_SKIP ? (uint8_t)length : 0;
     }
-    for (uint32_t layer = 0; layer < WH_WALK_LAYERS; layer++) {
-        for (uint32_t i = 0; i < 64; i++)
-            walker->selectors[layer][i] = (uint8_t)(1U << (i + i / 8 * (2 * layer + 1)) % 8);
-    }
+    wh_sieve_init(&walker->sieve);
     for (size_t i = 0; i < count; i++) {
         const wh_codeword word = wh_codeword_of(code, wanted[i]);
         const uint32_t prefixes = 1U << (WH_SKIP_BITS - WH_MIN(word.length, WH_SKIP_BITS));
         memset(walker->skip + (word.bits << (32 - word.length) >> shift), 0, prefixes);
-        add_to_layers(walker, word.bits);
+        wh_sieve_add(&walker->sieve, word.bits);
         walker->hashes[wh_hash_of_code(word.bits) / 8] |=
             (uint8_t)(1U << wh_hash_of_code(word.bits) % 8);
     }

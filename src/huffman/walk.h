@@ -5,12 +5,13 @@
 
 #include "base/cpu.h"
 #include "huffman/code.h"
+#include "huffman/sieve.h"
 
 /* With more wanted codes than this, the filters let too much through. */
 #define WH_WALK_CAPACITY 320
 
 #define WH_SKIP_BITS 13
-#define WH_WALK_LAYERS 3
+
 #define WH_WALK_HASH_BITS 15
 
 typedef struct wh_walker {
@@ -24,9 +25,7 @@ typedef struct wh_walker {
      * `steps` at worst, unless the window is past `last_exact`. */
     uint8_t least_length[WH_VECTOR_TABLE];
     uint32_t steps, last_exact;
-    /* Bloom filters of the last 16 bits of the codes. One byte of those picks a byte of `layers`,
-     * and another picks a bit through `selectors`. */
-    uint8_t layers[WH_WALK_LAYERS][WH_VECTOR_TABLE], selectors[WH_WALK_LAYERS][64];
+    wh_sieve sieve; /* of the codes */
     uint8_t hashes[(1U << WH_WALK_HASH_BITS) /
                    8]; /* a bit for the hash of each, to try on what passes */
 } wh_walker;

@@ -8,7 +8,7 @@
 #include "read/spell.h"
 
 #define CELL_LOG 4U
-#define NEIGHBOURS 20U /* symbols on each side of a hit that its line is likely to need */
+#define NEIGHBOURS 14U /* symbols on each side of a hit that its line is likely to need */
 #define SPAN_IS_SPELLED UINT16_MAX /* in place of a count of its placed cells */
 _Static_assert(1U << CELL_LOG <= WH_SUMMED_MEASURES, "a cell is measured in one sum");
 
@@ -174,16 +174,33 @@ wh_status wh_spell_unit_at(wh_reader *reader, uint32_t place, uint32_t wanted_en
     return WH_OK;
 }
 
+/* Within its span, which is decoded. */
+static wh_range neighbours_of(const wh_reader *reader, uint32_t symbol)
+{
+    const uint32_t span = symbol >> reader->span_log, first = span << reader->span_log;
+    return (wh_range){symbol - WH_MIN(symbol - first, NEIGHBOURS),
+                      WH_MIN(symbol + NEIGHBOURS, first + span_symbols(reader, span))};
+}
+
 void wh_reader_expect(const wh_reader *reader, uint32_t from, uint32_t symbol)
 {
     const wh_spellings *const spellings = reader->segment->spellings;
-    const uint32_t span = symbol >> reader->span_log, first = span << reader->span_log;
-    const uint32_t end = WH_MIN(symbol + NEIGHBOURS, first + span_symbols(reader, span));
-    for (uint32_t at = WH_MAX(from, first); at < end; at++)
+    const wh_range near = neighbours_of(reader, symbol);
+    const uint32_t first = WH_MAX(from, symbol >> reader->span_log << reader->span_log);
+    for (size_t at = first; at < near.end; at++)
         __builtin_prefetch(&spellings->measures[reader->ranks[at]]);
-    for (uint32_t at = WH_MAX(WH_MAX(from, first), symbol - WH_MIN(symbol, NEIGHBOURS)); at < end;
-         at++)
+    for (size_t at = WH_MAX(first, near.start); at < near.end; at++)
         __builtin_prefetch(&spellings->entries[reader->ranks[at]]);
+}
+
+/* Their entries were expected, and have come by now. */
+static void fetch_neighbours(const wh_reader *reader, uint32_t symbol)
+{
+    const wh_spellings *const spellings = reader->segment->spellings;
+    const wh_range near = neighbours_of(reader, symbol);
+    for (size_t at = near.start; at < near.end; at++)
+        __builtin_prefetch(spellings->text +
+                           wh_entry_offset(wh_known_entry(spellings, reader->ranks[at])));
 }
 
 wh_status wh_reader_locate(wh_reader *reader, uint32_t symbol, wh_range *text)
@@ -201,6 +218,7 @@ wh_status wh_reader_locate(wh_reader *reader, uint32_t symbol, wh_range *text)
     *text =
         (wh_range){point.byte, point.byte + wh_entry_text(reader->segment->spellings, entry).len};
     reader->last_unit = (wh_text_unit){.span = span};
+    fetch_neighbours(reader, symbol);
     if (text->end <= reader->points[span + 1].byte) return WH_OK;
     return keep_failure(reader, wh_fail_damaged(reader->access.archive->db, "its coded text"));
 }

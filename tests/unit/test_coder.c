@@ -115,7 +115,8 @@ START_TEST(a_sieve_passes_every_rank_in_it_and_few_others)
     for (int round = 0; round < 200; round++) {
         static uint32_t ranks[3000 + WH_SLACK], places[3000 + WH_SLACK];
         const uint32_t count = 2000 + random_below(&random, 1000);
-        wh_sieve sieve = {0};
+        wh_sieve sieve;
+        wh_sieve_init(&sieve);
         for (uint32_t i = 0; i < count; i++) ranks[i] = random_below(&random, 1 << 22);
         for (uint32_t i = count; i > 0; i -= WH_MIN(i, 30)) wh_sieve_add(&sieve, ranks[i - 1]);
         const size_t passed = sift(&sieve, ranks, count, places);

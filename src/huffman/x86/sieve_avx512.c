@@ -1,33 +1,35 @@
-#include "huffman/sieve.h"
+#include "huffman/x86/sieve_avx512.h"
 
-#include <immintrin.h>
-
-size_t wh_sift_avx512(const wh_sieve *sieve, const uint32_t *ranks, size_t count, uint32_t *places)
+static WH_ALWAYS_INLINE size_t put_places(uint64_t passed, size_t first, uint32_t *places)
 {
-    __m512i low[WH_SIEVE_LAYERS], high[WH_SIEVE_LAYERS];
-    for (size_t layer = 0; layer < WH_SIEVE_LAYERS; layer++) {
-        low[layer] = _mm512_loadu_si512(sieve->bits[layer]);
-        high[layer] = _mm512_loadu_si512(sieve->bits[layer] + 16);
+    const __m512i in_order = _mm512_set_epi64(
+        0x3f3e3d3c3b3a3938, 0x3736353433323130, 0x2f2e2d2c2b2a2928, 0x2726252423222120,
+        0x1f1e1d1c1b1a1918, 0x1716151413121110, 0x0f0e0d0c0b0a0908, 0x0706050403020100);
+    __m512i packed = _mm512_mask_compress_epi8(in_order, passed, in_order);
+    const size_t count = (size_t)__builtin_popcountll(passed);
+    size_t done = 0;
+    do {
+        _mm512_storeu_si512(places + done,
+                            _mm512_add_epi32(_mm512_cvtepu8_epi32(_mm512_castsi512_si128(packed)),
+                                             _mm512_set1_epi32((int)first)));
+        packed = _mm512_alignr_epi32(packed, packed, 4);
+        done += 16;
+    } while (WH_UNLIKELY(done < count));
+    return count;
+}
+
+size_t wh_sift_avx512(const wh_sieve *shared, const uint32_t *ranks, size_t count, uint32_t *places)
+{
+    const wh_sieve sieve = *shared; /* a copy that no store can alias stays in registers */
+    __m512i numbers[4];
+    size_t passed = 0, at = 0;
+    for (; at + 64 <= count; at += 64) {
+        for (size_t i = 0; i < 4; i++) numbers[i] = _mm512_loadu_si512(ranks + at + 16 * i);
+        passed += put_places(sift_vectors(&sieve, numbers), at, places + passed);
     }
-    const __m512i multiplier = _mm512_set1_epi32((int)WH_SIEVE_MULTIPLIER),
-                  one = _mm512_set1_epi32(1);
-    __m512i place = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-    size_t passed = 0;
-    for (size_t at = 0; at < count; at += 16) {
-        const __m512i hashes = _mm512_mullo_epi32(_mm512_loadu_si512(ranks + at), multiplier);
-        __m512i held = one;
-#pragma GCC unroll 4
-        for (size_t layer = 0; layer < WH_SIEVE_LAYERS; layer++) {
-            const __m512i bit = _mm512_srli_epi32(hashes, wh_sieve_shift(layer));
-            const __m512i word =
-                _mm512_permutex2var_epi32(low[layer], _mm512_srli_epi32(bit, 5), high[layer]);
-            held = _mm512_and_si512(held, _mm512_rorv_epi32(word, bit));
-        }
-        __mmask16 passes = _mm512_test_epi32_mask(held, held);
-        if (count - at < 16) passes = (__mmask16)_bzhi_u32(passes, (uint32_t)(count - at));
-        _mm512_storeu_si512(places + passed, _mm512_maskz_compress_epi32(passes, place));
-        passed += (size_t)__builtin_popcount(passes);
-        place = _mm512_add_epi32(place, _mm512_set1_epi32(16));
-    }
-    return passed;
+    if (at == count) return passed;
+    const uint64_t left = (1ULL << (count - at)) - 1;
+    for (size_t i = 0; i < 4; i++)
+        numbers[i] = _mm512_maskz_loadu_epi32((__mmask16)(left >> 16 * i), ranks + at + 16 * i);
+    return passed + put_places(sift_vectors(&sieve, numbers) & left, at, places + passed);
 }

@@ -1,7 +1,7 @@
-/* Walks a span in each lane. The codes of four steps are cut into bytes, so that one pass through
- * the filters tries 64 of them. */
+/* Walks a span in each lane, and sifts the codes of each load together. */
 #include "huffman/walk_loops.h"
 #include "huffman/x86/lanes_avx512.h"
+#include "huffman/x86/sieve_avx512.h"
 
 enum {
     MAX_GROUPS = 3, /* more would not fit in the registers */
@@ -11,7 +11,7 @@ enum {
 
 typedef struct tables {
     __m512i least_length[2], last_window[2];
-    __m512i planes; /* picks the lowest byte of 32 codes, and then their next */
+
 } tables;
 
 static WH_ALWAYS_INLINE __m512i least_lengths(const tables *held, __m512i windows)
@@ -20,30 +20,6 @@ static WH_ALWAYS_INLINE __m512i least_lengths(const tables *held, __m512i window
                                           _mm512_set1_epi32(WH_FINE_OFFSET));
     return look_up_bytes(held->least_length,
                          _mm512_max_epi32(_mm512_srli_epi32(windows, WH_COARSE_SHIFT), fine));
-}
-
-static WH_ALWAYS_INLINE __mmask64 try_layer(const wh_walker *walker, size_t layer, __mmask64 passed,
-                                            __m512i bytes, __m512i selected)
-{
-    const uint8_t *const table = walker->layers[layer];
-    return _mm512_mask_test_epi8_mask(
-        passed,
-        _mm512_permutex2var_epi8(_mm512_loadu_si512(table), bytes, _mm512_loadu_si512(table + 64)),
-        _mm512_permutexvar_epi8(selected, _mm512_loadu_si512(walker->selectors[layer])));
-}
-
-/* A bit for each code that may be wanted: sixteen for each step. */
-static WH_ALWAYS_INLINE uint64_t filter(const wh_walker *walker, const tables *held,
-                                        const __m512i codes[CODES_A_LOAD])
-{
-    const __m512i early = _mm512_permutex2var_epi8(codes[0], held->planes, codes[1]);
-    const __m512i late = _mm512_permutex2var_epi8(codes[2], held->planes, codes[3]);
-    const __m512i low = _mm512_shuffle_i32x4(early, late, 0x44),
-                  high = _mm512_shuffle_i32x4(early, late, 0xee);
-    const __m512i mean = _mm512_avg_epu8(low, high);
-    return try_layer(walker, 2,
-                     try_layer(walker, 1, try_layer(walker, 0, UINT64_MAX, low, high), high, mean),
-                     mean, low);
 }
 
 /* Loads with a code that passed. They wait here, since a branch on each would often be
@@ -113,7 +89,7 @@ static WH_ALWAYS_INLINE uint64_t walk_groups(const wh_walker *walker, const tabl
         }
 #pragma GCC unroll 4
         for (size_t group = 0; group < groups; group++) {
-            const uint64_t passed = filter(walker, held, codes[group]);
+            const uint64_t passed = sift_vectors(&walker->sieve, codes[group]);
             for (size_t i = 0; i < CODES_A_LOAD; i++)
                 _mm512_store_si512(kept.codes[count] + i * LANES, codes[group][i]);
             kept.passed[count] = passed;
@@ -136,9 +112,6 @@ static uint64_t walk_batch(const wh_walker *walker, const wh_spans *spans, uint3
                            uint32_t count)
 {
     tables held;
-    uint8_t planes[64];
-    for (uint8_t i = 0; i < 64; i++) planes[i] = (uint8_t)(i % 32 * 4 + i / 32);
-    held.planes = _mm512_loadu_si512(planes);
     load_table(walker->least_length, held.least_length);
     load_table(walker->code->last_window, held.last_window);
     uint32_t starts[MAX_GROUPS * LANES]; /* spare lanes repeat the last span */

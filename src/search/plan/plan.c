@@ -169,6 +169,7 @@ static wh_status choose_by_cost(wh_plan *plan)
     for (uint32_t block = 0; block < wh_block_count(directory); block++)
         symbols += directory->blocks.items[block].codes;
     const double symbol_bits = (double)(directory->payload_bits + 1) / (double)symbols;
+    wh_sieve_init(&plan->sieve);
     double span_matches = 0;
     size_t coded = 0;
     for (; coded < plan->anchors.count && plan->anchors.items[coded] < segment->code.symbol_count;
