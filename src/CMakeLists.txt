@@ -56,6 +56,10 @@ if(WH_LOADER AND (NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR))
   target_include_directories(tabulate PRIVATE .)
   target_link_libraries(tabulate PRIVATE PkgConfig::WORDHUFF_LINKED)
   set_target_properties(tabulate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  if(WH_SANITIZE) # some sanitizers need a launcher, which the build does not have
+    target_compile_options(tabulate PRIVATE -fno-sanitize=all)
+    target_link_options(tabulate PRIVATE -fno-sanitize=all)
+  endif()
   add_custom_command(OUTPUT icu_tables.c COMMAND tabulate > icu_tables.part
                      COMMAND ${CMAKE_COMMAND} -E rename icu_tables.part icu_tables.c
                      DEPENDS tabulate VERBATIM)

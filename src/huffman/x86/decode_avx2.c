@@ -34,7 +34,7 @@ typedef union table {
 typedef struct tables {
     table least_length, last_places[WH_MAX_CODE_BITS]; /* by cell */
     uint32_t steps;                                    /* how many of last_places are in use */
-    table last_cell, last_place; /* of the codes of each long length */
+    table last_cell, last_place;                       /* of the codes of each long length */
     table short_offsets[4], long_offsets[4];           /* each byte of rank_less_code */
 } tables;
 
@@ -191,7 +191,8 @@ static WH_ALWAYS_INLINE void shift_words(__m256i words[4], __m256i bits, const s
     for (size_t i = 0; i < count; i++) {
         words[i] = _mm256_sllv_epi32(words[i], bits);
         if (i < 3)
-            words[i] = _mm256_or_si256(words[i], _mm256_srlv_epi32(words[i + 1], rest_of_word(bits)));
+            words[i] =
+                _mm256_or_si256(words[i], _mm256_srlv_epi32(words[i + 1], rest_of_word(bits)));
     }
 }
 
@@ -225,9 +226,11 @@ static WH_ALWAYS_INLINE void store_ranks(__m256i decoded[CODES_A_STORE], const u
         __m256i *const low = (__m256i *)(ranks + places[i]);
         __m256i *const high = (__m256i *)(ranks + places[4 + i]);
         _mm256_storeu_si256(low, _mm256_permute2x128_si256(decoded[i], decoded[4 + i], 0x20));
-        _mm256_storeu_si256(low + 1, _mm256_permute2x128_si256(decoded[8 + i], decoded[12 + i], 0x20));
+        _mm256_storeu_si256(low + 1,
+                            _mm256_permute2x128_si256(decoded[8 + i], decoded[12 + i], 0x20));
         _mm256_storeu_si256(high, _mm256_permute2x128_si256(decoded[i], decoded[4 + i], 0x31));
-        _mm256_storeu_si256(high + 1, _mm256_permute2x128_si256(decoded[8 + i], decoded[12 + i], 0x31));
+        _mm256_storeu_si256(high + 1,
+                            _mm256_permute2x128_si256(decoded[8 + i], decoded[12 + i], 0x31));
     }
 }
 
