@@ -113,6 +113,9 @@ enum {
     WH_PACK_KEEP_OLD = 4      /* a document that would be replaced stays, as NAME.~1~ and so on */
 };
 
+/* Only enough recovery data for the tables that all text depends on. */
+#define WH_PARITY_DEFAULT UINT64_MAX
+
 /* Everything that this points to is borrowed until the writer is freed. */
 typedef struct wh_pack_options {
     wh_level level;
@@ -131,7 +134,10 @@ typedef struct wh_pack_options {
     uint32_t span_symbols;  /* symbols between sync points: a power of two from 2 to 4096 */
     uint64_t segment_bytes; /* the most text under one vocabulary */
     uint64_t flags;         /* the sum of WH_PACK_ flags */
-    uint64_t reserved[7];
+    /* Recovery data, as a percent of the archive from 1 to 100. 0: as much as the archive has; for
+     * a new one, WH_PARITY_DEFAULT. */
+    uint64_t parity;
+    uint64_t reserved[6];
 } wh_pack_options;
 
 typedef struct wh_write_summary {
@@ -218,7 +224,9 @@ typedef struct wh_archive_info {
     uint64_t removed_bytes; /* text of removed documents that is still stored */
     bool compact_would_pay;
     uint64_t copies, passages; /* distinct symbols, as `tokens`; their tables count as phrases' */
-    uint64_t reserved[6];
+    uint64_t parity_bytes;     /* of `container_bytes` */
+    uint64_t parity_percent;   /* that was asked for; 0 for the default */
+    uint64_t reserved[4];
 } wh_archive_info;
 
 WH_API wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out);
@@ -272,8 +280,32 @@ typedef struct wh_unpack_options {
 WH_API wh_status wh_archive_unpack(wh_archive *archive, const char *const *names, size_t name_count,
                                    const wh_unpack_options *options);
 
+/* The same by path. With keep_going, it also saves what it can from a file that does not open.
+ * Either function then writes what is left of a damaged document as NAME.partial, and succeeds only
+ * if every document asked for came back whole. That takes room for the archive in $TMPDIR. */
+WH_API wh_status wh_unpack(const char *path, const wh_open_options *open_options,
+                           const char *const *names, size_t name_count,
+                           const wh_unpack_options *options);
+
 /* Checks everything stored. Each fault is a WH_PROBLEM that names the documents affected. */
 WH_API wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer);
+
+typedef struct wh_repair_summary {
+    bool is_complete;              /* all came back */
+    uint64_t whole, partial, lost; /* documents; a whole one has passed its digest */
+    uint64_t saved_bytes;          /* of their text */
+    uint64_t lost_bytes;           /* as far as that is known */
+    uint64_t mended_sectors;       /* of 4 KiB, by parity */
+    uint64_t archive_bytes;        /* of the new file */
+    uint64_t reserved[8];
+} wh_repair_summary;
+
+/* Writes a sound archive at `new_path` from the damaged or cut one at `path`, which stays as it is.
+ * What is left of a damaged document is stored as NAME.partial, and each loss is a WH_PROBLEM. So
+ * WH_OK does not mean that all came back: see `is_complete`. If nothing at all can be saved, it
+ * fails. With a `new_path` of NULL, it only finds out what it would save, using $TMPDIR. */
+WH_API wh_status wh_repair(const char *path, const char *new_path, const wh_pack_options *options,
+                           wh_repair_summary *summary);
 
 /* ---- Searching ------------------------------------------------------------------------------- */
 

@@ -26,6 +26,8 @@ typedef struct audit {
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key;
     wh_numbers hashes, ranks;
+    wh_numbers joins; /* their places in the block */
+    wh_buffer seams;
 } audit;
 
 static wh_status fail(const audit *work, const char *what)
@@ -54,8 +56,9 @@ static bool is_sound_tail(const audit *work, uint64_t entry)
 
 static wh_status observe(void *context, uint32_t rank, uint64_t byte)
 {
-    (void)byte;
     audit *const work = context;
+    if (rank + 1 == work->segment->directory.join_plus_one)
+        WH_TRY(WH_PUSH(work->joins, (uint32_t)(byte - work->reader->block->byte)));
     const uint64_t entry = wh_known_entry(work->segment->spellings, rank);
     if ((wh_entry_flags(entry) & WH_TOKEN_TAIL) && !is_sound_tail(work, entry))
         return fail(work, "its coded text");
@@ -96,11 +99,44 @@ static wh_status observe_anthology(audit *work)
     return WH_OK;
 }
 
+static wh_status require_seam(audit *work, wh_range part)
+{
+    WH_TRY(wh_key_of(work->reader->text.bytes, part, &work->key));
+    return wh_bloom_may_hold(work->seams.bytes, work->seams.len,
+                             wh_key_hash(work->key.bytes, work->key.len))
+               ? WH_OK
+               : fail(work, "its filter of seams");
+}
+
+/* That a search would look at the joins for each atom that one cuts, and for each of its parts. */
+static wh_status check_seams(audit *work, size_t len)
+{
+    const wh_segment *const segment = work->segment;
+    if (segment->directory.cuts_atoms || segment->row->unicode_version != wh_unicode_version())
+        return WH_OK;
+    const wh_numbers *const joins = &work->joins;
+    wh_range atom = {0, 0};
+    for (size_t i = 0;
+         i < joins->count && wh_next_atom(work->reader->text.bytes, len, atom.end, &atom);) {
+        size_t start = atom.start;
+        for (; i < joins->count && joins->items[i] < atom.end; i++) {
+            if (joins->items[i] <= start) continue;
+            WH_TRY(require_seam(work, (wh_range){start, joins->items[i]}));
+            start = joins->items[i];
+        }
+        if (start == atom.start) continue;
+        WH_TRY(require_seam(work, (wh_range){start, atom.end}));
+        WH_TRY(require_seam(work, atom));
+    }
+    return WH_OK;
+}
+
 static wh_status check_block(audit *work)
 {
     wh_reader *const reader = work->reader;
     WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
     work->last_rank = NO_TOKEN;
+    work->joins.count = 0;
     WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
     const wh_sync_point *point = reader->points;
     for (uint32_t span = 0; span < reader->span_count; span++, point++) {
@@ -108,6 +144,7 @@ static wh_status check_block(audit *work)
             point[1].line - point->line)
             return fail(work, "its line counts");
     }
+    WH_TRY(check_seams(work, point->byte));
     const bool ends_line = reader->text.bytes[point->byte - 1] == '\n';
     return ends_line == !!(reader->block->flags & WH_BLOCK_ENDS_LINE)
                ? WH_OK
@@ -202,6 +239,10 @@ static wh_status check_all(audit *work)
             work->tokens[work->phrases[i].right].in_phrase = true;
     wh_resolve_all(access, segment);
     WH_TRY(observe_anthology(work));
+    const uint8_t *seams = NULL;
+    WH_TRY(wh_segment_read(access, segment, WH_SECTION_SEAMS, 0, segment->directory.seam_bytes,
+                           &seams));
+    WH_TRY(wh_buffer_append(&work->seams, seams, segment->directory.seam_bytes));
     for (; work->block < wh_block_count(&segment->directory); work->block++)
         WH_TRY(check_block(work));
     for (uint32_t chunk = 0; chunk < wh_chunk_count(&segment->directory); chunk++) {
@@ -225,6 +266,8 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
     wh_buffer_free(&work->key);
     free(work->hashes.items);
     free(work->ranks.items);
+    free(work->joins.items);
+    wh_buffer_free(&work->seams);
     free(work);
     wh_reader_leave_segment(reader);
     return status;

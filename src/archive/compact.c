@@ -14,17 +14,17 @@ enum {
     TIDY_WAIT_MS = 200
 };
 
-static wh_status begin_document(void *packer, const wh_document_row *row)
+wh_status wh_recode_begin(void *packer, const wh_document_row *row)
 {
     return wh_packer_begin(packer, row);
 }
 
-static wh_status take_text(void *packer, const void *text, size_t len)
+wh_status wh_recode_text(void *packer, const void *text, size_t len)
 {
     return wh_packer_text(packer, text, len);
 }
 
-static wh_status end_document(void *packer, const wh_document_row *row)
+wh_status wh_recode_end(void *packer, const wh_document_row *row)
 {
     return wh_packer_end(packer, row->about.size, row->digest);
 }
@@ -39,9 +39,9 @@ static wh_status recode(const char *path, const wh_pack_options *options, uint64
     const wh_extraction extraction = {.first_id = first_id,
                                       .form = WH_EXTRACT_STORED,
                                       .observer = &options->observer,
-                                      .begin = begin_document,
-                                      .write = take_text,
-                                      .end = end_document,
+                                      .begin = wh_recode_begin,
+                                      .write = wh_recode_text,
+                                      .end = wh_recode_end,
                                       .context = packer};
     wh_archive *archive = NULL;
     wh_status status = wh_archive_open(
@@ -75,7 +75,7 @@ wh_status wh_compact(const char *path, const wh_pack_options *options, wh_write_
         status = wh_fail_system(path, "open the archive", errno);
     if (status == WH_OK) status = recode(path, &given, 0, &staging);
     if (status == WH_OK) status = copy_folders(lock.db, &staging);
-    if (status == WH_OK) status = wh_staging_finish(&staging);
+    if (status == WH_OK) status = wh_staging_finish_with_parity(&staging, lock.parity);
     if (status == WH_OK) status = wh_staging_publish(&staging, &given, &old);
     if (status == WH_OK) wh_announce_format(&given.observer, path, path, wh_db_format(lock.db));
     if (status == WH_OK && summary) {
@@ -132,13 +132,12 @@ static wh_status fold_tail(const char *path, wh_pack_options *options, uint64_t 
     return status;
 }
 
-static wh_status grow_pages(const char *path)
+static wh_status grow_pages(const char *path, wh_pack_options *options)
 {
-    wh_db *db = NULL;
-    WH_TRY(wh_db_open_to_write(path, TIDY_WAIT_MS, &db));
-    wh_status status = wh_db_commit(db);
-    if (status == WH_OK) status = wh_db_repage(db, wh_page_bytes_for(wh_db_file_bytes(db)));
-    wh_db_close(db);
+    wh_revision revision = {0};
+    wh_status status = wh_revision_open(&revision, path, options);
+    if (status == WH_OK) status = wh_revision_repage(&revision);
+    wh_revision_close(&revision);
     return status;
 }
 
@@ -155,6 +154,7 @@ wh_status wh_tidy(const char *path, const wh_pack_options *options)
     const bool has_outgrown_pages =
         wh_page_bytes_for(wh_db_file_bytes(archive->db) / 2) > wh_db_page_bytes(archive->db);
     wh_archive_close(archive);
-    if (first_id) WH_TRY(fold_tail(path, &quiet, first_id));
-    return has_outgrown_pages ? grow_pages(path) : WH_OK;
+    wh_pack_options for_folding = quiet;
+    if (first_id) WH_TRY(fold_tail(path, &for_folding, first_id));
+    return has_outgrown_pages ? grow_pages(path, &quiet) : WH_OK;
 }

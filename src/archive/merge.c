@@ -1,6 +1,7 @@
 /* Joins archives into a new one, without recoding. */
 #include "archive/folder_list.h"
 #include "archive/transfer.h"
+#include "repair/parity.h"
 
 #include <errno.h>
 
@@ -12,6 +13,7 @@ typedef struct merger {
     wh_roster_entry clash;
     wh_buffer path;
     wh_folder_list folders;
+    uint32_t parity; /* the highest percent among the inputs */
 } merger;
 
 /* Names that clash within one input were allowed when it was made, and stay. */
@@ -39,6 +41,7 @@ static wh_status enter_name(void *context, const wh_document_row *row)
 static wh_status take_archive(merger *work, wh_archive *input)
 {
     WH_TRY(wh_archive_require_whole(input));
+    work->parity = WH_MAX(work->parity, input->catalog.root.parity);
     WH_TRY(wh_documents_scan(input->db, &input->catalog.root, enter_name, work));
     WH_TRY(wh_folders_read(input->db, &work->folders.folders));
     return wh_transfer(input, work->staging.db, &work->staging.catalog);
@@ -73,7 +76,7 @@ static wh_status merge_into(merger *work, size_t count, const wh_pack_options *o
     }
     WH_TRY(wh_folder_list_settle(&work->folders, work->roster, options));
     WH_TRY(wh_folders_write(staging->db, &work->folders.folders));
-    WH_TRY(wh_staging_finish(staging));
+    WH_TRY(wh_staging_finish_with_parity(staging, wh_parity_wanted(options, work->parity)));
     return wh_staging_publish(staging, options, NULL);
 }
 

@@ -1,6 +1,7 @@
 #include "archive/revision.h"
 
 #include "archive/transfer.h"
+#include "repair/parity.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -23,6 +24,8 @@ wh_status wh_revision_open(wh_revision *revision, const char *path, wh_pack_opti
                WH_LOCALE_BYTES);
     if (options->level == WH_LEVEL_DEFAULT) options->level = catalog->root.level;
     if (!options->locale) options->locale = revision->locale;
+
+    revision->parity = wh_parity_wanted(options, catalog->root.parity);
     return WH_OK;
 }
 
@@ -101,21 +104,62 @@ static wh_status copy_in(wh_revision *revision, const wh_staging *staging)
     return status;
 }
 
+static wh_status pass_over(void *context, const wh_document_row *row)
+{
+    (void)context, (void)row;
+    return WH_OK;
+}
+
+/* Parity that is made anew would hold on to damage that the old parity can still mend. */
+static wh_status require_sound(const wh_revision *revision)
+{
+    const wh_catalog *const catalog = &revision->catalog;
+    wh_status status = wh_documents_scan(revision->db, &catalog->root, pass_over, NULL);
+    for (size_t i = 0; status == WH_OK && i < catalog->segments.count; i++) {
+        if (!wh_segment_is_all_removed(&catalog->segments.items[i]))
+            status = read_segment(revision->db, &catalog->segments.items[i]);
+    }
+    if (status != WH_ERR_CORRUPT) return status;
+    return wh_fail(status,
+                   "%s: not changed, since it is damaged, and after a change its parity could no "
+                   "longer mend that; %s first",
+                   wh_db_name(revision->db), wh_wording("repair it", "run 'wordhuff repair'"));
+}
+
+wh_status wh_revision_repage(wh_revision *revision)
+{
+    wh_db *const db = revision->db;
+    const uint64_t root_checksum = revision->catalog.root.checksum;
+    WH_TRY(wh_db_commit(db));
+    WH_TRY(wh_db_repage(db, wh_page_bytes_for(wh_db_file_bytes(db))));
+    /* Every page has moved. Another writer that got in first has seen to the parity. */
+    wh_root root;
+    WH_TRY(wh_db_resume_writing(db));
+    WH_TRY(wh_root_read(db, &root));
+    if (root.checksum != root_checksum) return WH_OK;
+    WH_TRY(wh_parity_renew(db, &revision->catalog));
+    return wh_db_commit(db);
+}
+
 wh_status wh_revision_commit(wh_revision *revision, const wh_staging *staging,
                              const wh_folders *folders)
 {
     wh_db *const db = revision->db;
     const bool adds = staging->catalog.root.documents > 0;
-    if (!adds && !folders && revision->edits.count == 0) return WH_OK;
+    const bool changes_parity = revision->parity != revision->catalog.root.parity;
+    if (!adds && !folders && revision->edits.count == 0 && !changes_parity) return WH_OK;
+    wh_parity_state parity = WH_PARITY_CURRENT;
+    WH_TRY(wh_parity_glance(db, &revision->catalog.root, &parity));
+    revision->catalog.root.parity = revision->parity;
     WH_TRY(limit_mode(staging));
     WH_TRY(wh_edits_apply(&revision->edits, db, &revision->catalog));
-    if (folders) {
-        WH_TRY(wh_db_raise_format(db, WH_FORMAT_VERSION));
-        WH_TRY(wh_folders_write(db, folders));
-    }
+    if (folders || changes_parity) WH_TRY(wh_db_raise_format(db, WH_FORMAT_VERSION));
+    if (folders) WH_TRY(wh_folders_write(db, folders));
     if (adds) WH_TRY(copy_in(revision, staging));
     WH_TRY(wh_catalog_write(db, &revision->catalog));
     /* Damage that reached SQLite's own structures could spread to the new rows. */
     if (revision->is_damaged) WH_TRY(wh_db_check(db));
+    if (parity == WH_PARITY_CAN_MEND) WH_TRY(require_sound(revision));
+    WH_TRY(wh_parity_renew(db, &revision->catalog));
     return wh_db_commit(db);
 }

@@ -12,6 +12,7 @@ typedef struct wh_revision {
     wh_db *db;
     wh_catalog catalog;
     char locale[WH_LOCALE_BYTES];
+    uint32_t parity; /* the percent that it is to have */
     wh_edits edits;
     uint8_t *health; /* of each segment that it had; NULL until one is examined */
     size_t segments;
@@ -32,5 +33,8 @@ bool wh_revision_leaves_damage(const wh_revision *revision);
  * stay as they are. */
 wh_status wh_revision_commit(wh_revision *revision, const wh_staging *staging,
                              const wh_folders *folders);
+
+/* In place of a commit: rewrites the file with the page size that suits it. */
+wh_status wh_revision_repage(wh_revision *revision);
 
 #endif

@@ -1,7 +1,10 @@
 /* Restores every document to nowhere, audits every segment, and reports what each fault affects. */
 #include "archive/audit.h"
+#include "archive/namesakes.h"
 #include "read/extract.h"
+#include "repair/parity.h"
 #include "store/folders.h"
+#include "store/raw.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -140,6 +143,41 @@ static wh_status check_folders(wh_db *db)
     return status;
 }
 
+static wh_status check_names(verifier *work)
+{
+    wh_db *const db = work->archive->db;
+    wh_document_ids ids = {0};
+    wh_kept_document kept = {0};
+    wh_status status = wh_find_namesakes(db, &work->archive->catalog.root, &ids);
+    for (size_t i = 0; status == WH_OK && i < ids.count; i++) {
+        status = wh_document_read(db, ids.items[i], &kept);
+        if (status == WH_OK)
+            wh_report(work->observer, WH_PROBLEM, "%s: more than one document has this name",
+                      kept.row.about.name);
+        work->faults++;
+    }
+    wh_document_forget(&kept);
+    free(ids.items);
+    return status;
+}
+
+/* Sectors can differ with no harm done: in bytes that nothing uses, or after a VACUUM. */
+static wh_status check_parity(const verifier *work)
+{
+    wh_db *const db = work->archive->db;
+    wh_parity_state state = WH_PARITY_CURRENT;
+    const wh_status status = wh_parity_check(db, &work->archive->catalog.root, &state);
+    if (status == WH_ERR_UNAVAILABLE)
+        wh_report(work->observer, WH_PROBLEM, "%s: its parity was not checked: %s", wh_db_name(db),
+                  wh_last_error());
+    else if (status == WH_OK && state != WH_PARITY_CURRENT && work->faults == 0)
+        wh_report(work->observer, WH_PROBLEM,
+                  "%s: sound, but its parity no longer matches the file, and may not mend it; %s "
+                  "renews it",
+                  wh_db_name(db), wh_wording("compacting", "'wordhuff compact'"));
+    return status == WH_ERR_UNAVAILABLE ? WH_OK : status;
+}
+
 wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
 {
     verifier work = {.archive = archive, .observer = observer};
@@ -152,11 +190,13 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
     WH_TRY(note_fault(&work, wh_extract(archive, &extraction)));
     if (work.faults == 0) WH_TRY(note_fault(&work, check_pieces_in_use(archive)));
     WH_TRY(note_fault(&work, check_folders(archive->db)));
+    WH_TRY(note_fault(&work, check_names(&work)));
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
+    /* A wreck has none, and the archive that is made from it gets its own. */
+    if (!wh_db_has_gaps(archive->db)) WH_TRY(note_fault(&work, check_parity(&work)));
     if (work.faults == 0) return WH_OK;
-    return wh_fail(WH_ERR_CORRUPT, "%s: damaged; restore a copy, or save what is whole %s",
-                   wh_db_name(archive->db),
-                   wh_wording("by unpacking with the keep_going option",
-                              "with 'wordhuff unpack --keep-going'"));
+    return wh_fail(
+        WH_ERR_CORRUPT, "%s: damaged" WH_DAMAGE_REMEDY "%s", wh_db_name(archive->db),
+        wh_wording("repair it", "use 'wordhuff repair' or 'wordhuff unpack --keep-going'"));
 }

@@ -3,6 +3,7 @@
 #include "archive/naming.h"
 #include "archive/transfer.h"
 #include "pack/packer.h"
+#include "repair/parity.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -280,7 +281,9 @@ static wh_status finish_staging(wh_writer *writer)
     if (!writer->revision.db) WH_TRY(wh_folders_write(staging->db, &claims->folders.folders));
     writer->summary.added = staging->catalog.root.documents;
     writer->summary.input_bytes = staging->catalog.root.original_bytes;
-    return wh_staging_finish(staging);
+    return writer->revision.db
+               ? wh_staging_finish(staging)
+               : wh_staging_finish_with_parity(staging, wh_parity_wanted(&writer->options, 0));
 }
 
 static wh_status commit_new(wh_writer *writer)

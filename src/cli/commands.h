@@ -15,6 +15,7 @@ extern const cli_command cat_command;
 extern const cli_command list_command;
 extern const cli_command info_command;
 extern const cli_command verify_command;
+extern const cli_command repair_command;
 extern const cli_command search_command;
 extern const cli_command grep_command;
 extern const cli_command words_command;

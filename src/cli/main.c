@@ -72,7 +72,7 @@ static int run_command(const cli_command *command, string_list arguments)
     usage_set_command(command->name);
     writes_archive = command == &pack_command || command == &add_command ||
                      command == &remove_command || command == &compact_command ||
-                     command == &merge_command;
+                     command == &merge_command || command == &repair_command;
     int status = EXIT_ERROR;
     if (options_parse(command, &arguments)) {
         standard_output.colored = wants_color();

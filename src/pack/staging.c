@@ -2,6 +2,7 @@
 
 #include "base/interrupt.h"
 #include "base/paths.h"
+#include "repair/parity.h"
 #include "store/side_files.h"
 
 #include <errno.h>
@@ -52,11 +53,16 @@ wh_status wh_check_replaceable(const char *path, bool force)
                    wh_wording("the force option", "--force"));
 }
 
-wh_status wh_staging_begin(wh_staging *staging, uint64_t expected_bytes)
+wh_status wh_staging_begin_with_pages(wh_staging *staging, uint32_t page_bytes)
 {
     if (staging->db) return WH_OK;
     return wh_db_create(wh_temporary_path(staging->file), staging->shown, WH_FORMAT_VERSION,
-                        wh_page_bytes_for(expected_bytes), &staging->db);
+                        page_bytes, &staging->db);
+}
+
+wh_status wh_staging_begin(wh_staging *staging, uint64_t expected_bytes)
+{
+    return wh_staging_begin_with_pages(staging, wh_page_bytes_for(expected_bytes));
 }
 
 void wh_staging_flush_early(const wh_staging *staging)
@@ -64,14 +70,26 @@ void wh_staging_flush_early(const wh_staging *staging)
     sync_file_range(wh_temporary_fd(staging->file), 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
-wh_status wh_staging_finish(wh_staging *staging)
+static wh_status finish(wh_staging *staging, bool has_parity)
 {
     WH_TRY(wh_staging_begin(staging, 0));
     WH_TRY(wh_catalog_write(staging->db, &staging->catalog));
+    if (has_parity) WH_TRY(wh_parity_renew(staging->db, &staging->catalog));
     WH_TRY(wh_db_commit(staging->db));
     wh_db_close(staging->db);
     staging->db = NULL;
     return WH_OK;
+}
+
+wh_status wh_staging_finish(wh_staging *staging)
+{
+    return finish(staging, false);
+}
+
+wh_status wh_staging_finish_with_parity(wh_staging *staging, uint32_t percent)
+{
+    staging->catalog.root.parity = percent;
+    return finish(staging, true);
 }
 
 void wh_staging_note_input(wh_staging *staging, uint32_t mode, gid_t group)

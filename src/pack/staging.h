@@ -26,12 +26,15 @@ wh_status wh_check_replaceable(const char *path, bool force);
 
 /* Makes the database, unless that is done. */
 wh_status wh_staging_begin(wh_staging *staging, uint64_t expected_bytes);
+wh_status wh_staging_begin_with_pages(wh_staging *staging, uint32_t page_bytes);
 
 /* Has the system start writing, so that little is left for the final sync. */
 void wh_staging_flush_early(const wh_staging *staging);
 
 /* Writes the catalog and closes the database. */
 wh_status wh_staging_finish(wh_staging *staging);
+/* The same with parity, for a staging that is to be published. 0 percent is the default. */
+wh_status wh_staging_finish_with_parity(wh_staging *staging, uint32_t percent);
 
 void wh_staging_note_input(wh_staging *staging, uint32_t mode, gid_t group);
 /* `mode`, less what would let anyone read a file of `group` who cannot read every input. */

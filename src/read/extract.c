@@ -298,7 +298,9 @@ static wh_status flush_batch(extractor *work, bool delivers)
 static wh_status enqueue(void *context, const wh_document_row *row)
 {
     extractor *const work = context;
-    if (row->about.id < work->how->first_id) return WH_OK;
+    if (row->about.id < work->how->first_id ||
+        (work->how->only && !wh_document_ids_hold(work->how->only, row->about.id)))
+        return WH_OK;
     WH_TRY(WH_RESERVE(work->recipes, work->recipes.count + 1));
     WH_TRY(WH_RESERVE(work->ranges, work->ranges.count + 1));
     recipe next = {0};

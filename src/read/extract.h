@@ -15,7 +15,8 @@ typedef enum wh_extract_form {
 typedef struct wh_extraction {
     const char *const *names;
     size_t name_count;
-    uint64_t first_id; /* earlier documents are left out */
+    uint64_t first_id;           /* earlier documents are left out */
+    const wh_document_ids *only; /* rising; if given, the others are left out */
     wh_extract_form form;
     wh_range_unit unit;
     uint64_t from, to;

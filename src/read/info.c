@@ -1,5 +1,6 @@
 /* Where an archive's bytes go. */
 #include "read/segment.h"
+#include "store/parity.h"
 
 enum {
     /* Segments below this size repeat too much of each other's vocabulary. */
@@ -83,6 +84,11 @@ wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out)
     }
     wh_access_close(&access);
     WH_TRY(status);
+
+    uint64_t parity_rows = 0;
+
+    WH_TRY(wh_parity_count(archive->db, &parity_rows, &info.parity_bytes));
+    info.parity_percent = root->parity;
     info.compact_would_pay = would_compacting_pay(archive, &info);
     *out = info;
     return WH_OK;

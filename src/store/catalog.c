@@ -20,6 +20,9 @@ enum {
     ROOT_COLUMNS
 };
 
+/* The column `level` has the percent of parity too, which must outlast the parity itself. */
+#define LEVEL_A_PERCENT 256U
+
 static const wh_table root_table = {
     .what = "its root row",
     .columns = ROOT_COLUMNS,
@@ -75,10 +78,13 @@ wh_status wh_root_read(wh_db *db, wh_root *root)
     wh_value values[ROOT_COLUMNS];
     uint64_t checksum = 0;
     const wh_status status = wh_row_read(db, rows, &root_table, values, &checksum);
-    if (status == WH_DONE || (status == WH_OK && values[ROOT_LEVEL].number > WH_LEVEL_BEST))
+    if (status == WH_DONE ||
+        (status == WH_OK && (values[ROOT_LEVEL].number % LEVEL_A_PERCENT > WH_LEVEL_BEST ||
+                             values[ROOT_LEVEL].number / LEVEL_A_PERCENT > WH_MAX_PARITY_PERCENT)))
         return wh_fail_damaged(db, root_table.what);
     WH_TRY(status);
-    *root = (wh_root){.level = (wh_level)values[ROOT_LEVEL].number,
+    *root = (wh_root){.level = (wh_level)(values[ROOT_LEVEL].number % LEVEL_A_PERCENT),
+                      .parity = (uint32_t)(values[ROOT_LEVEL].number / LEVEL_A_PERCENT),
                       .documents = values[ROOT_DOCUMENTS].number,
                       .original_bytes = values[ROOT_ORIGINAL_BYTES].number,
                       .segments = values[ROOT_SEGMENTS].number,
@@ -125,7 +131,7 @@ static bool follows_last(const wh_catalog *catalog, const wh_segment_row *row)
  * the directory lies in the segment, and takes at least a byte for each document. */
 static bool fits_file(const wh_db *db, const wh_segment_row *row)
 {
-    return row->stored_bytes <= wh_db_file_bytes(db) &&
+    return (row->stored_bytes <= wh_db_file_bytes(db) || db->has_gaps) &&
            row->directory_bytes <= WH_MIN(row->stored_bytes, WH_MAX_SECTION_BYTES) &&
            row->documents <= WH_MIN(WH_MAX_PIECES, row->directory_bytes);
 }
@@ -245,12 +251,15 @@ static wh_status write_segment(wh_db *db, wh_root *root, wh_segment_row *row)
 wh_status wh_catalog_begin_segment(wh_db *db, const wh_catalog *catalog, wh_segment_row *row,
                                    const wh_classes *classes)
 {
-    return wh_codes_write(db, catalog->root.next_segment, classes, &row->codes_sum);
+    WH_TRY(wh_codes_write(db, catalog->root.next_segment, classes, &row->codes_sum));
+    /* The first rows of data are written twice, and their drafts must not be found later. */
+    return db->is_in_place ? WH_OK : wh_db_execute(db, WH_WIPE_MOVED_ROWS);
 }
 
 wh_status wh_catalog_add_segment(wh_db *db, wh_catalog *catalog, const wh_segment_row *row)
 {
     wh_root *const root = &catalog->root;
+    if (!db->is_in_place) WH_TRY(wh_db_execute(db, WH_KEEP_MOVED_ROWS));
     wh_segment_row added = *row;
     added.id = root->next_segment++;
     added.first_row = root->next_row;
@@ -306,16 +315,17 @@ wh_status wh_catalog_write(wh_db *db, wh_catalog *catalog)
                                               : write_segment(db, root, row));
         row->changed = false;
     }
-    const wh_value values[ROOT_COLUMNS] = {[ROOT_ID] = wh_number(1),
-                                           [ROOT_LEVEL] = wh_number(root->level),
-                                           [ROOT_DOCUMENTS] = wh_number(root->documents),
-                                           [ROOT_ORIGINAL_BYTES] = wh_number(root->original_bytes),
-                                           [ROOT_SEGMENTS] = wh_number(root->segments),
-                                           [ROOT_NEXT_DOCUMENT] = wh_number(root->next_document),
-                                           [ROOT_NEXT_SEGMENT] = wh_number(root->next_segment),
-                                           [ROOT_NEXT_ROW] = wh_number(root->next_row),
-                                           [ROOT_DOCUMENTS_SUM] = wh_number(root->documents_sum),
-                                           [ROOT_SEGMENTS_SUM] = wh_number(root->segments_sum)};
+    const wh_value values[ROOT_COLUMNS] = {
+        [ROOT_ID] = wh_number(1),
+        [ROOT_LEVEL] = wh_number(root->level + (uint64_t)root->parity * LEVEL_A_PERCENT),
+        [ROOT_DOCUMENTS] = wh_number(root->documents),
+        [ROOT_ORIGINAL_BYTES] = wh_number(root->original_bytes),
+        [ROOT_SEGMENTS] = wh_number(root->segments),
+        [ROOT_NEXT_DOCUMENT] = wh_number(root->next_document),
+        [ROOT_NEXT_SEGMENT] = wh_number(root->next_segment),
+        [ROOT_NEXT_ROW] = wh_number(root->next_row),
+        [ROOT_DOCUMENTS_SUM] = wh_number(root->documents_sum),
+        [ROOT_SEGMENTS_SUM] = wh_number(root->segments_sum)};
     return wh_row_write(db, "REPLACE INTO archive VALUES(?,?,?,?,?,?,?,?,?,?,?)", values,
                         WH_COUNT(values), &root->checksum);
 }

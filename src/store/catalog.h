@@ -6,9 +6,11 @@
 #include "store/codes.h"
 
 #define WH_LOCALE_BYTES 64
+#define WH_MAX_PARITY_PERCENT 100U
 
 typedef struct wh_root {
     wh_level level;
+    uint32_t parity; /* the percent that was asked for; 0 for the default */
     uint64_t documents, original_bytes, segments;
     uint64_t next_document, next_segment, next_row;
     uint64_t documents_sum, segments_sum, checksum;

@@ -20,10 +20,9 @@ enum {
 
 void wh_db_set_damaged(const wh_db *db, const char *what)
 {
-    wh_set_error("%s: the archive is damaged (%s)" WH_DAMAGE_REMEDY "see what can be saved %s",
-                 db->name, what,
-                 wh_wording("by verifying it, and unpacking it with the keep_going option",
-                            "with 'wordhuff verify' and 'wordhuff unpack --keep-going'"));
+    wh_set_error(
+        "%s: the archive is damaged (%s)" WH_DAMAGE_REMEDY "%s", db->name, what,
+        wh_wording("repair it", "use 'wordhuff repair' or 'wordhuff unpack --keep-going'"));
 }
 
 /* SQLite does not note the cause of a failed commit, and for its journal it keeps none at all. */
@@ -47,6 +46,7 @@ static wh_status fail_io(const wh_db *db, int code)
 wh_status wh_db_fail(const wh_db *db, int code, const char *what)
 {
     if (code == SQLITE_IOERR_NOMEM) return wh_fail_nomem();
+    if (code == SQLITE_IOERR_CORRUPTFS) return wh_fail_damaged(db, "a sector that cannot be read");
     if (code == SQLITE_READONLY_ROLLBACK)
         return wh_fail(WH_ERR_IO,
                        "%s: an interrupted change must be undone; open it once as a user who may "

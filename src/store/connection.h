@@ -4,17 +4,22 @@
 
 #include "store/database.h"
 #include "store/overlay.h"
+#include "store/values.h"
 
 #include <sqlite3.h>
 
 #define WH_APPLICATION_ID 0x57484631 /* "WHF1" */
 #define WH_CACHED_STATEMENTS 24
-#define WH_MAX_ROW_BYTES (1 << 20) /* SQLite refuses a longer row before it allocates for it */
 
 /* A cache this small is recycled while it is still warm, and big reads pass through it once. It
  * takes a read to get the lock. */
 #define WH_BEGIN_READING                                                                           \
     "PRAGMA cell_size_check=ON; PRAGMA cache_size=8; BEGIN; PRAGMA user_version"
+
+/* When a table outgrows its first page, SQLite moves those rows to the end of the file. A new
+ * archive leaves them where they were too, so that they survive a cut. */
+#define WH_KEEP_MOVED_ROWS "PRAGMA secure_delete=OFF"
+#define WH_WIPE_MOVED_ROWS "PRAGMA secure_delete=FAST"
 
 struct wh_db {
     sqlite3 *sqlite;
@@ -24,10 +29,12 @@ struct wh_db {
     int folder;         /* open if SQLite reaches the file through it, else -1 */
     sqlite3_stmt *loan; /* set if `sqlite` is another's: while it runs, that sees one state */
     bool has_log;       /* the file is in WAL mode */
-    bool has_begun;     /* SQLite has read the file */
-    bool has_timed_out; /* waiting for a lock */
-    bool is_in_place;   /* it writes to an archive under its final name, and so has a journal */
-    bool is_changing;   /* that journal may exist */
+    bool has_parity;    /* the table of it */
+    bool has_gaps, is_lenient; /* see wh_db_expect_gaps() */
+    bool has_begun;            /* SQLite has read the file */
+    bool has_timed_out;        /* waiting for a lock */
+    bool is_in_place; /* it writes to an archive under its final name, and so has a journal */
+    bool is_changing; /* that journal may exist */
     struct {
         const char *sql;
         sqlite3_stmt *statement;

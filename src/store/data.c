@@ -7,7 +7,7 @@
 #define DATA "a row of its data"
 
 enum {
-    CHECKSUM_BYTES = 8,
+    CHECKSUM_BYTES = WH_ROW_CHECKSUM_BYTES,
     KEPT_BYTES = 4 * WH_ROW_BYTES /* more would only push itself out of the cache */
 };
 
@@ -15,6 +15,11 @@ enum {
 static uint64_t checksum_of(const uint8_t *bytes, size_t len, uint64_t id)
 {
     return wh_hash(bytes, len, 0) + id;
+}
+
+bool wh_data_row_is_sound(const uint8_t *bytes, size_t len, uint64_t id)
+{
+    return wh_load_le64(bytes + len) == checksum_of(bytes, len, id);
 }
 
 void wh_data_begin(wh_data_writer *writer, wh_db *db, const wh_root *root)
@@ -73,7 +78,7 @@ static wh_status read_row(wh_data_reader *reader, uint64_t id, uint8_t *bytes, s
     const int stored_len = (int)len + CHECKSUM_BYTES;
     if (code == SQLITE_OK && sqlite3_blob_bytes(reader->blob) != stored_len) code = SQLITE_CORRUPT;
     if (code == SQLITE_OK) code = sqlite3_blob_read(reader->blob, bytes, stored_len, 0);
-    if (code == SQLITE_OK && wh_load_le64(bytes + len) != checksum_of(bytes, len, id))
+    if (code == SQLITE_OK && !wh_data_row_is_sound(bytes, len, id) && !reader->db->is_lenient)
         code = SQLITE_CORRUPT;
     if (code == SQLITE_OK) return WH_OK;
     close_blob(reader);

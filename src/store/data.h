@@ -7,6 +7,10 @@
 
 /* With its checksum and SQLite's headers, a row fills 16 KiB of pages of any size. */
 #define WH_ROW_BYTES 16320U
+#define WH_ROW_CHECKSUM_BYTES 8U
+
+/* The checksum follows the `len` bytes. */
+bool wh_data_row_is_sound(const uint8_t *bytes, size_t len, uint64_t id);
 
 static inline uint64_t wh_row_count(uint64_t stored_bytes)
 {
@@ -16,7 +20,7 @@ static inline uint64_t wh_row_count(uint64_t stored_bytes)
 typedef struct wh_data_writer {
     wh_db *db;
     uint64_t first_row, written;
-    uint8_t row[WH_ROW_BYTES + 8];
+    uint8_t row[WH_ROW_BYTES + WH_ROW_CHECKSUM_BYTES];
 } wh_data_writer;
 
 void wh_data_begin(wh_data_writer *writer, wh_db *db, const wh_root *root);

@@ -95,12 +95,10 @@ wh_status wh_db_create(const char *path, const char *shown, uint32_t format, uin
     wh_db *db = NULL;
     WH_TRY(wh_db_connect(path, shown, SQLITE_OPEN_READWRITE, 0, &db));
     db->page_bytes = page_bytes;
-    /* When a table outgrows its first page, SQLite moves those rows to the end of the file. Without
-     * secure_delete they stay where they were too, and so survive a cut. */
     char sql[256];
     snprintf(sql, sizeof sql,
              "PRAGMA page_size=%u; PRAGMA auto_vacuum=NONE; PRAGMA journal_mode=OFF;"
-             "PRAGMA synchronous=OFF; PRAGMA cache_size=-512; PRAGMA secure_delete=OFF; BEGIN;"
+             "PRAGMA synchronous=OFF; PRAGMA cache_size=-512; " WH_KEEP_MOVED_ROWS "; BEGIN;"
              "PRAGMA application_id=%d",
              page_bytes, WH_APPLICATION_ID);
     wh_status status = wh_db_execute(db, sql);

@@ -26,6 +26,8 @@ bool wh_db_is_as_on_disk(const wh_db *db);
 bool wh_db_allows_threads(const wh_db *db);
 
 wh_status wh_db_commit(wh_db *db);
+/* After that, for a connection that was opened to write: starts another transaction. */
+wh_status wh_db_resume_writing(wh_db *db);
 /* Rolls back whatever was not committed. */
 void wh_db_close(wh_db *db);
 

@@ -171,7 +171,11 @@ static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                           .text_bytes = values[DOCUMENT_TEXT_BYTES].number,
                           .digest = values[DOCUMENT_DIGEST].number,
                           .checksum = checksum};
-    return flags & HAS_DETAILS ? read_details(db, row) : WH_OK;
+    const wh_document_row bare = *row;
+    const wh_status status = flags & HAS_DETAILS ? read_details(db, row) : WH_OK;
+    if (status != WH_ERR_CORRUPT || !db->is_lenient) return status;
+    *row = bare;
+    return WH_OK;
 }
 
 wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
@@ -288,6 +292,23 @@ wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id)
     const wh_status status = delete_row(db, &catalog->root, id, &kept);
     wh_document_forget(&kept);
     return status == WH_OK ? wh_catalog_mark_removed(catalog, id) : status;
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    const uint64_t *const left = a, *const right = b;
+    return (*left > *right) - (*left < *right);
+}
+
+void wh_document_ids_sort(wh_document_ids *ids)
+{
+    if (ids->count == 0) return;
+    qsort(ids->items, ids->count, sizeof *ids->items, compare_ids);
+    size_t kept = 1;
+    for (size_t i = 1; i < ids->count; i++) {
+        if (ids->items[i] != ids->items[kept - 1]) ids->items[kept++] = ids->items[i];
+    }
+    ids->count = kept;
 }
 
 bool wh_document_ids_hold(const wh_document_ids *ids, uint64_t id)

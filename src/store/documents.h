@@ -53,6 +53,8 @@ wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id);
 
 typedef WH_ARRAY(uint64_t) wh_document_ids;
 
+/* Makes them rise, and drops repeats. */
+void wh_document_ids_sort(wh_document_ids *ids);
 /* For ids that rise. */
 bool wh_document_ids_hold(const wh_document_ids *ids, uint64_t id);
 

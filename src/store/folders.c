@@ -118,10 +118,15 @@ static wh_status write_row(wh_db *db, uint64_t id, const wh_folder *folder, uint
                         checksum);
 }
 
+wh_status wh_folders_delete(wh_db *db)
+{
+    return wh_rows_delete(db, "DELETE FROM folders WHERE id BETWEEN ? AND ?", 0,
+                          WH_MAX_STORED_NUMBER);
+}
+
 wh_status wh_folders_write(wh_db *db, const wh_folders *folders)
 {
-    WH_TRY(wh_rows_delete(db, "DELETE FROM folders WHERE id BETWEEN ? AND ?", 0,
-                          WH_MAX_STORED_NUMBER));
+    WH_TRY(wh_folders_delete(db));
     uint64_t sum = 0, checksum = 0;
     for (size_t i = 0; i < folders->count; i++) {
         WH_TRY(write_row(db, i + 1, &folders->items[i], 0, &checksum));

@@ -32,6 +32,8 @@ const wh_folder *wh_folders_find(const wh_folders *folders, const char *path, si
 
 /* Appends the archive's folders, in that order. On WH_ERR_CORRUPT, it has added the sound ones. */
 wh_status wh_folders_read(wh_db *db, wh_folders *folders);
+/* Leaves the table without even its sum. */
+wh_status wh_folders_delete(wh_db *db);
 /* Replaces the whole table, which needs format 2. */
 wh_status wh_folders_write(wh_db *db, const wh_folders *folders);
 

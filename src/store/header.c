@@ -76,14 +76,21 @@ static wh_status fail_cut_short(const wh_db *db, uint64_t expected)
 {
     return wh_fail(WH_ERR_TRUNCATED,
                    "%s: the archive is cut short: it has %" PRIu64 " bytes and needs %" PRIu64
-                   "; copy or download it again",
-                   db->name, db->file_bytes, expected);
+                   "; copy or download it again, or %s",
+                   db->name, db->file_bytes, expected,
+                   wh_wording("repair what is left", "save what is left with 'wordhuff repair'"));
 }
 
 wh_status wh_header_check_kind(wh_db *db)
 {
     header found = {0};
     WH_TRY(read_header(db, &found));
+    const size_t name_len = strlen(db->name);
+    if (!found.has_magic && db->file_bytes && name_len > 4 &&
+        !strcmp(db->name + name_len - 4, ".whf"))
+        return wh_fail(WH_ERR_NOT_ARCHIVE,
+                       "%s: not an archive, or its start is damaged; if it was one, %s", db->name,
+                       wh_wording("repair it", "use 'wordhuff repair'"));
     if (!found.has_magic)
         return wh_fail(WH_ERR_NOT_ARCHIVE, "%s: not an archive%s%s", db->name,
                        db->file_bytes ? "" : " (the file is empty)",

@@ -93,6 +93,11 @@ wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
     return open_and_recover(path, wait_ms, begin_reading, out);
 }
 
+wh_status wh_db_resume_writing(wh_db *db)
+{
+    return wh_db_begin(db, BEGIN_WRITING);
+}
+
 wh_status wh_db_open_to_write(const char *path, uint32_t wait_ms, wh_db **out)
 {
     if (wh_is_interrupted()) return wh_fail_interrupted(path);

@@ -7,6 +7,7 @@
 #include "store/documents.h"
 #include "store/folders.h"
 #include "store/header.h"
+#include "store/parity.h"
 #include "store/side_files.h"
 #include "store/vfs.h"
 
@@ -81,6 +82,7 @@ static wh_status check_the_rest(state *one)
     wh_status status = wh_db_check(one->view);
     if (status == WH_OK) status = wh_folders_read(one->view, &folders);
     wh_folders_clear(&folders);
+    if (status == WH_OK) status = wh_parity_check_rows(one->view);
     for (size_t i = 0; status == WH_OK && i < one->catalog.segments.count; i++)
         status = check_segment(&reader, &one->catalog.segments.items[i]);
     wh_data_reader_close(&reader);

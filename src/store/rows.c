@@ -14,7 +14,7 @@ wh_value wh_string(const char *text)
     return (wh_value){is_utf8 ? WH_VALUE_TEXT : WH_VALUE_BLOB, len, text};
 }
 
-static uint64_t checksum_of(const wh_value *values, size_t count)
+uint64_t wh_row_checksum(const wh_value *values, size_t count)
 {
     uint8_t words[8 * WH_MAX_COLUMNS] = {0};
     for (size_t i = 0; i < count; i++) {
@@ -47,10 +47,15 @@ static wh_status run(wh_db *db, const char *sql, const wh_value *values, size_t 
     return code == SQLITE_OK ? wh_db_change(db, statement, what) : wh_db_fail(db, code, what);
 }
 
+wh_status wh_row_run(wh_db *db, const char *sql, const wh_value *values, size_t count)
+{
+    return run(db, sql, values, count - 1, values[count - 1]);
+}
+
 wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_t count,
                        uint64_t *checksum)
 {
-    *checksum = checksum_of(values, count);
+    *checksum = wh_row_checksum(values, count);
     return run(db, sql, values, count, wh_number(*checksum));
 }
 
@@ -96,7 +101,7 @@ wh_status wh_row_read(wh_db *db, sqlite3_stmt *rows, const wh_table *table, wh_v
         if (values[i].number) count = table->columns;
     }
     *checksum = stored.number;
-    return stored.number == checksum_of(values, count) ? WH_OK : wh_fail_damaged(db, what);
+    return stored.number == wh_row_checksum(values, count) ? WH_OK : wh_fail_damaged(db, what);
 }
 
 static void restart_at(wh_table_scan *scan, uint64_t id)

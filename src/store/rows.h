@@ -3,26 +3,15 @@
 #define WH_STORE_ROWS_H
 
 #include "store/connection.h"
-
-typedef enum wh_value_kind {
-    WH_VALUE_NUMBER,
-    WH_VALUE_TEXT,
-    WH_VALUE_BLOB
-} wh_value_kind;
-
-typedef struct wh_value {
-    wh_value_kind kind;
-    uint64_t number;   /* or the length of `bytes` */
-    const char *bytes; /* when read, a NUL follows them */
-} wh_value;
-
-static inline wh_value wh_number(uint64_t number)
-{
-    return (wh_value){WH_VALUE_NUMBER, number, NULL};
-}
+#include "store/values.h"
 
 /* It is stored as a blob unless it is UTF-8, which is all that SQLite's clients expect of text. */
 wh_value wh_string(const char *text);
+
+uint64_t wh_row_checksum(const wh_value *values, size_t count);
+
+/* Runs `sql`, which has a parameter for each value. */
+wh_status wh_row_run(wh_db *db, const char *sql, const wh_value *values, size_t count);
 
 /* Runs `sql`, which has a parameter for each value and one for their checksum. */
 wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_t count,
@@ -30,8 +19,6 @@ wh_status wh_row_write(wh_db *db, const char *sql, const wh_value *values, size_
 
 /* Runs `sql`, whose two parameters bound the ids that it deletes. */
 wh_status wh_rows_delete(wh_db *db, const char *sql, uint64_t first_id, uint64_t last_id);
-
-#define WH_MAX_COLUMNS 16
 
 typedef enum wh_column_kind {
     WH_COLUMN_COUNT = 0, /* an id or a size: below WH_MAX_STORED_NUMBER */

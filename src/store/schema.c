@@ -10,10 +10,11 @@ typedef struct table {
     uint32_t since; /* the first format that has it */
     const char *sql;
     const char *added_in_2[2]; /* columns, which go last */
+    bool is_optional; /* it is made when it gets its first row, since an empty table takes a page */
 } table;
 
 /* This text, comments too, is part of the format. */
-static const table tables[] = {
+static const table tables[WH_TABLES] = {
     {.since = 1,
      .sql = "CREATE TABLE archive( -- one row; wordhuff's docs/format.md explains this file\n"
             " id INTEGER PRIMARY KEY,\n"
@@ -64,7 +65,39 @@ static const table tables[] = {
             " origin TEXT, -- the container that it came out of\n"
             " member INT, -- how many last bytes of its name it had there\n"
             " exceptions BLOB, -- to its encoding\n"
-            " checksum INT)"}};
+            " checksum INT)"},
+
+    {.since = 2,
+     .sql = "CREATE TABLE parity(id INTEGER PRIMARY KEY, bytes BLOB, checksum INT)",
+     .is_optional = true}};
+
+const char *wh_table_name(wh_table_id id, int *len)
+{
+    const char *const name = tables[id].sql + strlen("CREATE TABLE ");
+    *len = (int)strcspn(name, "(");
+    return name;
+}
+
+wh_table_shape wh_table_shape_of(wh_table_id id)
+{
+    wh_table_shape shape = {.columns = 1};
+    for (const char *at = tables[id].sql; *at; at++) {
+        if (at[0] == '-' && at[1] == '-') at = strchr(at, '\n');
+        shape.columns += *at == ',';
+    }
+    for (size_t i = 0; i < WH_COUNT(tables[id].added_in_2); i++)
+        shape.later_columns += tables[id].added_in_2[i] != NULL;
+    return shape;
+}
+
+wh_status wh_schema_add_parity(wh_db *db)
+{
+    if (db->has_parity) return WH_OK;
+    WH_TRY(wh_db_begin_changing(db));
+    WH_TRY(wh_db_execute(db, tables[WH_TABLE_PARITY].sql));
+    db->has_parity = true;
+    return WH_OK;
+}
 
 static wh_status add_columns(wh_db *db, const table *changed)
 {
@@ -96,7 +129,7 @@ static bool is_text_of(const char *sql, const table *ours, uint32_t format)
 wh_status wh_schema_raise(wh_db *db, uint32_t format)
 {
     for (size_t i = 0; i < WH_COUNT(tables); i++) {
-        if (tables[i].since > db->format && tables[i].since <= format)
+        if (tables[i].since > db->format && tables[i].since <= format && !tables[i].is_optional)
             WH_TRY(wh_db_execute(db, tables[i].sql));
         if (db->format < 2 && format >= 2) WH_TRY(add_columns(db, &tables[i]));
     }
@@ -138,5 +171,6 @@ wh_status wh_schema_check(wh_db *db)
     }
     sqlite3_finalize(rows);
     if (code != SQLITE_DONE) return wh_db_fail(db, code, what);
-    return missing == 0 ? WH_OK : wh_fail_damaged(db, what);
+    db->has_parity = db->format > 1 && !(missing >> WH_TABLE_PARITY & 1);
+    return (missing & ~(1U << WH_TABLE_PARITY)) == 0 ? WH_OK : wh_fail_damaged(db, what);
 }

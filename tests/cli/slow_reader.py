@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import functools
 import sqlite3
 import sys
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from slow_exceptions import Restorer
 
 APPLICATION_ID = 0x57484631
 ROW_BYTES = 16320
+SECTOR = 4096
 PHRASES_PER_GROUP = 16
 UNCODED_CLASS = 29
 SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL, TAIL = 1, 2, 4, 8, 16, 32
@@ -508,6 +510,42 @@ def restore(document: Row, text: bytes, exceptions: bytes) -> bytes:
     return text
 
 
+def times(left: int, right: int) -> int:
+    """In the field of 256 elements whose polynomial is 0x11d."""
+    product = 0
+    for bit in range(7, -1, -1):
+        product = product << 1 ^ (0x11d if product & 0x80 else 0) ^ (left if right >> bit & 1 else 0)
+    return product
+
+
+@functools.cache
+def quotients(divisor: int) -> bytes:
+    """Each byte divided by `divisor`, for bytes.translate()."""
+    return bytes(sorted(range(256), key=lambda quotient: times(quotient, divisor)))
+
+
+def check_shard(row: Row, row_count: int, root_checksum: int, file: bytes) -> None:
+    head = Bytes(row["bytes"][:-SECTOR])
+    require(head.take(8) == eight_bytes(root_checksum), "parity of this state")
+    stripes, shards, member_count = head.varints(3)
+    require(row["id"] <= stripes * shards == row_count, "a row for each shard")
+    members, number = [], 0
+    for _ in range(member_count):
+        gap, has_mask = divmod(head.varint(), 2)
+        stated, mask = head.take(3), head.take(1)[0] if has_mask else 255
+        number += gap + 1
+        sector = file[(number - 1) * SECTOR:number * SECTOR]
+        members.append(b"".join(sector[512 * part:512 * part + 512] if mask >> part & 1
+                                else bytes(512) for part in range(8)))
+        require(eight_bytes(xxh3(members[-1]))[:3] == stated, "a member's hash")
+    require(not any(head.data[head.at:]), "only padding before a shard")
+    total, shard = 0, (row["id"] - 1) // stripes
+    for index, member in enumerate(members):
+        divisor = (len(members) + shard) ^ index if shards > 1 else 1
+        total ^= int.from_bytes(member.translate(quotients(divisor)), "big")
+    require(total.to_bytes(SECTOR, "big") == row["bytes"][-SECTOR:], "a shard")
+
+
 class Archive:
     def __init__(self, path: Path) -> None:
         address = f"{path.absolute().as_uri()}?mode=ro"
@@ -524,6 +562,12 @@ class Archive:
             segments = read_table(database, "segments")
             codes = read_table(database, "codes")
             data = dict(database.execute("SELECT * FROM data"))
+            has_parity = database.execute("PRAGMA table_info(parity)").fetchall()
+            parity = read_table(database, "parity") if has_parity else []
+        self.parity_percent = self.row["level"] // 256
+        require(parity or not self.parity_percent, "the parity that was asked for")
+        for row in parity:
+            check_shard(row, len(parity), self.row["checksum"], path.read_bytes())
         self.check_totals(segments, data)
         self.segments = []
         for row in segments:

@@ -224,7 +224,7 @@ START_TEST(verify_names_what_is_lost_and_unpack_saves_the_rest)
     const wh_observer observer = {.report = keep_message, .context = &messages};
     ck_assert_int_eq(wh_archive_verify(archive, &observer), WH_ERR_CORRUPT);
     ck_assert_int_eq(wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.keep_going = true}),
-                     WH_ERR_CORRUPT);
+                     cases[_i].segment ? WH_ERR_CORRUPT : WH_OK);
     wh_archive_close(archive);
     for (size_t i = 0; i < documents.count; i++) {
         const test_document *const document = &documents.items[i];
@@ -241,7 +241,7 @@ START_TEST(verify_names_what_is_lost_and_unpack_saves_the_rest)
 }
 END_TEST
 
-START_TEST(a_damaged_name_costs_only_its_document)
+START_TEST(a_damaged_name_costs_only_that_name)
 {
     spoil("UPDATE documents SET name = 'elk' WHERE name = 'elm'");
     wh_archive *archive = NULL;
@@ -249,11 +249,12 @@ START_TEST(a_damaged_name_costs_only_its_document)
     ck_assert_int_eq(wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.keep_going = true}),
                      WH_ERR_CORRUPT);
     wh_archive_close(archive);
-    run_shell("test \"$(echo *)\" = 'a.whf ash oak yew'");
+    run_shell(
+        "set -- nameless-*.partial; test -s $1 && test \"$(echo *)\" = \"a.whf ash $1 oak yew\"");
 }
 END_TEST
 
-START_TEST(a_wrecked_page_of_names_costs_only_its_documents)
+START_TEST(names_are_found_in_a_page_that_sqlite_rejects)
 {
     document_list many = {0};
     for (int i = 100; i < 200; i++) {
@@ -270,14 +271,11 @@ START_TEST(a_wrecked_page_of_names_costs_only_its_documents)
 
     wh_archive *archive = NULL;
     ASSERT_OK(open_archive(&archive));
-    ck_assert_int_eq(wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.keep_going = true}),
-                     WH_ERR_CORRUPT);
+    ck_assert_int_eq(wh_archive_verify(archive, NULL), WH_ERR_CORRUPT);
+    ASSERT_OK(wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.keep_going = true}));
     wh_archive_close(archive);
-    for (size_t i = 0; i < many.count; i++) {
-        const char *const name = many.items[i].name;
-        REQUIRE(access(name, F_OK) == 0 || memmem(page, PAGE_BYTES, name, strlen(name)),
-                "%s is not saved", name);
-    }
+    for (size_t i = 0; i < many.count; i++)
+        REQUIRE(access(many.items[i].name, F_OK) == 0, "%s is not saved", many.items[i].name);
     free_documents(&many);
 }
 END_TEST
@@ -290,7 +288,7 @@ void add_tests(TCase *tests)
     if (THREADED_CASES_ONLY) return;
     tcase_add_loop_test(tests, a_missing_row_is_noticed, 0, 5);
     tcase_add_loop_test(tests, verify_names_what_is_lost_and_unpack_saves_the_rest, 0, 6);
-    tcase_add_test(tests, a_damaged_name_costs_only_its_document);
-    tcase_add_test(tests, a_wrecked_page_of_names_costs_only_its_documents);
+    tcase_add_test(tests, a_damaged_name_costs_only_that_name);
+    tcase_add_test(tests, names_are_found_in_a_page_that_sqlite_rejects);
     tcase_add_loop_test(tests, a_flipped_bit_gives_the_right_answer_or_an_error, 0, SHARES);
 }

@@ -64,6 +64,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION text)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These load on first use, so dpkg-shlibdeps does not see them.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13t64 | libarchive13, libuchardet0, zlib1g")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13t64 | libarchive13, libisal2, libuchardet0, zlib1g")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, sqlite3, bzip2, xz-utils, zstd")
 include(CPack)

@@ -45,10 +45,14 @@ bool looks_like_archive(const char *argument)
     return extension && strcmp(extension, ".whf") == 0 && access(argument, F_OK) == 0;
 }
 
+wh_open_options chosen_open_options(void)
+{
+    return (wh_open_options){.threads = (uint32_t)common.threads, .wait_ms = chosen_wait_ms()};
+}
+
 wh_status open_archive(const char *path, wh_archive **out)
 {
-    const wh_open_options options = {.threads = (uint32_t)common.threads,
-                                     .wait_ms = chosen_wait_ms()};
+    const wh_open_options options = chosen_open_options();
     return wh_archive_open(path, &options, out);
 }
 

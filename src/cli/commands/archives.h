@@ -20,7 +20,8 @@ wh_name_filter chosen_filter(void);
 /* Whether an argument names a .whf file that exists, and so is hardly meant as a query. */
 bool looks_like_archive(const char *argument);
 
-/* With the chosen threads and wait. */
+/* Both with the chosen threads and wait. */
+wh_open_options chosen_open_options(void);
 wh_status open_archive(const char *path, wh_archive **out);
 
 /* Opens the first operand, calls `use` with the others, and returns the exit status. */

@@ -11,20 +11,17 @@ static const cli_option unpack_options[] = {
     {"directory", 'C', "restore under DIR, which is made if missing (default: here)",
      .value = "DIR", .text = &unpacking.directory},
     {"force", 'f', "overwrite files that exist", .flag = &unpacking.force},
-    {"keep-going", 'k', "name what cannot be restored, restore the rest, and exit 2",
+    {"keep-going", 'k', "save all that can be, also from a damaged archive; exit 2 if any is lost",
      .flag = &unpacking.keep_going},
     {0},
 };
 
-static wh_status unpack(wh_archive *archive, string_list names)
-{
-    return wh_archive_unpack(archive, names.items, names.count, &unpacking);
-}
-
 static int run_unpack(string_list operands)
 {
     unpacking.observer = progress_start("unpacking");
-    return with_archive(operands, unpack);
+    const wh_open_options options = chosen_open_options();
+    return exit_status_of(
+        wh_unpack(operands.items[0], &options, operands.items + 1, operands.count - 1, &unpacking));
 }
 
 /* Reads A:B, where either end may be left out. */
@@ -92,8 +89,10 @@ const cli_command unpack_command = {
     .name = "unpack",
     .operands = "ARCHIVE [NAME...]",
     .summary = "restore documents as files",
-    .description = "Restores all documents, or those named, with their bytes, permission bits and "
-                   "modification times. A NAME may be a folder. Nothing is written outside DIR.",
+    .description =
+        "Restores all documents, or those named, with their bytes, permission bits and "
+        "modification times. A NAME may be a folder. Nothing is written outside DIR. With "
+        "--keep-going, what is left of a damaged document is written as NAME.partial.",
     .examples = "wordhuff unpack novels.whf -C restored",
     .min_operands = 1,
     .options = {unpack_options, wait_options},

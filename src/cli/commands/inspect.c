@@ -1,4 +1,4 @@
-/* list, info and verify. */
+/* list and info. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -135,6 +135,8 @@ static wh_status describe(wh_archive *archive, string_list rest)
         {"index_bytes", "  block index", info.index_bytes, true},
         {"sync_bytes", "  sync points and maps", info.sync_bytes, true},
         {"container_bytes", "  SQLite and names", info.container_bytes, true},
+        {"parity_bytes", "    of which parity", info.parity_bytes, true},
+        {"parity_percent", "parity asked for, in %", info.parity_percent, false},
         {0},
     };
     (as_json ? show_info_as_json : show_info)(&info, figures);
@@ -144,32 +146,6 @@ static wh_status describe(wh_archive *archive, string_list rest)
 static int run_info(string_list operands)
 {
     return with_archive(operands, describe);
-}
-
-/* ---- verify ---------------------------------------------------------------------------------- */
-
-static wh_observer verifying;
-
-static wh_status verify(wh_archive *archive, string_list rest)
-{
-    (void)rest;
-    return wh_archive_verify(archive, &verifying);
-}
-
-static int run_verify(string_list archives)
-{
-    int status = EXIT_DONE;
-    for (size_t i = 0; i < archives.count; i++) {
-        verifying = progress_start("verifying");
-        if (with_archive((string_list){archives.items + i, 1}, verify) != EXIT_DONE) {
-            status = EXIT_ERROR;
-        } else if (!common.quiet) {
-            out_name(&standard_output, text_of(archives.items[i]));
-            out_string(&standard_output, ": ok");
-            out_end_line(&standard_output);
-        }
-    }
-    return status;
 }
 
 const cli_command list_command = {
@@ -195,16 +171,4 @@ const cli_command info_command = {
     .max_operands = 1,
     .options = {json_options, wait_options},
     .run = run_info,
-};
-
-const cli_command verify_command = {
-    .name = "verify",
-    .operands = "ARCHIVE...",
-    .summary = "check everything that an archive stores",
-    .description = "Decodes and checks everything stored, and names the documents that any damage "
-                   "affects. 'wordhuff unpack --keep-going' restores the others.",
-    .examples = "wordhuff verify novels.whf",
-    .min_operands = 1,
-    .options = {wait_options},
-    .run = run_verify,
 };

@@ -94,7 +94,7 @@ const cli_command compact_command = {
     .examples = "wordhuff compact novels.whf",
     .min_operands = 1,
     .max_operands = 1,
-    .options = {coding_options, wait_options},
+    .options = {coding_options, parity_options, wait_options},
     .run = run_compact,
 };
 
@@ -106,6 +106,6 @@ const cli_command merge_command = {
                    "two of them is an error.",
     .examples = "wordhuff merge -o all.whf 2023.whf 2024.whf",
     .min_operands = 1,
-    .options = {merge_options, wait_options},
+    .options = {merge_options, parity_options, wait_options},
     .run = run_merge,
 };

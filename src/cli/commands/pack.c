@@ -204,7 +204,8 @@ const cli_command pack_command = {
     .examples = "wordhuff pack -o novels.whf novels/\n"
                 "wordhuff pack --best --expand -o logs.whf logs.tar.gz\n"
                 "dmesg | wordhuff pack --name boot.log -o boot.whf -",
-    .options = {pack_options, input_options, filter_options, coding_options, wait_options},
+    .options = {pack_options, input_options, filter_options, coding_options, parity_options,
+                wait_options},
     .run = run_pack,
 };
 
@@ -218,6 +219,7 @@ const cli_command add_command = {
     .examples = "wordhuff add novels.whf novels/\n"
                 "wordhuff add --keep-old --expand logs.whf /var/log/nginx",
     .min_operands = 1,
-    .options = {add_options, input_options, filter_options, coding_options, wait_options},
+    .options = {add_options, input_options, filter_options, coding_options, parity_options,
+                wait_options},
     .run = run_add,
 };

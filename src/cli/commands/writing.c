@@ -8,6 +8,8 @@
 static struct {
     int level;
     uint64_t memory, block_bytes, span_symbols, segment_bytes;
+    uint64_t parity;
+    bool has_parity;
     const char *locale;
 } settings;
 
@@ -31,6 +33,12 @@ const cli_option coding_options[] = {
     {0},
 };
 
+const cli_option parity_options[] = {
+    {"parity", 0, "add this much recovery data; 0: only for the tables that all text needs",
+     .value = "PERCENT", .max = 100, .number = &settings.parity, .flag = &settings.has_parity},
+    {0},
+};
+
 wh_pack_options start_writing(const char *activity)
 {
     started = seconds_now();
@@ -44,6 +52,8 @@ wh_pack_options start_writing(const char *activity)
                              .block_bytes = (uint32_t)settings.block_bytes,
                              .span_symbols = (uint32_t)settings.span_symbols,
                              .segment_bytes = settings.segment_bytes,
+                             .parity = settings.has_parity && !settings.parity ? WH_PARITY_DEFAULT
+                                                                               : settings.parity,
                              .flags = WH_PACK_WARNINGS};
 }
 

@@ -6,6 +6,7 @@
 #include "wordhuff.h"
 
 extern const cli_option coding_options[]; /* the level, --memory, --locale and the tuning */
+extern const cli_option parity_options[]; /* --parity */
 
 /* The chosen options, with a progress bar for `activity`. Also starts the clock of the summary. */
 wh_pack_options start_writing(const char *activity);
