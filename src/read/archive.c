@@ -61,7 +61,7 @@ wh_access wh_access_for(wh_archive *archive, uint32_t worker)
 {
     return (wh_access){.archive = archive,
                        .worker = worker,
-                       .wants_own_connection = worker > 0,
+                       .wants_own_connection = worker > 0 && !wh_db_has_shortcut(archive->db),
                        .text.db = archive->db,
                        .tables.db = archive->db};
 }

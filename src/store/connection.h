@@ -26,6 +26,7 @@ struct wh_db {
     uint64_t file_bytes, free_bytes;
     uint32_t format, page_bytes, wait_ms;
     uint32_t change_count;
+    uint32_t data_root; /* its page, if rows may be read past SQLite; else 0 */
     int folder;         /* open if SQLite reaches the file through it, else -1 */
     sqlite3_stmt *loan; /* set if `sqlite` is another's: while it runs, that sees one state */
     bool has_log;       /* the file is in WAL mode */

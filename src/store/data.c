@@ -72,6 +72,9 @@ static void close_blob(wh_data_reader *reader)
 
 static wh_status read_row(wh_data_reader *reader, uint64_t id, uint8_t *bytes, size_t len)
 {
+    if (wh_guess_row(&reader->shortcut, reader->db, id, bytes, len + CHECKSUM_BYTES) &&
+        wh_data_row_is_sound(bytes, len, id))
+        return WH_OK;
     int code = reader->blob ? sqlite3_blob_reopen(reader->blob, (sqlite3_int64)id)
                             : sqlite3_blob_open(reader->db->sqlite, "main", "data", "bytes",
                                                 (sqlite3_int64)id, 0, &reader->blob);
@@ -164,4 +167,6 @@ void wh_data_reader_close(wh_data_reader *reader)
 {
     close_blob(reader);
     wh_buffer_free(&reader->held);
+    wh_buffer_free(&reader->shortcut.page);
+    reader->shortcut = (wh_shortcut){0};
 }

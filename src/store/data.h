@@ -4,6 +4,7 @@
 
 #include "format/directory.h"
 #include "store/catalog.h"
+#include "store/shortcut.h"
 
 /* With its checksum and SQLite's headers, a row fills 16 KiB of pages of any size. */
 #define WH_ROW_BYTES 16320U
@@ -33,6 +34,7 @@ wh_status wh_data_rewrite_start(wh_data_writer *writer, const uint8_t *bytes, si
 typedef struct wh_data_reader {
     wh_db *db;
     struct sqlite3_blob *blob;
+    wh_shortcut shortcut;
     uint64_t segment_row, offset; /* of the bytes held */
     wh_buffer held;
 } wh_data_reader;

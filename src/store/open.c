@@ -4,6 +4,7 @@
 #include "store/side_files.h"
 
 #include "base/interrupt.h"
+#include "store/shortcut.h"
 
 #include <errno.h>
 #include <sys/stat.h>
@@ -82,6 +83,7 @@ wh_status wh_db_open_to_read(const char *path, uint32_t wait_ms, wh_db **out)
     wh_status status = wh_header_check_kind(db);
     const bool is_alone = status == WH_OK && !db->has_log && !has_side_files(db);
     if (is_alone) status = begin_reading(db);
+    if (is_alone && status == WH_OK) status = wh_db_allow_shortcut(db);
     if (is_alone && status == WH_OK) {
         *out = db;
         return WH_OK;
