@@ -83,9 +83,9 @@ bool wh_guess_row(wh_shortcut *shortcut, const wh_db *db, uint64_t id, uint8_t *
         return false;
     uint64_t ids[2] = {shortcut->first_id, shortcut->last_id};
     const uint32_t leaf = find_child(shortcut, db, id, ids);
-    if (id - ids[0] >= db->page_bytes / ROW_ROOM) return false;
+    if (id - ids[0] > db->page_bytes / ROW_ROOM) return false;
     size_t end = db->page_bytes;
     for (uint64_t earlier = ids[0]; earlier < id; earlier++)
         end -= CELL_BYTES_BUT_ID + (wh_bit_width(earlier) + 6) / 7;
-    return read_in_page(shortcut, db, leaf, end - len, bytes, len);
+    return len <= end && read_in_page(shortcut, db, leaf, end - len, bytes, len);
 }
