@@ -1,9 +1,11 @@
 """An installed copy and the Debian package, used away from the build."""
 
+import importlib.util
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -11,6 +13,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = os.environ["WORDHUFF_BUILD"]
 MANUAL = (ROOT / "docs/library.md").read_text("utf-8")
+PYTHON = f"env -u LD_LIBRARY_PATH -u PYTHONDONTWRITEBYTECODE {sys.executable}"
+# Prints the folder of the library that the module has loaded.
+LOADED = ('import os, wordhuff; print(*{os.path.dirname(line.split()[-1]) '
+          'for line in open("/proc/self/maps") if "libwordhuff" in line})')
 
 
 def example(language):
@@ -102,3 +108,26 @@ class Installed(unittest.TestCase):
         for name in ("libicu", "libsqlite3", "libzstd", "libpcre2", "libarchive", "libuchardet"):
             self.assertIn(name, depends)
         self.assertNotIn("python", depends)
+        self.assertEqual(self.shell(
+            "dpkg-deb --extract wordhuff_*.deb root; dpkg-deb --info wordhuff_*.deb prerm >prerm; "
+            f"PYTHONPATH=root/usr/lib/python3/dist-packages {PYTHON} -c '{LOADED}'; "
+            "DPKG_ROOT=root sh prerm; find root -name __pycache__"),
+            f"{self.folder}/root/usr/{self.libraries.relative_to(self.prefix)}\n")
+
+    def test_the_python_module_is_where_python_looks_and_loads_its_own_library(self):
+        folder = self.shell(f"PYTHONUSERBASE={self.prefix} {PYTHON} -c '{LOADED}'")
+        self.assertEqual(folder, f"{self.libraries}\n")
+        self.assertTrue(list(self.prefix.rglob("wordhuff/py.typed")))
+
+    @unittest.skipUnless(importlib.util.find_spec("pip"), "needs pip")
+    def test_pip_installs_the_module_offline(self):
+        self.shell(f"{sys.executable} -m pip install --quiet --no-index --no-cache-dir "
+                   f"--target site {ROOT}/src/python; test -e site/wordhuff/py.typed")
+        run = f"PYTHONPATH=site {PYTHON} -c '{LOADED}'"
+        self.assertEqual(self.shell(run.replace("-u LD_LIBRARY_PATH", "")), f"{self.libraries}\n")
+        self.assertEqual(self.shell(f"WORDHUFF_LIBRARY={BUILD} {run}"),
+                         f"{os.path.realpath(BUILD)}\n")
+        for library, reason in (("absent.so", "absent.so"),
+                                (self.libraries / "wordhuff_sqlite.so", "has no wh_version")):
+            self.assertRegex(self.shell(f"! WORDHUFF_LIBRARY={library} {run} 2>&1"),
+                             f"ImportError: .*WORDHUFF_LIBRARY.*{reason}")

@@ -10,6 +10,11 @@ install(FILES ${PROJECT_SOURCE_DIR}/include/wordhuff.h TYPE INCLUDE)
 install(PROGRAMS ${PROJECT_SOURCE_DIR}/src/cluster/wordhuff-cluster TYPE BIN)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 
+find_program(WH_PYTHON python3 HINTS /usr/bin NO_CMAKE_FIND_ROOT_PATH)
+set(WH_PYTHON_DIR "" CACHE STRING "The folder for the Python module, if not where Python looks")
+configure_file(install-python.cmake.in install-python.cmake @ONLY)
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install-python.cmake)
+
 # Both descriptions of the library find it relative to themselves, so any --prefix works.
 list(JOIN linked_modules " " linked_modules_text)
 set(pkgconfig_folder ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig)
@@ -56,12 +61,14 @@ set(CPACK_PACKAGE_CONTACT "The wordhuff project" CACHE STRING "The .deb's Mainta
 set(CPACK_PACKAGE_DESCRIPTION
     "wordhuff packs a corpus into one SQLite file of word-level Huffman codes, and
 finds words, phrases and patterns in the coded bits. This package has the
-program, the C library, an SQLite extension and a driver for Dask clusters.")
+program, the C library, a Python module, an SQLite extension and a driver for
+Dask clusters.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
                                                 GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION text)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These load on first use, so dpkg-shlibdeps does not see them.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13t64 | libarchive13, libisal2, libuchardet0, zlib1g")

@@ -1,0 +1,147 @@
+"""Queries, and the searches that run them."""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+import time
+import weakref
+from collections import deque
+from typing import Any, Callable, Iterator, NamedTuple, TypeVar
+
+from . import _abi as abi
+from ._calls import Call
+from ._errors import ArgumentError
+from ._library import lib
+from ._opening import Opening
+from ._values import Text, Texts, c_text, choice, several
+
+T = TypeVar("T")
+
+MATCHING = {"case_sensitive": abi.WH_QUERY_CASE_SENSITIVE,
+            "ignore_accents": abi.WH_QUERY_IGNORE_ACCENTS,
+            "in_document": abi.WH_QUERY_IN_DOCUMENT}
+# Results are fetched in batches that double from one, until they reach this size or time.
+MAX_BATCH = 1024
+BATCH_SECONDS = 0.02
+
+
+class Query(NamedTuple):
+    parse: Any
+    text: bytes
+    flags: int
+
+    def compile(self, call: Call) -> ctypes.c_void_p:
+        return call.new(self.parse, self.text, len(self.text), self.flags)
+
+
+def query_of(text: Text, matching: dict[str, bool]) -> Query:
+    return Query(lib.wh_query_parse, c_text(text), flags_of(matching))
+
+
+def flags_of(matching: dict[str, bool]) -> int:
+    for option in matching:
+        if option not in MATCHING:
+            raise TypeError(f"unexpected keyword argument {option!r}")
+    return sum(MATCHING[option] for option, is_set in matching.items() if is_set)
+
+
+def grep_query(patterns: Texts, syntax: str, flags: int) -> Query:
+    text = b"".join(c_text(pattern) + b"\n" for pattern in several(patterns))
+    return Query(lib.wh_query_grep, text, choice("syntax", syntax, abi.SYNTAXES) | flags)
+
+
+class Search:
+    """Frees its handles when it is closed or dropped, or the archive is closed."""
+
+    def __init__(self, opening: Opening, query: Query, options: Any) -> None:
+        self._opening = opening.ready()  # keeps the archive open
+        self.handles = handles = opening.handles
+        call, owner = Call(), object()
+        self.close = weakref.finalize(self, handles.release, owner)
+        self.close.atexit = False
+
+        def start() -> None:
+            with handles.hold():
+                compiled = query.compile(call)
+                handles.adopt(owner, lambda: lib.wh_query_free(compiled))
+                self._handle = handle = call.new(lib.wh_search_start, opening.handle, compiled,
+                                                 options)
+                # The search borrows its options until then.
+                handles.adopt(owner, lambda: (lib.wh_search_free(handle), options))
+        call.run(start)
+
+    def run(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
+        call = Call()
+
+        def held() -> T:
+            with self.handles.hold():
+                if not self.close.alive:
+                    raise ArgumentError("the search is closed")
+                return work(call, self._handle)
+        return call.run(held)
+
+    def finish(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
+        try:
+            return self.run(work)
+        finally:
+            self.close()
+
+
+class Results(Iterator[T]):
+    """The results of a search, found as they are asked for."""
+
+    def __init__(self, search: Search, advance: Any, convert: Callable[[Any], T]) -> None:
+        self._search, self._advance, self._convert = search, advance, convert
+        self._lock = threading.RLock()
+        self._found: deque[T] = deque()
+        self._batch = 1
+        self._end: Exception | None = None  # to raise after the last that was found
+
+    def __next__(self) -> T:
+        with self._lock:
+            if not self._end:
+                self._search.handles.require_usable()
+            if not self._found and not self._end:
+                self._refill()
+            if self._found:
+                return self._found.popleft()
+            raise self._end or StopIteration
+
+    def _refill(self) -> None:
+        # If this is interrupted, results are lost, and what follows must not look complete.
+        self._end = ArgumentError("the search was interrupted; start it again")
+        try:
+            self._found, self._end = self._search.run(self._fetch)
+            self._batch = min(2 * self._batch, MAX_BATCH)
+        except Exception as error:
+            self._end = error
+        finally:
+            if self._end:
+                self._search.close()
+
+    def _fetch(self, call: Call, handle: ctypes.c_void_p) -> tuple[deque[T], Exception | None]:
+        found: deque[T] = deque()
+        row = self._advance.argtypes[1]._type_()
+        deadline = time.monotonic() + BATCH_SECONDS
+        try:
+            while call.check(self._advance(handle, row)):
+                found.append(self._convert(row[0]))
+                if len(found) == self._batch or time.monotonic() > deadline:
+                    return found, None
+        except Exception as error:
+            return found, error
+        return found, StopIteration()
+
+    def close(self) -> None:
+        """Gives back the search's memory and threads now, as dropping it does."""
+        with self._lock:
+            self._found.clear()
+            self._end = ArgumentError("the search is closed")
+            self._search.close()
+
+    def __enter__(self) -> Results[T]:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
