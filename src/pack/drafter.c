@@ -6,6 +6,7 @@
 #include "format/keys.h"
 #include "pack/regroup.h"
 #include "pack/repeats/residue.h"
+#include "pack/tuning.h"
 
 #include <stdlib.h>
 
@@ -340,8 +341,7 @@ static wh_status reshape(wh_drafter *drafter, wh_tally *tallies)
     /* Rare compounds mostly share their parts with their neighbours. */
     draft->is_repetitive |= cuts.growth > wh_count_symbols(&draft->blocks) / REPETITIVE_GROWTH;
     const wh_regrouping how = {.cuts = &cuts,
-                               .joined_bytes =
-                                   draft->is_repetitive ? settings->joined_block_bytes : 0,
+                               .joined_bytes = wh_joined_bytes_for(settings, draft),
                                .token_count = wh_lexicon_tokens(drafter->lexicon)->count,
                                .tallies = tallies,
                                .old_store = drafter->store};

@@ -3,6 +3,7 @@
 #include "format/block.h"
 #include "pack/repeats/repeats.h"
 #include "pack/tables.h"
+#include "pack/tuning.h"
 #include "store/data.h"
 #include "text/unicode/unicode.h"
 
@@ -15,8 +16,6 @@ enum {
     LEAST_PHRASE_COST = 40,
     PHRASE_COST_A_PERCENT = 3,
     MOST_PHRASE_COST = 110,
-    /* Repetitive text packs so small that a full index would be a large part of it. */
-    REPETITIVE_LISTED_SHARE = 12,
     /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
      * repetitive. */
     LARGE_DRAFT_SYMBOLS = 8 << 20,
@@ -222,11 +221,7 @@ static wh_status write_all(segment_writer *work, const wh_segment_documents *doc
     wh_directory *const directory = work->directory;
     WH_TRY(choose_symbols(work->draft, settings, work->pool));
     WH_TRY(wh_codebook_build(work->draft, &work->codebook));
-    const wh_table_options options = {settings->chunk_tokens,
-                                      work->draft->is_repetitive
-                                          ? WH_MAX(settings->listed_share, REPETITIVE_LISTED_SHARE)
-                                          : settings->listed_share,
-                                      settings->zstd_level};
+    const wh_table_options options = wh_table_options_for(settings, work->draft);
     WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
                            work->sections));
     directory->format = WH_FORMAT_VERSION;

@@ -14,7 +14,7 @@
 enum {
     MIN_BLOCK_BYTES = 4,
     BLOCK_STRETCH = 2,
-    JOINED_BLOCKS = 4,
+
     MAX_WAVE_BLOCKS = 2048
 };
 
@@ -78,8 +78,6 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
     /* Chunks shrink with blocks, so that small tests have many of both. */
     settings->chunk_tokens = WH_MIN(settings->chunk_tokens, WH_MAX(settings->block_bytes / 8, 2));
     settings->max_block_bytes = WH_MIN(settings->block_bytes * BLOCK_STRETCH, WH_MAX_BLOCK_BYTES);
-    settings->joined_block_bytes = WH_MIN(
-        settings->block_bytes * JOINED_BLOCKS + settings->block_bytes / 2, WH_MAX_BLOCK_BYTES);
     settings->segment_bytes = options->segment_bytes ? options->segment_bytes : UINT64_MAX;
     return WH_OK;
 }

@@ -13,7 +13,6 @@ typedef struct wh_settings {
     char locale[WH_LOCALE_BYTES];
 
     uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
-    uint32_t joined_block_bytes;           /* in repetitive text, blocks are joined up to this */
     uint32_t span_log, chunk_tokens;
     uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
     int zstd_level;

@@ -1,0 +1,13 @@
+/* Where a level's settings give way to what a draft turns out to be like. */
+#ifndef WH_PACK_TUNING_H
+#define WH_PACK_TUNING_H
+
+#include "pack/settings.h"
+#include "pack/tables.h"
+
+/* Neighbouring blocks are joined up to this much text, so that copies reach further. */
+uint32_t wh_joined_bytes_for(const wh_settings *settings, const wh_draft *draft);
+
+wh_table_options wh_table_options_for(const wh_settings *settings, const wh_draft *draft);
+
+#endif
