@@ -42,7 +42,7 @@ set(linked_modules ${program_modules} icu-uc libpcre2-8)
 pkg_check_modules(PROGRAM_LINKED REQUIRED IMPORTED_TARGET ${program_modules})
 pkg_check_modules(WORDHUFF_LINKED REQUIRED IMPORTED_TARGET ${linked_modules})
 # Headers only: xxHash is inlined, and the others load on first use to keep start-up short.
-pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive zlib uchardet libisal)
+pkg_check_modules(UNLINKED REQUIRED libxxhash libarchive zlib uchardet libmicrohttpd libisal)
 
 add_subdirectory(src)
 add_subdirectory(tools/packaging)

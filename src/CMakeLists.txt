@@ -47,8 +47,13 @@ set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
 
 # The front ends hold the library's code: one shared object fewer to find and load at start-up.
 select_sources(cli_sources INCLUDE "^cli/")
-add_executable(wordhuff ${cli_sources})
+file(GLOB page_files CONFIGURE_DEPENDS cli/serve/page/*)
+set(embed ${CMAKE_CURRENT_SOURCE_DIR}/cli/serve/embed.cmake)
+add_custom_command(OUTPUT page_files.c COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_files.c -P ${embed}
+                   DEPENDS ${embed} ${page_files} VERBATIM)
+add_executable(wordhuff ${cli_sources} page_files.c)
 target_include_directories(wordhuff PRIVATE .)
+target_include_directories(wordhuff SYSTEM PRIVATE ${UNLINKED_INCLUDE_DIRS})
 # An undefined reference to ICU or PCRE2 means that the function is not yet listed in loader/.
 # The loader's tables come from a program that runs during the build.
 if(WH_LOADER AND (NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR))

@@ -6,10 +6,11 @@ root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 # Debian's and Ubuntu's names, by purpose.
 declare -A packages=(
     [libraries]="libicu-dev libsqlite3-dev libzstd-dev libpcre2-dev libxxhash-dev libarchive-dev
-                 zlib1g-dev libuchardet-dev libisal-dev"
+                 zlib1g-dev libuchardet-dev libisal-dev libmicrohttpd-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
     [test]="check python3 python3-pip python3-distributed sqlite3 unicode-data bzip2 xz-utils
             zstd lz4 zip groff-base zsh graphviz"
+    [browser]="chromium"
     [deb]="dpkg-dev file"
     [abi]="abigail-tools"
     [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"

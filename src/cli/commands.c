@@ -8,29 +8,12 @@ static const cli_command generate_command; /* for the build; left out of the hel
 
 /* In the order of the help. */
 static const cli_command *const commands[] = {
-    &pack_command,
-    &add_command,
-    &remove_command,
-    &compact_command,
-    &merge_command,
-    &unpack_command,
-    &cat_command,
-    &list_command,
-    &info_command,
-    &verify_command,
-    &repair_command,
-    &search_command,
-    &grep_command,
-    &words_command,
-    &ngrams_command,
-    &collocates_command,
-    &keywords_command,
-    &dispersion_command,
-    &overlap_command,
-    &compare_command,
-    &codes_command,
-    &help_command,
-    NULL,
+    &pack_command,     &add_command,        &remove_command,  &compact_command,
+    &merge_command,    &unpack_command,     &cat_command,     &list_command,
+    &info_command,     &verify_command,     &repair_command,  &search_command,
+    &grep_command,     &words_command,      &ngrams_command,  &collocates_command,
+    &keywords_command, &dispersion_command, &overlap_command, &compare_command,
+    &codes_command,    &serve_command,      &help_command,    NULL,
 };
 
 static const cli_program program = {

@@ -26,6 +26,7 @@ extern const cli_command dispersion_command;
 extern const cli_command overlap_command;
 extern const cli_command compare_command;
 extern const cli_command codes_command;
+extern const cli_command serve_command;
 extern const cli_command help_command;
 
 /* The help of the program as a whole. */

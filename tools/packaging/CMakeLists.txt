@@ -71,6 +71,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION text)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/prerm)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # These load on first use, so dpkg-shlibdeps does not see them.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13t64 | libarchive13, libisal2, libuchardet0, zlib1g")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libarchive13t64 | libarchive13, libisal2, libuchardet0, zlib1g,\
+ libmicrohttpd12t64 | libmicrohttpd12")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, sqlite3, bzip2, xz-utils, zstd")
 include(CPack)
