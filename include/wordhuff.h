@@ -321,6 +321,9 @@ enum {
 /* Compiles the search language: words, phrases, wildcards and operators. */
 WH_API wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query **out);
 
+/* Likewise, but all of the text is one phrase, as if it stood between double quotes. */
+WH_API wh_status wh_query_literal(const char *text, size_t len, uint32_t flags, wh_query **out);
+
 enum {
     WH_GREP_BASIC = 0,
     WH_GREP_FIXED = 1,

@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/hints.h"
+#include "cli/commands/query_list.h"
 #include "cli/commands/searching.h"
 #include "cli/print/hits.h"
 #include "cli/print/lines.h"
@@ -22,6 +23,7 @@ static struct {
     bool count, by_document, names, json, kwic, csv, rank, explain, quiet;
     uint64_t context_words, best, sort_memory;
     int scope, order;
+    const char *list;
 } settings = {.sort_memory = SORTER_USUAL_BYTES};
 
 static line_printer printer = {.shows_name = true, .shows_number = true};
@@ -32,8 +34,11 @@ static uint64_t total_hits;
 static const cli_option search_options[] = {
     {"in", 0, "where AND and NOT look: in a line (the default) or a document", .value = "SCOPE",
      .choices = "line|document", .choice = &settings.scope},
-    {"count", 'c', "print the number of hits", .excludes = "files-with-matches json kwic rank",
+    {"count", 'c', "print the number of hits", .excludes = "files-with-matches kwic rank",
      .flag = &settings.count},
+    {"file", 'f', "with -c and no QUERY, print COUNT, a tab and the query for each line of FILE",
+     .value = "FILE", .needs = "count", .excludes = "by-document explain quiet max-count stats",
+     .text = &settings.list},
     {"by-document", 0, "print NAME:COUNT for each document with hits",
      .excludes = "files-with-matches json kwic rank", .flag = &settings.by_document},
     {"files-with-matches", 'l', "print the names of the documents with hits",
@@ -47,7 +52,8 @@ static const cli_option search_options[] = {
      .choices = "left|right", .needs = "kwic", .choice = &settings.order},
     {"buffer-size", 0, "sort in this much memory (default 32M), and the rest in $TMPDIR",
      .value = "SIZE", .min = 1, .max = SIZE_MAX, .needs = "sort", .size = &settings.sort_memory},
-    {"csv", 0, "print the concordance as CSV", .needs = "kwic", .flag = &settings.csv},
+    {"csv", 0, "print the concordance, or the counts of -f, as CSV", .needs = "kwic file",
+     .flag = &settings.csv},
     {"rank", 0, "print the best N documents (default 10) by BM25, each with a snippet",
      .value = "N", .implied = "10", .min = 1, .max = UINT32_MAX, .number = &settings.best,
      .flag = &settings.rank},
@@ -182,13 +188,17 @@ static int check_order(const char *query, const char *first_archive)
 
 static int run_search(string_list operands)
 {
+    const uint32_t flags = settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0;
+    const table_form form = settings.json ? TABLE_JSON : settings.csv ? TABLE_CSV : TABLE_TEXT;
+    if (settings.list) return count_query_list(settings.list, flags, form, operands);
+    if (operands.count < 2) return usage_error("too few arguments: search takes QUERY ARCHIVE...");
+    if (settings.count && settings.json)
+        return usage_error("--count and --json cannot be used together without --file");
     const char *text = operands.items[0];
     const string_list archives = {operands.items + 1, operands.count - 1};
     if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
     wh_query *query = NULL;
-    if (parse_query(text, settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0, &query) !=
-        EXIT_DONE)
-        return EXIT_ERROR;
+    if (parse_query(text, flags, &query) != EXIT_DONE) return EXIT_ERROR;
 
     search_run run = {.query = query, .labels_archives = true};
     choose_output(&run);
@@ -218,8 +228,9 @@ const cli_command search_command = {
         "all of these literal.",
     .examples = "wordhuff search 'white whale' novels.whf\n"
                 "wordhuff search --kwic --sort right 'harpoon*' novels.whf\n"
+                "wordhuff search -c -F -f phrases.txt novels.whf\n"
                 "wordhuff search -l --in document 'whale NOT ship' novels.whf",
-    .min_operands = 2,
+    .min_operands = 1,
     .options = {matching_options, search_options, limit_options, filter_options, wait_options},
     .run = run_search,
 };

@@ -9,7 +9,7 @@ static struct {
     uint64_t max_lines, before, after, around;
     bool has_before, has_after, has_around, stats;
     int case_flag;
-    bool ignores_accents;
+    bool ignores_accents, is_literal;
 } settings = {.max_lines = UINT64_MAX};
 
 const cli_option matching_options[] = {
@@ -18,6 +18,8 @@ const cli_option matching_options[] = {
     {"ignore-case", 'i', "ignore case, as by default", .choice = &settings.case_flag},
     {"ignore-accents", 0, "let a letter match whatever its accents",
      .flag = &settings.ignores_accents},
+    {"fixed-strings", 'F', "take a query literally, as one phrase with no operator or wildcard",
+     .flag = &settings.is_literal},
     {0},
 };
 
@@ -49,11 +51,17 @@ const cli_option limit_options[] = {
     {0},
 };
 
-int parse_query(const char *text, uint32_t flags, wh_query **out)
+wh_status compile_query(const char *text, uint32_t flags, wh_query **out)
 {
     flags |= (uint32_t)settings.case_flag;
     if (settings.ignores_accents) flags |= WH_QUERY_IGNORE_ACCENTS;
-    return exit_status_of(wh_query_parse(text, strlen(text), flags, out));
+    return (settings.is_literal ? wh_query_literal : wh_query_parse)(text, strlen(text), flags,
+                                                                     out);
+}
+
+int parse_query(const char *text, uint32_t flags, wh_query **out)
+{
+    return exit_status_of(compile_query(text, flags, out));
 }
 
 bool wants_context(void)

@@ -8,7 +8,8 @@
 extern const cli_option matching_options[]; /* case and accents, in the search language */
 extern const cli_option limit_options[];    /* -m, -A, -B, -C and --stats */
 
-/* Compiles a query with the chosen matching options. Returns the exit status. */
+/* Both compile a query with the chosen matching options. The second returns the exit status. */
+wh_status compile_query(const char *text, uint32_t flags, wh_query **out);
 int parse_query(const char *text, uint32_t flags, wh_query **out);
 
 bool wants_context(void);

@@ -1,10 +1,10 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/corpus.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
-#include "cli/study/corpus.h"
-#include "cli/study/sheet.h"
+#include "cli/print/sheet.h"
 
 enum {
     USUAL_WINDOW = 5,
@@ -52,12 +52,12 @@ static wh_status show_collocate(void *context, const wh_collocate *row)
     return WH_OK;
 }
 
-static wh_status ask_collocates(const corpus *opened)
+static int ask_collocates(const corpus *opened)
 {
     study_options.min_count = min_count;
-    return wh_study_collocates(opened->archives, opened->paths.count, opened->query, (uint32_t)left,
-                               (uint32_t)right, (wh_collocate_order)(order - 1), &study_options,
-                               show_collocate, &listed);
+    return exit_status_of(wh_study_collocates(
+        opened->archives, opened->paths.count, opened->query, (uint32_t)left, (uint32_t)right,
+        (wh_collocate_order)(order - 1), &study_options, show_collocate, &listed));
 }
 
 static int run_collocates(string_list operands)

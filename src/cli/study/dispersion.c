@@ -6,11 +6,11 @@
 #include "cli/base/units.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/corpus.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
-#include "cli/study/corpus.h"
+#include "cli/print/sheet.h"
 #include "cli/study/dispersion_plot.h"
-#include "cli/study/sheet.h"
 
 enum {
     WIDE_STRIP = 40,
@@ -97,10 +97,11 @@ static wh_status show_document(void *context, const wh_dispersion *row)
     return WH_OK;
 }
 
-static wh_status ask_dispersion(const corpus *opened)
+static int ask_dispersion(const corpus *opened)
 {
-    return wh_study_dispersion(opened->archives, opened->paths.count, opened->query, slice_count(),
-                               &study_options, show_document, (void *)opened);
+    return exit_status_of(wh_study_dispersion(opened->archives, opened->paths.count, opened->query,
+                                              slice_count(), &study_options, show_document,
+                                              (void *)opened));
 }
 
 static void show_whole(void)

@@ -1,7 +1,8 @@
+#include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
-#include "cli/study/corpus.h"
-#include "cli/study/sheet.h"
+#include "cli/commands/corpus.h"
+#include "cli/print/sheet.h"
 
 #include <stdlib.h>
 
@@ -28,11 +29,11 @@ static wh_status show_keyword(void *context, const wh_keyword *row)
     return WH_OK;
 }
 
-static wh_status ask_keywords(const corpus *opened)
+static int ask_keywords(const corpus *opened)
 {
-    return wh_study_keywords(opened->archives, target_count, opened->archives + target_count,
-                             opened->paths.count - target_count, &study_options, show_keyword,
-                             &listed);
+    return exit_status_of(wh_study_keywords(
+        opened->archives, target_count, opened->archives + target_count,
+        opened->paths.count - target_count, &study_options, show_keyword, &listed));
 }
 
 static int run_keywords(string_list operands)

@@ -1,7 +1,8 @@
+#include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
-#include "cli/study/corpus.h"
-#include "cli/study/sheet.h"
+#include "cli/commands/corpus.h"
+#include "cli/print/sheet.h"
 
 #define USUAL_LENGTH 13
 
@@ -26,10 +27,11 @@ static wh_status show_overlap(void *context, const wh_overlap *row)
     return WH_OK;
 }
 
-static wh_status ask_overlap(const corpus *opened)
+static int ask_overlap(const corpus *opened)
 {
-    return wh_study_overlap(opened->archives, opened->paths.count, file, (uint32_t)run_length,
-                            &study_options, show_overlap, (void *)opened);
+    return exit_status_of(wh_study_overlap(opened->archives, opened->paths.count, file,
+                                           (uint32_t)run_length, &study_options, show_overlap,
+                                           (void *)opened));
 }
 
 static int run_overlap(string_list operands)

@@ -4,10 +4,10 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/corpus.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
-#include "cli/study/corpus.h"
-#include "cli/study/sheet.h"
+#include "cli/print/sheet.h"
 
 static sheet listed = {.table.json_first = 1};
 static uint64_t run_length = 2;
@@ -26,10 +26,10 @@ static wh_status show_frequency(void *context, const wh_frequency *row)
     return WH_OK;
 }
 
-static wh_status ask_words(const corpus *opened)
+static int ask_words(const corpus *opened)
 {
-    return wh_study_words(opened->archives, opened->paths.count, opened->query, &study_options,
-                          show_frequency, &listed);
+    return exit_status_of(wh_study_words(opened->archives, opened->paths.count, opened->query,
+                                         &study_options, show_frequency, &listed));
 }
 
 /* The last operand is the pattern, unless it is named or begins as an archive does. */
@@ -78,10 +78,11 @@ static const cli_option ngram_options[] = {
     {0},
 };
 
-static wh_status ask_ngrams(const corpus *opened)
+static int ask_ngrams(const corpus *opened)
 {
-    return wh_study_ngrams(opened->archives, opened->paths.count, (uint32_t)run_length,
-                           opened->query, &study_options, show_frequency, &listed);
+    return exit_status_of(wh_study_ngrams(opened->archives, opened->paths.count,
+                                          (uint32_t)run_length, opened->query, &study_options,
+                                          show_frequency, &listed));
 }
 
 static int run_ngrams(string_list operands)

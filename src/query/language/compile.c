@@ -120,7 +120,9 @@ static bool may_span(const wh_query *handle, wh_text run, size_t more_atoms)
     return wh_count_atoms(text, 0, run.len) <= add_sizes(most.atoms, more_atoms);
 }
 
-wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query **out)
+typedef wh_status (*lex_fn)(wh_query_text source, wh_lexeme_list *out);
+
+static wh_status compile(const char *text, size_t len, uint32_t flags, lex_fn lex, wh_query **out)
 {
     static const wh_query_methods methods = {.matcher_new = wh_language_matcher_new,
                                              .matcher_free = wh_language_matcher_free,
@@ -145,7 +147,7 @@ wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query 
 
     const wh_query_text source = {(const uint8_t *)text, len};
     wh_lexeme_list lexemes = {0};
-    wh_status status = wh_lex(source, &lexemes);
+    wh_status status = lex(source, &lexemes);
     if (status == WH_OK) status = wh_parse(query, source, lexemes.items);
     free(lexemes.items);
     if (status == WH_OK) status = plan(query, flags);
@@ -154,4 +156,14 @@ wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query 
     else
         wh_language_free(&query->base);
     return status;
+}
+
+wh_status wh_query_parse(const char *text, size_t len, uint32_t flags, wh_query **out)
+{
+    return compile(text, len, flags, wh_lex, out);
+}
+
+wh_status wh_query_literal(const char *text, size_t len, uint32_t flags, wh_query **out)
+{
+    return compile(text, len, flags, wh_lex_literally, out);
 }

@@ -146,6 +146,8 @@ typedef struct wh_query_text {
 
 /* Parentheses come out balanced and no deeper than the limit. The last lexeme is END. */
 wh_status wh_lex(wh_query_text source, wh_lexeme_list *out);
+/* Makes every word QUOTED. */
+wh_status wh_lex_literally(wh_query_text source, wh_lexeme_list *out);
 
 /* Sets the message: `cause`, then the query around `at`, then a caret. */
 void wh_set_query_error(wh_query_text source, size_t at, const char *cause);

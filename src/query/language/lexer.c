@@ -294,3 +294,13 @@ wh_status wh_lex(wh_query_text source, wh_lexeme_list *out)
     free(state.open.items);
     return status;
 }
+
+wh_status wh_lex_literally(wh_query_text source, wh_lexeme_list *out)
+{
+    for (size_t at = 0; (at = skip_spaces(source, at)) < source.len;) {
+        const size_t start = at;
+        while (!is_space_or_end(source, at)) at++;
+        WH_TRY(WH_PUSH(*out, (wh_lexeme){WH_LEXEME_QUOTED, start, at}));
+    }
+    return WH_PUSH(*out, (wh_lexeme){WH_LEXEME_END, source.len, source.len});
+}

@@ -110,7 +110,7 @@ static void share_memory(wh_study *study)
         for (size_t segment = 0; segment < wh_segment_count(archive); segment++) {
             const wh_segment_row *const row = wh_row_of(archive, segment);
             shared = WH_MAX(shared, wh_spellings_bytes(row) + wh_repeat_table_bytes(row));
-            each = WH_MAX(each, wh_stream_bytes(row));
+            each = WH_MAX(each, wh_symbol_reader_bytes(row));
         }
     }
     each += MEMORY_A_THREAD;
@@ -172,10 +172,8 @@ void wh_study_enter(wh_study *study, const wh_study_source *source)
         wh_student *const student = &study->students[i];
         wh_stream_close(&student->stream);
         if (!source) continue;
-        student->stream = (wh_word_stream){.source = source,
-                                           .reader = wh_reader_for(source->archive, i),
-                                           .number = study->number,
-                                           .context = student};
+        wh_stream_open(&student->stream, source, i, study->number, student);
+        student->stream.seam_id = study->seam_id;
     }
 }
 
@@ -290,7 +288,7 @@ static bool is_table_full(const shift *work)
            wh_word_table_bytes(study->words) > wh_study_share(study, WH_SHARE_WORDS);
 }
 
-static wh_status report_progress(const wh_study *study)
+wh_status wh_study_report(const wh_study *study)
 {
     const uint64_t done = study->done_bytes;
     return wh_report_progress(&study->options.observer, WH_MIN(done, study->total_bytes),
@@ -308,7 +306,7 @@ static wh_status work_shift(void *context, size_t number, uint32_t worker)
         const size_t job = atomic_fetch_add(&work->next, 1);
         if (job >= work->count) break;
         status = work->run(work->context, student, job);
-        if (status == WH_OK && worker == 0) status = report_progress(work->study);
+        if (status == WH_OK && worker == 0) status = wh_study_report(work->study);
     }
     if (status != WH_OK) work->has_failed = true;
     settle_all(student);
@@ -324,7 +322,7 @@ wh_status wh_study_run(wh_study *study, size_t count, bool adds_words, wh_study_
         const size_t shifts = WH_MIN(count - work.next, study->student_count);
         WH_TRY(wh_pool_run(study->pool, work_shift, &work, shifts));
     }
-    return report_progress(study);
+    return wh_study_report(study);
 }
 
 /* ---- Results --------------------------------------------------------------------------------- */
@@ -351,7 +349,7 @@ static wh_status pass_on(summer *sum)
 static wh_status add_up(void *context, wh_text text, wh_text payload)
 {
     summer *const sum = context;
-    if (++sum->records == 0) WH_TRY(report_progress(sum->study));
+    if (++sum->records == 0) WH_TRY(wh_study_report(sum->study));
     if (wh_compare_bytes(text.bytes, text.len, sum->text.bytes, sum->text.len) != 0) {
         WH_TRY(pass_on(sum));
         sum->text.len = 0;

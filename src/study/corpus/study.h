@@ -51,6 +51,7 @@ struct wh_study {
     const wh_query *pattern; /* words that it does not match whole are unlisted */
     bool knows_all_words;    /* so are those that are not in the table yet */
     wh_number_fn number;     /* or another way altogether; its context is the student */
+    uint32_t seam_id;        /* for the streams */
     void *context;           /* the question's own, for `number` and `empty_own` */
 
     wh_word_table *words, *stop_words;
@@ -91,6 +92,9 @@ size_t wh_study_count(wh_student *student, const uint32_t *ids, size_t count);
 
 /* The sum of the students' totals, which start again from 0. */
 uint64_t wh_study_take_total(wh_study *study);
+
+/* Reports the progress, on the calling thread. */
+wh_status wh_study_report(const wh_study *study);
 
 typedef wh_status (*wh_study_job_fn)(void *context, wh_student *student, size_t job);
 

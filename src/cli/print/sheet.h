@@ -1,7 +1,7 @@
 /* The results of a study. A sheet prints a table only once there is something to print, so an early
  * failure leaves no output; and as text it can line its columns up under headings. */
-#ifndef WH_CLI_STUDY_SHEET_H
-#define WH_CLI_STUDY_SHEET_H
+#ifndef WH_CLI_PRINT_SHEET_H
+#define WH_CLI_PRINT_SHEET_H
 
 #include "cli/base/memory.h"
 #include "cli/print/table.h"
@@ -10,7 +10,7 @@
 
 /* Set the first fields and leave the rest zero. */
 typedef struct sheet {
-    table table;                 /* whose form is chosen here */
+    table table;                 /* with its form, unless --csv or --json has chosen that */
     const char *const *headings; /* as text; NULL: cells have only tabs between them */
 
     bool has_begun, is_laid_out;

@@ -1,4 +1,4 @@
-#include "cli/study/corpus.h"
+#include "cli/commands/corpus.h"
 
 #include <stdlib.h>
 
@@ -52,7 +52,7 @@ static int read_stop_words(byte_buffer *text, string_list *words)
     return EXIT_DONE;
 }
 
-static int open_and_ask(corpus opened, wh_status (*ask)(const corpus *opened))
+static int open_and_ask(corpus opened, int (*ask)(const corpus *opened))
 {
     opened.archives = calloc(opened.paths.count, sizeof(wh_archive *));
     if (!opened.archives) return fail_out_of_memory();
@@ -61,16 +61,15 @@ static int open_and_ask(corpus opened, wh_status (*ask)(const corpus *opened))
         status = open_archive(opened.paths.items[i], &opened.archives[i]);
     study_options.filter = chosen_filter();
     study_options.observer = progress_start("counting");
-    if (status == WH_OK) status = ask(&opened);
+    const int exit_status = status == WH_OK ? ask(&opened) : exit_status_of(status);
     progress_erase();
-    const int exit_status = exit_status_of(status);
     for (size_t i = 0; i < opened.paths.count; i++) wh_archive_close(opened.archives[i]);
     free(opened.archives);
     return exit_status;
 }
 
 int with_corpus(string_list paths, const char *query, uint32_t query_flags,
-                wh_status (*ask)(const corpus *opened))
+                int (*ask)(const corpus *opened))
 {
     wh_query *compiled = NULL;
     byte_buffer text = {0};

@@ -1,6 +1,6 @@
 /* What the commands that study a corpus share. */
-#ifndef WH_CLI_STUDY_CORPUS_H
-#define WH_CLI_STUDY_CORPUS_H
+#ifndef WH_CLI_COMMANDS_CORPUS_H
+#define WH_CLI_COMMANDS_CORPUS_H
 
 #include "cli/args/options.h"
 
@@ -17,9 +17,9 @@ typedef struct corpus {
 } corpus;
 
 /* Opens the archives, completes `study_options`, compiles `query` unless it is NULL, and calls
- * `ask`. Returns the exit status. */
+ * `ask`. Both return the exit status. */
 int with_corpus(string_list paths, const char *query, uint32_t query_flags,
-                wh_status (*ask)(const corpus *opened));
+                int (*ask)(const corpus *opened));
 
 /* The archive's path if there are several, for a row to name it; else NULL. */
 const char *archive_label(const corpus *opened, size_t archive);

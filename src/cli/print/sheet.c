@@ -1,4 +1,4 @@
-#include "cli/study/sheet.h"
+#include "cli/print/sheet.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -19,7 +19,7 @@ static void begin(sheet *shown)
     progress_erase();
     if (shown->has_begun) return;
     shown->has_begun = true;
-    shown->table.form = chosen_table_form();
+    if (shown->table.form == TABLE_TEXT) shown->table.form = chosen_table_form();
     table_begin(&shown->table);
 }
 

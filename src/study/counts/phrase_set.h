@@ -1,0 +1,71 @@
+/* The literal queries of a list, as a trie of their atoms for ordinary text, and one of their
+ * skeletons for the rest. */
+#ifndef WH_STUDY_COUNTS_PHRASE_SET_H
+#define WH_STUDY_COUNTS_PHRASE_SET_H
+
+#include "query/query.h"
+#include "study/corpus/word_table.h"
+#include "study/counts/letters.h"
+#include "study/counts/trie.h"
+
+/* Ids of text, beside those of the phrases' atoms and WH_UNLISTED for any other atom. */
+enum {
+    WH_DOUBT = 2,     /* a token that is not ordinary; nor then is the atom on either side */
+    WH_LONG_DOUBT = 3 /* likewise, but a colour sequence may go on for many atoms */
+};
+
+#define WH_TIED (1U << 31) /* with the id of an atom that wh_is_tied() */
+
+typedef enum wh_phrase_kind {
+    WH_PHRASE_EXACT,      /* in ordinary text, its atoms and their ties make a hit */
+    WH_PHRASE_PUNCTUATED, /* they are needed for a hit, but the matcher has to see the text */
+    WH_PHRASE_UNSPACED,   /* it has no hit in ordinary text */
+    WH_PHRASE_OTHER       /* it is in neither trie, and needs a search of its own */
+} wh_phrase_kind;
+
+typedef struct wh_listed_phrase {
+    const wh_query *query;
+    wh_phrase_kind kind;
+    bool may_overlap; /* one of its matches another */
+    uint32_t first_atom, atom_count;
+    uint32_t first_letter, letter_count;
+    uint32_t node;
+    uint32_t next_at_node, next_with_letters; /* the numbers of other phrases, plus one */
+} wh_listed_phrase;
+
+/* Only an exact phrase with no tie, whose matches cannot overlap, is counted without a look. */
+bool wh_needs_look(const wh_listed_phrase *phrase, const uint32_t *atoms);
+
+#define WH_PAIR_FILTER_BITS 18
+
+typedef struct wh_phrase_set {
+    WH_ARRAY(wh_listed_phrase) phrases; /* one for each query */
+    uint32_t fold;
+    wh_word_table *ids;
+    wh_numbers atoms;
+    wh_skeleton skeletons;
+    uint32_t most_atoms, most_letters; /* in one phrase */
+    bool has_single_atoms;
+
+    wh_trie by_atoms, by_letters;
+    /* By node: a phrase that ends there, plus one. The first has only those that need a look. */
+    uint32_t *atom_ends, *letter_ends;
+    uint8_t *pairs; /* a filter of the first two atoms */
+} wh_phrase_set;
+
+/* Takes as many of the queries as fit in about `memory`, and at least one. The set starts as all
+ * zeros, and needs clearing also after a failure. */
+wh_status wh_phrase_set_fill(wh_phrase_set *set, const wh_query *const *queries, size_t count,
+                             size_t memory);
+void wh_phrase_set_clear(wh_phrase_set *set);
+
+/* A wh_number_fn, but for its first two arguments. */
+wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text token, bool is_word,
+                          wh_numbers *ids);
+
+static inline size_t wh_pair_place(uint32_t first, uint32_t second)
+{
+    return (size_t)(wh_trie_hash(wh_trie_key(first, second)) >> (64 - WH_PAIR_FILTER_BITS));
+}
+
+#endif
