@@ -7,12 +7,14 @@ thread never enters the library to work: it waits, interruptibly, for a thread t
 
 from __future__ import annotations
 
+import _thread
 import ctypes
 import logging
 import os
 import sys
 import threading
 import warnings
+import weakref
 from collections import deque
 from contextlib import contextmanager
 from typing import Any, Callable, Iterator, Optional, TypeVar
@@ -53,7 +55,7 @@ class Call:
         self._messages: deque[tuple[int, str]] = deque()
 
     def run(self, work: Callable[[], T]) -> T:
-        is_main = threading.current_thread() is threading.main_thread()
+        is_main = threading.get_ident() == threading.main_thread().ident
         try:
             return self._run_aside(work) if is_main else work()
         finally:
@@ -65,6 +67,7 @@ class Call:
                     warn(message)
 
     def _run_aside(self, work: Callable[[], T]) -> T:
+        pending = [work]  # once done, the thread must not keep alive what the user drops
         results: list[T] = []
         errors: list[BaseException] = []
         working, unfinished = threading.Lock(), threading.Lock()
@@ -73,16 +76,16 @@ class Call:
             with working:
                 try:
                     if not self.is_cancelled:
-                        results.append(work())
+                        results.append(pending.pop()())
                 except BaseException as error:
                     errors.append(error)
             unfinished.release()
 
-        thread = threading.Thread(target=aside, name="wordhuff", daemon=True)
         unfinished.acquire()
         try:
             try:
-                thread.start()
+                # A threading.Thread has a finalizer, which would swallow a signal's exception.
+                _thread.start_new_thread(aside, ())
             except RuntimeError:  # no more threads, or Python is shutting down
                 aside()
             while not unfinished.acquire(timeout=POLL_SECONDS):
@@ -92,8 +95,6 @@ class Call:
             # A write must tidy up. A search cannot be stopped, and may end in the background.
             working.acquire(timeout=-1 if self._writes else POLL_SECONDS)
             raise
-        if thread.ident:
-            thread.join()  # until then it holds on to an archive that the user may drop
         if errors:
             raise errors.pop()
         return results[0]
@@ -187,21 +188,28 @@ class Handles:
                 finally:
                     self._user = None
         finally:
-            self._sweep()
+            self.sweep()
 
     def adopt(self, owner: object, free: Callable[[], object]) -> None:
         """Only within hold(). The last adopted is the first freed."""
         self._frees.setdefault(owner, []).append(free)
 
+    def owner_for(self, user: object) -> object:
+        """One that is released when `user` is dropped, with no Python code to interrupt."""
+        owner = weakref.ref(user, self._released.append)
+        hash(owner)  # or it has none once the user is gone
+        return owner
+
     def release(self, owner: object) -> None:
+        """What it owns is freed by the next sweep()."""
         self._released.append(owner)
-        self._sweep()
 
     def close(self) -> None:
         self.is_closed = True
         self.release(None)
+        self.sweep()
 
-    def _sweep(self) -> None:
+    def sweep(self) -> None:
         while self._released and not self.is_inherited and self._lock.acquire(blocking=False):
             try:
                 while self._released:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 import threading
 import time
-import weakref
 from collections import deque
 from typing import Any, Callable, Iterator, NamedTuple, TypeVar
 
@@ -57,9 +56,9 @@ class Search:
     def __init__(self, opening: Opening, query: Query, options: Any) -> None:
         self._opening = opening.ready()  # keeps the archive open
         self.handles = handles = opening.handles
-        call, owner = Call(), object()
-        self.close = weakref.finalize(self, handles.release, owner)
-        self.close.atexit = False
+        self._owner = owner = handles.owner_for(self)
+        self._is_closed = False
+        call = Call()
 
         def start() -> None:
             with handles.hold():
@@ -76,16 +75,22 @@ class Search:
 
         def held() -> T:
             with self.handles.hold():
-                if not self.close.alive:
+                if self._is_closed:
                     raise ArgumentError("the search is closed")
                 return work(call, self._handle)
         return call.run(held)
 
     def finish(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
-        try:
-            return self.run(work)
-        finally:
-            self.close()
+        def last(call: Call, handle: ctypes.c_void_p) -> T:
+            try:
+                return work(call, handle)
+            finally:
+                self.close()
+        return self.run(last)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.handles.release(self._owner)
 
 
 class Results(Iterator[T]):
@@ -116,13 +121,11 @@ class Results(Iterator[T]):
             self._batch = min(2 * self._batch, MAX_BATCH)
         except Exception as error:
             self._end = error
-        finally:
-            if self._end:
-                self._search.close()
 
     def _fetch(self, call: Call, handle: ctypes.c_void_p) -> tuple[deque[T], Exception | None]:
         found: deque[T] = deque()
         row = self._advance.argtypes[1]._type_()
+        end: Exception = StopIteration()
         deadline = time.monotonic() + BATCH_SECONDS
         try:
             while call.check(self._advance(handle, row)):
@@ -130,15 +133,17 @@ class Results(Iterator[T]):
                 if len(found) == self._batch or time.monotonic() > deadline:
                     return found, None
         except Exception as error:
-            return found, error
-        return found, StopIteration()
+            end = error
+        self._search.close()
+        return found, end
 
     def close(self) -> None:
-        """Gives back the search's memory and threads now, as dropping it does."""
+        """Gives back the search's memory and threads now, and not at the archive's next call."""
         with self._lock:
             self._found.clear()
             self._end = ArgumentError("the search is closed")
             self._search.close()
+            Call().run(self._search.handles.sweep)
 
     def __enter__(self) -> Results[T]:
         return self
