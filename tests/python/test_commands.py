@@ -146,6 +146,7 @@ class Reading(ModuleTest):
                 self.assertEqual(archive.counts([query, "zebra"], **options), [len(hits), 0])
                 for hit in hits:
                     self.assertEqual(archive.read_text(hit.name, hit.start, hit.end), hit.text)
+        self.assertEqual(archive.counts(["tea OR boat", "red boat"], literal=True), [0, 2])
         self.assert_same_rows(archive.rank("boat"), "search", "--rank", "boat", "a.whf")
 
     def test_lines(self):

@@ -131,6 +131,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "wh_archive_unpack": (c_enum, handle, strings, c_size_t, POINTER(wh_unpack_options)),
     "wh_archive_verify": (c_enum, handle, POINTER(wh_observer)),
     "wh_query_parse": (c_enum, c_char_p, c_size_t, c_uint32, handles),
+    "wh_query_literal": (c_enum, c_char_p, c_size_t, c_uint32, handles),
     "wh_query_grep": (c_enum, c_char_p, c_size_t, c_uint32, handles),
     "wh_query_free": (None, handle),
     "wh_search_start": (c_enum, handle, handle, POINTER(wh_search_options), handles),

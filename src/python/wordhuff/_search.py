@@ -17,7 +17,8 @@ from ._values import Text, Texts, c_text, choice, several
 
 T = TypeVar("T")
 
-MATCHING = {"case_sensitive": abi.WH_QUERY_CASE_SENSITIVE,
+MATCHING = {"literal": 0,
+            "case_sensitive": abi.WH_QUERY_CASE_SENSITIVE,
             "ignore_accents": abi.WH_QUERY_IGNORE_ACCENTS,
             "in_document": abi.WH_QUERY_IN_DOCUMENT}
 # Results are fetched in batches that double from one, until they reach this size or time.
@@ -35,7 +36,8 @@ class Query(NamedTuple):
 
 
 def query_of(text: Text, matching: dict[str, bool]) -> Query:
-    return Query(lib.wh_query_parse, c_text(text), flags_of(matching))
+    parse = lib.wh_query_literal if matching.get("literal") else lib.wh_query_parse
+    return Query(parse, c_text(text), flags_of(matching))
 
 
 def flags_of(matching: dict[str, bool]) -> int:
