@@ -132,6 +132,9 @@ output *out_open_scratch(void)
 {
     static char name[PATH_MAX];
     (void)snprintf(name, sizeof name, "a temporary file in %s ($TMPDIR)", scratch_folder());
+    /* Where the file system allows, it never has a name for a signal to leave behind. */
+    const int nameless = open(scratch_folder(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (nameless >= 0) return out_of_file(nameless, name);
     char path[PATH_MAX];
     (void)snprintf(path, sizeof path, "%s/wordhuff-XXXXXX", scratch_folder());
     const int fd = mkostemp(path, O_CLOEXEC);
