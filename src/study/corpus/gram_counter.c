@@ -16,6 +16,7 @@ enum {
     MIN_PAGE_BYTES = 1 << 10,
     PAGES_A_PILE = 4, /* at least, so that most are full when the memory is */
     MIN_SLOTS = 64,
+    HASHED_AT_ONCE = 64, /* in a loop of their own, where their latencies overlap */
     COUNT_WORDS = sizeof(uint64_t) / sizeof(uint32_t) /* a slot has these, and then a run */
 };
 
@@ -146,17 +147,24 @@ static WH_ALWAYS_INLINE wh_status deal(const wh_gram_counter *counter, dealer *o
                                        const uint32_t *ids, size_t count, uint32_t length)
 {
     const uint32_t shift = MAX_PILE_BITS - counter->pile_bits;
-    for (size_t end = 1, listed = 0; end <= count; end++) {
-        listed = ids[end - 1] < WH_FIRST_ID ? 0 : listed + 1;
-        if (listed < length) continue;
-        const uint32_t *const run = ids + end - length;
-        const size_t number = (size_t)(hash_of(run, length) >> (64 - MAX_PILE_BITS) >> shift);
-        pile *const chosen = &own->piles[number];
-        if (WH_UNLIKELY(chosen->next == chosen->end)) WH_TRY(open_page(counter, own, number));
-        uint32_t *const next = chosen->next;
-        __builtin_prefetch(next + 16, 1);
-        memcpy(next, run, length * sizeof *run);
-        chosen->next = next + length;
+    size_t listed = 0;
+    for (size_t first = 0; first < count; first += HASHED_AT_ONCE) {
+        const size_t end = WH_MIN(first + HASHED_AT_ONCE, count);
+        uint16_t numbers[HASHED_AT_ONCE] = {0};
+        for (size_t last = WH_MAX(first, length - 1); last < end; last++)
+            numbers[last - first] = (uint16_t)(hash_of(ids + last + 1 - length, length) >>
+                                               (64 - MAX_PILE_BITS) >> shift);
+        for (size_t last = first; last < end; last++) {
+            listed = ids[last] < WH_FIRST_ID ? 0 : listed + 1;
+            if (listed < length) continue;
+            pile *const chosen = &own->piles[numbers[last - first]];
+            if (WH_UNLIKELY(chosen->next == chosen->end))
+                WH_TRY(open_page(counter, own, numbers[last - first]));
+            uint32_t *const next = chosen->next;
+            __builtin_prefetch(next + 16, 1);
+            memcpy(next, ids + last + 1 - length, length * sizeof *ids);
+            chosen->next = next + length;
+        }
     }
     return WH_OK;
 }
@@ -189,30 +197,42 @@ static uint64_t count_in(const uint32_t *slot)
     return count;
 }
 
+/* True if the run is new. */
+static WH_ALWAYS_INLINE bool raise_count(uint32_t *table, size_t slots, size_t at,
+                                         const uint32_t *run, uint32_t length)
+{
+    for (;; at = at + 1 == slots ? 0 : at + 1) {
+        uint32_t *const slot = table + at * (COUNT_WORDS + length);
+        const uint64_t raised = count_in(slot) + 1;
+        uint32_t difference = 0;
+        for (uint32_t i = 0; i < length; i++) difference |= slot[COUNT_WORDS + i] ^ run[i];
+        /* Whether a run is new cannot be foreseen, so one branch serves both cases. */
+        if (difference & -(uint32_t)(raised > 1)) continue;
+        memcpy(slot, &raised, sizeof raised);
+        memcpy(slot + COUNT_WORDS, run, length * sizeof *run);
+        return raised == 1;
+    }
+}
+
 static WH_ALWAYS_INLINE void tally(uint32_t *table, share *part, const uint32_t *ids, size_t count,
                                    uint32_t length)
 {
-    const size_t width = COUNT_WORDS + length, slots = part->slots;
+    const size_t slots = part->slots, runs = count / length;
     const uint64_t mask = ((UINT64_C(1) << part->bits) - 1) << SLOT_BITS;
     const uint64_t wanted = (uint64_t)part->prefix << SLOT_BITS;
     size_t room = part->room;
-    for (const uint32_t *run = ids; run < ids + count && room > 0; run += length) {
-        const uint64_t hash = hash_of(run, length);
-        if ((hash & mask) != wanted) continue;
-        for (size_t at = (size_t)((uint32_t)hash * (uint64_t)slots >> SLOT_BITS);;) {
-            uint32_t *const slot = table + at * width;
-            const uint64_t raised = count_in(slot) + 1;
-            uint32_t difference = 0;
-            for (uint32_t i = 0; i < length; i++) difference |= slot[COUNT_WORDS + i] ^ run[i];
-            /* Whether a run is new cannot be foreseen, so one branch serves both cases. */
-            if ((difference & -(uint32_t)(raised > 1)) == 0) {
-                memcpy(slot, &raised, sizeof raised);
-                memcpy(slot + COUNT_WORDS, run, length * sizeof *run);
-                room -= raised == 1;
-                break;
-            }
-            if (++at == slots) at = 0;
+    for (size_t first = 0; first < runs; first += HASHED_AT_ONCE) {
+        const size_t end = WH_MIN(first + HASHED_AT_ONCE, runs);
+        size_t homes[HASHED_AT_ONCE];
+        for (size_t i = first; i < end; i++) {
+            const uint64_t hash = hash_of(ids + i * length, length);
+            const size_t home = (size_t)((uint32_t)hash * (uint64_t)slots >> SLOT_BITS);
+            __builtin_prefetch(table + home * (COUNT_WORDS + length), 1);
+            homes[i - first] = (hash & mask) == wanted ? home : slots;
         }
+        for (size_t i = first; i < end && room > 0; i++)
+            if (homes[i - first] < slots)
+                room -= raise_count(table, slots, homes[i - first], ids + i * length, length);
     }
     part->room = room;
 }

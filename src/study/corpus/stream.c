@@ -23,12 +23,6 @@ void wh_stream_open(wh_word_stream *stream, const wh_study_source *source, uint3
         .symbols = {.reader = &stream->reader, .number = number, .context = context}};
 }
 
-void wh_stream_forget(wh_word_stream *stream)
-{
-    wh_symbol_reader_forget(&stream->symbols);
-    stream->located_range = (wh_word_place){0};
-}
-
 void wh_stream_close(wh_word_stream *stream)
 {
     wh_symbol_reader_clear(&stream->symbols);
@@ -90,14 +84,24 @@ uint64_t wh_archive_text_bytes(const wh_archive *archive)
     return last->first_byte + last->text_bytes;
 }
 
+/* Enters the segment. */
+static wh_status find_block(wh_word_stream *stream, uint64_t byte, uint32_t *block)
+{
+    WH_TRY(wh_reader_enter_segment(&stream->reader, wh_segment_at(stream->source->archive, byte)));
+    const wh_segment *const segment = stream->reader.segment;
+    *block = wh_block_at(segment, byte - segment->row->first_byte);
+    return WH_OK;
+}
+
 wh_status wh_stream_read(wh_word_stream *stream, uint64_t from, uint64_t to, wh_word_list *list)
 {
     const wh_archive *const archive = stream->source->archive;
     for (to = WH_MIN(to, wh_archive_text_bytes(archive)); from < to;) {
-        WH_TRY(wh_reader_enter_segment(&stream->reader, wh_segment_at(archive, from)));
+        uint32_t block = 0;
+        WH_TRY(find_block(stream, from, &block));
         const wh_segment *const segment = stream->reader.segment;
         const uint64_t base = segment->row->first_byte;
-        const uint32_t block = wh_block_at(segment, from - base);
+
         const uint64_t end = WH_MIN(to, base + segment->directory.blocks.items[block + 1].byte);
         if (end <= from) return wh_fail_damaged(archive->db, "the table of segments");
         WH_TRY(read_block(stream, block, (wh_word_place){from, end}, list));
@@ -115,21 +119,17 @@ wh_status wh_stream_locate(wh_word_stream *stream, const wh_word_list *list, siz
     *place = stretch.range;
     if (stretch.is_mark) return WH_OK;
     wh_word_list *const located = &stream->located;
-    if (memcmp(&stretch.range, &stream->located_range, sizeof stretch.range) != 0) {
-        const uint32_t seam_id = stream->seam_id;
-        stream->seam_id = 0;
-        stream->located_range = (wh_word_place){0};
-        wh_word_list_restart(located, true);
-        const wh_status status = wh_stream_read(stream, place->start, place->end, located);
-        stream->seam_id = seam_id;
-        WH_TRY(status);
-        stream->located_range = stretch.range;
-    }
-    /* Reading it again may add a break in front. */
-    index += located->ids.count > 0 && located->ids.items[0] == WH_BREAK;
-    if (index - stretch.first >= located->ids.count)
+    uint32_t block = 0;
+    wh_symbol_position position = {0};
+    index -= stretch.first;
+    wh_word_list_restart(located, true);
+    WH_TRY(find_block(stream, place->start, &block));
+    WH_TRY(wh_reader_enter_block(&stream->reader, stream->reader.segment->index, block));
+    WH_TRY(wh_symbol_reader_skip(&stream->symbols, place, &index, &position));
+    WH_TRY(wh_symbol_reader_read(&stream->symbols, &position, *place, located));
+    if (index >= located->ids.count)
         return wh_fail_damaged(stream->source->archive->db, "its coded text");
-    *place = located->places.items[index - stretch.first];
+    *place = located->places.items[index];
     return WH_OK;
 }
 

@@ -27,16 +27,12 @@ typedef struct wh_word_stream {
     uint32_t seam_id;
 
     wh_word_list earlier, located;
-    wh_word_place located_range;
 } wh_word_stream;
 
 /* It must stay where it is until it is closed. All zeros is a closed one. */
 void wh_stream_open(wh_word_stream *stream, const wh_study_source *source, uint32_t worker,
                     wh_number_fn number, void *context);
 void wh_stream_close(wh_word_stream *stream);
-
-/* For when the ids that were given no longer hold. */
-void wh_stream_forget(wh_word_stream *stream);
 
 /* Appends the words that start in a range of the stream, with breaks among them. So reading two
  * ranges that meet gives the same words as reading them as one. */

@@ -265,7 +265,7 @@ static wh_status empty_table(wh_study *study)
     WH_TRY(wh_word_table_visit(study->words, wh_study_spill, study));
     wh_word_table_empty(study->words);
     for (uint32_t i = 0; i < study->student_count; i++)
-        wh_stream_forget(&study->students[i].stream);
+        wh_symbol_reader_forget(&study->students[i].stream.symbols);
     return WH_OK;
 }
 

@@ -8,6 +8,8 @@
 
 enum {
     SHORT_LIST = 3,
+    COPIED_AT_ONCE = 4,
+    FETCHED_AHEAD = 32,
     MAX_LONG_LISTS = 1 << 22 /* ids; past this, a long phrase is opened up each time */
 };
 
@@ -203,6 +205,13 @@ static wh_status recall(wh_symbol_reader *symbols, uint32_t rank, wh_numbers *id
     return WH_OK;
 }
 
+/* `entry` is that of the text's first token. */
+static wh_status number_text(wh_symbol_reader *symbols, wh_text text, uint64_t entry,
+                             wh_numbers *ids)
+{
+    return symbols->number(symbols->context, text, wh_entry_flags(entry) & WH_TOKEN_WORD, ids);
+}
+
 /* Appends the ids of what starts with token `at` of the open symbol, and gives its length. */
 static wh_status add_token(wh_symbol_reader *symbols, uint32_t place, size_t at, wh_numbers *ids,
                            size_t *len)
@@ -214,14 +223,34 @@ static wh_status add_token(wh_symbol_reader *symbols, uint32_t place, size_t at,
     const bool is_alone = symbols->compound.len == 0;
     if (is_alone && symbols->known[token].count_plus_one) return recall(symbols, token, ids);
     const size_t first = ids->count;
-    const bool is_word = wh_entry_flags(entry_of(symbols, token)) & WH_TOKEN_WORD;
-    WH_TRY(symbols->number(symbols->context, word, is_word, ids));
+    WH_TRY(number_text(symbols, word, entry_of(symbols, token), ids));
     return is_alone ? remember(symbols, token, ids, first) : WH_OK;
+}
+
+/* Without tails, a phrase's ids are those of its parts, which are mostly known already. */
+static wh_status add_by_parts(wh_symbol_reader *symbols, uint32_t rank, uint32_t depth,
+                              wh_numbers *ids)
+{
+    if (symbols->known[rank].count_plus_one) return recall(symbols, rank, ids);
+    const wh_segment *const segment = symbols->reader->segment;
+    const size_t first = ids->count;
+    uint32_t phrase = 0;
+    if (depth > WH_MAX_PHRASE_DEPTH) return fail_damaged(symbols);
+    if (rank < segment->symbol_count && wh_find_phrase(segment, rank, &phrase)) {
+        WH_TRY(add_by_parts(symbols, symbols->phrases[phrase].left, depth + 1, ids));
+        WH_TRY(add_by_parts(symbols, symbols->phrases[phrase].right, depth + 1, ids));
+    } else {
+        uint64_t entry = 0;
+        WH_TRY(need_entry(symbols, rank, &entry));
+        if (starts_text(entry)) WH_TRY(number_text(symbols, text_of(symbols, rank), entry, ids));
+    }
+    return remember(symbols, rank, ids, first);
 }
 
 static wh_status add_symbol(wh_symbol_reader *symbols, uint32_t place, wh_numbers *ids)
 {
     const uint32_t rank = symbols->reader->ranks[place];
+    if (!symbols->edges) return add_by_parts(symbols, rank, 0, ids);
     bool has_tail = false;
     WH_TRY(starts_with_tail(symbols, place + 1, &has_tail));
     if (!has_tail && symbols->known[rank].count_plus_one) return recall(symbols, rank, ids);
@@ -235,33 +264,51 @@ static wh_status add_symbol(wh_symbol_reader *symbols, uint32_t place, wh_number
     return remember(symbols, rank, ids, first);
 }
 
-/* The inner loop of every study. It stops at a symbol that needs more than a copy. */
+/* The inner loop of every study. It stops at a symbol that needs more than a copy. Where a copy
+ * goes depends on what was loaded, and many systems let no load pass such a store, so several
+ * symbols are loaded before any is stored. Ranks below `decoded` can be read. */
 static WH_ALWAYS_INLINE uint32_t copy_known(const wh_symbol_reader *symbols, uint32_t place,
-                                            uint32_t end, bool has_tails, wh_numbers *ids)
+                                            uint32_t end, uint32_t decoded, bool has_tails,
+                                            uint32_t width, wh_numbers *ids)
 {
     const uint32_t *const ranks = symbols->reader->ranks;
     const wh_symbol_ids *const known = symbols->known;
     const uint8_t *const edges = symbols->edges;
     uint32_t *out = ids->items + ids->count;
-    for (; place + has_tails < end; place++) {
-        const wh_symbol_ids *const symbol = &known[ranks[place]];
-        const uint32_t count = symbol->count_plus_one - 1;
-        if (WH_UNLIKELY(count > SHORT_LIST)) break;
-        if (has_tails && WH_UNLIKELY(edges[ranks[place + 1]] != EDGE_PLAIN)) break;
-        memcpy(out, symbol, sizeof *symbol);
-        out += count;
+    for (; place + width + has_tails <= end; place += width) {
+        const uint32_t ahead = WH_MIN(place + FETCHED_AHEAD, decoded - width);
+        wh_symbol_ids loaded[COPIED_AT_ONCE];
+        uint32_t counts[COPIED_AT_ONCE], all = 0;
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < width; i++) {
+            __builtin_prefetch(&known[ranks[ahead + i]]);
+            loaded[i] = known[ranks[place + i]];
+            counts[i] = known[ranks[place + i]].count_plus_one - 1;
+            all |= counts[i];
+            if (has_tails) all |= edges[ranks[place + i + 1]] != EDGE_PLAIN ? UINT32_MAX : 0;
+        }
+        if (WH_UNLIKELY(all > SHORT_LIST)) break;
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < width; i++) {
+            memcpy(out, &loaded[i], sizeof *loaded);
+            out += counts[i];
+        }
     }
     ids->count = (size_t)(out - ids->items);
     return place;
 }
 
 static wh_status add_symbols(wh_symbol_reader *symbols, uint32_t place, uint32_t end,
-                             wh_numbers *ids)
+                             uint32_t decoded, wh_numbers *ids)
 {
     while (place < end) {
         WH_TRY(WH_RESERVE(*ids, ids->count + (size_t)SHORT_LIST * (end - place)));
-        place = symbols->edges ? copy_known(symbols, place, end, true, ids)
-                               : copy_known(symbols, place, end, false, ids);
+        if (symbols->edges) {
+            place = copy_known(symbols, place, end, decoded, true, 1, ids);
+        } else {
+            place = copy_known(symbols, place, end, decoded, false, COPIED_AT_ONCE, ids);
+            place = copy_known(symbols, place, end, decoded, false, 1, ids);
+        }
         if (place < end) WH_TRY(add_symbol(symbols, place++, ids));
     }
     return WH_OK;
@@ -293,6 +340,9 @@ static wh_status walk_span(wh_symbol_reader *symbols, wh_symbol_position *at, ui
                            wh_word_place range, wh_word_list *list)
 {
     for (; at->place < end; at->place++) {
+        const uint32_t ahead = symbols->reader->ranks[WH_MIN(at->place + FETCHED_AHEAD, end - 1)];
+        __builtin_prefetch(&symbols->reader->segment->spellings->entries[ahead]);
+        __builtin_prefetch(&symbols->known[ahead]);
         uint64_t entry = 0;
         WH_TRY(need_entry(symbols, symbols->reader->ranks[at->place], &entry));
         const uint64_t start = at->byte - wh_dropped_space(at->flags_before, wh_entry_flags(entry));
@@ -324,6 +374,7 @@ wh_status wh_symbol_reader_read(wh_symbol_reader *symbols, wh_symbol_position *a
     WH_PARTITION_POINT(end, reader->span_count, base + points[end].byte < range.end);
     if (first >= end) return WH_OK;
     WH_TRY(wh_reader_decode(reader, (uint32_t)first, (uint32_t)end));
+    const uint32_t decoded = WH_MIN((uint32_t)end << reader->span_log, reader->block->symbols);
     for (uint32_t span = (uint32_t)first; span < end; span++) {
         const uint32_t place = span << reader->span_log;
         const uint32_t next = WH_MIN(place + (1U << reader->span_log), reader->block->symbols);
@@ -332,12 +383,45 @@ wh_status wh_symbol_reader_read(wh_symbol_reader *symbols, wh_symbol_position *a
             .first = list->ids.count,
             .range = {WH_MAX(whole.start, range.start), WH_MIN(whole.end, range.end)}};
         if (!list->has_places && whole.start >= range.start && whole.end <= range.end) {
-            WH_TRY(add_symbols(symbols, place, next, &list->ids));
+            WH_TRY(add_symbols(symbols, place, next, decoded, &list->ids));
         } else {
             if (at->place <= place) *at = (wh_symbol_position){place, whole.start, 0};
             WH_TRY(walk_span(symbols, at, next, range, list));
         }
         WH_TRY(wh_add_stretch(list, stretch));
+    }
+    return WH_OK;
+}
+
+wh_status wh_symbol_reader_skip(wh_symbol_reader *symbols, wh_word_place *range, size_t *ids,
+                                wh_symbol_position *at)
+{
+    wh_reader *const reader = symbols->reader;
+    WH_TRY(learn_segment(symbols));
+    const uint64_t offset = range->start - reader->first_byte;
+    size_t span = 0;
+    WH_PARTITION_POINT(span, reader->span_count - 1, reader->points[span + 1].byte <= offset);
+    if (symbols->edges || reader->points[span].byte != offset) return WH_OK;
+    WH_TRY(wh_reader_decode(reader, (uint32_t)span, (uint32_t)span + 1));
+    wh_symbol_position next = {(uint32_t)span << reader->span_log, range->start, 0};
+    const uint32_t end = WH_MIN(next.place + (1U << reader->span_log), reader->block->symbols);
+    for (size_t left = *ids; next.place < end; next.place++) {
+        const uint32_t rank = reader->ranks[next.place],
+                       count = symbols->known[rank].count_plus_one - 1;
+        uint64_t entry = 0;
+        WH_TRY(need_entry(symbols, rank, &entry));
+        const uint64_t start =
+            next.byte - wh_dropped_space(next.flags_before, wh_entry_flags(entry));
+        if (count > left) {
+            if (count != UINT32_MAX) range->end = WH_MIN(range->end, start + wh_entry_len(entry));
+            range->start = start;
+            *ids = left;
+            *at = next;
+            break;
+        }
+        left -= count;
+        next.byte = start + wh_entry_len(entry);
+        next.flags_before = wh_entry_flags(entry);
     }
     return WH_OK;
 }

@@ -49,4 +49,9 @@ typedef struct wh_symbol_position {
 wh_status wh_symbol_reader_read(wh_symbol_reader *symbols, wh_symbol_position *at,
                                 wh_word_place range, wh_word_list *list);
 
+/* Narrows a range that lies in one span and has been read, as far as that is cheap, around the id
+ * that has `*ids` before it there. */
+wh_status wh_symbol_reader_skip(wh_symbol_reader *symbols, wh_word_place *range, size_t *ids,
+                                wh_symbol_position *at);
+
 #endif

@@ -68,7 +68,7 @@ static wh_status load(wh_closer_look *look, wh_word_place range)
     look->held = (wh_word_place){0};
     look->text.len = look->skeleton.letters.len = look->skeleton.places.count = 0;
     WH_TRY(wh_reader_read(&look->stream->reader, range.start, range.end, &look->text));
-    WH_TRY(wh_skeleton_add(&look->skeleton, look->text.bytes, (wh_range){0, look->text.len}, true));
+    WH_TRY(wh_skeleton_add(&look->skeleton, look->text.bytes, (wh_range){0, look->text.len}));
     look->held = range;
     return WH_OK;
 }

@@ -133,23 +133,29 @@ static void add_letters(wh_skeleton *skeleton, const uint8_t *key, size_t len, s
     }
 }
 
-wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range range,
-                          bool drops_colours)
+wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range range)
 {
-    for (size_t at = range.start, next = at; at < range.end; at = next) {
-        WH_TRY(wh_buffer_reserve(&skeleton->letters, WH_MAX_CHAR_KEY_BYTES));
-        WH_TRY(WH_RESERVE(skeleton->places, skeleton->places.count + WH_MAX_CHAR_KEY_BYTES));
-        const int32_t character = wh_decode_char(text, range.end, &next);
-        const uint8_t byte = text[at];
-        if (character == WH_ESCAPE && drops_colours) {
-            next = skip_colour(text, at, range.end);
-        } else if (is_ascii_letter(byte) || (uint8_t)(byte - '0') < 10) {
-            skeleton->letters.bytes[skeleton->letters.len++] = byte | 0x20;
-            skeleton->places.items[skeleton->places.count++] = (uint32_t)at;
-        } else if (character >= 0x80) {
-            uint8_t key[WH_MAX_CHAR_KEY_BYTES];
-            add_letters(skeleton, key, wh_char_key(character, key), at);
+    for (size_t at = range.start; at < range.end;) {
+        WH_TRY(wh_buffer_reserve(&skeleton->letters, range.end - at + WH_MAX_CHAR_KEY_BYTES));
+        WH_TRY(WH_RESERVE(skeleton->places, skeleton->letters.capacity));
+        uint8_t *const letters = skeleton->letters.bytes;
+        uint32_t *const places = skeleton->places.items;
+        size_t count = skeleton->letters.len;
+        for (; at < range.end && text[at] < 0x80 && text[at] != WH_ESCAPE; at++) {
+            const uint8_t byte = text[at];
+            letters[count] = byte | 0x20;
+            places[count] = (uint32_t)at;
+            count += (size_t)is_ascii_letter(byte) | ((uint8_t)(byte - '0') < 10);
         }
+        skeleton->letters.len = skeleton->places.count = count;
+        if (at == range.end) break;
+        const size_t start = at;
+        uint8_t key[WH_MAX_CHAR_KEY_BYTES];
+        if (text[at] == WH_ESCAPE)
+            at = skip_colour(text, at, range.end);
+        else
+            add_letters(skeleton, key, wh_char_key(wh_decode_char(text, range.end, &at), key),
+                        start);
     }
     return WH_OK;
 }

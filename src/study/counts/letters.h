@@ -28,9 +28,7 @@ typedef struct wh_skeleton {
 
 void wh_skeleton_clear(wh_skeleton *skeleton);
 
-/* Appends that of a range of the text. With `drops_colours`, the digits and letters of colour
- * sequences are left out. */
-wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range range,
-                          bool drops_colours);
+/* Appends that of a range of the text. A colour sequence has no letters or digits. */
+wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range range);
 
 #endif

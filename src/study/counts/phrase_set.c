@@ -128,7 +128,7 @@ static wh_status add_phrase(wh_phrase_set *set, const wh_query *query, wh_buffer
     if (text->len > MAX_PHRASE_BYTES ||
         (ordinary < text->len && !has_unspaced_or_hangul(text->bytes, text->len, ordinary)))
         return WH_PUSH(set->phrases, phrase);
-    WH_TRY(wh_skeleton_add(&set->skeletons, text->bytes, (wh_range){0, text->len}, true));
+    WH_TRY(wh_skeleton_add(&set->skeletons, text->bytes, (wh_range){0, text->len}));
     phrase.letter_count = (uint32_t)set->skeletons.letters.len - phrase.first_letter;
     if (phrase.letter_count == 0) return WH_PUSH(set->phrases, phrase);
     phrase.kind = WH_PHRASE_EXACT;
@@ -153,7 +153,7 @@ static void insert_phrase(wh_phrase_set *set, uint32_t number)
 
     for (uint32_t i = 0; i < phrase->atom_count; i++) {
         const uint32_t id = set->atoms.items[phrase->first_atom + i] & ~WH_TIED;
-        if (i == 1) set->pairs[wh_pair_place(phrase->node, id)] = true;
+        if (i == 1) set->pairs[wh_pair_place((const uint32_t[]){phrase->node, id})] = true;
         phrase->node = wh_trie_extend(&set->by_atoms, phrase->node, id);
     }
     if (phrase->kind == WH_PHRASE_UNSPACED) return;

@@ -8,6 +8,8 @@
 #include "study/counts/letters.h"
 #include "study/counts/trie.h"
 
+#include <string.h>
+
 /* Ids of text, beside those of the phrases' atoms and WH_UNLISTED for any other atom. */
 enum {
     WH_DOUBT = 2,     /* a token that is not ordinary; nor then is the atom on either side */
@@ -63,9 +65,11 @@ void wh_phrase_set_clear(wh_phrase_set *set);
 wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text token, bool is_word,
                           wh_numbers *ids);
 
-static inline size_t wh_pair_place(uint32_t first, uint32_t second)
+static inline size_t wh_pair_place(const uint32_t labels[2])
 {
-    return (size_t)(wh_trie_hash(wh_trie_key(first, second)) >> (64 - WH_PAIR_FILTER_BITS));
+    uint64_t both;
+    memcpy(&both, labels, sizeof both);
+    return (size_t)(wh_trie_hash(both) >> (64 - WH_PAIR_FILTER_BITS));
 }
 
 #endif

@@ -1,11 +1,13 @@
 /* Each match belongs to the id that it starts at. Ids near a doubt form *zones*, whose matches come
- * from a closer look. From all others, the trie is walked a level at a time, without branches. */
+ * from a closer look. From all others, the trie is walked a level at a time. */
 #include "study/counts/tally.h"
 
 #include <stdlib.h>
 
 enum {
-    COLOUR_ATOMS = 32 /* the most that a colour sequence is taken to have */
+    MARKED_AT_ONCE = 64,
+    SCANNED_AT_ONCE = 32,
+    COLOUR_ATOMS = 66 /* no colour sequence has more */
 };
 
 /* A walk that starts at an id has come to a node. */
@@ -116,13 +118,14 @@ static wh_status add_zone(wh_tally *tally, wh_range zone)
 static wh_status add_doubt(wh_tally *tally, size_t at)
 {
     uint32_t *const labels = tally->labels.items;
+    const wh_numbers *const ids = &tally->student->words.ids;
     const size_t after = labels[at] == WH_LONG_DOUBT ? COLOUR_ATOMS : 1;
     const size_t first = at - (at > 0 && labels[at - 1] != WH_BREAK);
     wh_range zone = {first, at + 1};
     for (size_t start = first;
          start > 0 && first - start < tally->set->most_atoms && labels[start - 1] >= WH_FIRST_ID;)
         if (is_path(tally, --start, first)) zone.start = start;
-    while (zone.end <= at + after && zone.end < tally->labels.count && labels[zone.end] != WH_BREAK)
+    while (zone.end <= at + after && zone.end < ids->count && ids->items[zone.end] != WH_BREAK)
         zone.end++;
     if (first < at) labels[first] = WH_DOUBT;
     return add_zone(tally, zone);
@@ -161,61 +164,76 @@ static wh_status find_zones(wh_tally *tally)
 {
     const wh_numbers *const ids = &tally->student->words.ids;
     const size_t count = ids->count;
-    WH_TRY(WH_RESERVE(tally->labels, count + 1));
+    WH_TRY(WH_RESERVE(tally->labels, count + SCANNED_AT_ONCE));
     uint32_t *const labels = tally->labels.items;
     const uint32_t *const given = ids->items;
-    uint32_t doubts = 0;
-    for (size_t i = 0; i < count; i++) {
-        labels[i] = given[i] & ~WH_TIED;
-        doubts += (given[i] | 1) == WH_LONG_DOUBT;
-    }
-    labels[count] = WH_BREAK;
     tally->labels.count = count;
     tally->zones.count = 0;
-    for (size_t i = 0; doubts > 0; i++) {
-        if ((given[i] | 1) != WH_LONG_DOUBT) continue;
-        WH_TRY(add_doubt(tally, i));
-        doubts--;
+    /* Of a fixed length, which compilers make vectors of. */
+    for (size_t first = 0; first < count; first += SCANNED_AT_ONCE) {
+        uint32_t part[SCANNED_AT_ONCE] = {0}, doubts = 0;
+        if (first + SCANNED_AT_ONCE <= count)
+            memcpy(part, given + first, sizeof part);
+        else
+            memcpy(part, given + first, (count - first) * sizeof *part);
+        for (size_t i = 0; i < SCANNED_AT_ONCE; i++) {
+            doubts |= (part[i] | 1) == WH_LONG_DOUBT;
+            part[i] &= ~WH_TIED;
+        }
+        memcpy(labels + first, part, sizeof part);
+        for (size_t i = first; doubts && i < WH_MIN(first + SCANNED_AT_ONCE, count); i++)
+            if ((given[i] | 1) == WH_LONG_DOUBT) WH_TRY(add_doubt(tally, i));
     }
+    labels[count] = WH_BREAK;
     return widen_zones(tally);
 }
 
 /* ---- The trie -------------------------------------------------------------------------------- */
 
-/* Counts the walks' nodes, and keeps those that are anywhere. */
+/* Each loop here first marks what it keeps in a word of bits. Storing to a place that depends on a
+ * load would hold up all later loads, on systems that let none pass such a store. */
+
+/* Counts the nodes that the walks have come to, and notes those that need a look. */
 static wh_status visit_nodes(wh_tally *tally)
 {
-    WH_TRY(WH_RESERVE(tally->ended, tally->ended.count + tally->walks.count));
     const uint32_t *const ends = tally->set->atom_ends;
     uint64_t *const visits = tally->visits;
-    walk *ended = tally->ended.items + tally->ended.count;
     const walk *const end = tally->walks.items + tally->walks.count;
     for (const walk *next = tally->walks.items; next < end; next++) {
         visits[next->node]++;
-        *ended = *next;
-        ended += ends[next->node] != 0;
+        if (WH_UNLIKELY(ends[next->node])) WH_TRY(WH_PUSH(tally->ended, *next));
     }
-    tally->ended.count = (size_t)(ended - tally->ended.items);
     return WH_OK;
+}
+
+static WH_ALWAYS_INLINE walk *start_in(const wh_tally *tally, wh_range range, bool by_pairs,
+                                       walk *next)
+{
+    const uint32_t *const labels = tally->labels.items;
+    const uint8_t *const pairs = tally->set->pairs;
+    for (size_t first = range.start; first < range.end; first += MARKED_AT_ONCE) {
+        uint64_t marks = 0;
+#pragma GCC unroll 4
+        for (size_t at = WH_MIN(first + MARKED_AT_ONCE, range.end); at-- > first;)
+            marks = 2 * marks +
+                    (by_pairs ? pairs[wh_pair_place(labels + at)] : labels[at] >= WH_FIRST_ID);
+        for (; marks; marks &= marks - 1) {
+            const size_t at = first + (size_t)__builtin_ctzll(marks);
+            *next++ = (walk){(uint32_t)at, labels[at]};
+        }
+    }
+    return next;
 }
 
 /* Starts a walk from each id outside the zones that is a phrase's atom, or with `by_pairs` that may
  * start a longer phrase. */
 static WH_ALWAYS_INLINE void start_walks(wh_tally *tally, bool by_pairs)
 {
-    const uint32_t *const labels = tally->labels.items;
-    const uint8_t *const pairs = tally->set->pairs;
     walk *next = tally->walks.items;
-    for (size_t zone = 0, at = 0; zone <= tally->zones.count; zone++) {
-        const bool is_last = zone == tally->zones.count;
-        for (const size_t end = is_last ? tally->batch.own : tally->zones.items[zone].start;
-             at < end; at++) {
-            *next = (walk){(uint32_t)at, labels[at]};
-            next += by_pairs ? pairs[wh_pair_place(labels[at], labels[at + 1])]
-                             : labels[at] >= WH_FIRST_ID;
-        }
-        if (!is_last) at = tally->zones.items[zone].end;
-    }
+    size_t at = 0;
+    for (size_t zone = 0; zone < tally->zones.count; at = tally->zones.items[zone++].end)
+        next = start_in(tally, (wh_range){at, tally->zones.items[zone].start}, by_pairs, next);
+    next = start_in(tally, (wh_range){at, tally->batch.own}, by_pairs, next);
     tally->walks.count = (size_t)(next - tally->walks.items);
 }
 
@@ -225,10 +243,23 @@ static void step(wh_tally *tally, size_t depth)
     const uint32_t *const labels = tally->labels.items + depth;
     walk *kept = tally->walks.items;
     const walk *const end = kept + tally->walks.count;
-    for (const walk *next = kept; next < end; next++) {
-        const walk moved = {next->start, wh_trie_child(&trie, next->node, labels[next->start])};
-        *kept = moved;
-        kept += moved.node != 0;
+    for (const walk *first = kept; first < end; first += MARKED_AT_ONCE) {
+        const size_t count = WH_MIN((size_t)(end - first), MARKED_AT_ONCE);
+        uint64_t keys[MARKED_AT_ONCE], marks = 0;
+        uint32_t children[MARKED_AT_ONCE];
+        for (size_t i = 0; i < count; i++) {
+            keys[i] = wh_trie_key(first[i].node, labels[first[i].start]);
+            __builtin_prefetch(&trie.edges[wh_trie_home(&trie, keys[i])]);
+        }
+        for (size_t i = count; i-- > 0;) {
+            children[i] = wh_trie_slot(&trie, keys[i])->child;
+            marks = 2 * marks + (children[i] != 0);
+        }
+        for (; marks; marks &= marks - 1) {
+            const size_t i = (size_t)__builtin_ctzll(marks);
+            *kept++ = (walk){first[i].start, children[i]};
+        }
+        if (count < MARKED_AT_ONCE) break;
     }
     tally->walks.count = (size_t)(kept - tally->walks.items);
 }

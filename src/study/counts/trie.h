@@ -33,10 +33,15 @@ static inline uint64_t wh_trie_key(uint32_t node, uint32_t label)
     return (uint64_t)label << 32 | node;
 }
 
+static inline size_t wh_trie_home(const wh_trie *trie, uint64_t key)
+{
+    return (size_t)(wh_trie_hash(key) >> (64 - trie->slot_bits));
+}
+
 static inline wh_trie_edge *wh_trie_slot(const wh_trie *trie, uint64_t key)
 {
     const size_t mask = ((size_t)1 << trie->slot_bits) - 1;
-    size_t at = (size_t)(wh_trie_hash(key) >> (64 - trie->slot_bits));
+    size_t at = wh_trie_home(trie, key);
     /* Whether an edge is there cannot be foreseen, so one branch serves both cases. */
     while ((trie->edges[at].key ^ key) & -(uint64_t)(trie->edges[at].key != 0))
         at = (at + 1) & mask;
