@@ -3,10 +3,10 @@
 #include "cli/base/escape.h"
 #include "cli/base/messages.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/corpus.h"
 #include "cli/commands/searching.h"
 #include "cli/print/table.h"
 #include "cli/study/codes_tree.h"
-#include "cli/study/corpus.h"
 #include "cli/study/dispersion_plot.h"
 
 enum {
@@ -118,10 +118,11 @@ static wh_status show_strip(void *opened, const wh_dispersion *row)
     return WH_OK;
 }
 
-static wh_status ask_strips(const corpus *opened)
+static int ask_strips(const corpus *opened)
 {
-    return wh_study_dispersion(opened->archives, opened->paths.count, opened->query, STRIP_SLICES,
-                               &study_options, show_strip, (void *)opened);
+    return exit_status_of(wh_study_dispersion(opened->archives, opened->paths.count, opened->query,
+                                              STRIP_SLICES, &study_options, show_strip,
+                                              (void *)opened));
 }
 
 static wh_status add_to_plot(void *context, const wh_dispersion *row)
@@ -130,13 +131,13 @@ static wh_status add_to_plot(void *context, const wh_dispersion *row)
     return plot.count < PLOT_MOST_ROWS ? WH_OK : WH_DONE;
 }
 
-static wh_status ask_plot(const corpus *opened)
+static int ask_plot(const corpus *opened)
 {
-    return wh_study_dispersion(opened->archives, opened->paths.count, opened->query, PLOT_SLICES,
-                               &study_options, add_to_plot, &plot);
+    return exit_status_of(wh_study_dispersion(opened->archives, opened->paths.count, opened->query,
+                                              PLOT_SLICES, &study_options, add_to_plot, &plot));
 }
 
-static int with_query_first(string_list operands, wh_status (*ask)(const corpus *opened))
+static int with_query_first(string_list operands, int (*ask)(const corpus *opened))
 {
     return with_corpus((string_list){operands.items + 1, operands.count - 1}, operands.items[0], 0,
                        ask);
