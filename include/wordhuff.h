@@ -104,7 +104,8 @@ typedef struct wh_writer wh_writer;
 typedef enum wh_level {
     WH_LEVEL_DEFAULT = 0, /* words and phrases; for an existing archive, the level that it has */
     WH_LEVEL_FAST = 1,    /* words only */
-    WH_LEVEL_BEST = 2     /* smallest */
+    WH_LEVEL_BEST = 2,    /* smaller */
+    WH_LEVEL_ULTRA = 3    /* smallest, and slower to read: a code may depend on the symbol before */
 } wh_level;
 
 enum {
@@ -226,7 +227,9 @@ typedef struct wh_archive_info {
     uint64_t copies, passages; /* distinct symbols, as `tokens`; their tables count as phrases' */
     uint64_t parity_bytes;     /* of `container_bytes` */
     uint64_t parity_percent;   /* that was asked for; 0 for the default */
-    uint64_t reserved[4];
+    uint64_t context_segments; /* those whose codes depend on the symbol before */
+    uint64_t context_bytes;    /* of `vocabulary_bytes` */
+    uint64_t reserved[2];
 } wh_archive_info;
 
 WH_API wh_status wh_archive_get_info(wh_archive *archive, wh_archive_info *out);
@@ -609,6 +612,15 @@ typedef enum wh_symbol_kind {
 /* "word", "separator" and so on; NULL for what is no kind. */
 WH_API const char *wh_symbol_kind_name(wh_symbol_kind kind);
 
+/* Where a segment has *contexts* (WH_LEVEL_ULTRA), a symbol's plain code only gives it its place in
+ * the order. What is stored is the code of its group, which depends on the context that the symbol
+ * before has set, and then its code within the group. */
+typedef struct wh_grouping {
+    bool applies; /* false without contexts, and for a symbol that has no code */
+    uint32_t group, next_context;
+    uint32_t length, code; /* within the group; 0 bits for its only member */
+} wh_grouping;
+
 typedef struct wh_symbol {
     uint64_t segment; /* from 1; each segment has its own code */
     wh_text text;
@@ -617,6 +629,7 @@ typedef struct wh_symbol {
     uint32_t length; /* of the code; 0 for a symbol that occurs only inside phrases */
     uint32_t code;
     wh_symbol_kind exact_kind;
+    wh_grouping grouping;
 } wh_symbol;
 
 typedef struct wh_symbols wh_symbols;
@@ -669,6 +682,17 @@ typedef struct wh_code_table {
 WH_API const wh_code_table *wh_codes_table(const wh_codes *codes);
 
 WH_API wh_symbol_kind wh_codes_kind(const wh_codes *codes, const wh_code_entry *entry);
+WH_API wh_grouping wh_codes_grouping(const wh_codes *codes, const wh_code_entry *entry);
+
+/* The bits that the codes take as they are stored, and the least that any code could take with the
+ * same groups and contexts. Without contexts, these follow from the table. */
+typedef struct wh_stored_cost {
+    bool has_contexts;
+    uint64_t bits;
+    double entropy_bits;
+} wh_stored_cost;
+
+WH_API wh_stored_cost wh_codes_stored_cost(const wh_codes *codes);
 
 typedef wh_status (*wh_entry_fn)(void *context, const wh_code_entry *entry);
 

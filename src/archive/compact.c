@@ -35,10 +35,12 @@ static wh_status recode(const char *path, const wh_pack_options *options, uint64
 {
     WH_TRY(wh_staging_open(staging, path, options->level));
     wh_packer *packer = NULL;
-    WH_TRY(wh_packer_new(options, staging, &packer));
+    wh_meter meter;
+    const wh_observer metered = wh_meter_start(&meter, options);
+    WH_TRY(wh_packer_new(options, staging, &meter, &packer));
     const wh_extraction extraction = {.first_id = first_id,
                                       .form = WH_EXTRACT_STORED,
-                                      .observer = &options->observer,
+                                      .observer = &metered,
                                       .begin = wh_recode_begin,
                                       .write = wh_recode_text,
                                       .end = wh_recode_end,

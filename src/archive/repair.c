@@ -15,6 +15,7 @@ typedef struct repairer {
     wh_db *damaged;
     wh_triage triage;
     wh_staging staging;
+    wh_meter meter;
     wh_packer *packer;
     wh_folders folders;
     wh_repair_summary summary;
@@ -57,9 +58,12 @@ static wh_status recode(repairer *work)
     const wh_observer *const observer = &work->options.observer;
     wh_repair_summary *const summary = &work->summary;
     WH_TRY(wh_triage_sort(triage, observer));
-    if (work->writes) WH_TRY(wh_packer_new(&work->options, &work->staging, &work->packer));
+    const wh_observer metered =
+        work->writes ? wh_meter_start(&work->meter, &work->options) : *observer;
+    if (work->writes)
+        WH_TRY(wh_packer_new(&work->options, &work->staging, &work->meter, &work->packer));
     const wh_extraction extraction = {.form = WH_EXTRACT_STORED,
-                                      .observer = observer,
+                                      .observer = &metered,
                                       .begin = work->writes ? wh_recode_begin : pass_row,
                                       .write = work->writes ? wh_recode_text : pass_text,
                                       .end = work->writes ? wh_recode_end : pass_row,

@@ -10,7 +10,9 @@
 
 struct wh_writer {
     wh_pack_options options;
-    wh_revision revision; /* its `db` is NULL for a new archive */
+    wh_meter meter;
+    wh_pack_options metered; /* the same, but progress goes to the meter */
+    wh_revision revision;    /* its `db` is NULL for a new archive */
     wh_staging staging;
     wh_claims claims;
     wh_replaced_list to_keep;
@@ -131,7 +133,9 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
     WH_TRY(wh_staging_open(&writer->staging, path, writer->options.level));
     fstat(wh_temporary_fd(writer->staging.file), &writer->outputs[0]);
     if (stat(path, &writer->outputs[1]) != 0) writer->outputs[1] = writer->outputs[0];
-    WH_TRY(wh_packer_new(&writer->options, &writer->staging, &writer->packer));
+    writer->metered = writer->options;
+    writer->metered.observer = wh_meter_start(&writer->meter, &writer->options);
+    WH_TRY(wh_packer_new(&writer->options, &writer->staging, &writer->meter, &writer->packer));
     /* Naming an encoding asks for a file to be read anew, though it is unchanged. */
     writer->sink = (wh_document_sink){
         .looks_stored = updates && !writer->options.encoding ? looks_stored : NULL,
@@ -146,7 +150,7 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
         .abandon = abandon_document,
         .was_cut = note_cut,
         .context = writer};
-    return wh_input_new(&writer->options, writer->staging.directory, &writer->sink, &writer->input);
+    return wh_input_new(&writer->metered, writer->staging.directory, &writer->sink, &writer->input);
 }
 
 static wh_status start(const char *path, const wh_pack_options *options, bool updates,

@@ -12,6 +12,9 @@ enum {
     POINT_STRIDE = sizeof(wh_sync_point) / sizeof(uint32_t)
 };
 
+_Static_assert((uint64_t)(WH_MAX_BLOCK_SYMBOLS) * (WH_MAX_TWO_STEP_BITS + 26) / 8 <
+                   WH_MAX_BLOCK_STORED,
+               "two-step codes must leave room for a sync point of 52 bits at every other one");
 _Static_assert(WH_MAX_SPAN_LOG < 1U << SPAN_LOG_BITS, "a side must be able to name its span_log");
 
 void wh_block_map_clear(wh_block_map *map)
@@ -45,9 +48,10 @@ static void put_points(wh_bit_writer *out, const wh_sync_point *points, size_t s
 }
 
 /* An implied space belongs to the span before it. */
-static size_t put_codes(const uint32_t *symbols, uint32_t count,
-                        const wh_coded_symbol *restrict coded, uint32_t span_log,
-                        const wh_block_map *map, uint8_t *restrict bytes)
+static WH_ALWAYS_INLINE size_t put_codes(const uint32_t *symbols, uint32_t count,
+                                         const wh_coded_symbol *restrict coded,
+                                         const wh_group_codes *groups, uint32_t span_log,
+                                         const wh_block_map *map, uint8_t *restrict bytes)
 {
     wh_bit_writer out = wh_bit_writer_at(bytes);
     uint32_t byte = 0, line = 0, flags = 0;
@@ -55,9 +59,12 @@ static size_t put_codes(const uint32_t *symbols, uint32_t count,
         map->bits.items[at >> span_log] = (uint32_t)wh_bits_written(&out);
         map->points.items[at >> span_log] =
             (wh_sync_point){byte - wh_dropped_space(flags, coded[symbols[at]].flags), line};
+        uint32_t context = 0;
         for (const uint32_t end = WH_MIN(at + (1U << span_log), count); at < end; at++) {
             const wh_coded_symbol symbol = coded[symbols[at]];
             __builtin_prefetch(&coded[symbols[WH_MIN(at + LOOKAHEAD, count - 1)]]);
+            if (groups) wh_put_codeword(&out, groups[context].of[symbol.group]);
+            context = symbol.context;
             wh_put_bits(&out, symbol.code, symbol.length);
             byte += symbol.bytes - wh_dropped_space(flags, symbol.flags);
             line += symbol.lines;
@@ -72,23 +79,27 @@ static size_t table_room(size_t spans)
     return MAX_TABLE_HEAD_BYTES + spans * MAX_POINT_BYTES;
 }
 
-size_t wh_block_room(uint32_t count, uint32_t span_log)
+size_t wh_block_room(uint32_t count, wh_block_coding coding)
 {
-    return table_room(wh_span_count(count, span_log)) + ((size_t)count * WH_MAX_CODE_BITS + 7) / 8;
+    const size_t longest = coding.groups ? WH_MAX_TWO_STEP_BITS : WH_MAX_CODE_BITS;
+    return table_room(wh_span_count(count, coding.span_log)) + (count * longest + 7) / 8;
 }
 
-wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
-                         uint32_t span_log, bool has_repeats, wh_block_map *scratch, wh_buffer *out,
+wh_status wh_block_write(const uint32_t *symbols, uint32_t count, wh_block_coding coding,
+                         bool has_repeats, wh_block_map *scratch, wh_buffer *out,
                          uint32_t *table_bytes)
 {
-    const uint32_t spans = wh_span_count(count, span_log);
+    const uint32_t span_log = coding.span_log, spans = wh_span_count(count, span_log);
     WH_TRY(WH_RESERVE(scratch->bits, spans));
     WH_TRY(WH_RESERVE(scratch->points, spans));
-    WH_TRY(wh_buffer_reserve(out, wh_block_room(count, span_log)));
+    WH_TRY(wh_buffer_reserve(out, wh_block_room(count, coding)));
 
     /* The table needs the codes' sizes, so the codes are written further on and then moved up. */
     uint8_t *const table = out->bytes + out->len, *const codes = table + table_room(spans);
-    const size_t code_bytes = put_codes(symbols, count, coded, span_log, scratch, codes);
+    const size_t code_bytes =
+        coding.groups
+            ? put_codes(symbols, count, coding.symbols, coding.groups, span_log, scratch, codes)
+            : put_codes(symbols, count, coding.symbols, NULL, span_log, scratch, codes);
     wh_bit_writer bits = wh_bit_writer_at(table);
     put_column(&bits, scratch->bits.items, 1, spans);
     if (!has_repeats) put_points(&bits, scratch->points.items, spans);

@@ -9,6 +9,7 @@
 #define WH_FORMAT_BLOCK_H
 
 #include "format/directory.h"
+#include "huffman/two_step.h"
 
 /* Counted from the start of the block's text. */
 typedef struct wh_sync_point {
@@ -26,8 +27,20 @@ static inline uint32_t wh_span_count(uint32_t symbols, uint32_t span_log)
 typedef struct wh_coded_symbol {
     uint32_t code;
     uint8_t length, flags;
+    uint8_t group, context; /* in a two-step code; `code` is then that within the group */
     uint32_t bytes, lines;
 } wh_coded_symbol;
+
+/* The codes of the groups in one context. */
+typedef struct wh_group_codes {
+    wh_codeword of[WH_MAX_GROUPS];
+} wh_group_codes;
+
+typedef struct wh_block_coding {
+    const wh_coded_symbol *symbols;
+    const wh_group_codes *groups; /* by context; NULL unless the code has two steps */
+    uint32_t span_log;
+} wh_block_coding;
 
 /* A block's tables in memory. It starts as all zeros, and can be used for block after block. */
 typedef struct wh_block_map {
@@ -43,11 +56,11 @@ typedef struct wh_block_map {
 void wh_block_map_clear(wh_block_map *map);
 
 /* The most bytes that wh_block_write() takes for so many codes. */
-size_t wh_block_room(uint32_t count, uint32_t span_log);
+size_t wh_block_room(uint32_t count, wh_block_coding coding);
 
 /* Appends the codes after their table, and gives the size of that. */
-wh_status wh_block_write(const uint32_t *symbols, uint32_t count, const wh_coded_symbol *coded,
-                         uint32_t span_log, bool has_repeats, wh_block_map *scratch, wh_buffer *out,
+wh_status wh_block_write(const uint32_t *symbols, uint32_t count, wh_block_coding coding,
+                         bool has_repeats, wh_block_map *scratch, wh_buffer *out,
                          uint32_t *table_bytes);
 /* Appends the table that starts a side. `points` has the start of each span. */
 wh_status wh_block_write_text_table(const wh_sync_points *points, uint32_t span_log,

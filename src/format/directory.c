@@ -20,7 +20,8 @@ uint64_t wh_section_start(const wh_directory *directory, wh_section section)
         chunks->index,
         directory->phrase_bytes,
         directory->seam_bytes,
-        directory->repeat_bytes};
+        directory->repeat_bytes,
+        directory->context_bytes};
     uint64_t start = 0;
     for (size_t i = 0; i < section; i++) start += sizes[i];
     return start;
@@ -102,6 +103,8 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
     const uint64_t repeats[] = {directory->repeat_bytes, wh_anthology_blocks(directory)};
     if (directory->features & WH_FEATURE_REPEATS)
         WH_TRY(put_numbers(out, repeats, WH_COUNT(repeats)));
+    if (directory->features & WH_FEATURE_CONTEXTS)
+        WH_TRY(wh_buffer_put_varint(out, directory->context_bytes));
 
     WH_TRY(put_blocks(out, &directory->blocks));
     WH_TRY(put_blocks(out, &directory->anthology));
@@ -242,6 +245,8 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
         directory->anthology.count += take_count(
             &in, directory->features & WH_FEATURE_PASSAGES ? WH_MAX_ANTHOLOGY_BLOCKS : 0);
     }
+    if (directory->features & WH_FEATURE_CONTEXTS)
+        directory->context_bytes = wh_take_varint32(&in, WH_MAX_SECTION_BYTES);
     directory->blocks.count = (size_t)blocks + 1;
     directory->chunks.count = (size_t)chunks + 1;
     directory->pieces.count = (size_t)pieces + 1;

@@ -14,6 +14,7 @@ typedef enum wh_section {
     WH_SECTION_PHRASES,
     WH_SECTION_SEAMS,
     WH_SECTION_REPEATS,
+    WH_SECTION_CONTEXTS,
     WH_SECTIONS
 } wh_section;
 
@@ -44,7 +45,7 @@ typedef struct wh_directory {
     uint32_t span_log, max_listed;
     uint32_t join_plus_one; /* the rank of the join, or 0 if there is none */
     bool cuts_atoms;        /* a block ends inside an atom, which the seams then do not cover */
-    uint32_t phrase_text_bytes, phrase_bytes, seam_bytes, repeat_bytes;
+    uint32_t phrase_text_bytes, phrase_bytes, seam_bytes, repeat_bytes, context_bytes;
     uint64_t payload_bits, sync_bytes;
     wh_piece_entry before; /* how much of the first piece's document is in earlier segments */
     wh_block_entries blocks, anthology;

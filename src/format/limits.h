@@ -39,6 +39,7 @@ _Static_assert(WH_MAX_PHRASE_DEPTH <= UINT8_MAX, "a phrase's depth is kept in a 
 typedef struct wh_classes {
     uint32_t tokens[WH_CLASSES], phrases[WH_CLASSES];
     uint32_t passages[WH_CLASSES], copies[WH_CLASSES]; /* the *repeats*; see repeats.h */
+    bool only_rank; /* the lengths order the symbols, but the blocks are in a two-step code */
 } wh_classes;
 
 static inline uint32_t wh_class_repeats(const wh_classes *classes, size_t class_id)
@@ -70,8 +71,9 @@ enum {
     WH_FEATURE_PASSAGES = 2,
     WH_FEATURE_COMPOUNDS = 4, /* some words go on in tails; see tails.h */
     WH_FEATURE_NUMBERS = 8,   /* some of those tails start inside a number */
+    WH_FEATURE_CONTEXTS = 64, /* its blocks are in a two-step code; see contexts.h */
     WH_FEATURE_REPEATS = WH_FEATURE_COPIES | WH_FEATURE_PASSAGES,
-    WH_KNOWN_FEATURES = 15
+    WH_KNOWN_FEATURES = 15 | WH_FEATURE_CONTEXTS
 };
 
 #define WH_DENSE_RUNS 256U

@@ -99,8 +99,13 @@ static void assign_codes(const wh_draft *draft, const uint8_t *lengths, wh_codeb
         const wh_draft_symbol symbol = draft->symbols.items[number];
         const uint8_t length = lengths[number];
         codebook->coded[number] =
-            (wh_coded_symbol){codebook->rank_of[number] - code.rank_less_code[length], length,
-                              symbol.flags, symbol.bytes, symbol.lines};
+            (wh_coded_symbol){codebook->rank_of[number] - code.rank_less_code[length],
+                              length,
+                              symbol.flags,
+                              0,
+                              0,
+                              symbol.bytes,
+                              symbol.lines};
     }
 }
 
@@ -150,5 +155,6 @@ void wh_codebook_clear(wh_codebook *codebook)
     wh_region_free(codebook->tokens);
     wh_region_free(codebook->phrases);
     wh_region_free(codebook->repeats);
+    free(codebook->group_codes);
     *codebook = (wh_codebook){0};
 }

@@ -7,12 +7,13 @@
 
 typedef struct wh_codebook {
     wh_classes classes;
-    uint32_t *rank_of;      /* by the draft's number */
-    wh_coded_symbol *coded; /* likewise */
-    bool *in_phrase;        /* likewise */
-    uint32_t *tokens;       /* the draft's numbers, in order of rank */
-    wh_phrase *phrases;     /* in order of rank, with ranks for parts */
-    wh_repeat *repeats;     /* in order of rank */
+    uint32_t *rank_of;           /* by the draft's number */
+    wh_coded_symbol *coded;      /* likewise */
+    bool *in_phrase;             /* likewise */
+    uint32_t *tokens;            /* the draft's numbers, in order of rank */
+    wh_phrase *phrases;          /* in order of rank, with ranks for parts */
+    wh_repeat *repeats;          /* in order of rank */
+    wh_group_codes *group_codes; /* by context; NULL unless the code has two steps */
     uint32_t phrase_count, symbol_count;
     uint64_t phrase_text_bytes, payload_bits;
 } wh_codebook;

@@ -5,6 +5,7 @@
 #include "base/pool.h"
 #include "format/repeats.h"
 #include "pack/lexicon.h"
+#include "pack/meter.h"
 
 typedef struct wh_draft_block {
     uint32_t *symbols;  /* has room for all its tokens, also after phrases replace some */
@@ -42,6 +43,7 @@ typedef struct wh_draft_symbol {
 
 /* Symbols are numbered tokens first, then phrases, then repeats. Each array is the draft's own. */
 typedef struct wh_draft {
+    wh_meter *meter; /* borrowed; told of the work on the draft */
     uint32_t features;
     uint32_t repeated_percent; /* of a sample of its blocks, by what each has had before */
     bool is_repetitive;        /* enough for copies to be likely to pay */

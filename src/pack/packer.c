@@ -22,6 +22,7 @@ typedef struct pending {
 struct wh_packer {
     wh_settings settings;
     wh_staging *staging;
+    wh_meter *meter;
     wh_pool *pool;
     wh_drafter *drafter;
     wh_directory directory; /* the pieces drafted so far */
@@ -35,11 +36,13 @@ struct wh_packer {
     wh_wave *running, *filling; /* `running` may be NULL */
 };
 
-wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_packer **out)
+wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_meter *meter,
+                        wh_packer **out)
 {
     wh_packer *const packer = calloc(1, sizeof *packer);
     if (!packer) return wh_fail_nomem();
     packer->staging = staging;
+    packer->meter = meter;
     packer->next_id = staging->catalog.root.next_document;
     packer->filling = &packer->waves[0];
     packer->filling->first_document = packer->next_id;
@@ -131,6 +134,7 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
     pending *const documents = packer->documents.items;
     wh_draft *draft = NULL;
     WH_TRY(wh_drafter_settle(packer->drafter, &draft));
+    draft->meter = packer->meter;
     WH_TRY(wh_write_segment(staging, &packer->settings, packer->pool, draft, &packer->directory,
                             &(wh_segment_documents){documents[0].kept.row.about.id, is_last,
                                                     write_ended_documents, packer}));
@@ -146,8 +150,7 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
     }
     packer->documents.count -= ended;
     memmove(documents, documents + ended, packer->documents.count * sizeof *documents);
-
-    return WH_OK;
+    return wh_meter_end_segment(packer->meter);
 }
 
 static wh_status cut_wave(wh_packer *packer, bool takes_all)

@@ -3,12 +3,14 @@
 #ifndef WH_PACK_PACKER_H
 #define WH_PACK_PACKER_H
 
+#include "pack/meter.h"
 #include "pack/staging.h"
 
 typedef struct wh_packer wh_packer;
 
 /* `staging` is borrowed until the packer is freed. */
-wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_packer **out);
+wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_meter *meter,
+                        wh_packer **out);
 void wh_packer_free(wh_packer *packer);
 
 /* Uses the row's name, mode, time, form and details. */

@@ -1,6 +1,7 @@
 #include "pack/segment_writer.h"
 
 #include "format/block.h"
+#include "pack/contexts/contexts.h"
 #include "pack/repeats/repeats.h"
 #include "pack/tables.h"
 #include "pack/tuning.h"
@@ -16,6 +17,9 @@ enum {
     LEAST_PHRASE_COST = 40,
     PHRASE_COST_A_PERCENT = 3,
     MOST_PHRASE_COST = 110,
+    LEAST_CONTEXT_SHARE = WH_WHOLE_SHARE / 500, /* as they slow reading */
+    /* Copies that save more than this are worth their time beside contexts too. */
+    LARGE_COPY_SHARE = WH_WHOLE_SHARE / 40,
     /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
      * repetitive. */
     LARGE_DRAFT_SYMBOLS = 8 << 20,
@@ -38,6 +42,7 @@ typedef struct segment_writer {
     wh_draft *draft;
     wh_directory *directory;
     wh_codebook codebook;
+    wh_block_coding coding;
     wh_buffer sections[WH_SECTIONS], directory_bytes;
     const wh_draft_blocks *blocks; /* those being written */
     job_output *outputs;           /* by slot */
@@ -55,9 +60,9 @@ static wh_status encode_block(const segment_writer *work, const wh_draft_block *
     if (block->raw) return wh_buffer_append(&out->bytes, block->raw, block->text_bytes);
     uint32_t table_bytes = 0;
     WH_TRY(wh_buffer_append(&out->bytes, block->side, block->side_bytes));
-    WH_TRY(wh_block_write(block->symbols, block->symbol_count, work->codebook.coded,
-                          work->settings->span_log, block->flags & WH_BLOCK_REPEATS, &out->scratch,
-                          &out->bytes, &table_bytes));
+    WH_TRY(wh_block_write(block->symbols, block->symbol_count, work->coding,
+                          block->flags & WH_BLOCK_REPEATS, &out->scratch, &out->bytes,
+                          &table_bytes));
     out->sync_bytes += table_bytes + block->text_table_bytes;
     return WH_OK;
 }
@@ -77,7 +82,7 @@ static wh_status encode_blocks(void *context, size_t job, uint32_t worker)
 }
 
 /* Until a block is encoded, its entry has the most bytes that it could take. */
-static wh_status list_blocks(const wh_draft_blocks *blocks, uint32_t span_log,
+static wh_status list_blocks(const wh_draft_blocks *blocks, wh_block_coding coding,
                              wh_block_entries *entries)
 {
     WH_TRY(WH_RESERVE(*entries, blocks->count + 1));
@@ -92,7 +97,7 @@ static wh_status list_blocks(const wh_draft_blocks *blocks, uint32_t span_log,
             block->flags & WH_BLOCK_REPEATS ? block->expanded_count : block->symbol_count;
         entry->side_bytes = block->side_bytes;
         const size_t most = block->raw ? block->text_bytes
-                                       : block->side_bytes + wh_block_room(entry->codes, span_log);
+                                       : block->side_bytes + wh_block_room(entry->codes, coding);
         entry[1] = (wh_block_entry){.stored = entry->stored + most,
                                     .byte = entry->byte + block->text_bytes,
                                     .line = entry->line + block->lines};
@@ -115,6 +120,9 @@ static wh_status write_blocks(segment_writer *work, const wh_draft_blocks *block
             (++entry)->stored = start + out->ends[i];
         work->directory->sync_bytes += out->sync_bytes;
         WH_TRY(wh_data_write(&work->writer, out->bytes.bytes, out->bytes.len));
+        if (blocks == &work->draft->blocks)
+            WH_TRY(wh_meter_step(work->draft->meter, WH_STAGE_BLOCKS, job * BLOCKS_A_JOB,
+                                 blocks->count));
         if (job % JOBS_A_FLUSH == JOBS_A_FLUSH - 1) wh_staging_flush_early(work->staging);
     }
     return status == WH_DONE ? WH_OK : status;
@@ -135,8 +143,8 @@ static wh_status write_data(segment_writer *work, bool directory_leads)
 {
     wh_directory *const directory = work->directory;
     wh_buffer *const bytes = &work->directory_bytes;
-    WH_TRY(list_blocks(&work->draft->blocks, directory->span_log, &directory->blocks));
-    WH_TRY(list_blocks(&work->draft->anthology, directory->span_log, &directory->anthology));
+    WH_TRY(list_blocks(&work->draft->blocks, work->coding, &directory->blocks));
+    WH_TRY(list_blocks(&work->draft->anthology, work->coding, &directory->anthology));
     directory->sync_bytes = wh_section_start(directory, WH_SECTION_CHUNKS);
     if (directory_leads) WH_TRY(wh_directory_write(directory, bytes));
     directory->sync_bytes = 0;
@@ -192,13 +200,40 @@ static wh_phrase_effort effort_beside_repeats(const wh_draft *draft, const wh_se
     return effort;
 }
 
-static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh_pool *pool)
+/* Ranks the symbols, and adds contexts if they save more than `least_share`. */
+static wh_status choose_codes(segment_writer *work, uint32_t least_share)
 {
+    wh_codebook *const codebook = &work->codebook;
+    wh_codebook_clear(codebook);
+    WH_TRY(wh_codebook_build(work->draft, codebook));
+    const wh_context_effort effort = {work->settings->context_rounds,
+                                      codebook->payload_bits * least_share / WH_WHOLE_SHARE};
+    return wh_add_contexts(work->draft, effort, work->settings->span_log, work->pool, codebook,
+                           &work->sections[WH_SECTION_CONTEXTS]);
+}
+
+/* In prose, contexts gain about as much without copies as both do together, and a search then need
+ * not decode whole blocks. Twice the copies' gain leaves room for the error in its estimate. */
+static wh_status contexts_outdo_copies(void *context, uint32_t saved_share, bool *outdo)
+{
+    segment_writer *const work = context;
+    if (work->settings->context_rounds == 0 || saved_share > LARGE_COPY_SHARE) return WH_OK;
+    WH_TRY(choose_codes(work, 2 * saved_share + LEAST_CONTEXT_SHARE));
+    *outdo = work->draft->features & WH_FEATURE_CONTEXTS;
+    return WH_OK;
+}
+
+static wh_status choose_symbols(segment_writer *work)
+{
+    wh_draft *const draft = work->draft;
+    const wh_settings *const settings = work->settings;
+    wh_pool *const pool = work->pool;
+    const wh_rival rival = {contexts_outdo_copies, work};
     /* There phrases would save 3% of the archive, for a third of the time. */
     if (is_in_haste(draft, settings) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
         wh_repeat_effort effort = settings->repeats;
         effort.sparseness = SPARSENESS_OF_TOKENS;
-        return wh_add_repeats(draft, &effort, true, settings->span_log, pool);
+        return wh_add_repeats(draft, &effort, true, &rival, settings->span_log, pool);
     }
     wh_residue residue = {0};
     wh_status status =
@@ -212,15 +247,21 @@ static wh_status choose_symbols(wh_draft *draft, const wh_settings *settings, wh
     const bool has_echoes = residue.has_echoes;
     wh_residue_clear(&residue);
     WH_TRY(status);
-    return wh_add_repeats(draft, &settings->repeats, has_echoes, settings->span_log, pool);
+    WH_TRY(wh_meter_end_stage(draft->meter, WH_STAGE_PHRASES));
+    WH_TRY(wh_add_repeats(draft, &settings->repeats, has_echoes, &rival, settings->span_log, pool));
+    return wh_meter_end_stage(draft->meter, WH_STAGE_PARSE);
 }
 
 static wh_status write_all(segment_writer *work, const wh_segment_documents *documents)
 {
     const wh_settings *const settings = work->settings;
     wh_directory *const directory = work->directory;
-    WH_TRY(choose_symbols(work->draft, settings, work->pool));
-    WH_TRY(wh_codebook_build(work->draft, &work->codebook));
+    WH_TRY(choose_symbols(work));
+    if (!(work->draft->features & WH_FEATURE_CONTEXTS))
+        WH_TRY(choose_codes(work, LEAST_CONTEXT_SHARE));
+    directory->context_bytes = (uint32_t)work->sections[WH_SECTION_CONTEXTS].len;
+    work->coding =
+        (wh_block_coding){work->codebook.coded, work->codebook.group_codes, settings->span_log};
     const wh_table_options options = wh_table_options_for(settings, work->draft);
     WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
                            work->sections));

@@ -26,12 +26,14 @@ static wh_settings settings_of_level(wh_level level)
                              .chunk_tokens = 512,
                              .listed_share = 8,
                              .zstd_level = 3};
-    if (level == WH_LEVEL_BEST)
+    /* Ultra departs from best only where it has measured a gain, so it is never larger. */
+    if (level == WH_LEVEL_BEST || level == WH_LEVEL_ULTRA)
         return (wh_settings){.block_bytes = 512 << 10,
                              .span_log = 10,
                              .chunk_tokens = 4096,
                              .listed_share = 16,
                              .zstd_level = 19,
+                             .context_rounds = level == WH_LEVEL_ULTRA ? 8 : 0,
                              .rounds_beside_repeats = 60,
                              .repeats = {.trials = 3,
                                          .trial_symbols = 4 << 20,
@@ -95,8 +97,8 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
  *
  * That is just over 1. It holds because the lexicon's table and the workers' tallies, half of the
  * tokens' cost, are freed before phrases are learnt. What comes later takes their place, or that of
- * the sample's successors: the residue, the table of landmarks, the anthology, and the sixth by
- * which cutting compounds may grow the draft. */
+ * the sample's successors: the residue, the table of landmarks, the anthology, a byte for each code
+ * when contexts are learnt, and the sixth by which cutting compounds may grow the draft. */
 enum {
     DRAFT_SHARE = 2,
     MEMORY_A_TOKEN = 1024,
@@ -130,7 +132,7 @@ static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
 
     wh_phrase_effort *const phrases = &settings->phrases;
     phrases->max_sampled_symbols =
-        capped / (settings->level == WH_LEVEL_BEST ? MEMORY_A_SAMPLED_SYMBOL_AT_BEST
+        capped / (settings->level >= WH_LEVEL_BEST ? MEMORY_A_SAMPLED_SYMBOL_AT_BEST
                                                    : MEMORY_A_SAMPLED_SYMBOL);
     phrases->max_phrases = (uint32_t)WH_MIN(phrases->max_phrases, capped / MEMORY_A_PHRASE);
 
@@ -143,7 +145,7 @@ static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
 wh_status wh_settings_from(const wh_pack_options *options, wh_settings *settings)
 {
     const char *const locale = options->locale ? options->locale : "";
-    if (options->level > WH_LEVEL_BEST)
+    if (options->level > WH_LEVEL_ULTRA)
         return wh_fail(WH_ERR_ARGUMENT, "no such level: %d", (int)options->level);
     if (strlen(locale) >= WH_LOCALE_BYTES)
         return wh_fail(WH_ERR_ARGUMENT, "the locale's name is too long");

@@ -166,6 +166,8 @@ static wh_status gather_chunks(table_writer *work, wh_pool *pool)
         end->stored = (uint32_t)sections[WH_SECTION_CHUNKS].len;
         end->inner_atoms = (uint32_t)sections[WH_SECTION_INNER_ATOMS].len;
         end->index = sections[WH_SECTION_INDEX].len;
+        WH_TRY(wh_meter_step(work->draft->meter, WH_STAGE_TABLES, chunk + 1,
+                             wh_chunk_count(work->directory)));
     }
     return status == WH_DONE ? WH_OK : status;
 }

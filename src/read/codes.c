@@ -5,9 +5,14 @@
 #define CODED_TEXT "its coded text"
 #define CACHE_LINE 64U
 
+_Static_assert(WH_TWO_STEP_OVERRUN <= 1U << WH_MAX_SPAN_LOG,
+               "the room after a block must do for both decoders");
+
 wh_status wh_codes_open(wh_code_reader *reader, wh_access *access, const wh_segment *segment,
                         wh_section section, const wh_block_entry *block)
 {
+    reader->contexts = NULL;
+    if (wh_has_contexts(segment)) WH_TRY(wh_load_contexts(access, segment, &reader->contexts));
     const uint8_t *stored = NULL;
     WH_TRY(wh_segment_read(access, segment, section, block->stored,
                            (size_t)(block[1].stored - block->stored), &stored));
@@ -53,9 +58,13 @@ wh_status wh_codes_decode_spans(wh_code_reader *reader, uint32_t first, uint32_t
     if (count == 0) return WH_OK;
 
     const wh_archive *const archive = reader->segment->archive;
-    wh_pick_decoder(archive->cpu)(&reader->segment->code, reader->map.codes, lanes, count,
-                                  WH_MIN(reader->block->codes - lanes[0].place, 1U << span_log),
-                                  reader->ranks);
+    const uint32_t symbols = WH_MIN(reader->block->codes - lanes[0].place, 1U << span_log);
+    if (reader->contexts)
+        wh_two_step_decode(reader->contexts->decoder, reader->map.codes, bits[reader->span_count],
+                           lanes, count, symbols, reader->ranks);
+    else
+        wh_pick_decoder(archive->cpu)(&reader->segment->code, reader->map.codes, lanes, count,
+                                      symbols, reader->ranks);
     for (size_t i = 0; i < count; i++) {
         const uint32_t span = lanes[i].place >> span_log;
         if (span + 1 < reader->span_count && lanes[i].bit != bits[span + 1])

@@ -4,12 +4,13 @@
 
 #include "format/block.h"
 #include "huffman/decode.h"
-#include "read/segment.h"
+#include "read/contexts.h"
 
 /* One thread's. It starts as all zeros. */
 typedef struct wh_code_reader {
     const wh_segment *segment;
     const wh_block_entry *block;
+    const wh_contexts *contexts; /* NULL if the segment has none */
     wh_block_map map;
     uint32_t span_log, span_count;
     uint32_t *ranks; /* by place among the codes; aligned to a cache line within `rank_room` */

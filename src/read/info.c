@@ -28,7 +28,10 @@ static void add_segment(const wh_segment *segment, wh_archive_info *info)
     info->raw_bytes += raw_bytes;
     info->coded_bytes +=
         wh_section_start(directory, WH_SECTION_CHUNKS) - raw_bytes - directory->sync_bytes;
-    info->vocabulary_bytes += wh_section_bytes(directory, WH_SECTION_CHUNKS);
+    info->vocabulary_bytes +=
+        wh_section_bytes(directory, WH_SECTION_CHUNKS) + directory->context_bytes;
+    info->context_segments += (directory->features & WH_FEATURE_CONTEXTS) != 0;
+    info->context_bytes += directory->context_bytes;
     info->phrase_bytes += wh_section_bytes(directory, WH_SECTION_PHRASES) +
                           wh_section_bytes(directory, WH_SECTION_REPEATS);
     info->index_bytes += wh_section_bytes(directory, WH_SECTION_INNER_ATOMS) +

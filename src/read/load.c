@@ -1,6 +1,7 @@
 /* Loads a segment when it is first held, and checks that its parts agree. */
 #include "read/spellings.h"
 
+#include "read/contexts.h"
 #include "read/repeats.h"
 
 #include <stdlib.h>
@@ -48,6 +49,7 @@ static bool agrees_with_row(const wh_segment *segment)
            wh_piece_count(directory) == row->documents && whole.byte == row->text_bytes &&
            whole.line == row->lines && segment->symbol_count == row->symbols &&
            wh_symbol_bytes(directory) == row->symbol_bytes &&
+           segment->classes.only_rank == wh_has_contexts(segment) &&
            directory->join_plus_one <= segment->symbol_count &&
            (!directory->join_plus_one || wh_is_token(segment, directory->join_plus_one - 1));
 }
@@ -62,6 +64,7 @@ static wh_status load(wh_access *access, wh_segment *segment)
     if (!segment->chunk_ranks) return wh_fail_nomem();
     if (!map_classes(segment) || !agrees_with_row(segment)) return wh_fail_damaged(db, DIRECTORY);
     WH_TRY(wh_repeat_table_new(&segment->repeats));
+    if (wh_has_contexts(segment)) WH_TRY(wh_context_table_new(&segment->contexts));
     return wh_spellings_new(segment, &segment->spellings);
 }
 
@@ -69,6 +72,7 @@ static void unload(wh_segment *segment)
 {
     wh_spellings_free(segment->spellings);
     wh_repeat_table_free(segment->repeats);
+    wh_context_table_free(segment->contexts);
     free(segment->chunk_ranks);
     wh_directory_clear(&segment->directory);
     free(segment);

@@ -7,6 +7,7 @@
 
 typedef struct wh_spellings wh_spellings;
 typedef struct wh_repeat_table wh_repeat_table;
+typedef struct wh_context_table wh_context_table;
 
 /* Where a class starts. */
 typedef struct wh_class_start {
@@ -25,6 +26,7 @@ struct wh_segment {
     wh_code code;
     wh_spellings *spellings;
     wh_repeat_table *repeats;
+    wh_context_table *contexts;
 };
 
 wh_status wh_segment_hold(wh_access *access, size_t index, wh_segment **out);

@@ -7,7 +7,9 @@ enum {
     COLUMN_COUNT,
     COLUMN_LENGTH,
     COLUMN_CODE,
-    COLUMN_SEGMENT
+    COLUMN_SEGMENT,
+    COLUMN_GROUP,
+    COLUMN_NEXT_CONTEXT
 };
 
 typedef struct vocabulary_cursor {
@@ -22,7 +24,8 @@ static int connect_vocabulary(sqlite3 *db, void *module_data, int argument_count
     (void)module_data, (void)argument_count, (void)arguments, (void)message;
     return connect_table(db,
                          "CREATE TABLE x(text TEXT, kind TEXT, count INTEGER, length INTEGER,"
-                         " code TEXT, segment INTEGER HIDDEN)",
+                         " code TEXT, segment INTEGER HIDDEN, code_group INTEGER HIDDEN,"
+                         " next_context INTEGER HIDDEN)",
                          out);
 }
 
@@ -68,14 +71,21 @@ static int first_symbol(sqlite3_vtab_cursor *base, int plan_number, const char *
     return status == WH_OK ? next_symbol(base) : advance_cursor(&cursor->base, status);
 }
 
+/* With contexts, the bits that are stored are those within the group. */
+static uint32_t stored_length(const wh_symbol *symbol)
+{
+    return symbol->grouping.applies ? symbol->grouping.length : symbol->length;
+}
+
 /* As a string of 0 and 1, since a number would lose the leading zeros. */
 static void result_code(sqlite3_context *context, const wh_symbol *symbol)
 {
-    char bits[32];
-    if (symbol->length == 0 || symbol->length > sizeof bits) return;
-    for (uint32_t i = 0; i < symbol->length; i++)
-        bits[i] = (symbol->code >> (symbol->length - 1 - i) & 1) ? '1' : '0';
-    result_bytes(context, (wh_text){bits, symbol->length});
+    const uint32_t length = stored_length(symbol),
+                   code = symbol->grouping.applies ? symbol->grouping.code : symbol->code;
+    char bits[32] = "";
+    if (symbol->length == 0 || length > sizeof bits) return;
+    for (uint32_t i = 0; i < length; i++) bits[i] = (code >> (length - 1 - i) & 1) ? '1' : '0';
+    result_bytes(context, (wh_text){bits, length});
 }
 
 static int symbol_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column)
@@ -87,9 +97,15 @@ static int symbol_column(sqlite3_vtab_cursor *base, sqlite3_context *context, in
         sqlite3_result_text(context, wh_symbol_kind_name(symbol->exact_kind), -1, SQLITE_STATIC);
         break;
     case COLUMN_COUNT: sqlite3_result_int64(context, (sqlite3_int64)symbol->count); break;
-    case COLUMN_LENGTH: sqlite3_result_int64(context, symbol->length); break;
+    case COLUMN_LENGTH: sqlite3_result_int64(context, stored_length(symbol)); break;
     case COLUMN_CODE: result_code(context, symbol); break;
     case COLUMN_SEGMENT: sqlite3_result_int64(context, (sqlite3_int64)symbol->segment); break;
+    case COLUMN_GROUP:
+        if (symbol->grouping.applies) sqlite3_result_int64(context, symbol->grouping.group);
+        break;
+    case COLUMN_NEXT_CONTEXT:
+        if (symbol->grouping.applies) sqlite3_result_int64(context, symbol->grouping.next_context);
+        break;
     default: return SQLITE_RANGE;
     }
     return SQLITE_OK;

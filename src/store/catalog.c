@@ -79,7 +79,7 @@ wh_status wh_root_read(wh_db *db, wh_root *root)
     uint64_t checksum = 0;
     const wh_status status = wh_row_read(db, rows, &root_table, values, &checksum);
     if (status == WH_DONE ||
-        (status == WH_OK && (values[ROOT_LEVEL].number % LEVEL_A_PERCENT > WH_LEVEL_BEST ||
+        (status == WH_OK && (values[ROOT_LEVEL].number % LEVEL_A_PERCENT > WH_LEVEL_ULTRA ||
                              values[ROOT_LEVEL].number / LEVEL_A_PERCENT > WH_MAX_PARITY_PERCENT)))
         return wh_fail_damaged(db, root_table.what);
     WH_TRY(status);

@@ -46,6 +46,7 @@ static wh_status take_rows(wh_db *db, sqlite3_stmt *rows, uint64_t segment_id, u
         classes->phrases[class_id] = (uint32_t)(phrases - passages - copies);
         classes->passages[class_id] = (uint32_t)passages;
         classes->copies[class_id] = (uint32_t)copies;
+        classes->only_rank |= class_id != WH_UNCODED && values[CODE_FIRST_CODE].number == 0;
         sum_left -= checksum;
         last_class = class_id;
     }
@@ -73,7 +74,7 @@ wh_status wh_codes_write(wh_db *db, uint64_t segment_id, const wh_classes *class
         const uint32_t length = class_id == WH_UNCODED ? 0 : class_id;
         const uint32_t size = wh_class_size(classes, class_id);
         char digits[WH_MAX_CODE_BITS + 1];
-        wh_codeword_digits((wh_codeword){code, length}, digits);
+        wh_codeword_digits((wh_codeword){code, classes->only_rank ? 0 : length}, digits);
         code = (code + size) << 1;
         if (size == 0) continue;
         const wh_value values[CODE_COLUMNS_WITH_REPEATS] = {

@@ -24,7 +24,7 @@ PHRASES_PER_GROUP = 16
 UNCODED_CLASS = 29
 SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL, TAIL = 1, 2, 4, 8, 16, 32
 RAW, ENDS_LINE, SPARSE, HAS_COPIES, HAS_PASSAGES = 1, 2, 4, 8, 16
-COPIES, PASSAGES, COMPOUNDS, NUMBERS = 1, 2, 4, 8
+COPIES, PASSAGES, COMPOUNDS, NUMBERS, CONTEXTS = 1, 2, 4, 8, 64
 DISTANCE_SLOTS = 46
 ANTHOLOGY_BLOCK = 32768
 BYTE_ORDER_MARK, CR_LINES, HAS_DETAILS = 1, 2, 4
@@ -146,6 +146,7 @@ class Symbol:
     in_passage: bool = False
     shape: int | None = None
     passage: range | None = None
+    labels: list[int | None] = field(default_factory=lambda: [None, None])  # group, context
     listed_blocks: list[int] = field(default_factory=list)
 
 
@@ -178,6 +179,24 @@ def read_columns(stream: Bits, count: int, synced: int) -> list[list[int]]:
     return columns
 
 
+def canonical(lengths: dict[int, int]) -> dict[str, int]:
+    """The codes of numbers with these lengths: the shorter first, and then the lower."""
+    codes, unused, length = {}, 0, 0
+    for number in sorted(lengths, key=lambda number: (lengths[number], number)):
+        unused, length = unused << lengths[number] - length, lengths[number]
+        codes[f"{unused:0{length}b}" if length else ""] = number
+        unused += 1
+    require(unused == 2**length or list(codes) == ["0"], "a complete code")
+    return codes
+
+
+def read_code(stream: Bits, codes: dict[str, int]) -> int:
+    code = ""
+    while code not in codes:
+        code += str(stream.bits(1))
+    return codes[code]
+
+
 def put_together(symbols: Iterable[Symbol]) -> bytes:
     """The text of the symbols, without the last one's added space."""
     text, spaced = bytearray(), False
@@ -195,15 +214,19 @@ class Segment:
         self.phrase_ranks: list[int] = []
         self.repeat_ranks: list[tuple[range, range]] = []
         self.payload_bits = self.sync_bytes = 0
-        self.read_codes(classes)
+        self.classes: list[range] = []
+        self.group_codes: list[dict[str, int]] = []
+        self.member_codes: list[dict[str, int]] = []
 
         leads = row["directory_bytes"] < 0
         start, end = stored[:-row["directory_bytes"]], stored[-row["directory_bytes"]:]
         directory, body = (Bytes(start), Bytes(end)) if leads else (Bytes(end), Bytes(start))
         self.format, self.features = directory.varints(3)[1:] if directory.data[0] == 0 else (1, 0)
+        self.read_codes(classes)
         self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
         repeat_bytes, anthology_blocks = (directory.varints(2) if self.features & (COPIES | PASSAGES)
                                           else (0, 0))
+        context_bytes = directory.varint() if self.features & CONTEXTS else 0
         blocks = [self.read_entry(directory) for _ in range(self.header["blocks"])]
         anthology = [self.read_entry(directory) for _ in range(anthology_blocks)]
         chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
@@ -217,7 +240,8 @@ class Segment:
                  "index": [entry[4] for entry, _ in chunks],
                  "phrases": [self.header["phrase_bytes"]],
                  "seams": [self.header["seam_bytes"]],
-                 "repeats": [repeat_bytes]}
+                 "repeats": [repeat_bytes],
+                 "contexts": [context_bytes]}
         order = list(sizes)
         if leads:
             text, search = ["anthology", "blocks"], ["inner atoms", "index", "seams"]
@@ -239,6 +263,8 @@ class Segment:
         self.read_phrases(Bytes(parts["phrases"][0]))
         self.seams_filter = parts["seams"][0]
         self.read_repeats(Bits(parts["repeats"][0]))
+        if self.features & CONTEXTS:
+            self.read_contexts(Bits(parts["contexts"][0]))
 
         self.anthology = [self.read_block(*both) for both in zip(anthology, coded_anthology)]
         require(all(len(block.ranks) == ANTHOLOGY_BLOCK for block in self.anthology[:-1]), "its size")
@@ -261,11 +287,13 @@ class Segment:
             require(row["segment"] == self.row["id"], "a class's segment")
             if number != UNCODED_CLASS:
                 unused, length = unused << number - length, number
-                require(row["first_code"] == f"{unused:0{length}b}", "a class's first code")
+                first_code = "" if self.features & CONTEXTS else f"{unused:0{length}b}"
+                require(row["first_code"] == first_code, "a class's first code")
             phrases = len(self.symbols) + row["tokens"]
             end = phrases + row["phrases"]
             copies = end - row.get("copies", 0)
             passages = copies - row.get("passages", 0)
+            self.classes.append(range(len(self.symbols), end))
             self.token_ranks += range(len(self.symbols), phrases)
             self.phrase_ranks += range(phrases, passages)
             self.repeat_ranks.append((range(passages, copies), range(copies, end)))
@@ -343,6 +371,41 @@ class Segment:
                 shape = self.symbols[rank].shape = shape + 1 + section.golomb(2)
         section.finish()
 
+    def read_contexts(self, section: Bits) -> None:
+        counts = groups, contexts = section.below(256) + 1, section.below(128) + 1
+        for _ in range(contexts):
+            bits = {group: length for group in range(groups) if (length := section.bits(4))}
+            require(max(bits.values()) <= 11, "a group's length")
+            self.group_codes.append(canonical(bits))
+        lengths: list[list[int]] = [[] for _ in range(groups)]
+        for of_group in lengths:
+            length, unused = 0, 1
+            while unused:
+                require(length <= 24, "a member's length")
+                count = section.below(unused + 1)
+                of_group += [length] * count
+                length, unused = length + 1, 2 * (unused - count)
+        for kind, label_count in enumerate(counts):
+            for ranks in self.classes:
+                stated, rank = section.golomb(2), ranks.start - 1
+                order = section.bits(4) if stated else 0
+                for _ in range(stated):
+                    rank += 1 + section.golomb(order)
+                    require(rank in ranks, "a label within its class")
+                    self.symbols[rank].labels[kind] = section.below(label_count)
+        section.finish()
+        members: list[list[int]] = [[] for _ in range(groups)]
+        for rank in self.rank_of.values():
+            members[self.label_of(rank, 0)].append(rank)
+        require(list(map(len, members)) == list(map(len, lengths)), "a length for each member")
+        self.member_codes = [canonical(dict(zip(*both))) for both in zip(members, lengths)]
+
+    def label_of(self, rank: int, kind: int) -> int:
+        label, parts = self.symbols[rank].labels[kind], self.symbols[rank].parts
+        if label is not None:
+            return label
+        return self.label_of(parts[kind], kind) if parts else 0
+
     def tokens_of(self, rank: int, depth: int = 0) -> list[int]:
         require(depth <= 64, "a phrase's depth")
         parts = self.symbols[rank].parts
@@ -350,11 +413,14 @@ class Segment:
             return [rank]
         return self.tokens_of(parts[0], depth + 1) + self.tokens_of(parts[1], depth + 1)
 
-    def read_symbol(self, stream: Bits) -> int:
-        code = ""
-        while code not in self.rank_of:
-            code += str(stream.bits(1))
-        return self.rank_of[code]
+    def read_span(self, stream: Bits, count: int) -> list[int]:
+        if not self.features & CONTEXTS:
+            return [read_code(stream, self.rank_of) for _ in range(count)]
+        ranks: list[int] = []
+        for _ in range(count):
+            group = read_code(stream, self.group_codes[self.label_of(ranks[-1], 1) if ranks else 0])
+            ranks.append(read_code(stream, self.member_codes[group]))
+        return ranks
 
     def read_block(self, entry: list[int], stored: bytes) -> Block:
         flags, symbol_count, _, text_bytes, line_feeds, code_count, side_bytes = entry
@@ -383,13 +449,15 @@ class Segment:
         span = 1 << self.header["span_log"]
         span_bits, *others = read_columns(stream, columns, (count - 1) // span)
         codes_start = stream.at
-        codes = [self.read_symbol(stream) for _ in range(count)]
+        codes: list[int] = []
+        for bits in span_bits:
+            start = stream.at
+            codes += self.read_span(stream, span)
+            require(stream.at - start == bits, "a span's bits")
+        codes += self.read_span(stream, count - len(codes))
         self.sync_bytes += codes_start // 8
         self.payload_bits += stream.at - codes_start
         stream.finish()
-        for index, bits in enumerate(span_bits):
-            members = codes[index * span:(index + 1) * span]
-            require(sum(len(self.symbols[rank].code) for rank in members) == bits, "a span's bits")
         return codes, others
 
     def expand(self, codes: list[int], extra: Bits, flags: int) -> list[int]:

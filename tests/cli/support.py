@@ -45,6 +45,14 @@ def prose(word_count: int, seed: int = 1) -> str:
     return "".join(word + gap for word, gap in zip(words, gaps)) + "\n"
 
 
+def sentences(count: int, seed: int = 1) -> str:
+    """Each word tells the kind of the next, but not which it is."""
+    generator = random.Random(seed)
+    kinds = ["some", "Old", "heron", "took", "é", "fish"]
+    return "".join(" ".join(kind + generator.choice("abcdefghijklmnopqrst") for kind in kinds)
+                   + " by the sea\n" for _ in range(count))
+
+
 class CliTest(unittest.TestCase):
     """Runs the program in a folder that each test has to itself."""
 

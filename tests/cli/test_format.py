@@ -145,7 +145,7 @@ class SlowReaderTest(CliTest):
 
     def test_every_level_and_layout(self) -> None:
         documents = sample_documents()
-        for level in [(), ("--fast",), ("--best",)]:
+        for level in [(), ("--fast",), ("--best",), ("--ultra",)]:
             for layout in [(), TINY_BLOCKS]:
                 with self.subTest(options=level + layout):
                     self.pack(documents, *level, *layout)

@@ -6,7 +6,7 @@ from typing import Mapping
 
 from support import TINY_BLOCKS, CliTest, Text, as_bytes, prose
 
-LEVELS = [("--fast",), (), ("--best",)]
+LEVELS = [("--fast",), (), ("--best",), ("--ultra",)]
 
 
 class RoundTripTest(CliTest):

@@ -84,7 +84,8 @@ class UsageTest(CliTest):
         self.assertEqual(self.files(), {})
 
     def test_conflicting_options_are_refused(self) -> None:
-        for line in ["pack --fast --best", "search -c -l", "search -c --json",
+        for line in ["pack --fast --best", "pack --best --ultra", "pack --ultra --fast",
+                     "search -c -l", "search -c --json",
                      "search --kwic --rank", "search --json -A1", "search --kwic --csv --json",
                      "cat --lines 1: --bytes 1:", "words --csv --json", "grep -E -F"]:
             self.assertIn("cannot be used together", self.error(*line.split(), "a", "b"))

@@ -1,5 +1,7 @@
 #include "fuzz/edits.h"
 
+#include "format/repeats.h"
+
 #include <stdlib.h>
 
 enum {
@@ -99,25 +101,33 @@ static void edit_head(const edit *change)
 {
     wh_directory *const head = &change->segment->directory;
     head->cuts_atoms ^= change->place & 1;
-    const number numbers[] = {{&head->span_log, NULL},       {&head->max_listed, NULL},
-                              {&head->join_plus_one, NULL},  {&head->phrase_text_bytes, NULL},
-                              {&head->phrase_bytes, NULL},   {&head->seam_bytes, NULL},
-                              {.wide = &head->payload_bits}, {.wide = &head->sync_bytes},
-                              {.wide = &head->before.byte},  {.wide = &head->before.line}};
+    const number numbers[] = {
+        {&head->span_log, NULL},          {&head->max_listed, NULL},   {&head->join_plus_one, NULL},
+        {&head->phrase_text_bytes, NULL}, {&head->phrase_bytes, NULL}, {&head->seam_bytes, NULL},
+        {.wide = &head->payload_bits},    {.wide = &head->sync_bytes}, {.wide = &head->before.byte},
+        {.wide = &head->before.line},     {&head->features, NULL},     {&head->repeat_bytes, NULL},
+        {&head->context_bytes, NULL}};
     edit_one_of(change, numbers, WH_COUNT(numbers));
 }
 
 /* The entries are running totals, so what one block, chunk or piece gains, its neighbour loses. */
+static void edit_entry(const edit *change, const wh_block_entries *blocks)
+{
+    wh_block_entry *const at = &blocks->items[change->place % blocks->count];
+    const number numbers[] = {{.wide = &at->stored},  {.wide = &at->byte}, {.wide = &at->line},
+                              {&at->symbols, NULL},   {&at->flags, NULL},  {&at->codes, NULL},
+                              {&at->side_bytes, NULL}};
+    edit_one_of(change, numbers, WH_COUNT(numbers));
+}
+
 static void edit_block(const edit *change)
 {
-    const wh_directory *const directory = &change->segment->directory;
-    wh_block_entry *const at = &directory->blocks.items[change->place % directory->blocks.count];
-    const number numbers[] = {{.wide = &at->stored},
-                              {.wide = &at->byte},
-                              {.wide = &at->line},
-                              {&at->symbols, NULL},
-                              {&at->flags, NULL}};
-    edit_one_of(change, numbers, WH_COUNT(numbers));
+    edit_entry(change, &change->segment->directory.blocks);
+}
+
+static void edit_anthology_block(const edit *change)
+{
+    edit_entry(change, &change->segment->directory.anthology);
 }
 
 static void edit_chunk_entry(const edit *change)
@@ -142,7 +152,10 @@ static void edit_class(const edit *change)
 {
     wh_classes *const classes = &change->segment->classes;
     const size_t class = 1 + change->place % WH_UNCODED;
-    const number numbers[] = {{&classes->tokens[class], NULL}, {&classes->phrases[class], NULL}};
+    const number numbers[] = {{&classes->tokens[class], NULL},
+                              {&classes->phrases[class], NULL},
+                              {&classes->passages[class], NULL},
+                              {&classes->copies[class], NULL}};
     edit_one_of(change, numbers, WH_COUNT(numbers));
 }
 
@@ -168,15 +181,81 @@ static void edit_phrase(const edit *change)
     free(phrases.items);
 }
 
+/* A passage keeps its place, since the table cannot be written with those out of order. */
+static void edit_passage(const edit *change)
+{
+    static wh_repeat repeats[1024];
+    forged_segment *const segment = change->segment;
+    wh_buffer *const section = &segment->sections[WH_SECTION_REPEATS];
+    uint64_t count = 0;
+    for (size_t class = 1; class < WH_CLASSES; class ++)
+        count += (uint64_t)segment->classes.passages[class] + segment->classes.copies[class];
+    if (count == 0 || count > WH_COUNT(repeats) ||
+        wh_repeats_read(section->bytes, section->len, &segment->classes,
+                        wh_anthology_symbols(&segment->directory), repeats) != WH_OK)
+        return;
+    wh_repeat *const repeat = &repeats[change->place % count];
+    if (repeat->kind != WH_PASSAGE) return;
+    repeat->length = 1 + (uint32_t)(changed(change, repeat->length - 1) % WH_MAX_BLOCK_SYMBOLS);
+    section->len = 0;
+    CHECK_OK(wh_repeats_write(repeats, &segment->classes, section));
+    segment->directory.repeat_bytes = (uint32_t)section->len;
+}
+
+/* Exchanges keep the codes complete, so that the blocks are decoded with the wrong ones. */
+static void exchange(uint8_t *bytes, size_t count, const edit *change)
+{
+    uint8_t *const first = &bytes[change->place % count], *const second =
+                                                              &bytes[change->value % count];
+    const uint8_t kept = *first;
+    *first = *second;
+    *second = kept;
+}
+
+static void edit_group_code(const edit *change)
+{
+    wh_two_step_shape *shape = NULL;
+    if (forge_get_contexts(change->segment, &shape) == WH_OK) {
+        exchange(shape->group_bits[change->how % shape->label_counts[WH_LABEL_CONTEXT]],
+                 shape->label_counts[WH_LABEL_GROUP], change);
+        CHECK_OK(forge_set_contexts(change->segment, shape));
+    }
+    wh_two_step_shape_free(shape);
+}
+
+static void edit_labels(const edit *change)
+{
+    wh_two_step_shape *shape = NULL;
+    CHECK_OK(forge_agreement(change->segment));
+    if (change->segment->row.symbols && forge_get_contexts(change->segment, &shape) == WH_OK) {
+        exchange(shape->labels[change->field % WH_LABEL_KINDS], change->segment->row.symbols,
+                 change);
+        CHECK_OK(forge_set_contexts(change->segment, shape));
+    }
+    wh_two_step_shape_free(shape);
+}
+
 static void make_edit(const edit *change, size_t kind)
 {
     static const struct {
         void (*make)(const edit *change);
         bool needs_agreement;
-    } kinds[] = {{edit_row, false},  {edit_root, false},       {edit_document, false},
-                 {edit_form, false}, {edit_removed, false},    {edit_head, true},
-                 {edit_block, true}, {edit_chunk_entry, true}, {edit_piece, true},
-                 {edit_class, true}, {edit_chunk, true},       {edit_phrase, true}};
+    } kinds[] = {{edit_row, false},
+                 {edit_root, false},
+                 {edit_document, false},
+                 {edit_form, false},
+                 {edit_removed, false},
+                 {edit_head, true},
+                 {edit_block, true},
+                 {edit_chunk_entry, true},
+                 {edit_piece, true},
+                 {edit_class, true},
+                 {edit_chunk, true},
+                 {edit_phrase, true},
+                 {edit_anthology_block, true},
+                 {edit_passage, true},
+                 {edit_group_code, true},
+                 {edit_labels, true}};
     _Static_assert(WH_COUNT(kinds) + FORGED_DIRECTORY + 1 == EDIT_KINDS,
                    "one for each section too");
     if (kind >= WH_COUNT(kinds)) {

@@ -9,11 +9,24 @@
 static const wh_pack_options tunings[] = {
     {.level = WH_LEVEL_BEST, .span_symbols = 16},
     {.level = WH_LEVEL_FAST, .block_bytes = 96, .span_symbols = 4},
-    {.level = WH_LEVEL_BEST, .block_bytes = 300, .span_symbols = 2, .segment_bytes = 1200}};
+    {.level = WH_LEVEL_BEST, .block_bytes = 300, .span_symbols = 2, .segment_bytes = 1200},
+    {.level = WH_LEVEL_DEFAULT, .block_bytes = 700, .span_symbols = 8},
+    {.level = WH_LEVEL_ULTRA, .block_bytes = 700, .span_symbols = 32}};
 
 #define SAMPLES WH_COUNT(tunings)
+#define FIRST_RICH_SAMPLE 3 /* from here, they have every feature of their level */
 
 static const char *sample_paths[SAMPLES], *path;
+
+static void check_features(size_t index)
+{
+    forgery forged;
+    CHECK_OK(forgery_read(sample_paths[index], &forged));
+    CHECK(forged.segments.items[0].directory.features ==
+          (WH_FEATURE_REPEATS | WH_FEATURE_COMPOUNDS | WH_FEATURE_NUMBERS |
+           (tunings[index].level == WH_LEVEL_ULTRA ? WH_FEATURE_CONTEXTS : 0)));
+    forgery_clear(&forged);
+}
 
 static void pack_sample(size_t index)
 {
@@ -24,6 +37,7 @@ static void pack_sample(size_t index)
     for (int i = 0; i < 40; i++)
         CHECK_OK(wh_buffer_printf(&repeated, "the white whale of the sea %d%c", i % 3,
                                   i % 4 ? ' ' : '\n'));
+    if (index >= FIRST_RICH_SAMPLE) append_log(&repeated);
     wh_writer *writer = NULL;
     CHECK_OK(wh_writer_create(sample_paths[index], &options, &writer));
     CHECK_OK(wh_writer_add_memory(writer, "a", sample_text, strlen(sample_text)));
@@ -34,6 +48,7 @@ static void pack_sample(size_t index)
     CHECK_OK(wh_writer_commit(writer, NULL));
     wh_writer_free(writer);
     wh_buffer_free(&repeated);
+    if (index >= FIRST_RICH_SAMPLE) check_features(index);
     if (index == 0) return; /* some counts come from the index only if nothing is removed */
     CHECK_OK(wh_writer_update(sample_paths[index], &options, &writer));
     CHECK_OK(wh_writer_remove(writer, "removed"));
@@ -43,7 +58,7 @@ static void pack_sample(size_t index)
 
 static void add_seeds(uint8_t sample)
 {
-    static uint8_t bytes[1 << 15];
+    static uint8_t bytes[1 << 16];
     FILE *const file = fopen(sample_paths[sample], "rb");
     CHECK(file);
     const size_t len = fread(bytes, 1, sizeof bytes, file);

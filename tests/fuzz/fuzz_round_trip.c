@@ -20,18 +20,24 @@ static const char *path;
 
 void start_target(void)
 {
-    static const uint8_t tunings[][4] = {{0, 0, 0, 0}, {1, 32, 1, 0}, {2, 7, 2, 1}, {3, 99, 3, 2}};
+    static const uint8_t tunings[][4] = {{0, 0, 0, 0}, {1, 32, 1, 0}, {2, 7, 2, 1}, {4, 99, 3, 2}};
     path = scratch_path("packed.whf");
     for (size_t i = 0; i < WH_COUNT(tunings); i++) add_query_seeds(tunings[i], sizeof tunings[i]);
+    static const uint8_t heads[][11] = {"\0\xff\3\0\0whale", "\3\xff\5\0\0whale"};
+    wh_buffer log = {0};
+    append_log(&log);
+    for (size_t i = 0; i < WH_COUNT(heads); i++)
+        add_seed(heads[i], sizeof heads[i], log.bytes, log.len);
+    wh_buffer_free(&log);
 }
 
 static wh_pack_options take_tuning(wh_cursor *in)
 {
     const uint8_t choices = take_byte(in);
-    wh_pack_options options = {.level = (wh_level)(choices % 3),
+    wh_pack_options options = {.level = (wh_level)(choices % 4),
                                .threads = 1,
                                .memory = FUZZ_MEMORY,
-                               .encoding = choices / 3 % 2 ? "UTF-8" : NULL};
+                               .encoding = choices / 4 % 2 ? "UTF-8" : NULL};
     options.block_bytes = take_byte(in);
     options.span_symbols = (1U << take_byte(in) % 8) & ~1U;
     options.segment_bytes = (uint64_t)take_byte(in) * 64;

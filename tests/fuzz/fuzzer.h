@@ -44,4 +44,7 @@ extern const size_t sample_query_count;
 /* Adds a seed for each sample query: `head`, its kind, its text, a NUL and the sample text. */
 void add_query_seeds(const void *head, size_t head_len);
 
+/* A few kilobytes for which copies, passages, tails and contexts all pay, in small blocks. */
+void append_log(wh_buffer *text);
+
 #endif

@@ -61,3 +61,21 @@ void add_query_seeds(const void *head, size_t head_len)
         wh_buffer_free(&rest);
     }
 }
+
+void append_log(wh_buffer *text)
+{
+    static const char *const parts[] = {"white", "whale", "sea", "ship", "mast", "oar"};
+    const size_t start = text->len;
+    for (uint32_t line = 0, state = 1; line < 260; line++) {
+        state = state * 1664525 + 1013904223;
+        const uint32_t dice = state >> 8;
+        CHECK_OK(
+            wh_buffer_printf(text, "%u %s_%s_%s a%c b%c c%c%s\n",
+                             1700000000 + dice % 7 * 1000000 + dice / 7 % 9 * 1000 + dice / 63 % 8,
+                             parts[dice % 6], parts[dice / 6 % 6], parts[dice / 36 % 6],
+                             'a' + dice / 216 % 11, 'a' + dice / 2376 % 11, 'a' + dice / 26136 % 11,
+                             line % 50 < 3 ? " of the sea and the deep and the sky" : ""));
+    }
+    CHECK_OK(wh_buffer_reserve(text, 2000));
+    CHECK_OK(wh_buffer_append(text, text->bytes + start, 2000));
+}

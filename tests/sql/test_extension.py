@@ -10,7 +10,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support import PROGRAM, TINY_BLOCKS, CliTest, prose
+from support import PROGRAM, TINY_BLOCKS, CliTest, prose, sentences
 
 ROOT = Path(__file__).resolve().parents[2]
 EXTENSION = os.environ["WORDHUFF_EXTENSION"]
@@ -180,6 +180,13 @@ class Reading(SqlTest):
         words = re.findall("[a-z]+", text)
         self.assertEqual({row["text"]: row["count"] for row in symbols if row["kind"] == "word"},
                          {word: words.count(word) for word in set(words)})
+
+    def test_with_contexts_each_group_is_a_complete_code(self):
+        self.pack({"a": sentences(900)}, "--ultra")
+        groups = self.rows("SELECT sum(1.0 / (1 << length)), sum(length <> length(code))"
+                           " FROM wh_vocabulary WHERE next_context >= 0 GROUP BY code_group")
+        self.assertGreater(len(groups), 5)
+        self.assertEqual(set(groups), {"1.0|0"})
 
 
 class Connections(SqlTest):

@@ -51,6 +51,14 @@ void append_prose(test_random *random, size_t word_count, wh_buffer *text)
     }
 }
 
+void append_sentences(test_random *random, size_t word_count, wh_buffer *text)
+{
+    static const char *const kinds[] = {"some", "Old", "heron", "took", "é", "fish"};
+    for (size_t i = 0; i < word_count; i++)
+        ASSERT_OK(wh_buffer_printf(text, "%s%c%c", kinds[i % WH_COUNT(kinds)],
+                                   'a' + random_below(random, 20), i % 12 == 11 ? '\n' : ' '));
+}
+
 void append_noise(test_random *random, size_t len, wh_buffer *bytes)
 {
     ASSERT_OK(wh_buffer_reserve(bytes, len));
@@ -185,4 +193,19 @@ bool read_whole_file(const char *path, wh_buffer *bytes)
     }
     close(fd);
     return true;
+}
+
+wh_status ask_all_and_verify(const char *path)
+{
+    wh_archive *archive = NULL;
+    WH_TRY(wh_archive_open(path, &(wh_open_options){.threads = 1}, &archive));
+    wh_buffer answer = {0};
+    for (question asked = 0; asked < QUESTION_COUNT; asked++) {
+        const wh_status status = ask(archive, asked, &answer);
+        ck_assert(status == WH_OK || status == WH_ERR_CORRUPT);
+    }
+    const wh_status status = wh_archive_verify(archive, NULL);
+    wh_buffer_free(&answer);
+    wh_archive_close(archive);
+    return status;
 }

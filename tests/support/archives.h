@@ -22,6 +22,9 @@ void free_documents(document_list *documents);
 
 /* Appends words, some of them frequent and some in set phrases, and now and then "heron". */
 void append_prose(test_random *random, size_t word_count, wh_buffer *text);
+/* Appends words of six kinds in turn. Each tells the next one's kind but not which it is, so
+ * contexts pay where phrases and copies do not. */
+void append_sentences(test_random *random, size_t word_count, wh_buffer *text);
 void append_noise(test_random *random, size_t len, wh_buffer *bytes);
 
 /* The first replaces any archive at `path`; the second adds to it. */
@@ -53,5 +56,8 @@ wh_status write_to_buffer(void *buffer, const void *bytes, size_t len);
 
 /* Returns false if there is no such file. */
 bool read_whole_file(const char *path, wh_buffer *bytes);
+
+/* Each question must be answered, or refused as damage. Gives what verifying says. */
+wh_status ask_all_and_verify(const char *path);
 
 #endif

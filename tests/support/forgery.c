@@ -1,5 +1,6 @@
 #include "support/forgery.h"
 
+#include "format/contexts.h"
 #include "format/phrase_table.h"
 #include "read/segment.h"
 
@@ -207,4 +208,30 @@ wh_status forge_set_phrases(forged_segment *segment, const phrase_list *phrases)
                                  section));
     segment->directory.phrase_bytes = (uint32_t)section->len;
     return WH_OK;
+}
+
+wh_status forge_get_contexts(const forged_segment *segment, wh_two_step_shape **shape)
+{
+    const wh_buffer *const section = &segment->sections[WH_SECTION_CONTEXTS];
+    phrase_list phrases = {0};
+    wh_status status = forge_get_phrases(segment, &phrases);
+    if (status == WH_OK) status = wh_two_step_shape_new(symbol_count(segment), shape);
+    if (status == WH_OK)
+        status = wh_contexts_read(section->bytes, section->len, &segment->classes, phrases.items,
+                                  *shape);
+    free(phrases.items);
+    return status;
+}
+
+wh_status forge_set_contexts(forged_segment *segment, const wh_two_step_shape *shape)
+{
+    wh_buffer *const section = &segment->sections[WH_SECTION_CONTEXTS];
+    phrase_list phrases = {0};
+    wh_status status = forge_get_phrases(segment, &phrases);
+    section->len = 0;
+    if (status == WH_OK)
+        status = wh_contexts_write(shape, &segment->classes, phrases.items, section);
+    segment->directory.context_bytes = (uint32_t)section->len;
+    free(phrases.items);
+    return status;
 }

@@ -4,6 +4,7 @@
 #define WH_TESTS_FORGERY_H
 
 #include "format/directory.h"
+#include "huffman/two_step.h"
 #include "store/documents.h"
 
 #define FORGED_DIRECTORY WH_SECTIONS
@@ -38,5 +39,9 @@ typedef WH_ARRAY(wh_phrase) phrase_list;
 
 wh_status forge_get_phrases(const forged_segment *segment, phrase_list *phrases);
 wh_status forge_set_phrases(forged_segment *segment, const phrase_list *phrases);
+
+/* The caller frees `*shape`, also after a failure. */
+wh_status forge_get_contexts(const forged_segment *segment, wh_two_step_shape **shape);
+wh_status forge_set_contexts(forged_segment *segment, const wh_two_step_shape *shape);
 
 #endif

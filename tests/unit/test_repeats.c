@@ -1,5 +1,6 @@
-/* Copies, passages and tails, on text so repetitive that the packer uses them all. Blocks are tiny
- * and threads vary. Searches are checked against the naive one, and the rest against --fast. */
+/* Copies, passages, tails and contexts, on text so repetitive that the packer uses them all. Blocks
+ * are tiny and threads vary. Searches are checked against the naive one, and the rest against
+ * --fast. */
 #include "base/lines.h"
 #include "format/repeats.h"
 #include "support/archives.h"
@@ -8,7 +9,7 @@
 
 #include <stdio.h>
 
-#define SEEDS 4
+#define SEEDS 6
 #define QUERIES 60
 
 static void append_line(test_random *random, uint32_t serial, wh_buffer *text)
@@ -46,8 +47,11 @@ static void make_text(test_random *random, wh_buffer *text)
 
 static wh_pack_options tuning_of(int seed)
 {
-    static const uint32_t blocks[] = {1500, 4000, 700, 2500}, spans[] = {4, 0, 16, 2};
-    return (wh_pack_options){.level = seed % 2 ? WH_LEVEL_BEST : WH_LEVEL_DEFAULT,
+    static const uint32_t blocks[] = {1500, 4000, 700, 2500, 1500, 4000},
+                          spans[] = {4, 0, 16, 2, 8, 0};
+    return (wh_pack_options){.level = seed >= 4  ? WH_LEVEL_ULTRA
+                                      : seed % 2 ? WH_LEVEL_BEST
+                                                 : WH_LEVEL_DEFAULT,
                              .threads = 1 + (uint32_t)seed % 3,
                              .block_bytes = blocks[seed],
                              .span_symbols = spans[seed]};
@@ -60,7 +64,8 @@ static void pack_with_every_feature(int seed, document_list *documents)
     forgery forged;
     ASSERT_OK(forgery_read("a.whf", &forged));
     ck_assert_uint_eq(forged.segments.items[0].directory.features,
-                      WH_FEATURE_REPEATS | WH_FEATURE_COMPOUNDS | WH_FEATURE_NUMBERS);
+                      WH_FEATURE_REPEATS | WH_FEATURE_COMPOUNDS | WH_FEATURE_NUMBERS |
+                          (tuning_of(seed).level == WH_LEVEL_ULTRA ? WH_FEATURE_CONTEXTS : 0));
     forgery_clear(&forged);
 }
 
@@ -253,21 +258,6 @@ static void tell_lie(int lie, forged_segment *segment)
 
 #define LIES 9
 
-static wh_status read_all(void)
-{
-    wh_archive *archive = NULL;
-    WH_TRY(wh_archive_open("lie.whf", &(wh_open_options){.threads = 1}, &archive));
-    wh_buffer answer = {0};
-    for (question asked = 0; asked < QUESTION_COUNT; asked++) {
-        const wh_status status = ask(archive, asked, &answer);
-        ck_assert(status == WH_OK || status == WH_ERR_CORRUPT);
-    }
-    const wh_status status = wh_archive_verify(archive, NULL);
-    wh_buffer_free(&answer);
-    wh_archive_close(archive);
-    return status;
-}
-
 START_TEST(a_lie_about_repeats_is_damage)
 {
     document_list documents = {0};
@@ -278,7 +268,8 @@ START_TEST(a_lie_about_repeats_is_damage)
         if (lie >= 0) tell_lie(lie, &forged.segments.items[0]);
         ASSERT_OK(forge_agreement(&forged.segments.items[0]));
         ASSERT_OK(forgery_write(&forged, "lie.whf"));
-        ck_assert_msg(read_all() == (lie < 0 ? WH_OK : WH_ERR_CORRUPT), "lie %d", lie);
+        ck_assert_msg(ask_all_and_verify("lie.whf") == (lie < 0 ? WH_OK : WH_ERR_CORRUPT), "lie %d",
+                      lie);
         forgery_clear(&forged);
     }
     free_documents(&documents);

@@ -1,12 +1,13 @@
 /* Random queries on random archives, against the naive search of the original documents. Blocks,
  * spans and segments are tiny, so that every kind of seam falls inside some hit. */
+#include "support/archives.h"
 #include "support/naive_search.h"
 
 #include <stdio.h>
 #include <unistd.h>
 
 #define SEEDS 6
-#define ARCHIVES_A_SEED 6
+#define ARCHIVES_A_SEED 7 /* the last has contexts */
 #define QUERIES_AN_ARCHIVE 40
 #define MAX_DOCUMENTS 6
 
@@ -71,6 +72,20 @@ static void make_document(test_random *random, document *out)
     cut_lines(out);
 }
 
+/* Enough sentences for contexts to pay, with the words that queries ask for among them. */
+static void make_orderly_document(test_random *random, document *out)
+{
+    wh_buffer words = {0};
+    out->text.len = 0;
+    for (size_t i = 0; i < 10; i++) {
+        append_sentences(random, 250, &out->text);
+        random_search_text(random, 8, &words);
+        ASSERT_OK(wh_buffer_append(&out->text, words.bytes, words.len));
+    }
+    wh_buffer_free(&words);
+    cut_lines(out);
+}
+
 static void make_archive(trial *test, const char *path, wh_level level)
 {
     static const uint32_t blocks[] = {1, 16, 64, 300, 0}, spans[] = {2, 4, 16, 0};
@@ -81,13 +96,19 @@ static void make_archive(trial *test, const char *path, wh_level level)
     test->packing.span_symbols = RANDOM_ITEM(random, spans);
     test->packing.segment_bytes = RANDOM_ITEM(random, segments);
 
+    if (level == WH_LEVEL_ULTRA) {
+        test->packing.block_bytes = 200 + random_below(random, 2000);
+        test->packing.span_symbols = 16U << random_below(random, 3);
+        test->packing.segment_bytes = 0;
+    }
+
     wh_writer *writer;
     ASSERT_OK(wh_writer_create(path, &test->packing, &writer));
     test->document_count = 1 + random_below(random, MAX_DOCUMENTS);
     for (size_t i = 0; i < test->document_count; i++) {
         const char name[] = {(char)('a' + i), '\0'};
         document *source = &test->documents[i];
-        make_document(random, source);
+        (level == WH_LEVEL_ULTRA && i == 0 ? make_orderly_document : make_document)(random, source);
         ASSERT_OK(wh_writer_add_memory(writer, name, source->text.bytes, source->text.len));
     }
     ASSERT_OK(wh_writer_commit(writer, NULL));
@@ -275,10 +296,14 @@ START_TEST(an_archive_gives_the_hits_of_the_naive_search)
 
     trial test = {.random = {(uint64_t)_i}};
     for (uint32_t archive = 0; archive < ARCHIVES_A_SEED; archive++) {
-        make_archive(&test, path, (wh_level)(archive % 3));
+        const bool is_last = archive + 1 == ARCHIVES_A_SEED;
+        make_archive(&test, path, is_last ? WH_LEVEL_ULTRA : (wh_level)(archive % 3));
         test.opening.threads = archive % 2 ? 3 : 1;
         ASSERT_OK(wh_archive_open(path, &test.opening, &test.archive));
-        for (size_t i = 0; i < QUERIES_AN_ARCHIVE; i++) check_random_query(&test);
+        wh_archive_info info;
+        ASSERT_OK(wh_archive_get_info(test.archive, &info));
+        ck_assert_uint_eq(info.context_segments, is_last);
+        for (size_t i = 0; i < QUERIES_AN_ARCHIVE / (1U + is_last); i++) check_random_query(&test);
         wh_archive_close(test.archive);
     }
     ck_assert_uint_gt(test.total_hits, 100);

@@ -78,6 +78,7 @@ typedef struct figure {
 static const char *level_name(wh_level level)
 {
     if (level == WH_LEVEL_FAST) return "fast";
+    if (level == WH_LEVEL_ULTRA) return "ultra";
     return level == WH_LEVEL_BEST ? "best" : "default";
 }
 
@@ -118,6 +119,7 @@ static wh_status describe(wh_archive *archive, string_list rest)
         {"format_version", "format", info.format_version, false},
         {"documents", "documents", info.documents, false},
         {"segments", "segments", info.segments, false},
+        {"context_segments", "  with contexts", info.context_segments, false},
         {"blocks", "blocks", info.blocks, false},
         {"tokens", "words and separators", info.tokens, false},
         {"phrases", "phrases", info.phrases, false},
@@ -131,6 +133,7 @@ static wh_status describe(wh_archive *archive, string_list rest)
         {"coded_bytes", "  coded text", info.coded_bytes, true},
         {"raw_bytes", "  raw data", info.raw_bytes, true},
         {"vocabulary_bytes", "  vocabulary", info.vocabulary_bytes, true},
+        {"context_bytes", "    of it, contexts", info.context_bytes, false},
         {"phrase_bytes", "  phrases", info.phrase_bytes, true},
         {"index_bytes", "  block index", info.index_bytes, true},
         {"sync_bytes", "  sync points and maps", info.sync_bytes, true},

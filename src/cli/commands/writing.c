@@ -16,10 +16,12 @@ static struct {
 static double started;
 
 const cli_option coding_options[] = {
-    {"fast", 0, "code single words only: the quickest to pack", .excludes = "best",
+    {"fast", 0, "code single words only: the quickest to pack", .excludes = "best ultra",
      .choice = &settings.level, .constant = WH_LEVEL_FAST},
-    {"best", 0, "work harder for the smallest archive", .choice = &settings.level,
+    {"best", 0, "work harder for a smaller archive", .excludes = "ultra", .choice = &settings.level,
      .constant = WH_LEVEL_BEST},
+    {"ultra", 0, "smaller still, but slower to read: codes depend on the symbol before",
+     .choice = &settings.level, .constant = WH_LEVEL_ULTRA},
     {"memory", 0, "use at most this much memory (default 1G, or half of all if less)",
      .value = "SIZE", .min = 1, .size = &settings.memory},
     {"locale", 0, "cut words by the rules of this ICU locale, such as sv or th", .value = "NAME",

@@ -72,6 +72,11 @@ static inline cell real_cell(double value)
     return (cell){.kind = CELL_REAL, .value = value};
 }
 
+static inline cell cell_if(bool has_value, cell figure)
+{
+    return has_value ? figure : empty_cell();
+}
+
 /* A list of names, ended by NULL. A row has a cell for each. */
 #define COLUMNS(...) ((const char *const[]){__VA_ARGS__, NULL})
 

@@ -62,7 +62,7 @@ typedef struct source {
     uint64_t segment, last_segment;
     byte_buffer content;
     wh_codes *codes;
-    bool is_given_text;
+    bool is_given_text, has_contexts;
 } source;
 
 static bool is_dot_file(const char *path)
@@ -105,6 +105,12 @@ static int load_archive(source *from)
     if (info.raw_bytes > 0)
         notice("%s: %s did not pay to code, and are stored raw", from->path,
                format_size(info.raw_bytes).text);
+    from->has_contexts = info.context_segments > 0;
+    if (from->has_contexts)
+        notice(
+            "%s: has contexts: a symbol is stored as its group, in a code that the symbol before "
+            "sets, and then by its code in the group; the plain codes only order the symbols",
+            from->path);
     from->segment = settings.segment ? settings.segment : 1;
     from->last_segment = settings.segment ? settings.segment : info.segments;
     if (from->segment < from->last_segment &&
@@ -191,7 +197,8 @@ static wh_status show_coded_text(const source *from)
 /* `json` is used only if that is the form. */
 static void show_one_table(const source *from, bool is_first, json_writer *json)
 {
-    const code_view view = {from->codes, from->segment, settings.top, settings.has_weights};
+    const code_view view = {from->codes, from->segment, settings.top, settings.has_weights,
+                            from->has_contexts};
     if (settings.form == TABLE_JSON) {
         show_code_json(&view, json);
     } else if (settings.form == TABLE_CSV) {
@@ -209,7 +216,7 @@ static wh_status show_tables(source *from, code_totals *totals, json_writer *jso
 {
     for (bool is_first = true;; is_first = false) {
         show_one_table(from, is_first, json);
-        add_to_totals(totals, wh_codes_table(from->codes));
+        add_to_totals(totals, from->codes);
         if (from->segment >= from->last_segment) return WH_OK;
         wh_codes_free(from->codes);
         from->codes = NULL;

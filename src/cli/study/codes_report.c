@@ -24,8 +24,13 @@ static uint64_t fixed_length(size_t symbols)
     return length;
 }
 
-void add_to_totals(code_totals *totals, const wh_code_table *code)
+void add_to_totals(code_totals *totals, const wh_codes *codes)
 {
+    const wh_code_table *code = wh_codes_table(codes);
+    const wh_stored_cost stored = wh_codes_stored_cost(codes);
+    totals->stored.has_contexts |= stored.has_contexts;
+    totals->stored.bits += stored.bits;
+    totals->stored.entropy_bits += stored.entropy_bits;
     totals->symbols += code->count;
     totals->total += code->total;
     totals->cost += code->cost;
@@ -54,6 +59,11 @@ void show_code_totals(const code_totals *totals)
                totals->symbols, format_cost(totals->cost).text,
                per_symbol((double)totals->cost, totals), per_symbol(totals->entropy_bits, totals),
                totals->longest);
+    if (totals->stored.has_contexts)
+        out_format(out, "as stored, with contexts: cost %s; mean length %.3f, entropy %.3f\n",
+                   format_cost(totals->stored.bits).text,
+                   per_symbol((double)totals->stored.bits, totals),
+                   per_symbol(totals->stored.entropy_bits, totals));
 }
 
 void show_totals_json(const code_totals *totals, json_writer *json)
@@ -65,6 +75,7 @@ void show_totals_json(const code_totals *totals, json_writer *json)
     json_numeral(json, "mean_length", "%.6f", per_symbol((double)totals->cost, totals));
     json_numeral(json, "entropy", "%.6f", per_symbol(totals->entropy_bits, totals));
     json_cell(json, "fixed_length_cost", weight_cell(totals->fixed_cost));
+    if (totals->stored.has_contexts) json_number(json, "stored_cost", totals->stored.bits);
 }
 
 typedef struct rows {
@@ -107,8 +118,22 @@ static void show_padded(const label *name, size_t columns)
     if (name->columns < columns) out_spaces(out, columns - name->columns);
 }
 
+typedef struct group_code {
+    char bits[33];
+} group_code;
+
+static group_code code_in_group(wh_grouping grouping)
+{
+    group_code code = {""};
+    for (uint32_t i = 0; i < grouping.length; i++)
+        code.bits[i] = grouping.code >> (grouping.length - 1 - i) & 1 ? '1' : '0';
+    return code;
+}
+
 void show_code_table(const code_view *view)
 {
+    const bool has_contexts = wh_codes_stored_cost(view->codes).has_contexts;
+    int code_columns = (int)strlen("code");
     const rows listed = rows_of(view);
     size_t symbol_columns = strlen("symbol");
     int digits = (int)strlen("count");
@@ -118,9 +143,13 @@ void show_code_table(const code_view *view)
             symbol_columns = columns < WIDEST_SYMBOL_COLUMN ? columns : WIDEST_SYMBOL_COLUMN;
         const int len = (int)strlen(format_weight(listed.entries[i]->count).text);
         if (len > digits) digits = len;
+        if ((int)listed.entries[i]->length > code_columns)
+            code_columns = (int)listed.entries[i]->length;
     }
     out_set_style(out, STYLE_HEADING);
     out_format(out, "%-*s  %*s  length  code", (int)symbol_columns, "symbol", digits, "count");
+    if (has_contexts)
+        out_format(out, "%*s  sets  group  code in group", code_columns - (int)strlen("code"), "");
     out_set_style(out, STYLE_PLAIN);
     out_end_line(out);
     for (size_t i = 0; i < listed.count; i++) {
@@ -129,6 +158,11 @@ void show_code_table(const code_view *view)
         show_padded(&name, symbol_columns);
         out_format(out, "  %*s  %6u  %s", digits, format_weight(entry->count).text, entry->length,
                    entry->bits);
+        const wh_grouping grouping = wh_codes_grouping(view->codes, entry);
+        if (grouping.applies)
+            out_format(out, "%*s  %4u  %5u  %s", code_columns - (int)entry->length, "",
+                       grouping.next_context, grouping.group,
+                       grouping.length ? code_in_group(grouping).bits : "(alone)");
         out_end_line(out);
     }
     free(listed.entries);
@@ -136,16 +170,22 @@ void show_code_table(const code_view *view)
 
 void show_code_csv(const code_view *view, bool with_heading)
 {
-    table csv = {
-        .form = TABLE_CSV,
-        .columns = COLUMNS("symbol", "count", "length", "code", view->segment ? "segment" : NULL)};
+    table csv = {.form = TABLE_CSV,
+                 .columns = COLUMNS(
+                     "symbol", "count", "length", "code", view->segment ? "segment" : NULL,
+                     view->any_has_contexts ? "next_context" : NULL, "group", "code_in_group")};
     if (with_heading) table_begin(&csv);
     const rows listed = rows_of(view);
     for (size_t i = 0; i < listed.count; i++) {
         const wh_code_entry *entry = listed.entries[i];
+        const wh_grouping grouping = wh_codes_grouping(view->codes, entry);
+        const group_code in_group = code_in_group(grouping);
         table_row(&csv, (cell[]){text_cell(entry->text), weight_cell(entry->count),
                                  number_cell(entry->length), string_cell(entry->bits),
-                                 number_cell(view->segment)});
+                                 number_cell(view->segment),
+                                 cell_if(grouping.applies, number_cell(grouping.next_context)),
+                                 cell_if(grouping.applies, number_cell(grouping.group)),
+                                 string_cell(in_group.bits)});
     }
     free(listed.entries);
 }
@@ -163,6 +203,12 @@ void show_code_json(const code_view *view, json_writer *json)
         if (view->segment) {
             json_string(json, "kind", wh_symbol_kind_name(wh_codes_kind(view->codes, entry)));
             json_number(json, "segment", view->segment);
+        }
+        const wh_grouping grouping = wh_codes_grouping(view->codes, entry);
+        if (grouping.applies) {
+            json_number(json, "next_context", grouping.next_context);
+            json_number(json, "group", grouping.group);
+            json_string(json, "code_in_group", code_in_group(grouping).bits);
         }
         json_close(json);
     }

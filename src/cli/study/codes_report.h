@@ -6,9 +6,10 @@
 
 typedef struct code_view {
     const wh_codes *codes;
-    uint64_t segment;    /* 0: the code is not an archive's */
-    uint64_t top;        /* the most symbols to list; 0: all */
-    bool in_given_order; /* as weights are listed; else in canonical order */
+    uint64_t segment;      /* 0: the code is not an archive's */
+    uint64_t top;          /* the most symbols to list; 0: all */
+    bool in_given_order;   /* as weights are listed; else in canonical order */
+    bool any_has_contexts; /* of the archive's segments */
 } code_view;
 
 /* Of one code, or of those of several segments. Starts as zeros. */
@@ -17,9 +18,10 @@ typedef struct code_totals {
     uint64_t fixed_cost; /* if all the symbols of each code had one length */
     uint32_t longest;
     double entropy_bits;
+    wh_stored_cost stored;
 } code_totals;
 
-void add_to_totals(code_totals *totals, const wh_code_table *code);
+void add_to_totals(code_totals *totals, const wh_codes *codes);
 
 void show_code_table(const code_view *view);
 void show_code_totals(const code_totals *totals);

@@ -284,11 +284,6 @@ typedef struct method_row {
     cell cells[sizeof columns / sizeof *columns - 1];
 } method_row;
 
-static cell cell_if(bool has_value, cell figure)
-{
-    return has_value ? figure : empty_cell();
-}
-
 static method_row row_of(const wh_comparison *comparison, wh_method method, const char *name)
 {
     const wh_measure *measure = &comparison->methods[method];

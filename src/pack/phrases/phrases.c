@@ -10,6 +10,7 @@
 enum {
     BLOCKS_A_JOB = 4,
     MIN_PAIR_COUNT = 3,
+    HALFWAY_ROUND = 4, /* for progress: later rounds are quicker, and their number is not known */
     BITS_A_SYMBOL = 12 /* roughly; for judging whether a round paid */
 };
 
@@ -134,6 +135,8 @@ static wh_status run_rounds(learner *work, wh_pair_census *census, uint64_t symb
             WH_TRY(adopt_candidates(work, quota, &gain));
             WH_TRY(rewrite_blocks(work, work->sample, merge_if_sampled));
         }
+        WH_TRY(wh_meter_step(work->draft->meter, WH_STAGE_PHRASES, round + 1,
+                             round + 1 + HALFWAY_ROUND));
         if (!is_opening && gain * work->scale * effort->worthwhile <= symbols * BITS_A_SYMBOL)
             break;
     }

@@ -29,7 +29,9 @@ typedef struct repeater {
     wh_pool *pool;
     wh_parse_effort parse;
     uint32_t span_log;
-    size_t stride; /* the sample has one block in so many */
+    uint32_t trial;
+    uint32_t saved_share; /* by copies, in the last trial */
+    size_t stride;        /* the sample has one block in so many */
     worker_state *workers;
     wh_prices prices;
     wh_echoes echoes;
@@ -102,9 +104,18 @@ static uint64_t set_first_prices(repeater *work, uint64_t total)
     return price;
 }
 
+static size_t sampled_blocks(const repeater *work)
+{
+    return (work->draft->blocks.count + work->stride - 1) / work->stride;
+}
+
 static wh_status try_block(void *context, size_t job, uint32_t worker)
 {
     const repeater *const work = context;
+    if (worker == 0)
+        WH_TRY(wh_meter_step(work->draft->meter, WH_STAGE_TRIALS,
+                             work->trial * sampled_blocks(work) + job,
+                             work->effort->trials * sampled_blocks(work)));
     const wh_draft_block *const block = &work->draft->blocks.items[job * work->stride];
     const wh_steps *steps = NULL;
     WH_TRY(parse(work, worker, block, &no_steps, &steps));
@@ -163,19 +174,19 @@ static uint64_t price_of_sample(const repeater *work, const uint32_t *counts)
 /* Leaves the prices learnt, and scales `*price` by what copies save. */
 static wh_status try_copies(repeater *work, uint64_t total, uint64_t *price, bool *pays)
 {
-    const size_t sampled = (work->draft->blocks.count + work->stride - 1) / work->stride;
     uint64_t without = 0, with = 0;
-    for (uint32_t trial = 0; trial < work->effort->trials; trial++) {
-        WH_TRY(wh_pool_run(work->pool, try_block, work, sampled));
+    for (; work->trial < work->effort->trials; work->trial++) {
+        WH_TRY(wh_pool_run(work->pool, try_block, work, sampled_blocks(work)));
         const worker_state *const counts = total_counts(work);
         if (!counts) return WH_OK;
-        if (trial == 0) without = price_of_sample(work, counts->seen);
+        if (work->trial == 0) without = price_of_sample(work, counts->seen);
         learn_prices(work, counts, total);
         with = price_of_sample(work, counts->written);
         forget_counts(work);
         *pays = with + without / work->effort->worthwhile < without;
         if (!*pays) return WH_OK;
     }
+    work->saved_share = (uint32_t)((without - with) * WH_WHOLE_SHARE / without);
     *price = *price / (without * ONE / (with + 1) + 1) * ONE;
     return WH_OK;
 }
@@ -206,6 +217,9 @@ static wh_status rewrite_block(void *context, size_t job, uint32_t worker)
 {
     const repeater *const work = context;
     wh_draft *const draft = work->draft;
+    if (worker == 0)
+        WH_TRY(wh_meter_step(draft->meter, WH_STAGE_PARSE, job,
+                             draft->blocks.count + draft->anthology.count));
     const bool is_text = job < draft->blocks.count;
     wh_draft_block *const block =
         is_text ? &draft->blocks.items[job] : &draft->anthology.items[job - draft->blocks.count];
@@ -226,7 +240,8 @@ static wh_status give_repeats_symbols(wh_draft *draft)
     return WH_OK;
 }
 
-static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes)
+static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes,
+                             const wh_rival *rival)
 {
     wh_draft *const draft = work->draft;
     if (!work->workers || !work->passages || !work->prices.symbols) return wh_fail_nomem();
@@ -237,8 +252,14 @@ static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes)
     uint64_t price = set_first_prices(work, total);
     bool copies_pay = false;
     WH_TRY(try_copies(work, total, &price, &copies_pay));
+    WH_TRY(wh_meter_end_stage(draft->meter, WH_STAGE_TRIALS));
     if (with_echoes && draft->symbols.count + WH_MAX_PASSAGES <= WH_MAX_SYMBOLS)
         WH_TRY(find_passages(work, price, copies_pay));
+    if (copies_pay && draft->anthology.count == 0) {
+        bool is_outdone = false;
+        WH_TRY(rival->outdoes(rival->context, work->saved_share, &is_outdone));
+        copies_pay = !is_outdone;
+    }
     /* With passages every block must be expanded anyway, so copies then cost little time. */
     if (!copies_pay && draft->anthology.count == 0) return WH_OK;
 
@@ -256,7 +277,7 @@ static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes)
 }
 
 wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool with_echoes,
-                         uint32_t span_log, wh_pool *pool)
+                         const wh_rival *rival, uint32_t span_log, wh_pool *pool)
 {
     const uint64_t total = wh_count_symbols(&draft->blocks);
     if (effort->trials == 0 || total == 0 || draft->symbols.count + WH_COPY_SHAPES > WH_MAX_SYMBOLS)
@@ -270,7 +291,7 @@ wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool w
                      .workers = calloc(wh_pool_size(pool), sizeof(worker_state)),
                      .prices.symbols = wh_region_new(draft->symbols.count, WH_REGION_DENSE),
                      .passages = calloc(draft->blocks.count, sizeof(wh_steps))};
-    const wh_status status = add_repeats(&work, total, with_echoes);
+    const wh_status status = add_repeats(&work, total, with_echoes, rival);
     for (uint32_t i = 0; work.workers && i < wh_pool_size(pool); i++) {
         wh_parser_free(work.workers[i].parser);
         wh_side_writer_clear(&work.workers[i].side);

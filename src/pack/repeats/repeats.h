@@ -14,8 +14,16 @@ typedef struct wh_repeat_effort {
     wh_parse_effort parse;
 } wh_repeat_effort;
 
+#define WH_WHOLE_SHARE 1024U
+
+/* Asked before copies are put in, with the share of the bits that they would save. */
+typedef struct wh_rival {
+    wh_status (*outdoes)(void *context, uint32_t saved_share, bool *does);
+    void *context;
+} wh_rival;
+
 /* Needs the draft's counts, and leaves them up to date. Passages are sought only `with_echoes`. */
 wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool with_echoes,
-                         uint32_t span_log, wh_pool *pool);
+                         const wh_rival *rival, uint32_t span_log, wh_pool *pool);
 
 #endif

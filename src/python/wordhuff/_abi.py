@@ -18,7 +18,7 @@ WH_QUERY_CASE_SENSITIVE, WH_QUERY_IGNORE_ACCENTS, WH_QUERY_IN_DOCUMENT = 1, 2, 4
 WH_GREP_IGNORE_CASE, WH_GREP_WORD, WH_GREP_LINE, WH_GREP_INVERT = 4, 8, 16, 32
 
 # Enums that users give by name: each is the C prefix, and the rest of the names in their order.
-LEVELS = "WH_LEVEL_", ("default", "fast", "best")
+LEVELS = "WH_LEVEL_", ("default", "fast", "best", "ultra")
 SYNTAXES = "WH_GREP_", ("basic", "fixed", "extended", "perl")
 COLLOCATE_ORDERS = "WH_BY_", ("logdice", "mi", "t", "count")
 
@@ -71,7 +71,9 @@ wh_archive_info = struct(
     **u64("documents segments blocks original_bytes archive_bytes coded_bytes raw_bytes "
           "vocabulary_bytes phrase_bytes index_bytes sync_bytes container_bytes tokens phrases "
           "coded_symbols payload_bits removed_bytes"),
-    compact_would_pay=c_bool, **u64("copies passages"), reserved=c_uint64 * 6)
+    compact_would_pay=c_bool,
+    **u64("copies passages parity_bytes parity_percent context_segments context_bytes"),
+    reserved=c_uint64 * 2)
 wh_document = struct(
     "wh_document", id=c_uint64, name=c_char_p, encoding=c_char_p, **u64("size lines words"),
     mtime_seconds=c_int64, mtime_nanoseconds=c_uint32, mode=c_uint32, has_byte_order_mark=c_bool)

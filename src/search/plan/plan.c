@@ -3,6 +3,7 @@
 #include "base/region.h"
 #include "base/sort.h"
 #include "format/tails.h"
+#include "read/contexts.h"
 #include "search/plan/lookup.h"
 #include "search/plan/numbers.h"
 #include "search/plan/passages.h"
@@ -17,6 +18,9 @@ enum {
 #define SCAN_A_BYTE 0.05
 #define WALK_A_SYMBOL 0.5
 #define SETTLE_A_SYMBOL 1.6 /* lone spans cannot be decoded side by side */
+
+#define TWO_STEP_WALK_A_SYMBOL 4.0
+#define TWO_STEP_SETTLE_A_SYMBOL 6.0
 
 void wh_plan_clear(wh_plan *plan)
 {
@@ -161,7 +165,7 @@ static wh_status list_anchors(wh_plan *plan)
 }
 
 /* A code of n bits matches by chance at one place in 2^n, and each span with a match is decoded. */
-static wh_status choose_by_cost(wh_plan *plan)
+static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
 {
     const wh_segment *const segment = plan->segment;
     const wh_directory *const directory = &segment->directory;
@@ -172,24 +176,30 @@ static wh_status choose_by_cost(wh_plan *plan)
     wh_sieve_init(&plan->sieve);
     double span_matches = 0;
     size_t coded = 0;
+    bool can_scan = true;
     for (; coded < plan->anchors.count && plan->anchors.items[coded] < segment->code.symbol_count;
          coded++) {
-        const wh_codeword word = wh_codeword_of(&segment->code, plan->anchors.items[coded]);
+        wh_codeword word = {0, 0};
+        WH_TRY(wh_fixed_bits_of(access, segment, plan->anchors.items[coded], &word));
+        can_scan &= coded < WH_MAX_PATTERNS && word.length > 0;
         span_matches +=
             symbol_bits * (double)(1U << directory->span_log) / (double)(1U << word.length);
         wh_sieve_add(&plan->sieve, plan->anchors.items[coded]);
-        if (coded < WH_MAX_PATTERNS) wh_bit_pattern_init(&plan->patterns[coded], word);
+        if (can_scan) wh_bit_pattern_init(&plan->patterns[coded], word);
     }
     plan->pattern_count = coded;
-    plan->walk_cost = WALK_A_SYMBOL * 8 / symbol_bits;
-    plan->scan_cost = SCAN_A_BYTE * (double)coded +
-                      SETTLE_A_SYMBOL * 8 / symbol_bits * span_matches / (1 + span_matches);
-    plan->tactic = coded <= WH_MAX_PATTERNS && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN
-                                                                                 : WH_TACTIC_WALK;
+    const double walk = wh_has_contexts(segment) ? TWO_STEP_WALK_A_SYMBOL : WALK_A_SYMBOL;
+    const double settle = wh_has_contexts(segment) ? TWO_STEP_SETTLE_A_SYMBOL : SETTLE_A_SYMBOL;
+    plan->walk_cost = walk * 8 / symbol_bits;
+    plan->scan_cost =
+        SCAN_A_BYTE * (double)coded + settle * 8 / symbol_bits * span_matches / (1 + span_matches);
+    plan->tactic = can_scan && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN : WH_TACTIC_WALK;
     plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
                                                  4 * (uint64_t)segment->symbol_count;
     const bool is_sparse = plan->supplies[0].occurrences << directory->span_log < symbols / 2;
-    if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse) return WH_OK;
+    if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse ||
+        wh_has_contexts(segment))
+        return WH_OK;
     plan->walker = malloc(sizeof *plan->walker);
     if (!plan->walker) return wh_fail_nomem();
     wh_walker_init(plan->walker, &segment->code, plan->marks, plan->anchors.items, coded);
@@ -270,7 +280,7 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
         plan->in_passage = false;
     }
     WH_TRY(list_anchors(plan));
-    return choose_by_cost(plan);
+    return choose_by_cost(access, plan);
 }
 
 wh_status wh_plan_segment(wh_access *access, wh_matcher *matcher, const wh_goal *goal,

@@ -58,22 +58,37 @@ static wh_status put_node(wh_buffer *out, const wh_clues *clues, const wh_plan *
                             anchors && clues->has_all ? " (anchor: the rarest)" : "");
 }
 
+static wh_status put_code(wh_buffer *out, wh_access *access, const wh_segment *segment,
+                          uint32_t rank)
+{
+    if (rank >= segment->code.symbol_count)
+        return wh_buffer_printf(out, "    %-*s ", WH_MAX_CODE_BITS, "(only inside phrases)");
+    wh_codeword word = {0, 0};
+    char bits[WH_MAX_CODE_BITS + 1];
+    WH_TRY(wh_fixed_bits_of(access, segment, rank, &word));
+    wh_codeword_digits(word, bits);
+    if (!wh_has_contexts(segment))
+        return wh_buffer_printf(out, "    %-*s ", WH_MAX_CODE_BITS, bits);
+    const wh_contexts *contexts = NULL;
+    WH_TRY(wh_load_contexts(access, segment, &contexts));
+    return wh_buffer_printf(out, "    group %3u %-*s ",
+                            contexts->shape->labels[WH_LABEL_GROUP][rank], WH_MAX_MEMBER_BITS,
+                            word.length ? bits : "(its only member)");
+}
+
 static wh_status put_symbol(wh_buffer *out, wh_access *access, const wh_segment *segment,
                             uint32_t rank)
 {
-    char bits[WH_MAX_CODE_BITS + 1] = "(only inside phrases)";
-    if (rank < segment->code.symbol_count)
-        wh_codeword_digits(wh_codeword_of(&segment->code, rank), bits);
+    WH_TRY(put_code(out, access, segment, rank));
     uint64_t entry = 0;
     uint32_t phrase = 0;
     const wh_repeat *passage = NULL;
     WH_TRY(wh_find_repeat(access, segment, rank, &passage));
     if (passage)
-        return wh_buffer_printf(out, "    %-*s (a passage of %" PRIu32 " symbols)\n",
-                                WH_MAX_CODE_BITS, bits, passage->length);
+        return wh_buffer_printf(out, "(a passage of %" PRIu32 " symbols)\n", passage->length);
     WH_TRY(wh_resolve(access, segment, rank, &entry));
     const wh_text text = wh_entry_text(segment->spellings, entry);
-    WH_TRY(wh_buffer_printf(out, "    %-*s ", WH_MAX_CODE_BITS, bits));
+
     WH_TRY(put_quoted(out, (const uint8_t *)text.bytes, text.len));
     return wh_buffer_printf(out, "%s\n",
                             wh_find_phrase(segment, rank, &phrase) ? " (phrase)"
@@ -100,9 +115,12 @@ static wh_status put_tactic(wh_buffer *out, const wh_plan *plan)
                             plan->scan_cost, plan->walk_cost);
 }
 
-static wh_status put_repeats(wh_buffer *out, const wh_plan *plan)
+static wh_status put_features(wh_buffer *out, const wh_plan *plan)
 {
     if (plan->tactic != WH_TACTIC_SCAN && plan->tactic != WH_TACTIC_WALK) return WH_OK;
+    if (wh_has_contexts(plan->segment))
+        WH_TRY(wh_buffer_printf(out, "  contexts: a group's code depends on the symbol before, so "
+                                     "a scan seeks only the bits after it\n"));
     if (plan->segment->directory.features & WH_FEATURE_COPIES)
         WH_TRY(wh_buffer_printf(
             out, "  copies: followed only in blocks that have one of these codes\n"));
@@ -127,7 +145,7 @@ static wh_status put_plan(wh_buffer *out, wh_access *access, const wh_clues *clu
     if (plan->anchors.count > SHOWN_SYMBOLS)
         WH_TRY(wh_buffer_printf(out, "    and %zu more\n", plan->anchors.count - SHOWN_SYMBOLS));
     WH_TRY(put_tactic(out, plan));
-    return put_repeats(out, plan);
+    return put_features(out, plan);
 }
 
 wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *context)

@@ -260,7 +260,8 @@ static void choose_batch(wh_engine *engine)
         const size_t segment = engine->first_segment + engine->plan_count;
         if (segment == wh_segment_count(engine->archive)) break;
         const wh_segment_row *const row = wh_row_of(engine->archive, segment);
-        bytes += wh_spellings_bytes(row) + wh_repeat_table_bytes(row);
+        bytes += wh_spellings_bytes(row) + wh_repeat_table_bytes(row) +
+                 row->symbols * WH_TWO_STEP_BYTES_A_SYMBOL;
         if (bytes > BATCH_BYTES && engine->plan_count > 0) break;
     }
 }

@@ -34,6 +34,20 @@ wh_symbol_kind wh_codes_kind(const wh_codes *codes, const wh_code_entry *entry)
                                              : entry->kind;
 }
 
+wh_grouping wh_codes_grouping(const wh_codes *codes, const wh_code_entry *entry)
+{
+    return entry->index < codes->groupings.count ? codes->groupings.items[entry->index]
+                                                 : (wh_grouping){0};
+}
+
+wh_stored_cost wh_codes_stored_cost(const wh_codes *codes)
+{
+    const wh_code_table *const table = &codes->table;
+    return codes->cost_with_contexts.has_contexts
+               ? codes->cost_with_contexts
+               : (wh_stored_cost){false, table->cost, table->entropy * (double)table->total};
+}
+
 /* Of an archive's symbols with the same text, the first has the shortest code. */
 static void enter_in_slots(wh_codes *codes, size_t place)
 {
@@ -70,6 +84,7 @@ void wh_codes_free(wh_codes *codes)
     if (!codes) return;
     free(codes->entries.items);
     free(codes->kinds.items);
+    free(codes->groupings.items);
     free(codes->slots);
     wh_buffer_free(&codes->texts);
     wh_buffer_free(&codes->bits);

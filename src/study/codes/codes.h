@@ -22,8 +22,10 @@ struct wh_codes {
     wh_text_form form;
     wh_archive *archive;
     uint64_t segment;
-    uint32_t features;       /* the segment's */
-    WH_ARRAY(uint8_t) kinds; /* of its entries, by index */
+    uint32_t features;               /* the segment's */
+    WH_ARRAY(uint8_t) kinds;         /* of its entries, by index */
+    WH_ARRAY(wh_grouping) groupings; /* likewise, if it has contexts */
+    wh_stored_cost cost_with_contexts;
 };
 
 wh_status wh_codes_new(wh_unit unit, wh_codes **out);

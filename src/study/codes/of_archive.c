@@ -39,6 +39,7 @@ static wh_status add_symbol(wh_codes *codes, wh_reader *reader, uint32_t rank, u
     wh_stored_symbol stored;
     WH_TRY(wh_describe_symbol(reader, rank, &stored));
     WH_TRY(WH_PUSH(codes->kinds, (uint8_t)stored.kind));
+    if (stored.grouping.applies) WH_TRY(WH_PUSH(codes->groupings, stored.grouping));
     wh_code_entry entry = wh_entry_of_flags(stored.text, stored.flags);
     entry.kind = wh_kind_for_release_1(stored.kind);
     entry.length = wh_class_of_rank(segment, rank);
@@ -54,10 +55,14 @@ static wh_status load_segment(wh_codes *codes, wh_reader *reader)
     codes->features = reader->segment->directory.features;
     const uint32_t coded = reader->segment->code.symbol_count;
     uint32_t *const counts = calloc((size_t)coded + 1, sizeof *counts);
-    wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
+    wh_pair_counts *const pairs = calloc(1, sizeof *pairs);
+    wh_status status = counts && pairs ? wh_count_codes(reader, counts, pairs) : wh_fail_nomem();
+    if (status == WH_OK && wh_has_contexts(reader->segment))
+        status = wh_cost_with_contexts(reader, counts, pairs, &codes->cost_with_contexts);
     for (uint32_t rank = 0; status == WH_OK && rank < coded; rank++)
         status = add_symbol(codes, reader, rank, counts[rank]);
     free(counts);
+    free(pairs);
     return status;
 }
 

@@ -1,11 +1,23 @@
 #include "study/codes/stored.h"
 #include "format/tails.h"
+#include "study/entropy.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
+static void count_pairs(const wh_code_reader *codes, wh_pair_counts *pairs)
+{
+    uint8_t *const *const labels = codes->contexts->shape->labels;
+    for (uint32_t i = 0; i < codes->block->codes; i++) {
+        const uint8_t context =
+            i % (1U << codes->span_log) ? labels[WH_LABEL_CONTEXT][codes->ranks[i - 1]] : 0;
+        pairs->of[context][labels[WH_LABEL_GROUP][codes->ranks[i]]]++;
+    }
+}
+
 static wh_status count_section(wh_reader *reader, wh_section section,
-                               const wh_block_entries *blocks, uint32_t *counts)
+                               const wh_block_entries *blocks, uint32_t *counts,
+                               wh_pair_counts *pairs)
 {
     const wh_segment *const segment = reader->segment;
     wh_code_reader *const codes = &reader->codes;
@@ -18,15 +30,58 @@ static wh_status count_section(wh_reader *reader, wh_section section,
                 return wh_fail_damaged(segment->archive->db, "its coded text");
             counts[codes->ranks[i]]++;
         }
+        if (pairs && codes->contexts) count_pairs(codes, pairs);
     }
     return WH_OK;
 }
 
-wh_status wh_count_codes(wh_reader *reader, uint32_t *counts)
+wh_status wh_count_codes(wh_reader *reader, uint32_t *counts, wh_pair_counts *pairs)
 {
     const wh_directory *const directory = &reader->segment->directory;
-    WH_TRY(count_section(reader, WH_SECTION_BLOCKS, &directory->blocks, counts));
-    return count_section(reader, WH_SECTION_ANTHOLOGY, &directory->anthology, counts);
+    WH_TRY(count_section(reader, WH_SECTION_BLOCKS, &directory->blocks, counts, pairs));
+    return count_section(reader, WH_SECTION_ANTHOLOGY, &directory->anthology, counts, pairs);
+}
+
+static wh_status find_grouping(wh_reader *reader, uint32_t rank, wh_grouping *grouping)
+{
+    const wh_segment *const segment = reader->segment;
+    *grouping = (wh_grouping){0};
+    if (!wh_has_contexts(segment) || rank >= segment->code.symbol_count) return WH_OK;
+    const wh_contexts *contexts = NULL;
+    wh_codeword word = {0, 0};
+    WH_TRY(wh_load_contexts(&reader->access, segment, &contexts));
+    WH_TRY(wh_fixed_bits_of(&reader->access, segment, rank, &word));
+    *grouping =
+        (wh_grouping){true, contexts->shape->labels[WH_LABEL_GROUP][rank],
+                      contexts->shape->labels[WH_LABEL_CONTEXT][rank], word.length, word.bits};
+    return WH_OK;
+}
+
+wh_status wh_cost_with_contexts(wh_reader *reader, const uint32_t *counts,
+                                const wh_pair_counts *pairs, wh_stored_cost *cost)
+{
+    const wh_contexts *contexts = NULL;
+    WH_TRY(wh_load_contexts(&reader->access, reader->segment, &contexts));
+    *cost = (wh_stored_cost){.has_contexts = true};
+    for (size_t context = 0; context < WH_MAX_CONTEXTS; context++) {
+        wh_entropy groups = {0};
+        for (size_t group = 0; group < WH_MAX_GROUPS; group++) {
+            wh_entropy_add(&groups, pairs->of[context][group]);
+            cost->bits +=
+                (uint64_t)pairs->of[context][group] * contexts->shape->group_bits[context][group];
+        }
+        cost->entropy_bits += wh_entropy_bits(&groups);
+    }
+    wh_entropy members[WH_MAX_GROUPS] = {0};
+    for (uint32_t rank = 0; rank < reader->segment->code.symbol_count; rank++) {
+        wh_grouping grouping;
+        WH_TRY(find_grouping(reader, rank, &grouping));
+        wh_entropy_add(&members[grouping.group], counts[rank]);
+        cost->bits += (uint64_t)counts[rank] * grouping.length;
+    }
+    for (size_t group = 0; group < WH_MAX_GROUPS; group++)
+        cost->entropy_bits += wh_entropy_bits(&members[group]);
+    return WH_OK;
 }
 
 const char *wh_symbol_kind_name(wh_symbol_kind kind)
@@ -74,6 +129,7 @@ static int describe_repeat(const wh_repeat *repeat, char *out, size_t size)
 wh_status wh_describe_symbol(wh_reader *reader, uint32_t rank, wh_stored_symbol *symbol)
 {
     const wh_segment *const segment = reader->segment;
+    WH_TRY(find_grouping(reader, rank, &symbol->grouping));
     const wh_repeat *repeat = NULL;
     WH_TRY(wh_find_repeat(&reader->access, segment, rank, &repeat));
     if (repeat) {

@@ -4,13 +4,19 @@
 
 #include "read/reader.h"
 
-/* Adds how often each code is stored to `counts`, which is by rank. */
-wh_status wh_count_codes(wh_reader *reader, uint32_t *counts);
+/* Adds how often each code is stored to `counts`, which is by rank. If the segment has contexts, it
+ * also counts `pairs`, unless that is NULL. */
+wh_status wh_count_codes(wh_reader *reader, uint32_t *counts, wh_pair_counts *pairs);
+
+/* For a segment with contexts, from those counts. */
+wh_status wh_cost_with_contexts(wh_reader *reader, const uint32_t *counts,
+                                const wh_pair_counts *pairs, wh_stored_cost *cost);
 
 typedef struct wh_stored_symbol {
     wh_text text; /* a repeat's is in `description` */
     uint32_t flags;
     wh_symbol_kind kind;
+    wh_grouping grouping;
     char description[80];
 } wh_stored_symbol;
 

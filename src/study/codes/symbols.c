@@ -41,7 +41,7 @@ static wh_status enter_next_segment(wh_symbols *symbols)
     WH_TRY(wh_reader_enter_segment(reader, symbols->next_segment));
     uint32_t *const counts = wh_region_new(
         ((size_t)reader->segment->symbol_count + 2) * sizeof *counts, WH_REGION_DENSE);
-    const wh_status status = counts ? wh_count_codes(reader, counts) : wh_fail_nomem();
+    const wh_status status = counts ? wh_count_codes(reader, counts, NULL) : wh_fail_nomem();
     if (status != WH_OK) {
         wh_region_free(counts);
         return status;
@@ -72,7 +72,8 @@ wh_status wh_symbols_next(wh_symbols *symbols, const wh_symbol **out)
                                   .exact_kind = symbols->stored.kind,
                                   .count = symbols->counts[rank],
                                   .length = word.length,
-                                  .code = word.bits};
+                                  .code = word.bits,
+                                  .grouping = symbols->stored.grouping};
     symbols->next_rank++;
     *out = &symbols->symbol;
     return WH_OK;

@@ -11,8 +11,8 @@ static wh_status sum_entropy(const wh_sample *packed, double *bits)
     for (uint64_t segment = 1; segment <= packed->info.segments; segment++) {
         wh_codes *codes;
         WH_TRY(wh_codes_of_archive(packed->archive, segment, &codes));
-        const wh_code_table *table = wh_codes_table(codes);
-        *bits += table->entropy * (double)table->total - (double)table->cost;
+        const wh_stored_cost cost = wh_codes_stored_cost(codes);
+        *bits += cost.entropy_bits - (double)cost.bits;
         wh_codes_free(codes);
     }
     return WH_OK;
