@@ -38,7 +38,7 @@ typedef struct wh_listed_phrase {
 /* Only an exact phrase with no tie, whose matches cannot overlap, is counted without a look. */
 bool wh_needs_look(const wh_listed_phrase *phrase, const uint32_t *atoms);
 
-#define WH_PAIR_FILTER_BITS 18
+#define WH_PAIR_FILTER_BITS 17
 
 typedef struct wh_phrase_set {
     WH_ARRAY(wh_listed_phrase) phrases; /* one for each query */
@@ -69,7 +69,7 @@ static inline size_t wh_pair_place(const uint32_t labels[2])
 {
     uint64_t both;
     memcpy(&both, labels, sizeof both);
-    return (size_t)(wh_trie_hash(both) >> (64 - WH_PAIR_FILTER_BITS));
+    return (size_t)(both * UINT64_C(0xd6e8feb86659fd93) >> (64 - WH_PAIR_FILTER_BITS));
 }
 
 #endif

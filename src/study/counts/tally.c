@@ -249,10 +249,10 @@ static void step(wh_tally *tally, size_t depth)
         uint32_t children[MARKED_AT_ONCE];
         for (size_t i = 0; i < count; i++) {
             keys[i] = wh_trie_key(first[i].node, labels[first[i].start]);
-            __builtin_prefetch(&trie.edges[wh_trie_home(&trie, keys[i])]);
+            __builtin_prefetch(&trie.slots[wh_trie_home(&trie, keys[i])]);
         }
         for (size_t i = count; i-- > 0;) {
-            children[i] = wh_trie_slot(&trie, keys[i])->child;
+            children[i] = *wh_trie_slot(&trie, keys[i]);
             marks = 2 * marks + (children[i] != 0);
         }
         for (; marks; marks &= marks - 1) {

@@ -5,15 +5,10 @@
 
 #include "base/buffer.h"
 
-typedef struct wh_trie_edge {
-    uint64_t key; /* 0 if the slot is empty */
-    uint32_t child;
-} wh_trie_edge;
-
 typedef struct wh_trie {
-    wh_trie_edge *edges;
-    uint32_t slot_bits;
-    uint32_t node_count;
+    uint32_t *slots; /* nodes, by the hash of their keys */
+    uint64_t *keys;  /* by node: its parent and its last label */
+    uint32_t slot_bits, node_count;
 } wh_trie;
 
 /* Labels are below `label_count`, and all sequences together have at most `most_edges`. */
@@ -38,19 +33,19 @@ static inline size_t wh_trie_home(const wh_trie *trie, uint64_t key)
     return (size_t)(wh_trie_hash(key) >> (64 - trie->slot_bits));
 }
 
-static inline wh_trie_edge *wh_trie_slot(const wh_trie *trie, uint64_t key)
+static inline uint32_t *wh_trie_slot(const wh_trie *trie, uint64_t key)
 {
     const size_t mask = ((size_t)1 << trie->slot_bits) - 1;
     size_t at = wh_trie_home(trie, key);
     /* Whether an edge is there cannot be foreseen, so one branch serves both cases. */
-    while ((trie->edges[at].key ^ key) & -(uint64_t)(trie->edges[at].key != 0))
+    while ((trie->keys[trie->slots[at]] ^ key) & -(uint64_t)(trie->slots[at] != 0))
         at = (at + 1) & mask;
-    return &trie->edges[at];
+    return &trie->slots[at];
 }
 
 static inline uint32_t wh_trie_child(const wh_trie *trie, uint32_t node, uint32_t label)
 {
-    return wh_trie_slot(trie, wh_trie_key(node, label))->child;
+    return *wh_trie_slot(trie, wh_trie_key(node, label));
 }
 
 #endif
