@@ -133,13 +133,17 @@ class OwnScheduler(DriverTest):
     def test_answers_are_those_of_one_archive(self):
         self.driver("pack", "--shard-size=10K", "-o", "shards", "text")
         sizes = [self.json("info", "--json", shard)["original_bytes"] for shard in self.shards()]
+        self.write("list", "salt marsh\nabsent\ne*\n" + prose(100, 3) + prose(100, 6))
         self.assertGreater(len(sizes), 3)
         self.assertLess(max(sizes), 10240 + len(prose(1000)))
         for arguments in (["search", "salt marsh"], ["search", "--json", "-s", "-m1", "salt"],
                           ["search", "-c", "e*"], ["search", "-c", "absent"],
                           ["search", "--by-document", "--exclude=a*", "salt"],
                           ["search", "-l", "--in=document", "salt NOT marsh"],
-                          ["words"], ["words", "--fold", "--top=500"]):
+                          ["words"], ["words", "--fold", "--top=500"],
+                          ["search", "-cFf", "list"], ["search", "-c", "--json", "-f", "list"],
+                          ["ngrams", "-n3", "--min-count=2"], ["ngrams", "--json", "--with=salt"],
+                          ["overlap", "-n1", "list"], ["overlap", "-n2", "--json", "list"]):
             with self.subTest(arguments):
                 self.check_same(*arguments)
 
