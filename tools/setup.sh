@@ -9,7 +9,7 @@ declare -A packages=(
                  zlib1g-dev libuchardet-dev libisal-dev libmicrohttpd-dev"
     [build]="gcc libc6-dev make cmake pkg-config"
     [test]="check python3 python3-pip python3-distributed sqlite3 unicode-data bzip2 xz-utils
-            zstd lz4 zip groff-base zsh graphviz"
+            zstd lz4 zip groff-base zsh graphviz bible-kjv"
     [browser]="chromium"
     [deb]="dpkg-dev file"
     [abi]="abigail-tools"

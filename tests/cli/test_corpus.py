@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import gzip
 import math
 import random
@@ -143,7 +142,8 @@ class Study(CliTest):
     def test_collocates(self):
         self.assert_rows(self.ask("collocates", "--fold", "whale"),
                          self.collocates(["whale"], 5, 5, 3, "logdice"))
-        for query, window, by, options in [("won", (2, 0), "mi", ()), ("salt marsh", (0, 1), "t", ()),
+        for query, window, by, options in [("won", (2, 0), "mi", ()),
+                                           ("salt marsh", (0, 1), "t", ()),
                                            ("whale", (40, 70), "count", LITTLE_MEMORY)]:
             self.assert_rows(self.ask("collocates", "--fold", "--min-count=1", f"--by={by}",
                                       "--window=%d:%d" % window, *options, query),
@@ -157,7 +157,8 @@ class Study(CliTest):
             a, b = first[word], second[word]
             e1, e2 = c * (a + b) / (c + d), d * (a + b) / (c + d)
             ll = 2 * ((a and a * math.log(a / e1)) + (b and b * math.log(b / e2)))
-            rows.append({"word": word, "count": a, "reference_count": b, "ll": -ll if a < e1 else ll,
+            rows.append({"word": word, "count": a, "reference_count": b,
+                         "ll": -ll if a < e1 else ll,
                          "log_ratio": math.log2(((a or 0.5) / c) / ((b or 0.5) / d))})
         return sorted(rows, key=lambda row: (-row["ll"], row["word"].encode()))
 
@@ -198,7 +199,7 @@ class Study(CliTest):
                                      (len(first), name, run[0][1]))
             expected = []
             for number, line in enumerate(lines, 1):
-                shared = {" ".join(run) for run in runs(WORD.findall(fold(line)), length)} & set(first)
+                shared = first.keys() & map(" ".join, runs(WORD.findall(fold(line)), length))
                 if shared:
                     ngram = min(shared, key=first.get)
                     expected.append({"line": number, "name": first[ngram][1],
@@ -214,8 +215,8 @@ class Usage(CliTest):
     def test_the_sample_has_every_kind_of_symbol(self):
         self.layout = Study.layout
         Study.make_corpus(self)
-        self.assertLessEqual({"phrase", "copy", "passage", "tail"},
-                             {entry["kind"] for entry in self.json("codes", "--json", "a.whf")["symbols"]})
+        kinds = {entry["kind"] for entry in self.json("codes", "--json", "a.whf")["symbols"]}
+        self.assertLessEqual({"phrase", "copy", "passage", "tail"}, kinds)
 
     def test_tables(self):
         self.pack({"a": "big red fox, big red hen\n", "b": "no fox\n" + "x " * 100 + "fox\n"})
@@ -228,9 +229,15 @@ class Usage(CliTest):
                          ["document  hits  words  per million  where",
                           "a            1      6     166666.7  " + "·" * 12 + "▂" + "·" * 27,
                           "b            2    103      19417.5  ▂" + "·" * 38 + "▂"])
-        rows = list(csv.reader(self.output("keywords", "--csv", "--include=a", "a.whf").splitlines()))
-        self.assertEqual([rows[0], rows[1][:3]],
-                         [["word", "count", "reference_count", "ll", "log_ratio"], ["big", "2", "0"]])
+        heading, first, *_ = self.output("keywords", "--csv", "--include=a", "a.whf").splitlines()
+        self.assertEqual(heading, "word,count,reference_count,ll,log_ratio")
+        self.assertRegex(first, r"^big,2,0,11\.\d{7},6\.\d{8}$")
+
+    def test_a_strip_fits_the_terminal(self):
+        self.pack({"long/" * 20 + "name": "fox\n"})
+        shown = self.on_terminal("dispersion", "--color=never", "fox", "a.whf", columns=80).decode()
+        self.assertIn("long/name", shown)
+        self.assertLessEqual(max(map(len, shown.splitlines())), 80)
 
     def test_several_archives(self):
         self.pack({"a": "one two three\n"})

@@ -7,9 +7,9 @@ import re
 
 from support import TINY_BLOCKS, CliTest
 
-WORDS = ["a", "a", "a", "the", "The", "salt", "marsh", "light", "house", "lighthouse", "don't", "l’ami",
-         "café", "cafe\u0301", "Straße", "spin_lock", "1234567", "x", "31x", "東京", "京", "哈",
-         "Python으로", "ＵＳＢ", "usb", "İst", "ist", "м\u02bcяч", "كتـاب", "كتاب", "ﾃﾞｰﾀ", "データ"]
+WORDS = """a a a the The salt marsh light house lighthouse don't l’ami café cafe\u0301 Straße
+           spin_lock 1234567 x 31x 東京 京 哈 Python으로 ＵＳＢ usb İst ist м\u02bcяч كتـاب كتاب ﾃﾞｰﾀ
+           データ""".split()
 GAPS = [" "] * 14 + [", ", ".\n", "\n", "-", " - ", "'", " (", ") "]
 ODD_GAPS = ["", "-\n", "-\r\n  ", "\u00ad", "\u200d", "\ufe0f", "\033[1;31m", " \033[0m ", "\u2010"]
 
@@ -33,18 +33,21 @@ class QueryLists(CliTest):
 
     def documents(self, chance):
         plain = text_of(chance, 1500, WORDS[:19], GAPS)
-        return {"plain": plain, "odd": text_of(chance, 1500, WORDS, GAPS + ODD_GAPS), "again": plain,
-                "some": text_of(chance, 1500, WORDS[:19], GAPS * 5 + ODD_GAPS), "same": "a " * 300,
+        return {"plain": plain, "odd": text_of(chance, 1500, WORDS, GAPS + ODD_GAPS),
+                "some": text_of(chance, 1500, WORDS[:19], GAPS * 5 + ODD_GAPS),
+                "again": plain, "same": "a " * 300,
                 "binary": chance.randbytes(3000) + b"\0 salt marsh \0" + chance.randbytes(3000)}
 
     def queries(self, chance):
         return [chance.choice(["", "", "", "("]) +
                 text_of(chance, chance.choice([1, 1, 2, 2, 3]), WORDS[:chance.choice([12, 99])],
-                        GAPS[:15] + ["-"]).strip() for _ in range(150)] + ["a a", "a a a", "-a-", ","]
+                        GAPS[:15] + ["-"]).strip()
+                for _ in range(150)] + ["a a", "a a a", "-a-", ","]
 
     def test_against_searches(self):
         for seed, layout, options in [(1, (), ()), (2, TINY_BLOCKS, ("-s",)),
-                                      (3, ("--block-bytes=700",), ("--ignore-accents", "--exclude=ag*"))]:
+                                      (3, ("--block-bytes=700",),
+                                       ("--ignore-accents", "--exclude=ag*"))]:
             with self.subTest(seed):
                 chance = random.Random(seed)
                 self.pack(self.documents(chance), *layout)
@@ -58,9 +61,10 @@ class QueryLists(CliTest):
         queries = [" ".join(chance.choices(WORDS[:10], k=chance.randint(1, 4))) for _ in range(200)]
         self.write("list", "\r\n".join(queries + ["", "sal* OR marsh"]))
         patterns = [query.replace(" ", r"\W+") for query in queries] + ["salt|marsh"]
+        counts = [len(re.findall(rf"(?i)\b(?:{pattern})\b", text)) for pattern in patterns]
         self.assertEqual(self.json("search", "-c", "--json", "-f", "list", "a.whf", "a.whf"),
-                         [{"query": query, "count": 2 * len(re.findall(rf"(?i)\b(?:{pattern})\b", text))}
-                          for query, pattern in zip(queries + ["sal* OR marsh"], patterns)])
+                         [{"query": query, "count": 2 * count}
+                          for query, count in zip(queries + ["sal* OR marsh"], counts)])
 
     def test_literal_queries(self):
         self.pack({"a": 'say "2*3" OR (not\nsay 23\n'})

@@ -16,6 +16,8 @@ enum {
     WIDE_STRIP = 40,
     NARROW_STRIP = 20,
     WIDE_TERMINAL = 112,
+    FIGURE_COLUMNS = 35, /* with the gaps, for up to a million hits in a billion words */
+    SHORTEST_NAME = 16,
     SHADES = 4
 };
 
@@ -37,12 +39,6 @@ static const cli_option dispersion_options[] = {
      .number = &study_options.min_count},
     {0},
 };
-
-static size_t strip_cells(void)
-{
-    const size_t columns = out_columns(&standard_output);
-    return columns && columns < WIDE_TERMINAL ? NARROW_STRIP : WIDE_STRIP;
-}
 
 /* A cell's height is its share of the most hits that one of this document has. */
 static wh_text draw_strip(const uint64_t *slices, size_t slice_count, size_t cells)
@@ -76,23 +72,38 @@ static wh_text labelled_name(const char *archive, const char *document)
     return (wh_text){name.bytes, name.len};
 }
 
+/* On a terminal, a name loses its start if its row would wrap. */
+static wh_text fitted_name(size_t columns, size_t cells)
+{
+    static const char ellipsis[] = "\u2026";
+    const wh_text whole_name = {name.bytes, name.len};
+    if (columns < FIGURE_COLUMNS + cells + SHORTEST_NAME) return whole_name;
+    const size_t kept =
+        last_columns(whole_name, columns - FIGURE_COLUMNS - cells - 1, KEEP_NOTHING).len;
+    const size_t mark = strlen(ellipsis);
+    if (kept + mark >= name.len) return whole_name;
+    char *start = name.bytes + name.len - kept - mark;
+    memcpy(start, ellipsis, mark);
+    return (wh_text){start, kept + mark};
+}
+
 static wh_status show_document(void *context, const wh_dispersion *row)
 {
-    static size_t cells;
-    if (!cells) cells = strip_cells();
+    const size_t columns = out_columns(&standard_output);
+    const size_t cells = columns && columns < WIDE_TERMINAL ? NARROW_STRIP : WIDE_STRIP;
     const char *archive = archive_label(context, row->archive);
     const wh_text labelled = labelled_name(archive, row->name);
     whole = *row;
     rows_with_hits += row->count > 0;
     if (svg_path) plot_add(&plot, labelled, row);
     const bool is_text = chosen_table_form() == TABLE_TEXT;
-    const cell row_cells[] = {string_cell(archive),
-                              is_text ? text_cell(labelled) : string_cell(row->name),
-                              number_cell(row->count),
-                              number_cell(row->words),
-                              score_cell(row->per_million, 1),
-                              is_text ? text_cell(draw_strip(row->slices, slice_count(), cells))
-                                      : real_cell(row->dp)};
+    const cell row_cells[] = {
+        string_cell(archive),
+        is_text ? text_cell(fitted_name(columns, cells)) : string_cell(row->name),
+        number_cell(row->count),
+        number_cell(row->words),
+        score_cell(row->per_million, 1),
+        is_text ? text_cell(draw_strip(row->slices, slice_count(), cells)) : real_cell(row->dp)};
     sheet_row(&listed, row_cells + (is_text || !archive));
     return WH_OK;
 }
@@ -112,8 +123,7 @@ static void show_whole(void)
                format_count(whole.total_documents, "document").text);
     out_end_line(out);
     if (isnan(whole.dp)) return;
-    out_format(out, "DP %.4f (0 is spread as evenly as the words are, and near 1 all in one place)",
-               whole.dp);
+    out_format(out, "DP %.4f (0: spread as the words are; near 1: all in one place)", whole.dp);
     out_end_line(out);
 }
 

@@ -57,7 +57,9 @@ void plot_add(dispersion_plot *plot, wh_text name, const wh_dispersion *row)
     added->name = label_of_name(name);
     added->numbers[0] = with_commas(row->count);
     added->numbers[1] = with_commas(row->words);
-    (void)snprintf(added->numbers[2].text, sizeof(short_text), "%.1f", row->per_million);
+    const uint64_t tenths = (uint64_t)llround(row->per_million * 10);
+    (void)snprintf(added->numbers[2].text, sizeof(short_text), "%.40s.%d",
+                   with_commas(tenths / 10).text, (int)(tenths % 10));
     memcpy(added->slices, row->slices, sizeof added->slices);
 }
 
