@@ -108,6 +108,19 @@ typedef enum wh_level {
     WH_LEVEL_ULTRA = 3    /* smallest, and slower to read: a code may depend on the symbol before */
 } wh_level;
 
+/* How searches read a document. It never changes the bytes, line numbers, offsets or grep. */
+typedef enum wh_reading {
+    WH_READING_DEFAULT = 0, /* as WH_READING_AUTO, but wh_compact() keeps any that was chosen */
+    WH_READING_AUTO = 1,    /* JSON if the content is, and else plain */
+    WH_READING_PLAIN = 2,
+    WH_READING_JSON = 3,     /* escapes stand for their characters */
+    WH_READING_MARKUP = 4,   /* the text of XML or HTML, without its tags */
+    WH_READING_AS_BEFORE = 5 /* wh_compact() changes none, and new documents are plain */
+} wh_reading;
+
+/* "auto", "plain", "json" or "markup"; NULL for any other. */
+WH_API const char *wh_reading_name(wh_reading reading);
+
 enum {
     WH_PACK_WARNINGS = 1,     /* the observer knows WH_WARNING */
     WH_PACK_FOLLOW_LINKS = 2, /* inside folders too */
@@ -138,7 +151,8 @@ typedef struct wh_pack_options {
     /* Recovery data, as a percent of the archive from 1 to 100. 0: as much as the archive has; for
      * a new one, WH_PARITY_DEFAULT. */
     uint64_t parity;
-    uint64_t reserved[6];
+    uint64_t reading; /* a wh_reading */
+    uint64_t reserved[5];
 } wh_pack_options;
 
 typedef struct wh_write_summary {
@@ -244,6 +258,7 @@ typedef struct wh_document {
     uint32_t mtime_nanoseconds;
     uint32_t mode; /* permission bits */
     bool has_byte_order_mark;
+    wh_reading reading; /* plain, JSON or markup */
 } wh_document;
 
 /* The document is valid during the call. WH_DONE stops early, and the visit returns WH_OK. */
@@ -254,6 +269,11 @@ typedef wh_status (*wh_document_fn)(void *context, const wh_document *document);
  * visit. */
 WH_API wh_status wh_archive_list(wh_archive *archive, const char *const *names, size_t name_count,
                                  wh_document_fn visit, void *context);
+
+/* Fails with WH_ERR_NOT_FOUND, and a message that lists the paths seen, unless for each path some
+ * JSON record in some archive has that field. It reads only as far as it has to. */
+WH_API wh_status wh_check_fields(wh_archive *const *archives, size_t archive_count,
+                                 const char *const *paths, size_t path_count);
 
 typedef enum wh_range_unit {
     WH_RANGE_ALL = 0,

@@ -4,6 +4,7 @@
 #include "base/region.h"
 #include "format/tails.h"
 #include "read/tokens.h"
+#include "read/views.h"
 
 #include <stdlib.h>
 
@@ -24,7 +25,7 @@ typedef struct audit {
     uint32_t last_rank; /* of the token before in the block, or NO_TOKEN */
     wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
-    wh_buffer key;
+    wh_buffer key, as_read;
     wh_numbers hashes, ranks;
     wh_numbers joins; /* their places in the block */
     wh_buffer seams;
@@ -135,6 +136,11 @@ static wh_status check_block(audit *work)
 {
     wh_reader *const reader = work->reader;
     WH_TRY(wh_reader_enter_block(reader, work->segment->index, work->block));
+    const wh_segment *const segment = work->segment;
+    const wh_syntax syntax = wh_syntax_at(segment, wh_piece_at(segment, reader->block->byte));
+    wh_scan_state state;
+    if (!wh_state_of_block(&segment->directory.readings, work->block, syntax, &state))
+        return fail(work, "a segment's directory");
     work->last_rank = NO_TOKEN;
     work->joins.count = 0;
     WH_TRY(wh_visit_tokens(reader, work->phrases, observe, work));
@@ -179,8 +185,9 @@ static wh_status check_keys(audit *work, uint32_t chunk)
     uint64_t previous = entry->prefix;
     work->hashes.count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        const wh_text token =
-            wh_entry_text(segment->spellings, wh_known_entry(segment->spellings, first + i));
+        const uint64_t known = wh_known_entry(segment->spellings, first + i);
+        wh_text token = wh_entry_text(segment->spellings, known);
+        WH_TRY(wh_read_token(&token, wh_entry_flags(known), &work->as_read));
         uint64_t prefix = 0;
         WH_TRY(wh_token_prefix((const uint8_t *)token.bytes, token.len, &work->key, &prefix));
         WH_TRY(
@@ -264,6 +271,7 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
 
     wh_region_free(work->tokens);
     wh_buffer_free(&work->key);
+    wh_buffer_free(&work->as_read);
     free(work->hashes.items);
     free(work->ranks.items);
     free(work->joins.items);

@@ -148,6 +148,7 @@ wh_status wh_tidy(const char *path, const wh_pack_options *options)
     wh_pack_options quiet = *options;
     quiet.observer = (wh_observer){0};
     quiet.wait_ms = TIDY_WAIT_MS;
+    quiet.reading = WH_READING_AS_BEFORE;
     wh_archive *archive = NULL;
     WH_TRY(
         wh_archive_open(path, &(wh_open_options){.threads = 1, .wait_ms = TIDY_WAIT_MS}, &archive));

@@ -136,9 +136,10 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
     writer->metered = writer->options;
     writer->metered.observer = wh_meter_start(&writer->meter, &writer->options);
     WH_TRY(wh_packer_new(&writer->options, &writer->staging, &writer->meter, &writer->packer));
-    /* Naming an encoding asks for a file to be read anew, though it is unchanged. */
+    /* Naming an encoding or a reading asks for a file to be read anew, though it is unchanged. */
     writer->sink = (wh_document_sink){
-        .looks_stored = updates && !writer->options.encoding ? looks_stored : NULL,
+        .looks_stored =
+            updates && !writer->options.encoding && !writer->options.reading ? looks_stored : NULL,
         .unchanged = count_unchanged,
         .is_output = is_output,
         .refuse_output = updates ? NULL : refuse_output,

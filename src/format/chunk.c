@@ -1,5 +1,6 @@
 #include "format/chunk.h"
 
+#include "format/readings.h"
 #include "format/tails.h"
 
 #include <zstd.h>
@@ -7,7 +8,7 @@
 
 /* A token is stored in lower case where one of these brings it back. They follow its flags. */
 enum {
-    FLAG_MASK = 7 | WH_TOKEN_TAIL,
+    STORED_MARKUP = 128, /* for WH_TOKEN_MARKUP, whose bit is taken here */
     FIRST_UPPER = 8,
     ALL_UPPER = 16,
     MAX_SHARED = 255,
@@ -65,7 +66,10 @@ static wh_status front_code(wh_chunk_codec *codec, const wh_chunk_token *tokens,
         codec->current.len = 0;
         WH_TRY(wh_buffer_append(&codec->current, tokens[i].text, tokens[i].len));
         const wh_buffer current = codec->current, previous = codec->previous;
-        columns->bytes[i] = (uint8_t)(tokens[i].flags | lower_case(current.bytes, current.len));
+        const uint32_t flags = tokens[i].flags;
+        columns->bytes[i] =
+            (uint8_t)((flags & ~WH_TOKEN_MARKUP) | (flags & WH_TOKEN_MARKUP ? STORED_MARKUP : 0U) |
+                      lower_case(current.bytes, current.len));
         const size_t most = WH_MIN(WH_MIN(current.len, previous.len), MAX_SHARED);
         size_t shared = 0;
         while (shared < most && current.bytes[shared] == previous.bytes[shared]) shared++;
@@ -159,7 +163,7 @@ static void restore_case(uint8_t *text, uint32_t len, uint8_t kind)
 }
 
 wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t stored_len,
-                        uint32_t count, bool has_tails, uint8_t *text, uint32_t text_bytes,
+                        uint32_t count, uint32_t features, uint8_t *text, uint32_t text_bytes,
                         wh_chunk_token *tokens)
 {
     WH_TRY(decompress(codec, stored, stored_len, 5 * (size_t)count + text_bytes));
@@ -172,11 +176,15 @@ wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t sto
     for (uint32_t i = 0; i < count; i++) tokens[i].len = wh_take_varint32(&in, WH_MAX_BLOCK_BYTES);
 
     uint8_t *const spelled = codec->current.bytes;
-    const uint32_t allowed_flags = has_tails ? FLAG_MASK : FLAG_MASK & ~WH_TOKEN_TAIL;
+    const uint32_t allowed_flags =
+        7U | (features & WH_FEATURE_COMPOUNDS ? WH_TOKEN_TAIL : 0U) |
+        (features & WH_FEATURE_ESCAPES ? WH_TOKEN_JSON | STORED_MARKUP : 0U);
     uint32_t used = 0, previous_start = 0, previous_len = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t suffix_len = tokens[i].len, len = shared[i] + suffix_len;
-        const uint32_t flags = kinds[i] & FLAG_MASK, spelled_len = len + wh_trailing_space(flags);
+        const uint32_t flags = (kinds[i] & (7U | WH_TOKEN_TAIL | WH_TOKEN_JSON)) |
+                               (kinds[i] & STORED_MARKUP ? WH_TOKEN_MARKUP : 0U);
+        const uint32_t spelled_len = len + wh_trailing_space(flags);
         const uint8_t *const suffix = wh_take_bytes(&in, suffix_len);
         if (!suffix || shared[i] > previous_len || spelled_len > text_bytes - used ||
             (kinds[i] & ~allowed_flags) > ALL_UPPER || (len == 0 && (flags & WH_TOKEN_TAIL)))

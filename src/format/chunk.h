@@ -25,7 +25,7 @@ wh_status wh_chunk_write(wh_chunk_codec *codec, const wh_chunk_token *tokens, ui
 /* Writes the spellings end to end. They must fill `text_bytes` exactly, and nothing past that is
  * touched. Each token's `len` counts its trailing space. */
 wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t stored_len,
-                        uint32_t count, bool has_tails, uint8_t *text, uint32_t text_bytes,
+                        uint32_t count, uint32_t features, uint8_t *text, uint32_t text_bytes,
                         wh_chunk_token *tokens);
 
 #endif

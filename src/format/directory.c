@@ -123,7 +123,8 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
         const uint64_t piece[] = {at[1].byte - at->byte, at[1].line - at->line};
         WH_TRY(put_numbers(out, piece, WH_COUNT(piece)));
     }
-    return WH_OK;
+    return directory->features & WH_FEATURE_READINGS ? wh_readings_write(&directory->readings, out)
+                                                     : WH_OK;
 }
 
 /* Reads a block's fields, and makes the totals in the entry after it. */
@@ -260,6 +261,8 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
     take_chunks(&in, directory->chunks.items, chunks,
                 WH_MAX_SYMBOL_TEXT - directory->phrase_text_bytes);
     take_pieces(&in, directory->pieces.items, pieces);
+    if (directory->features & WH_FEATURE_READINGS)
+        WH_TRY(wh_readings_read(&in, pieces, blocks, &directory->readings));
     while (directory->format > 1 && wh_cursor_left(&in) > 0 && *in.at == 0) in.at++; /* padding */
 
     const wh_block_entry text = directory->blocks.items[blocks];
@@ -277,5 +280,6 @@ void wh_directory_clear(wh_directory *directory)
     free(directory->anthology.items);
     free(directory->chunks.items);
     free(directory->pieces.items);
+    wh_readings_clear(&directory->readings);
     *directory = (wh_directory){0};
 }

@@ -3,6 +3,7 @@
 #define WH_FORMAT_DIRECTORY_H
 
 #include "format/index.h"
+#include "format/readings.h"
 
 /* In the order in which they are stored if the directory follows them. */
 typedef enum wh_section {
@@ -51,6 +52,7 @@ typedef struct wh_directory {
     wh_block_entries blocks, anthology;
     WH_ARRAY(wh_chunk_entry) chunks;
     WH_ARRAY(wh_piece_entry) pieces;
+    wh_readings readings;
     uint64_t places[WH_SECTIONS]; /* not stored: where each section starts in the segment */
 } wh_directory;
 

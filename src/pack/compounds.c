@@ -1,6 +1,7 @@
 #include "pack/compounds.h"
 
 #include "base/region.h"
+#include "format/readings.h"
 #include "format/tails.h"
 #include "pack/fixed_log.h"
 
@@ -69,7 +70,7 @@ static wh_status list_parts(cutter *work, uint32_t rare_blocks)
     for (uint32_t token = 0; token < cuts->whole_count; token++) {
         const wh_tally tally = work->tallies[token];
         const size_t before = cuts->parts.count;
-        if ((work->tokens->flags[token] & WH_TOKEN_WORD) &&
+        if ((work->tokens->flags[token] & (WH_TOKEN_WORD | WH_TOKEN_ESCAPED)) == WH_TOKEN_WORD &&
             (tally.count < RARE_COUNT || tally.blocks <= rare_blocks))
             WH_TRY(cut_word(work, token, true));
         if (cuts->parts.count > before)

@@ -4,6 +4,7 @@
 #include "base/region.h"
 #include "base/sort.h"
 #include "format/keys.h"
+#include "format/readings.h"
 #include "format/tails.h"
 
 #include <stdlib.h>
@@ -24,7 +25,9 @@ typedef struct settling {
 
 static wh_spelling spelling_of(const wh_token_list *list, uint32_t token)
 {
-    const uint32_t mark = (list->flags[token] & WH_TOKEN_TAIL) != 0;
+    const uint32_t mark = list->flags[token] & WH_TOKEN_ESCAPED
+                              ? WH_ESCAPE_MARK_BYTES
+                              : (list->flags[token] & WH_TOKEN_TAIL) != 0;
     return (wh_spelling){list->spellings[token].offset + mark, list->spellings[token].len - mark};
 }
 
@@ -33,15 +36,18 @@ static wh_status find_prefixes(void *context, size_t job, uint32_t worker)
     (void)worker;
     const settling *const work = context;
     const size_t end = WH_MIN((job + 1) * TOKENS_A_JOB, work->count);
-    wh_buffer scratch = {0};
+    wh_buffer scratch = {0}, as_read = {0};
     wh_status status = WH_OK;
     for (size_t i = job * TOKENS_A_JOB; i < end && status == WH_OK; i++) {
         const wh_spelling spelling = spelling_of(work->list, work->sorted[i].value);
-
-        status = wh_token_prefix(work->list->text + spelling.offset, spelling.len, &scratch,
-                                 &work->sorted[i].key);
+        wh_text text = {(const char *)work->list->text + spelling.offset, spelling.len};
+        status = wh_read_token(&text, work->list->flags[work->sorted[i].value], &as_read);
+        if (status == WH_OK)
+            status = wh_token_prefix((const uint8_t *)text.bytes, text.len, &scratch,
+                                     &work->sorted[i].key);
     }
     wh_buffer_free(&scratch);
+    wh_buffer_free(&as_read);
     return status;
 }
 
@@ -113,6 +119,7 @@ static void assign_numbers(const settling *work, const wh_tally *tallies)
                               .lines = (uint32_t)lines,
                               .flags = flags};
         draft->counts.items[number] = tallies[old].count;
+        if (flags & WH_TOKEN_ESCAPED) draft->features |= WH_FEATURE_ESCAPES;
     }
     draft->symbols.count = draft->counts.count = work->count;
 }
@@ -188,6 +195,7 @@ void wh_draft_clear(wh_draft *draft)
 {
     free_blocks(&draft->blocks);
     free_blocks(&draft->anthology);
+    wh_buffer_free(&draft->states);
     wh_region_free(draft->anthology_symbols);
     wh_region_free(draft->regrouped);
     free(draft->repeats.items);

@@ -15,6 +15,8 @@ typedef struct wh_draft_block {
     uint32_t symbol_count, distinct_count, seam_count;
     uint32_t text_bytes, lines, flags;
     bool cuts_atom; /* it starts or ends inside one */
+    uint32_t state_at,
+        state_len; /* the scanner's at its start, among the wave's or draft's states */
 
     /* Once `symbols` has repeats: how many they stand for in all, and the block's side. */
     uint32_t expanded_count, side_bytes, text_table_bytes;
@@ -48,6 +50,7 @@ typedef struct wh_draft {
     uint32_t repeated_percent; /* of a sample of its blocks, by what each has had before */
     bool is_repetitive;        /* enough for copies to be likely to pay */
     wh_draft_blocks blocks, anthology;
+    wh_buffer states;
     uint32_t *anthology_symbols; /* what its blocks point into */
     uint32_t *regrouped;         /* likewise for the others, if they were regrouped */
     const uint8_t *token_text;

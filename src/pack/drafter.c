@@ -3,10 +3,11 @@
 #include "base/lines.h"
 #include "base/region.h"
 #include "base/sort.h"
-#include "format/keys.h"
+#include "pack/read_tokens.h"
 #include "pack/regroup.h"
 #include "pack/repeats/residue.h"
 #include "pack/tuning.h"
+#include "text/unicode/unicode.h"
 
 #include <stdlib.h>
 
@@ -23,8 +24,9 @@ enum {
 
 typedef struct worker_state {
     wh_tokenizer *tokenizer;
-    wh_numbers numbers, distinct, seams;
-    wh_buffer key;
+    wh_numbers numbers, distinct;
+    wh_seam_list seams;
+    wh_read_tokens as_read;
     uint32_t *in_block; /* by token; zeros between blocks */
     wh_tally *tallies;
     WH_PADDING;
@@ -46,7 +48,7 @@ struct wh_drafter {
 
 static size_t most_wave_bytes(const wh_settings *settings)
 {
-    return settings->wave_bytes + settings->max_block_bytes + 8;
+    return settings->wave_bytes + settings->max_block_bytes + 8 + WH_CUT_LOOKAHEAD;
 }
 
 static size_t most_tokens(const wh_settings *settings)
@@ -103,8 +105,9 @@ void wh_drafter_free(wh_drafter *drafter)
         wh_tokenizer_free(worker->tokenizer);
         free(worker->numbers.items);
         free(worker->distinct.items);
-        free(worker->seams.items);
-        wh_buffer_free(&worker->key);
+        free(worker->seams.hashes.items);
+        wh_buffer_free(&worker->seams.key);
+        wh_read_tokens_clear(&worker->as_read);
     }
     wh_region_free(drafter->store);
     free(drafter->workers);
@@ -130,7 +133,8 @@ static bool is_noise(const uint8_t *text, size_t len)
 
 /* Shares the block's lines and words among its portions. Returns all its tokens' flags, ORed. */
 static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
-                                const wh_token *tokens, const uint32_t *numbers, size_t count)
+                                const wh_token *tokens, const uint32_t *numbers, size_t count,
+                                const wh_read_portion *as_read)
 {
     const uint8_t *const text = drafter->wave->text.bytes + block->start;
     const uint8_t *const flags = wh_lexicon_tokens(drafter->lexicon)->flags;
@@ -139,15 +143,17 @@ static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
     for (size_t start = 0, i = block->first_portion; start < block->draft.text_bytes; i++) {
         wh_portion *const portion = &drafter->wave->portions.items[i];
         const size_t end = WH_MIN(portion->end - block->start, block->draft.text_bytes);
-        size_t past = 0;
-        WH_PARTITION_POINT(past, count, tokens[past].start < end);
+        const wh_read_portion *const read = as_read ? &as_read[i - block->first_portion] : NULL;
+        size_t past = read ? read->token_end : 0;
+        if (!read) WH_PARTITION_POINT(past, count, tokens[past].start < end);
         uint32_t word_bits = 0;
         for (; next < past; next++) {
             word_bits += flags[numbers[next]] & WH_TOKEN_WORD;
             all_flags |= flags[numbers[next]];
         }
         const uint32_t lines = (uint32_t)wh_count_lines(text + start, end - start);
-        portion->words += word_bits / WH_TOKEN_WORD;
+        portion->words += read && portion->syntax == WH_SYNTAX_MARKUP ? read->visible_words
+                                                                      : word_bits / WH_TOKEN_WORD;
         portion->lines += lines;
         block->draft.lines += lines;
         start = end;
@@ -173,37 +179,6 @@ static void tally_tokens(worker_state *worker)
     worker->distinct.count = count;
 }
 
-static wh_status add_seam(worker_state *worker, const uint8_t *text, size_t start, size_t end)
-{
-    WH_TRY(wh_key_of(text, (wh_range){start, end}, &worker->key));
-    return WH_PUSH(worker->seams, wh_key_hash(worker->key.bytes, worker->key.len));
-}
-
-/* Notes each atom that a join cuts, and its parts. Only a search for one of those has to look at
- * the joins: the atom is in no token, and the parts are in tokens without being atoms. */
-static wh_status find_seams(worker_state *worker, const uint8_t *text, size_t len,
-                            const wh_token *tokens, size_t count)
-{
-    wh_range atom = {0, 0};
-    size_t part_start = 0;
-    for (size_t i = 0; i <= count; i++) {
-        if (i < count && tokens[i].len > 0) continue;
-        const size_t cut = i < count ? tokens[i].start : len;
-        if (cut >= atom.end && part_start > atom.start) {
-            WH_TRY(add_seam(worker, text, part_start, atom.end));
-            WH_TRY(add_seam(worker, text, atom.start, atom.end));
-        }
-        while (cut >= atom.end && cut < len) {
-            if (!wh_next_atom(text, len, atom.end, &atom)) return WH_OK;
-            part_start = atom.start;
-        }
-        if (cut <= part_start || cut >= atom.end) continue;
-        WH_TRY(add_seam(worker, text, part_start, cut));
-        part_start = cut;
-    }
-    return WH_OK;
-}
-
 static wh_status equip(const wh_drafter *drafter, worker_state *worker)
 {
     if (!worker->tokenizer)
@@ -216,49 +191,67 @@ static wh_status equip(const wh_drafter *drafter, worker_state *worker)
     return worker->in_block && worker->tallies ? WH_OK : wh_fail_nomem();
 }
 
-static bool has_join(const wh_token *tokens, size_t count)
+/* A block's tokens, and the text that they point into. */
+typedef struct cut_block {
+    const uint8_t *text;
+    const wh_token *tokens;
+    size_t count;
+    const wh_read_portion *portions; /* NULL if it is all plain */
+    size_t runs_short;               /* of WH_DENSE_RUNS */
+} cut_block;
+
+static wh_status cut_into_tokens(const wh_wave *wave, worker_state *worker, wh_wave_block *block,
+                                 cut_block *out)
 {
-    uint32_t empty = 0;
-    for (size_t i = 0; i < count; i++) empty |= tokens[i].len == 0;
-    return empty;
+    worker->seams.hashes.count = 0;
+    if (wh_is_all_plain(wave, block)) {
+        const size_t len = block->draft.text_bytes;
+        *out = (cut_block){.text = wave->text.bytes + block->start, .runs_short = WH_DENSE_RUNS};
+        wh_skip_runs_forward(out->text, len, 0, &out->runs_short);
+        WH_TRY(wh_tokenize(worker->tokenizer, out->text, len, &out->tokens, &out->count));
+        return wh_find_seams(&worker->seams, out->text, len, out->tokens, out->count);
+    }
+    wh_read_tokens *const read = &worker->as_read;
+    WH_TRY(wh_tokenize_as_read(read, worker->tokenizer, wave, block, &worker->seams));
+    *out = (cut_block){read->text.bytes, read->tokens.items, read->tokens.count,
+                       read->portions.items, read->runs_short};
+    block->draft.cuts_atom |= read->has_unlisted_cut;
+    return WH_OK;
 }
 
 /* Leaves the block undone if the lexicon needs more room. */
 static wh_status tokenize_block(wh_drafter *drafter, worker_state *worker, wh_wave_block *block)
 {
     wh_draft_block *const draft = &block->draft;
-    const uint8_t *const text = drafter->wave->text.bytes + block->start;
-    const wh_token *tokens = NULL;
-    size_t count = 0;
+    cut_block cut;
     WH_TRY(equip(drafter, worker));
-    WH_TRY(wh_tokenize(worker->tokenizer, text, draft->text_bytes, &tokens, &count));
+    WH_TRY(cut_into_tokens(drafter->wave, worker, block, &cut));
+    const size_t count = cut.count;
     WH_TRY(WH_RESERVE(worker->numbers, count + 2));
     WH_TRY(WH_RESERVE(worker->distinct, count + 2));
 
     /* A block that is cut inside an atom has a join at each end, so that searches look there. */
     const size_t edge = draft->cuts_atom;
     uint32_t *const numbers = worker->numbers.items;
-    if (!wh_lexicon_number(drafter->lexicon, text, &(wh_token){0, 0}, edge, numbers) ||
-        !wh_lexicon_number(drafter->lexicon, text, tokens, count, numbers + edge))
+    if (!wh_lexicon_number(drafter->lexicon, cut.text, &(wh_token){0, 0}, edge, numbers) ||
+        !wh_lexicon_number(drafter->lexicon, cut.text, cut.tokens, count, numbers + edge))
         return WH_OK;
     numbers[count + edge] = numbers[0];
     worker->numbers.count = count + 2 * edge;
     tally_tokens(worker);
-    worker->seams.count = 0;
-    if (has_join(tokens, count)) WH_TRY(find_seams(worker, text, draft->text_bytes, tokens, count));
 
-    size_t runs_short = WH_DENSE_RUNS;
-    wh_skip_runs_forward(text, draft->text_bytes, 0, &runs_short);
-    if ((credit_portions(drafter, block, tokens, numbers + edge, count) & WH_TOKEN_ATOMLESS) ||
-        runs_short)
+    if ((credit_portions(drafter, block, cut.tokens, numbers + edge, count, cut.portions) &
+         WH_TOKEN_ATOMLESS) ||
+        cut.runs_short)
         draft->flags |= WH_BLOCK_SPARSE;
     draft->symbol_count = (uint32_t)worker->numbers.count;
     draft->distinct_count = (uint32_t)worker->distinct.count;
-    draft->seam_count = (uint32_t)wh_sort_distinct(worker->seams.items, worker->seams.count);
+    draft->seam_count =
+        (uint32_t)wh_sort_distinct(worker->seams.hashes.items, worker->seams.hashes.count);
     draft->symbols = keep(drafter, numbers, draft->symbol_count * sizeof *numbers);
     draft->distinct =
         keep(drafter, worker->distinct.items, draft->distinct_count * sizeof *numbers);
-    draft->seams = keep(drafter, worker->seams.items, draft->seam_count * sizeof *numbers);
+    draft->seams = keep(drafter, worker->seams.hashes.items, draft->seam_count * sizeof *numbers);
     block->is_done = true;
     return WH_OK;
 }
@@ -273,7 +266,7 @@ static wh_status draft_block(void *context, size_t job, uint32_t worker)
         return tokenize_block(drafter, &drafter->workers[worker], block);
     block->draft.raw = keep(drafter, text, block->draft.text_bytes);
     block->draft.flags |= WH_BLOCK_RAW | WH_BLOCK_SPARSE;
-    credit_portions(drafter, block, NULL, NULL, 0);
+    credit_portions(drafter, block, NULL, NULL, 0, NULL);
     block->is_done = true;
     return WH_OK;
 }
@@ -288,8 +281,10 @@ static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
                                        drafter->use);
     if (!drafter->store) return wh_fail_nomem();
     if (drafter->lexicon) return WH_OK;
-    return wh_lexicon_new(most_tokens(settings), settings->token_bytes + most_wave_bytes(settings),
-                          drafter->use, &drafter->lexicon);
+    /* Twice a wave, for the marks of tokens with escapes. */
+    return wh_lexicon_new(most_tokens(settings),
+                          settings->token_bytes + 2 * most_wave_bytes(settings), drafter->use,
+                          &drafter->lexicon);
 }
 
 wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)
@@ -310,8 +305,11 @@ wh_status wh_drafter_finish(wh_drafter *drafter)
             WH_TRY(wh_lexicon_make_room(drafter->lexicon, 0));
             WH_TRY(wh_pool_run(drafter->pool, draft_block, drafter, wave->blocks.count));
         }
-        WH_TRY(WH_PUSH(drafter->draft.blocks, wave->blocks.items[i].draft));
+        wh_draft_block block = wave->blocks.items[i].draft;
+        block.state_at += (uint32_t)drafter->draft.states.len;
+        WH_TRY(WH_PUSH(drafter->draft.blocks, block));
     }
+    WH_TRY(wh_buffer_append(&drafter->draft.states, wave->states.bytes, wave->states.len));
     drafter->text_bytes += wave->cut_bytes;
     return WH_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/pool.h"
+#include "format/readings.h"
 #include "format/tails.h"
 #include "text/unicode/unicode.h"
 
@@ -11,7 +12,8 @@
 
 enum {
     INLINE_BYTES = 11,
-    LOOKAHEAD = 64 /* tokens whose slots are fetched before the first is examined */
+    ESCAPE_MARK = 0xfe, /* then A to P for JSON or a to p for markup, by the flags */
+    LOOKAHEAD = 64      /* tokens whose slots are fetched before the first is examined */
 };
 
 /* A short token is its own key; a longer one has its hash as `head`. `tail` ends in the length. */
@@ -137,14 +139,33 @@ static WH_ALWAYS_INLINE uint32_t find(const wh_lexicon *lexicon, key *made, cons
     }
 }
 
+static uint32_t flags_of_text(const uint8_t *text, size_t len)
+{
+    const uint32_t flags = wh_token_flags(text, len);
+    wh_range atom;
+    return flags && !wh_next_atom(text, len, 0, &atom) ? flags | WH_TOKEN_ATOMLESS : flags;
+}
+
+void wh_write_escape_mark(uint8_t *mark, const uint8_t *text, size_t len, bool is_markup)
+{
+    mark[0] = ESCAPE_MARK;
+    mark[1] = (uint8_t)((is_markup ? 'a' : 'A') + flags_of_text(text, len));
+}
+
+static uint32_t flags_of(const uint8_t *text, uint32_t len)
+{
+    if (len > WH_ESCAPE_MARK_BYTES && text[0] == ESCAPE_MARK &&
+        (uint8_t)((text[1] | 0x20) - 'a') < 16)
+        return (uint32_t)((text[1] | 0x20) - 'a') |
+               (text[1] & 0x20 ? WH_TOKEN_MARKUP : WH_TOKEN_JSON);
+    const uint32_t flags = flags_of_text(text, len);
+    const bool is_tail = len > 1 && text[0] == WH_TAIL_MARK && (flags & WH_TOKEN_WORD);
+    return is_tail ? WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END) : flags;
+}
+
 static uint32_t add(wh_lexicon *lexicon, key made, const uint8_t *text, uint32_t len)
 {
-    uint32_t flags = wh_token_flags(text, len);
-    if (len > 1 && text[0] == WH_TAIL_MARK && (flags & WH_TOKEN_WORD))
-        flags = WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END);
-    wh_range atom;
-    if ((flags & WH_TOKEN_WORD) && !wh_next_atom(text, len, 0, &atom)) flags |= WH_TOKEN_ATOMLESS;
-
+    const uint32_t flags = flags_of(text, len);
     wh_token_list *const tokens = &lexicon->tokens;
     pthread_mutex_lock(&lexicon->adding);
     uint32_t found = find(lexicon, &made, text, len);

@@ -13,6 +13,11 @@
  * no separator has the letters or digits of a tail. */
 #define WH_TAIL_MARK 0xffU
 
+/* A token with escapes is given after a mark of two bytes, which has its flags. These are those of
+ * `text`, its text as read. No other token starts with a stray byte and then a letter. */
+#define WH_ESCAPE_MARK_BYTES 2U
+void wh_write_escape_mark(uint8_t *mark, const uint8_t *text, size_t len, bool is_markup);
+
 typedef struct wh_spelling {
     uint32_t offset, len;
 } wh_spelling;

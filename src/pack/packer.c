@@ -1,6 +1,7 @@
 #include "pack/packer.h"
 
 #include "pack/drafter.h"
+#include "pack/reading_choice.h"
 #include "pack/segment_writer.h"
 
 #include <stdlib.h>
@@ -10,7 +11,8 @@ typedef struct pending {
     wh_kept_document kept;
     uint64_t end; /* in the stream; UINT64_MAX while it is open */
     uint64_t drafted_bytes;
-    bool is_abandoned;
+    wh_syntax syntax;
+    bool is_abandoned, is_too_deep;
 } pending;
 
 /* Text passes through three places, in the order of the stream:
@@ -31,6 +33,9 @@ struct wh_packer {
     uint64_t next_id;
     size_t document_bytes, filling_document_bytes; /* their memory: all, and since the last wave */
     uint8_t last_byte;                             /* of the open document */
+    wh_reading_chooser chooser;
+    bool awaits_head; /* the open document has no syntax yet, so its text is held back */
+    wh_buffer head;
 
     wh_wave waves[2];
     wh_wave *running, *filling; /* `running` may be NULL */
@@ -43,6 +48,7 @@ wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_
     if (!packer) return wh_fail_nomem();
     packer->staging = staging;
     packer->meter = meter;
+    packer->chooser.options = options;
     packer->next_id = staging->catalog.root.next_document;
     packer->filling = &packer->waves[0];
     packer->filling->first_document = packer->next_id;
@@ -65,6 +71,8 @@ void wh_packer_free(wh_packer *packer)
     for (size_t i = 0; i < packer->documents.count; i++)
         wh_document_forget(&packer->documents.items[i].kept);
     free(packer->documents.items);
+    wh_buffer_free(&packer->head);
+    wh_buffer_free(&packer->chooser.first_unread);
     wh_wave_clear(&packer->waves[0]);
     wh_wave_clear(&packer->waves[1]);
     wh_directory_clear(&packer->directory);
@@ -103,6 +111,7 @@ static wh_status absorb_wave(wh_packer *packer)
         if (index == wh_piece_count(directory)) {
             const wh_piece_entry so_far = directory->pieces.items[index];
             WH_TRY(WH_PUSH(directory->pieces, so_far));
+            WH_TRY(wh_readings_add_piece(&directory->readings, portion->syntax));
         }
         directory->pieces.items[index + 1].byte += bytes;
         directory->pieces.items[index + 1].line += portion->lines;
@@ -110,6 +119,9 @@ static wh_status absorb_wave(wh_packer *packer)
         document->drafted_bytes += bytes;
         document->kept.row.about.lines += portion->lines;
         document->kept.row.about.words += portion->words;
+        if (portion->is_too_deep && !document->is_too_deep)
+            wh_warn_too_deep(&packer->chooser, document->kept.row.about.name);
+        document->is_too_deep |= portion->is_too_deep;
         start += bytes;
     }
     return WH_OK;
@@ -165,6 +177,7 @@ static wh_status cut_wave(wh_packer *packer, bool takes_all)
             &packer->documents.items[first_of(packer, packer->filling) + i];
         wave->portions.items[i] = (wh_portion){
             .end = (size_t)WH_MIN(document->end - packer->filling->start, wave->text.len),
+            .syntax = document->syntax,
             .is_binary = strcmp(document->kept.row.about.encoding, WH_ENCODING_RAW) == 0};
     }
     WH_TRY(wh_wave_cut(wave, &packer->settings, takes_all));
@@ -183,6 +196,7 @@ static wh_status carry_over(const wh_packer *packer, const wh_wave *wave, wh_wav
     next->start = wave->start + wave->cut_bytes;
     next->first_document = last->kept.row.about.id + (last->end <= next->start);
     next->starts_in_atom = wave->ends_in_atom;
+    next->start_state = wave->end_state;
     next->text.len = 0;
     return wh_buffer_append(&next->text, wave->text.bytes + wave->cut_bytes,
                             wave->text.len - wave->cut_bytes);
@@ -220,6 +234,8 @@ wh_status wh_packer_begin(wh_packer *packer, const wh_document_row *row)
     packer->document_bytes += memory_of(&document);
     packer->filling_document_bytes += memory_of(&document);
     packer->last_byte = '\n';
+    packer->awaits_head = true;
+    packer->head.len = 0;
     return WH_OK;
 }
 
@@ -244,9 +260,28 @@ static pending *open_document(const wh_packer *packer)
     return &packer->documents.items[packer->documents.count - 1];
 }
 
+static wh_status take_head(wh_packer *packer)
+{
+    pending *const document = open_document(packer);
+    packer->awaits_head = false;
+    WH_TRY(wh_buffer_reserve(&packer->head, 0));
+    WH_TRY(wh_choose_syntax(&packer->chooser, &document->kept.row, packer->head.bytes,
+                            packer->head.len, &document->syntax));
+    packer->settings.has_readings |= document->syntax != WH_SYNTAX_PLAIN;
+    return append(packer, packer->head.bytes, packer->head.len);
+}
+
 wh_status wh_packer_text(wh_packer *packer, const uint8_t *text, size_t len)
 {
     open_document(packer)->kept.row.text_bytes += len;
+    if (packer->awaits_head) {
+        const size_t part = WH_MIN(len, WH_HEAD_BYTES - packer->head.len);
+        WH_TRY(wh_buffer_append(&packer->head, text, part));
+        if (packer->head.len < WH_HEAD_BYTES) return WH_OK;
+        WH_TRY(take_head(packer));
+        text += part;
+        len -= part;
+    }
     return append(packer, text, len);
 }
 
@@ -264,6 +299,7 @@ wh_status wh_packer_set_exceptions(wh_packer *packer, wh_text exceptions)
 
 wh_status wh_packer_end(wh_packer *packer, uint64_t size, uint64_t digest)
 {
+    if (packer->awaits_head) WH_TRY(take_head(packer));
     /* So that no line, and no word, runs from one document into the next. */
     if (packer->last_byte != '\n') WH_TRY(append(packer, (const uint8_t *)"\n", 1));
     pending *const document = open_document(packer);
@@ -286,5 +322,6 @@ wh_status wh_packer_finish(wh_packer *packer)
 {
     if (packer->filling->first_document < packer->next_id) WH_TRY(submit_wave(packer, true));
     WH_TRY(absorb_wave(packer));
+    wh_announce_unread_markup(&packer->chooser);
     return packer->documents.count > 0 ? end_segment(packer, true) : WH_OK;
 }

@@ -8,12 +8,12 @@
 
 typedef struct wh_packer wh_packer;
 
-/* `staging` is borrowed until the packer is freed. */
+/* The options and `staging` are borrowed until the packer is freed. */
 wh_status wh_packer_new(const wh_pack_options *options, wh_staging *staging, wh_meter *meter,
                         wh_packer **out);
 void wh_packer_free(wh_packer *packer);
 
-/* Uses the row's name, mode, time, form and details. */
+/* Uses the row's name, mode, time, form, reading and details. */
 wh_status wh_packer_begin(wh_packer *packer, const wh_document_row *row);
 wh_status wh_packer_text(wh_packer *packer, const uint8_t *text, size_t len);
 /* For exceptions that are known only once the text has been read. */

@@ -27,12 +27,13 @@ typedef struct regrouper {
 } regrouper;
 
 /* Where two are joined, a separator may follow a separator. Searches allow for that once among the
- * words of a phrase, which is why sparse blocks stay apart. */
+ * words of a phrase, which is why sparse blocks stay apart. So does the start of a line whose
+ * verdict is stored. */
 static bool may_join(const wh_draft_block *left, const wh_draft_block *right)
 {
     return (left->flags & WH_BLOCK_ENDS_LINE) &&
            !((left->flags | right->flags) & WH_BLOCK_SPARSE) && !left->cuts_atom &&
-           !right->cuts_atom;
+           !right->cuts_atom && (right->state_len == 0 || (right->flags & WH_BLOCK_ENDS_LINE));
 }
 
 static wh_status plan_groups(regrouper *work, size_t *room)
@@ -106,6 +107,8 @@ static wh_status make_group(void *context, size_t job, uint32_t worker)
     const uint32_t index = (uint32_t)(work->first_group + job);
     wh_draft_block *const group = &work->groups.items[index];
     state->symbols.count = state->distinct.count = state->seams.count = 0;
+    group->state_at = work->draft->blocks.items[work->starts.items[index]].state_at;
+    group->state_len = work->draft->blocks.items[work->starts.items[index]].state_len;
     for (uint32_t i = work->starts.items[index]; i < work->starts.items[index + 1]; i++) {
         const wh_draft_block *const block = &work->draft->blocks.items[i];
         WH_TRY(

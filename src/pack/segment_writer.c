@@ -252,6 +252,19 @@ static wh_status choose_symbols(segment_writer *work)
     return wh_meter_end_stage(draft->meter, WH_STAGE_PARSE);
 }
 
+static wh_status note_readings(const wh_draft *draft, wh_directory *directory)
+{
+    wh_readings *const readings = &directory->readings;
+    if (!readings->has_json && !readings->has_markup) return WH_OK;
+    directory->features |= WH_FEATURE_READINGS;
+    for (size_t i = 0; i < draft->blocks.count; i++) {
+        const wh_draft_block *const block = &draft->blocks.items[i];
+        WH_TRY(wh_readings_add_block(readings, draft->states.bytes + block->state_at,
+                                     block->state_len));
+    }
+    return WH_OK;
+}
+
 static wh_status write_all(segment_writer *work, const wh_segment_documents *documents)
 {
     const wh_settings *const settings = work->settings;
@@ -268,6 +281,7 @@ static wh_status write_all(segment_writer *work, const wh_segment_documents *doc
     directory->format = WH_FORMAT_VERSION;
     directory->span_log = settings->span_log;
     directory->features = work->draft->features;
+    WH_TRY(note_readings(work->draft, directory));
     directory->payload_bits =
         work->codebook.payload_bits +
         8 * (extra_bytes(&work->draft->blocks) + extra_bytes(&work->draft->anthology));

@@ -11,6 +11,7 @@ typedef struct wh_settings {
     wh_level level;
     uint32_t threads;
     char locale[WH_LOCALE_BYTES];
+    bool has_readings; /* some document so far is not plain */
 
     uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
     uint32_t span_log, chunk_tokens;

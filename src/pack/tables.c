@@ -21,7 +21,7 @@ typedef struct chunk_output {
 
 typedef struct worker_state {
     wh_chunk_codec codec;
-    wh_buffer key;
+    wh_buffer key, as_read;
     wh_numbers hashes;
 } worker_state;
 
@@ -140,8 +140,12 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
                                       .in_phrase = work->codebook->in_phrase[token],
                                       .in_passage = draft->symbols.items[token].in_passage};
     }
-    for (uint32_t i = 0; i < count; i++)
-        WH_TRY(wh_hash_atoms(tokens[i].text, tokens[i].len, 1, &state->key, &state->hashes));
+    for (uint32_t i = 0; i < count; i++) {
+        wh_text text = {(const char *)tokens[i].text, tokens[i].len};
+        WH_TRY(wh_read_token(&text, tokens[i].flags, &state->as_read));
+        WH_TRY(
+            wh_hash_atoms((const uint8_t *)text.bytes, text.len, 1, &state->key, &state->hashes));
+    }
     chunk_output *const out = &work->outputs[chunk % work->slots];
     out->stored.len = out->inner_atoms.len = out->index.len = 0;
     WH_TRY(wh_chunk_write(&state->codec, tokens, count, work->options.zstd_level, &out->stored));
@@ -219,6 +223,7 @@ wh_status wh_write_tables(const wh_draft *draft, const wh_codebook *codebook,
     for (uint32_t i = 0; work.workers && i < wh_pool_size(pool); i++) {
         wh_chunk_codec_clear(&work.workers[i].codec);
         wh_buffer_free(&work.workers[i].key);
+        wh_buffer_free(&work.workers[i].as_read);
         free(work.workers[i].hashes.items);
     }
     for (size_t i = 0; work.outputs && i < work.slots; i++) {

@@ -32,38 +32,65 @@ static size_t end_of_kind(const wh_wave *wave, size_t portion)
     return portions[portion].end;
 }
 
+/* Settles the block's length, saves the state at its start, and moves the wave's end past it. */
+static wh_status end_block(wh_wave *wave, wh_wave_block *block, size_t len)
+{
+    wh_portion *const first = &wave->portions.items[block->first_portion], *last = first;
+    while (last->end < block->start + len) last++;
+    const size_t from = last == first ? block->start : last[-1].end;
+    wh_read_cut cut = {.syntax = last->syntax,
+                       .text = wave->text.bytes + from,
+                       .len = last->end - from,
+                       .cut = block->start + len - from,
+                       .starts_in_atom = last == first && wave->ends_in_atom};
+    if (last == first) cut.start = wave->end_state;
+    if (cut.syntax != WH_SYNTAX_PLAIN && cut.cut < cut.len)
+        WH_TRY(wh_cut_as_read(&cut, &wave->scratch));
+    if (cut.is_too_deep) last->is_too_deep = true;
+    cut.ends_in_atom |= !wh_is_boundary(cut.text, cut.len, cut.cut);
+
+    WH_TRY(wh_buffer_reserve(&wave->states, WH_MAX_SAVED_STATE));
+    const size_t state_len =
+        wh_save_state(first->syntax, last == first ? &cut.start : &wave->end_state,
+                      wave->states.bytes + wave->states.len);
+    block->draft = (wh_draft_block){.text_bytes = (uint32_t)(from + cut.cut - block->start),
+                                    .flags = cut.text[cut.cut - 1] == '\n' ? WH_BLOCK_ENDS_LINE : 0,
+                                    .cuts_atom = wave->ends_in_atom || cut.ends_in_atom,
+                                    .state_at = (uint32_t)wave->states.len,
+                                    .state_len = (uint32_t)state_len};
+    wave->states.len += state_len;
+    wave->cut_bytes = from + cut.cut;
+    wave->end_state = cut.cut < cut.len ? cut.end : (wh_scan_state){0};
+    wave->ends_in_atom = cut.ends_in_atom && cut.cut < cut.len;
+    return WH_OK;
+}
+
 wh_status wh_wave_cut(wh_wave *wave, const wh_settings *settings, bool is_last)
 {
-    const uint8_t *const text = wave->text.bytes;
     const size_t reserve = is_last ? 0 : wh_wave_reserve(settings);
-    size_t start = 0, portion = 0, kind_end = 0;
-    bool starts_in_atom = wave->starts_in_atom;
-    wave->blocks.count = 0;
-    while (wave->text.len - start > reserve) {
+    size_t portion = 0, kind_end = 0;
+    wave->blocks.count = wave->states.len = wave->cut_bytes = 0;
+    wave->ends_in_atom = wave->starts_in_atom;
+    wave->end_state = wave->start_state;
+    while (wave->text.len - wave->cut_bytes > reserve) {
+        const size_t start = wave->cut_bytes;
         while (wave->portions.items[portion].end <= start) portion++;
         if (start >= kind_end) kind_end = end_of_kind(wave, portion);
-        const size_t len = block_length(text + start, kind_end - start, settings);
-        const bool ends_in_atom = !wh_is_boundary(text + start, wave->text.len - start, len);
-        WH_TRY(
-            WH_PUSH(wave->blocks,
-                    (wh_wave_block){
-                        .start = start,
-                        .first_portion = portion,
-                        .is_binary = wave->portions.items[portion].is_binary,
-                        .draft = {.text_bytes = (uint32_t)len,
-                                  .flags = text[start + len - 1] == '\n' ? WH_BLOCK_ENDS_LINE : 0,
-                                  .cuts_atom = starts_in_atom || ends_in_atom}}));
-        start += len;
-        starts_in_atom = ends_in_atom;
+        wh_wave_block block = {.start = start,
+                               .first_portion = portion,
+                               .is_binary = wave->portions.items[portion].is_binary};
+        WH_TRY(end_block(wave, &block,
+                         block_length(wave->text.bytes + start, kind_end - start, settings)));
+        WH_TRY(WH_PUSH(wave->blocks, block));
     }
-    wave->cut_bytes = start;
-    wave->ends_in_atom = starts_in_atom;
     return WH_OK;
 }
 
 void wh_wave_clear(wh_wave *wave)
 {
     wh_buffer_free(&wave->text);
+    wh_buffer_free(&wave->states);
+    wh_view_clear(&wave->scratch);
     free(wave->portions.items);
     free(wave->blocks.items);
     *wave = (wh_wave){0};

@@ -2,6 +2,7 @@
 #ifndef WH_PACK_WAVE_H
 #define WH_PACK_WAVE_H
 
+#include "pack/read_cuts.h"
 #include "pack/settings.h"
 
 #include <stdatomic.h>
@@ -10,6 +11,8 @@
 typedef struct wh_portion {
     size_t end;
     bool is_binary;
+    wh_syntax syntax;
+    atomic_bool is_too_deep;
     atomic_uint lines, words; /* added up by the blocks that it overlaps */
 } wh_portion;
 
@@ -25,6 +28,10 @@ typedef struct wh_wave {
     wh_buffer text;
     size_t cut_bytes; /* how much of it the blocks cover */
     bool starts_in_atom, ends_in_atom;
+    wh_scan_state start_state,
+        end_state;    /* the scanner's, before the first block and after the last */
+    wh_buffer states; /* saved ones, for the blocks */
+    wh_view scratch;
     WH_ARRAY(wh_portion) portions;
     WH_ARRAY(wh_wave_block) blocks;
 } wh_wave;
@@ -32,7 +39,7 @@ typedef struct wh_wave {
 /* Choosing a cut takes the longest block, and a character after it. */
 static inline size_t wh_wave_reserve(const wh_settings *settings)
 {
-    return settings->max_block_bytes + 4;
+    return settings->max_block_bytes + 4 + (settings->has_readings ? WH_CUT_LOOKAHEAD : 0);
 }
 
 /* Cuts blocks by the portions, which cover the text. Unless it `is_last`, the end of the text is

@@ -98,8 +98,7 @@ static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32
     WH_TRY(wh_segment_read(access, segment, WH_SECTION_CHUNKS, entry->stored, len, &stored));
     wh_chunk_token tokens[WH_MAX_CHUNK_TOKENS];
     WH_TRY(wh_blame(access->archive->db, VOCABULARY,
-                    wh_chunk_read(&access->codec, stored, len, count,
-                                  segment->directory.features & WH_FEATURE_COMPOUNDS,
+                    wh_chunk_read(&access->codec, stored, len, count, segment->directory.features,
                                   spellings->text + entry->text, entry[1].text - entry->text,
                                   tokens)));
     for (uint32_t i = 0; i < count; i++) {

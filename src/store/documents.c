@@ -33,7 +33,11 @@ static const wh_table document_table = {.what = "the table of documents",
 enum {
     HAS_MARK = 1,
     CR_LINES = 2,
-    HAS_DETAILS = 4
+    HAS_DETAILS = 4,
+    READ_AS_JSON = 8,
+    READ_AS_MARKUP = 16,
+    PLAIN_BY_CHOICE = 24,
+    READING_FLAGS = 24
 };
 
 enum {
@@ -149,12 +153,12 @@ static wh_status write_details(wh_db *db, const wh_document_row *row)
 static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                           wh_document_row *row)
 {
-    const uint64_t flags = values[DOCUMENT_FLAGS].number;
-    const bool is_sound = is_string(values[DOCUMENT_NAME], WH_MAX_NAME_BYTES) &&
-                          is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
-                          values[DOCUMENT_MODE].number <= 0777 &&
-                          values[DOCUMENT_MTIME_NS].number < 1000000000 &&
-                          flags <= (HAS_MARK | CR_LINES | (db->format > 1 ? HAS_DETAILS : 0U));
+    const uint64_t flags = values[DOCUMENT_FLAGS].number, reading = flags & READING_FLAGS;
+    const bool is_sound =
+        is_string(values[DOCUMENT_NAME], WH_MAX_NAME_BYTES) &&
+        is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
+        values[DOCUMENT_MODE].number <= 0777 && values[DOCUMENT_MTIME_NS].number < 1000000000 &&
+        flags <= (HAS_MARK | CR_LINES | (db->format > 1 ? HAS_DETAILS | READING_FLAGS : 0U));
     if (!is_sound) return wh_fail_damaged(db, document_table.what);
     *row =
         (wh_document_row){.about = {.id = values[DOCUMENT_ID].number,
@@ -166,7 +170,11 @@ static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                                     .encoding = values[DOCUMENT_ENCODING].bytes,
                                     .has_byte_order_mark = flags & HAS_MARK,
                                     .lines = values[DOCUMENT_LINES].number,
-                                    .words = values[DOCUMENT_WORDS].number},
+                                    .words = values[DOCUMENT_WORDS].number,
+                                    .reading = reading == READ_AS_JSON     ? WH_READING_JSON
+                                               : reading == READ_AS_MARKUP ? WH_READING_MARKUP
+                                                                           : WH_READING_PLAIN},
+                          .is_plain_by_choice = reading == PLAIN_BY_CHOICE,
                           .cr_lines = flags & CR_LINES,
                           .text_bytes = values[DOCUMENT_TEXT_BYTES].number,
                           .digest = values[DOCUMENT_DIGEST].number,
@@ -237,7 +245,11 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
 wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row)
 {
     const wh_document *const about = &row->about;
-    const uint32_t flags = (about->has_byte_order_mark ? HAS_MARK : 0U) |
+    const uint32_t reading = about->reading == WH_READING_JSON     ? READ_AS_JSON
+                             : about->reading == WH_READING_MARKUP ? READ_AS_MARKUP
+                             : row->is_plain_by_choice             ? PLAIN_BY_CHOICE
+                                                                   : 0U;
+    const uint32_t flags = reading | (about->has_byte_order_mark ? HAS_MARK : 0U) |
                            (row->cr_lines ? CR_LINES : 0U) | (has_details(row) ? HAS_DETAILS : 0U);
     if (has_details(row)) WH_TRY(write_details(db, row));
     const wh_value values[DOCUMENT_COLUMNS] = {

@@ -10,7 +10,8 @@
 typedef struct wh_document_row {
     wh_document about;
     bool cr_lines;
-    uint64_t text_bytes; /* without the LF that is added where the text ends without one */
+    bool is_plain_by_choice; /* so compacting does not look for a reading */
+    uint64_t text_bytes;     /* without the LF that is added where the text ends without one */
     uint64_t digest, checksum;
     /* Its *details*, which few documents have, and none before format 2. */
     const char *origin;  /* the container that it came out of, or NULL */

@@ -39,8 +39,9 @@ static int32_t code_unit(const uint8_t *text, size_t len)
 
 wh_escape wh_json_escape(const uint8_t *text, size_t len)
 {
-    static const uint8_t short_forms[128] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
-                                             ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+    static const uint8_t short_forms[128] = {
+        ['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
+        ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
     if (len < 2 || text[1] >= 128) return no_escape;
     if (short_forms[text[1]]) return (wh_escape){2, 1, {short_forms[text[1]]}};
     const int32_t unit = code_unit(text, len);
@@ -110,19 +111,18 @@ wh_escape wh_markup_escape(const uint8_t *text, size_t len)
     return named_escape(text + 1, at - 1 + is_closed);
 }
 
-wh_status wh_unescape(wh_syntax syntax, const uint8_t *text, size_t len, wh_buffer *out)
+size_t wh_unescape(wh_syntax syntax, const uint8_t *text, size_t len, uint8_t *out)
 {
-    if (syntax == WH_SYNTAX_PLAIN) return wh_buffer_append(out, text, len);
-    WH_TRY(wh_buffer_reserve(out, len));
     const bool is_json = wh_is_json(syntax);
+    size_t written = 0;
     for (size_t at = 0; at < len;) {
         wh_escape escape = no_escape;
         if (text[at] == (is_json ? '\\' : '&'))
             escape = (is_json ? wh_json_escape : wh_markup_escape)(text + at, len - at);
         if (escape.stored_len == 0) escape = (wh_escape){1, 1, {text[at]}};
-        memcpy(out->bytes + out->len, escape.text, sizeof escape.text);
-        out->len += escape.len;
+        memcpy(out + written, escape.text, sizeof escape.text);
+        written += escape.len;
         at += escape.stored_len;
     }
-    return WH_OK;
+    return written;
 }

@@ -1,5 +1,5 @@
-/* An *escape* is a few bytes that stand for a character: \n or \u00e9 in JSON, &eacute; or &#233; in
- * markup. What it stands for is never longer. */
+/* An *escape* is a few bytes that stand for a character: \n or \u00e9 in JSON, &eacute; or &#233;
+ * in markup. What it stands for is never longer. */
 #ifndef WH_TEXT_READING_ESCAPES_H
 #define WH_TEXT_READING_ESCAPES_H
 
@@ -18,7 +18,8 @@ wh_escape wh_json_escape(const uint8_t *text, size_t len);
 /* `text` starts with an ampersand. */
 wh_escape wh_markup_escape(const uint8_t *text, size_t len);
 
-/* Appends `text` with every escape of the syntax replaced. */
-wh_status wh_unescape(wh_syntax syntax, const uint8_t *text, size_t len, wh_buffer *out);
+/* Writes `text` with every escape of JSON, or of markup, replaced. `out` must have room for `len`
+ * bytes and WH_SLACK more. Returns the length. */
+size_t wh_unescape(wh_syntax syntax, const uint8_t *text, size_t len, uint8_t *out);
 
 #endif

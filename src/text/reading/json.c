@@ -8,9 +8,9 @@ typedef struct walker {
     wh_json_state *state;
     const uint8_t *text;
     size_t len, at;
-    size_t done;   /* the view has the text up to here */
-    size_t origin; /* of `text`, in the view's stored text */
-    bool is_line;  /* of JSON Lines, so the caller marks the record */
+    size_t done;    /* the view has the text up to here */
+    size_t origin;  /* of `text`, in the view's stored text */
+    bool is_line;   /* of JSON Lines, so the caller marks the record */
     bool is_chosen; /* the value in hand is in one of the fields */
 } walker;
 
@@ -233,6 +233,7 @@ static void take_line_end(walker *in)
         wh_view_hide(view, in->text + in->at, 1, WH_GAP_EMPTY);
     else
         wh_view_replace(view, &(wh_escape){1, 1, {'\n'}});
+    if (!joins_lines) wh_view_add_wall(view);
     in->done = ++in->at;
 }
 
@@ -273,7 +274,9 @@ static void take_plain(wh_view *view, const uint8_t *text, size_t len)
     for (size_t at = 0; has_fields(view) && at < len;) {
         const size_t end = wh_line_end(text, len, at);
         wh_view_hide(view, text + at, end - at, WH_GAP_EMPTY);
-        if (end < len) wh_view_insert(view, 1, '\n');
+        if (end == len) break;
+        wh_view_insert(view, 1, '\n');
+        wh_view_add_wall(view);
         at = end + 1;
     }
 }
@@ -324,7 +327,8 @@ static bool may_be_too_deep(const uint8_t *line, size_t len)
     size_t openers = 0;
     for (size_t at = 0; len > WH_MAX_JSON_DEPTH && at + 128 <= len; at += 128) {
         uint8_t in_part = 0; /* byte-wide, so that compilers make vectors of it */
-        for (size_t i = 0; i < 128; i++) in_part = (uint8_t)(in_part + ((line[at + i] | 0x20) == '{'));
+        for (size_t i = 0; i < 128; i++)
+            in_part = (uint8_t)(in_part + ((line[at + i] | 0x20) == '{'));
         openers += in_part;
     }
     return openers + 128 > WH_MAX_JSON_DEPTH;
@@ -355,7 +359,7 @@ void wh_scan_json_lines(wh_view *view, wh_json_state *state, const uint8_t *text
         else
             walk(view, state, text + at, end - at, true);
         if (text[end - 1] != '\n') break;
-        if (is_record || has_fields(view)) wh_view_add_wall(view);
+        if (is_record) wh_view_add_wall(view);
         state->verdict = state->place = 0;
         state->expects_key = false;
         state->depth = state->unnamed = state->path_len = 0;

@@ -67,3 +67,9 @@ bool wh_load_state(wh_syntax syntax, const uint8_t *saved, size_t len, wh_scan_s
     return saved[0] < WH_MARKUP_PLACES && saved[1] < WH_COVERS && saved[3] <= 1 &&
            (saved[2] == 0 || saved[2] == '"' || saved[2] == '\'');
 }
+
+const char *wh_reading_name(wh_reading reading)
+{
+    static const char *const names[] = {NULL, "auto", "plain", "json", "markup"};
+    return (size_t)reading < WH_COUNT(names) ? names[reading] : NULL;
+}

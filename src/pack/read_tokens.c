@@ -1,0 +1,213 @@
+#include "pack/read_tokens.h"
+
+#include "format/readings.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_JOINTS = 12 /* in one atom; the seams take every run of its parts */
+};
+
+/* One document's share of a block. */
+typedef struct share {
+    wh_syntax syntax;
+    wh_scan_state state;
+    const uint8_t *text;
+    size_t len;
+} share;
+
+void wh_read_tokens_clear(wh_read_tokens *tokens)
+{
+    wh_buffer_free(&tokens->text);
+    free(tokens->tokens.items);
+    free(tokens->portions.items);
+    wh_view_clear(&tokens->view);
+    wh_view_clear(&tokens->visible);
+    free(tokens->joins.items);
+    free(tokens->joints.items);
+}
+
+bool wh_is_all_plain(const wh_wave *wave, const wh_wave_block *block)
+{
+    const wh_portion *portion = &wave->portions.items[block->first_portion];
+    while (portion->syntax == WH_SYNTAX_PLAIN &&
+           portion->end < block->start + block->draft.text_bytes)
+        portion++;
+    return portion->syntax == WH_SYNTAX_PLAIN;
+}
+
+static wh_status make_view(wh_view *view, const share *part, bool hides_nothing)
+{
+    wh_scan_state state = part->state;
+    wh_view_reset(view);
+    view->options.hides_nothing = hides_nothing;
+    return wh_scan(view, part->syntax, &state, part->text, part->len);
+}
+
+/* ---- Markup ---- */
+
+/* Takes the soft joints out of the visible text, which spoils its map. Notes where they were, and
+ * where in the text of the tokens their tags start. */
+static wh_status take_out_joints(wh_read_tokens *out)
+{
+    wh_buffer *const text = &out->visible.text;
+    size_t kept = 0, from = 0;
+    out->joints.count = 0;
+    for (size_t i = 0; i < out->visible.edits.count; i++) {
+        const wh_edit edit = out->visible.edits.items[i];
+        if (edit.end - edit.start != WH_SOFT_JOINT_BYTES ||
+            memcmp(text->bytes + edit.start, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES) != 0)
+            continue;
+        memmove(text->bytes + kept, text->bytes + from, edit.start - from);
+        kept += edit.start - from;
+        from = edit.end;
+        WH_TRY(WH_PUSH(out->joints, (uint32_t)kept));
+        WH_TRY(WH_PUSH(out->joins, (uint32_t)wh_view_start(&out->view, edit.stored_start)));
+    }
+    memmove(text->bytes + kept, text->bytes + from, text->len - from);
+    text->len -= from - kept;
+    return WH_OK;
+}
+
+/* Each joint counts as nothing or as a boundary, so any run of an atom's parts can be a hit. */
+static wh_status add_joined_parts(wh_read_tokens *out, wh_seam_list *seams)
+{
+    const uint8_t *const text = out->visible.text.bytes;
+    const uint32_t *const joints = out->joints.items;
+    wh_range atom = {0, 0};
+    for (size_t next = 0;
+         next < out->joints.count && wh_next_atom(text, out->visible.text.len, atom.end, &atom);) {
+        size_t edges[MAX_JOINTS + 2] = {atom.start}, count = 1;
+        for (; next < out->joints.count && joints[next] < atom.end; next++) {
+            out->has_unlisted_cut |= count > MAX_JOINTS;
+            if (count <= MAX_JOINTS) edges[count++] = joints[next];
+        }
+        edges[count++] = atom.end;
+        for (size_t first = 0; first + 2 < count; first++) {
+            for (size_t last = first + 2; last < count; last++)
+                WH_TRY(wh_add_seam(seams, text, edges[first], edges[last]));
+        }
+    }
+    return WH_OK;
+}
+
+static wh_status survey_visible(wh_read_tokens *out, wh_tokenizer *tokenizer, const share *part,
+                                wh_seam_list *seams, uint32_t *words)
+{
+    WH_TRY(make_view(&out->visible, part, false));
+    WH_TRY(take_out_joints(out));
+    WH_TRY(add_joined_parts(out, seams));
+    const wh_buffer text = out->visible.text;
+    const wh_token *tokens = NULL;
+    size_t count = 0;
+    WH_TRY(wh_tokenize(tokenizer, text.bytes, text.len, &tokens, &count));
+    for (size_t i = 0; i < count; i++)
+        *words += wh_token_flags(text.bytes + tokens[i].start, tokens[i].len) != 0;
+    return WH_OK;
+}
+
+/* ---- Tokens ---- */
+
+/* Appends a token's stored spelling, after the mark that tells the lexicon its flags. */
+static wh_status spell_as_stored(wh_read_tokens *out, const share *part, wh_token read,
+                                 wh_range stored, wh_token *token)
+{
+    const size_t len = stored.end - stored.start;
+    WH_TRY(wh_buffer_reserve(&out->text, WH_ESCAPE_MARK_BYTES + len));
+    uint8_t *const spelling = out->text.bytes + out->text.len;
+    wh_write_escape_mark(spelling, out->view.text.bytes + read.start, read.len,
+                         part->syntax == WH_SYNTAX_MARKUP);
+    memcpy(spelling + WH_ESCAPE_MARK_BYTES, part->text + stored.start, len);
+    *token = (wh_token){(uint32_t)out->text.len, (uint32_t)(WH_ESCAPE_MARK_BYTES + len)};
+    out->text.len += token->len;
+    return WH_OK;
+}
+
+static wh_status add_tokens(wh_read_tokens *out, const share *part, const wh_token *tokens,
+                            size_t count)
+{
+    const wh_view *const view = &out->view;
+    const uint32_t base = (uint32_t)out->text.len;
+    WH_TRY(wh_buffer_append(&out->text, view->text.bytes, view->text.len));
+    WH_TRY(WH_RESERVE(out->tokens, out->tokens.count + count + out->joins.count));
+    wh_token *next = out->tokens.items + out->tokens.count;
+    size_t edit = 0, join = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t edit_at =
+            edit < view->edits.count ? view->edits.items[edit].start : UINT32_MAX;
+        const uint32_t join_at = join < out->joins.count ? out->joins.items[join] : UINT32_MAX;
+        for (const uint32_t stop = WH_MIN(edit_at, join_at);
+             i + 1 < count && tokens[i + 1].start <= stop && tokens[i].start < stop; i++)
+            *next++ = (wh_token){base + tokens[i].start, tokens[i].len};
+
+        wh_token token = tokens[i];
+        const bool is_adjacent = i > 0 && tokens[i - 1].start + tokens[i - 1].len == token.start;
+        if (token.start >= join_at && is_adjacent) *next++ = (wh_token){base, 0};
+        while (join < out->joins.count && out->joins.items[join] <= token.start) join++;
+        if (edit_at >= token.start + token.len) {
+            *next++ = (wh_token){base + token.start, token.len};
+            continue;
+        }
+        const size_t start = view->edits.items[edit].stored_start - (edit_at - token.start);
+        for (; edit < view->edits.count && view->edits.items[edit].start < token.start + token.len;
+             edit++) {
+            /* No token may end between the two characters of one entity. */
+            for (; token.start + token.len < view->edits.items[edit].end; i++)
+                token.len = tokens[i + 1].start + tokens[i + 1].len - token.start;
+        }
+        const wh_edit last = view->edits.items[edit - 1];
+        const size_t end = last.stored_end + (token.start + token.len - last.end);
+        WH_TRY(spell_as_stored(out, part, token, (wh_range){start, end}, next++));
+    }
+    out->tokens.count = (size_t)(next - out->tokens.items);
+    return WH_OK;
+}
+
+static wh_status tokenize_share(wh_read_tokens *out, wh_tokenizer *tokenizer, const share *part,
+                                wh_seam_list *seams)
+{
+    wh_view *const view = &out->view;
+    wh_read_portion result = {0, 0};
+    WH_TRY(make_view(view, part, true));
+    out->joins.count = 0;
+    if (part->syntax == WH_SYNTAX_MARKUP)
+        WH_TRY(survey_visible(out, tokenizer, part, seams, &result.visible_words));
+    const wh_buffer *const read =
+        part->syntax == WH_SYNTAX_MARKUP ? &out->visible.text : &view->text;
+    wh_skip_runs_forward(read->bytes, read->len, 0, &out->runs_short);
+
+    /* An escaped space needs a token, so it must not be taken for an implied one. */
+    for (size_t i = 0; i < view->edits.count; i++) {
+        uint8_t *const first = view->text.bytes + view->edits.items[i].start;
+        if (*first == ' ') *first = '\t';
+    }
+    const wh_token *tokens = NULL;
+    size_t count = 0;
+    WH_TRY(wh_tokenize(tokenizer, view->text.bytes, view->text.len, &tokens, &count));
+    WH_TRY(wh_find_seams(seams, view->text.bytes, view->text.len, tokens, count));
+    WH_TRY(add_tokens(out, part, tokens, count));
+    result.token_end = out->tokens.count;
+    return WH_PUSH(out->portions, result);
+}
+
+wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, const wh_wave *wave,
+                              const wh_wave_block *block, wh_seam_list *seams)
+{
+    out->text.len = out->tokens.count = out->portions.count = 0;
+    out->runs_short = WH_DENSE_RUNS;
+    out->has_unlisted_cut = false;
+    wh_portion *portion = &wave->portions.items[block->first_portion];
+    const size_t block_end = block->start + block->draft.text_bytes;
+    for (size_t start = block->start; start < block_end; portion++) {
+        const size_t end = WH_MIN(portion->end, block_end);
+        share part = {
+            .syntax = portion->syntax, .text = wave->text.bytes + start, .len = end - start};
+        if (start == block->start)
+            wh_load_state(part.syntax, wave->states.bytes + block->draft.state_at,
+                          block->draft.state_len, &part.state);
+        WH_TRY(tokenize_share(out, tokenizer, &part, seams));
+        if (out->view.is_too_deep) portion->is_too_deep = true;
+        start = end;
+    }
+    return WH_OK;
+}

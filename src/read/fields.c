@@ -1,0 +1,130 @@
+/* Checks that some record has each field that was asked for. */
+#include "read/views.h"
+#include "text/reading/json.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_LISTED_BYTES = 1500
+};
+
+typedef struct survey {
+    wh_fields wanted;
+    bool *is_seen;
+    size_t missing;
+    char listed[MAX_LISTED_BYTES + 1]; /* each path seen, after an LF, and an LF at the end */
+    size_t listed_len;
+    bool has_unlisted, has_json;
+    wh_reader reader;
+    wh_buffer stored;
+    wh_view view;
+} survey;
+
+static void list_path(survey *work, const wh_json_state *state)
+{
+    char entry[WH_PATH_ROOM + 1] = "\n";
+    for (size_t i = 1; i < state->path_len; i++)
+        entry[i] = (char)(state->path[i] == WH_PATH_STEP ? '.' : WH_MAX(state->path[i], ' '));
+    entry[state->path_len] = '\n';
+    if (memmem(work->listed, work->listed_len, entry, state->path_len + 1)) return;
+    work->has_unlisted = work->listed_len + state->path_len > MAX_LISTED_BYTES;
+    if (work->has_unlisted) return;
+    memcpy(work->listed + work->listed_len, entry + 1, state->path_len);
+    work->listed_len += state->path_len;
+}
+
+static void note_member(void *context, wh_json_event event, const wh_json_state *state, size_t at)
+{
+    (void)at;
+    survey *const work = context;
+    if (event != WH_MEMBER_STARTS || state->unnamed) return;
+    for (size_t i = 0; i < work->wanted.count; i++) {
+        if (work->is_seen[i] || !wh_path_is(state, work->wanted.paths[i], false)) continue;
+        work->is_seen[i] = true;
+        work->missing--;
+    }
+    if (!work->has_unlisted) list_path(work, state);
+}
+
+/* Most often the first record has every field, so that is read alone. */
+static wh_status survey_piece(survey *work, wh_syntax syntax, wh_stream_range piece)
+{
+    work->has_json = true;
+    for (uint64_t at = piece.start; at < piece.end && work->missing;) {
+        wh_stream_range part;
+        WH_TRY(wh_viewable_range(&work->reader, at == piece.start ? syntax : WH_SYNTAX_JSON, at,
+                                 &part));
+        part = (wh_stream_range){at, WH_MIN(part.end, piece.end)};
+        wh_view_reset(&work->view);
+        work->stored.len = 0;
+        WH_TRY(wh_extend_view(&work->reader, syntax, part, &work->stored, &work->view));
+        at = part.end;
+    }
+    return WH_OK;
+}
+
+static wh_status survey_archive(survey *work, const wh_archive *archive)
+{
+    WH_TRY(wh_archive_require_whole(archive));
+    for (size_t index = 0; index < wh_segment_count(archive) && work->missing; index++) {
+        WH_TRY(wh_reader_enter_segment(&work->reader, index));
+        const wh_segment *const segment = work->reader.segment;
+        const uint64_t first = segment->row->first_byte;
+        for (uint32_t piece = 0; piece < wh_piece_count(&segment->directory); piece++) {
+            const wh_piece_entry *const entry = &segment->directory.pieces.items[piece];
+            const wh_syntax syntax = wh_syntax_at(segment, piece);
+            if (wh_is_json(syntax) && !wh_piece_is_removed(segment->row, piece))
+                WH_TRY(survey_piece(work, syntax,
+                                    (wh_stream_range){first + entry->byte, first + entry[1].byte}));
+        }
+    }
+    return WH_OK;
+}
+
+static wh_status fail_for_missing(const survey *work)
+{
+    size_t first = 0;
+    while (work->is_seen[first]) first++;
+    const char *const path = work->wanted.paths[first];
+    if (!work->has_json)
+        return wh_fail(WH_ERR_NOT_FOUND,
+                       "no record has the field '%s', since no document is read as JSON; %s", path,
+                       wh_wording("compact the archive with WH_READING_JSON",
+                                  "'wordhuff compact --as json' changes that"));
+    char list[2 * MAX_LISTED_BYTES] = "none";
+    size_t len = 0;
+    for (size_t i = 1; i + 1 < work->listed_len; i++) {
+        if (work->listed[i] == '\n') list[len++] = ',';
+        list[len++] = (char)(work->listed[i] == '\n' ? ' ' : work->listed[i]);
+        list[len] = 0;
+    }
+    return wh_fail(WH_ERR_NOT_FOUND, "no record has the field '%s'; those seen are: %s%s", path,
+                   list, work->has_unlisted ? ", and more" : "");
+}
+
+wh_status wh_check_fields(wh_archive *const *archives, size_t archive_count,
+                          const char *const *paths, size_t path_count)
+{
+    for (size_t i = 0; i < path_count; i++) {
+        if (strlen(paths[i]) > WH_MAX_FIELD_BYTES)
+            return wh_fail(WH_ERR_LIMIT, "the path of a field can have at most %u bytes",
+                           WH_MAX_FIELD_BYTES);
+    }
+    survey work = {.wanted = {paths, path_count},
+                   .is_seen = calloc(path_count + 1, sizeof(bool)),
+                   .missing = path_count,
+                   .listed = "\n",
+                   .listed_len = 1};
+    work.view.options = (wh_view_options){.listen = note_member, .context = &work};
+    wh_status status = work.is_seen ? WH_OK : wh_fail_nomem();
+    for (size_t i = 0; status == WH_OK && i < archive_count; i++) {
+        work.reader = wh_reader_for(archives[i], 0);
+        status = survey_archive(&work, archives[i]);
+        wh_reader_close(&work.reader);
+    }
+    if (status == WH_OK && work.missing) status = fail_for_missing(&work);
+    free(work.is_seen);
+    wh_buffer_free(&work.stored);
+    wh_view_clear(&work.view);
+    return status;
+}
