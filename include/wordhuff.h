@@ -270,10 +270,9 @@ typedef wh_status (*wh_document_fn)(void *context, const wh_document *document);
 WH_API wh_status wh_archive_list(wh_archive *archive, const char *const *names, size_t name_count,
                                  wh_document_fn visit, void *context);
 
-/* Fails with WH_ERR_NOT_FOUND, and a message that lists the paths seen, unless for each path some
- * JSON record in some archive has that field. It reads only as far as it has to. */
-WH_API wh_status wh_check_fields(wh_archive *const *archives, size_t archive_count,
-                                 const char *const *paths, size_t path_count);
+/* Fails with WH_ERR_NOT_FOUND, and a message that lists the paths seen, unless some JSON record has
+ * this field. It reads only as far as the first that does. */
+WH_API wh_status wh_archive_check_field(wh_archive *archive, const char *path);
 
 typedef enum wh_range_unit {
     WH_RANGE_ALL = 0,
@@ -369,6 +368,10 @@ WH_API wh_status wh_query_grep(const char *patterns, size_t len, uint32_t flags,
 /* A query never changes, so any number of searches and threads can share one. */
 WH_API void wh_query_free(wh_query *query);
 
+enum {
+    WH_SEARCH_BY_RECORD = 1 /* AND, NOT and wh_search_rank() go by record */
+};
+
 /* Everything that this points to is borrowed until the search is freed. */
 typedef struct wh_search_options {
     wh_name_filter filter;
@@ -377,12 +380,17 @@ typedef struct wh_search_options {
     uint32_t context_words;             /* for wh_search_next_hit(): fills `left` and `right` */
     bool mark_hits;                     /* for wh_search_next_line(): fills `marks` */
     bool every_document;                /* for wh_search_next_count(): also those with no hit */
-    uint64_t reserved[8];
+    /* Paths such as "meta.title". With any, only the values of those fields of JSON records are
+     * searched. See also wh_archive_check_field(). */
+    const char *const *fields;
+    size_t field_count;
+    uint64_t flags; /* the sum of WH_SEARCH_ flags */
+    uint64_t reserved[5];
 } wh_search_options;
 
 /* The archive and the query must outlive the search. Take its results through only one of
- * wh_search_next_hit, _next_line, _next_count, _count and _rank. They come in archive order, and
- * what they point to is valid until the next call on the search. */
+ * wh_search_next_hit, _next_line, _next_record, _next_count, _count and _rank. They come in archive
+ * order, and what they point to is valid until the next call on the search. */
 WH_API wh_status wh_search_start(wh_archive *archive, const wh_query *query,
                                  const wh_search_options *options, wh_search **out);
 WH_API void wh_search_free(wh_search *search);
@@ -400,6 +408,7 @@ typedef struct wh_hit {
     wh_text match;
     wh_text line_text;   /* `line` without its ending, cut a mebibyte or more from the hit */
     wh_text left, right; /* up to context_words words, and what lies between them and the hit */
+    wh_text text;        /* `match` as read, as `left` and `right` are */
 } wh_hit;
 
 /* Hits are leftmost and do not overlap. Those of a grep query are its selected lines. */
@@ -422,6 +431,20 @@ typedef struct wh_line {
 
 /* Each line that a hit touches, once, among its context lines. */
 WH_API wh_status wh_search_next_line(wh_search *search, const wh_line **out);
+
+/* Each record that a hit touches, once. A record is a line; but in JSON that is not JSON Lines, it
+ * is an item of the outermost array, or else an outermost value, and it comes as one line. */
+WH_API wh_status wh_search_next_record(wh_search *search, const wh_line **out);
+
+/* Both are empty if the record lacks the field. Several values, from inside an array, make one. */
+typedef struct wh_field_value {
+    wh_text json;
+    wh_text text; /* the same, but a string is as read and has no quotes */
+} wh_field_value;
+
+/* A field of the record of the latest hit, line or ranked result, which stays valid. The value
+ * lasts until the next call on the search. */
+WH_API wh_status wh_search_get_field(wh_search *search, const char *path, wh_field_value *out);
 
 /* The number of hits in each document. */
 WH_API wh_status wh_search_next_count(wh_search *search, const wh_document **document,

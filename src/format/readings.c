@@ -31,6 +31,11 @@ static wh_text saved_state(const wh_readings *readings, size_t block)
                      readings->state_ends.items[block] - start};
 }
 
+bool wh_has_state(const wh_readings *readings, uint32_t block)
+{
+    return block < readings->state_ends.count && saved_state(readings, block).len > 0;
+}
+
 bool wh_state_of_block(const wh_readings *readings, uint32_t block, wh_syntax syntax,
                        wh_scan_state *state)
 {

@@ -43,6 +43,8 @@ static inline wh_syntax wh_syntax_of_piece(const wh_readings *readings, uint32_t
 wh_status wh_readings_add_piece(wh_readings *readings, wh_syntax syntax);
 wh_status wh_readings_add_block(wh_readings *readings, const uint8_t *state, size_t len);
 
+/* Whether the block starts in the middle of something. It may be one past the last. */
+bool wh_has_state(const wh_readings *readings, uint32_t block);
 /* False if what is stored is no state of this syntax. */
 bool wh_state_of_block(const wh_readings *readings, uint32_t block, wh_syntax syntax,
                        wh_scan_state *state);

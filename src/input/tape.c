@@ -11,7 +11,7 @@
 void wh_tape_close(wh_tape *tape)
 {
     if (tape->now.has_spool) close(tape->now.spool);
-    tape->now = (struct wh_reading){0};
+    tape->now = (struct wh_tape_state){0};
 }
 
 void wh_tape_free(wh_tape *tape)
@@ -24,13 +24,13 @@ void wh_tape_free(wh_tape *tape)
 void wh_tape_open_memory(wh_tape *tape, const char *label, const uint8_t *bytes, size_t len)
 {
     tape->now =
-        (struct wh_reading){.label = label, .head = {bytes, len}, .size = len, .has_size = true};
+        (struct wh_tape_state){.label = label, .head = {bytes, len}, .size = len, .has_size = true};
 }
 
 void wh_tape_open_pulled(wh_tape *tape, const char *label, wh_pull_fn pull, wh_rewind_fn rewind,
                          void *context)
 {
-    tape->now = (struct wh_reading){
+    tape->now = (struct wh_tape_state){
         .label = label, .pull = pull, .rewind = rewind, .context = context, .must_spool = true};
 }
 
@@ -40,26 +40,26 @@ void wh_tape_open_fd(wh_tape *tape, const char *label, int fd, const struct stat
     const uint64_t size = (uint64_t)status->st_size;
     /* Files that claim to be empty include those of /proc, which differ at each reading. */
     const bool is_file = S_ISREG(status->st_mode) && size > origin;
-    tape->now = (struct wh_reading){.label = label,
-                                    .fd = fd,
-                                    .is_file = is_file,
-                                    .origin = origin,
-                                    .claimed = is_file ? size - origin : 0,
-                                    .must_spool = !is_file};
+    tape->now = (struct wh_tape_state){.label = label,
+                                       .fd = fd,
+                                       .is_file = is_file,
+                                       .origin = origin,
+                                       .claimed = is_file ? size - origin : 0,
+                                       .must_spool = !is_file};
 }
 
 void wh_tape_snapshot(wh_tape *tape)
 {
-    const struct wh_reading *const old = &tape->now;
-    tape->now = (struct wh_reading){.label = old->label,
-                                    .fd = old->fd,
-                                    .is_file = true,
-                                    .origin = old->origin,
-                                    .claimed = old->claimed,
-                                    .must_spool = true};
+    const struct wh_tape_state *const old = &tape->now;
+    tape->now = (struct wh_tape_state){.label = old->label,
+                                       .fd = old->fd,
+                                       .is_file = true,
+                                       .origin = old->origin,
+                                       .claimed = old->claimed,
+                                       .must_spool = true};
 }
 
-static wh_status pull_once(const struct wh_reading *now, uint64_t position, uint8_t *bytes,
+static wh_status pull_once(const struct wh_tape_state *now, uint64_t position, uint8_t *bytes,
                            size_t room, size_t *got)
 {
     if (now->pull) return now->pull(now->context, bytes, room, got);
@@ -79,7 +79,7 @@ static wh_status pull_once(const struct wh_reading *now, uint64_t position, uint
 }
 
 /* Reads a whole chunk from the source, or what is left of it. */
-static wh_status pull_chunk(struct wh_reading *now, uint8_t *bytes, size_t *len)
+static wh_status pull_chunk(struct wh_tape_state *now, uint8_t *bytes, size_t *len)
 {
     const size_t room =
         now->has_size ? (size_t)WH_MIN(WH_CHUNK_BYTES, now->size - now->position) : WH_CHUNK_BYTES;
@@ -115,7 +115,7 @@ static int open_nameless_file(const char *directory)
 
 static wh_status spool_chunk(wh_tape *tape, const wh_chunk *chunk)
 {
-    struct wh_reading *const now = &tape->now;
+    struct wh_tape_state *const now = &tape->now;
     if (!now->has_spool) now->spool = open_nameless_file(tape->spool_directory);
     if (now->spool < 0) return fail_spool(tape, errno);
     now->has_spool = true;
@@ -130,7 +130,7 @@ static wh_status spool_chunk(wh_tape *tape, const wh_chunk *chunk)
 
 static wh_status read_spool(wh_tape *tape, wh_chunk *chunk)
 {
-    const struct wh_reading *const now = &tape->now;
+    const struct wh_tape_state *const now = &tape->now;
     ssize_t count;
     do {
         count = pread(now->spool, tape->chunk_buffer.bytes, WH_CHUNK_BYTES,
@@ -143,7 +143,7 @@ static wh_status read_spool(wh_tape *tape, wh_chunk *chunk)
 
 static wh_status extend_head(wh_tape *tape, wh_chunk *chunk)
 {
-    struct wh_reading *const now = &tape->now;
+    struct wh_tape_state *const now = &tape->now;
     tape->head_buffer.len = now->head.len;
     WH_TRY(wh_buffer_reserve(&tape->head_buffer, WH_CHUNK_BYTES));
     uint8_t *const end = tape->head_buffer.bytes + now->head.len;
@@ -157,7 +157,7 @@ static wh_status extend_head(wh_tape *tape, wh_chunk *chunk)
 /* Few passes are ever rewound, so a spool that fails or grows long is given up. */
 static void keep_if_cheap(wh_tape *tape, const wh_chunk *chunk)
 {
-    struct wh_reading *const now = &tape->now;
+    struct wh_tape_state *const now = &tape->now;
     if (now->spooled < WH_REWIND_BYTES && spool_chunk(tape, chunk) == WH_OK) return;
     if (now->has_spool) close(now->spool);
     now->keeps_last_pass = now->has_spool = false;
@@ -166,7 +166,7 @@ static void keep_if_cheap(wh_tape *tape, const wh_chunk *chunk)
 
 static wh_status fetch(wh_tape *tape, wh_chunk *chunk)
 {
-    struct wh_reading *const now = &tape->now;
+    struct wh_tape_state *const now = &tape->now;
     *chunk = (wh_chunk){(const uint8_t *)"", 0};
     if (now->position < now->head.len) {
         chunk->bytes = now->head.bytes + now->position;
@@ -212,7 +212,7 @@ void wh_tape_begin_last_pass(wh_tape *tape)
 
 bool wh_tape_rewinds_freely(const wh_tape *tape)
 {
-    const struct wh_reading *const now = &tape->now;
+    const struct wh_tape_state *const now = &tape->now;
     return !now->must_spool || now->rewind || (now->has_size && now->size <= now->head.len);
 }
 
@@ -224,7 +224,7 @@ void wh_tape_begin_rewindable_pass(wh_tape *tape)
 
 wh_status wh_tape_rewind(wh_tape *tape)
 {
-    struct wh_reading *const now = &tape->now;
+    struct wh_tape_state *const now = &tape->now;
     now->position = 0;
     if (!now->must_spool || (now->has_size && now->size <= now->head.len + now->spooled))
         return WH_OK;
@@ -236,7 +236,7 @@ wh_status wh_tape_rewind(wh_tape *tape)
 
 bool wh_tape_would_spool(const wh_tape *tape)
 {
-    const struct wh_reading *const now = &tape->now;
+    const struct wh_tape_state *const now = &tape->now;
     return now->must_spool && !now->has_spool && now->position >= tape->head_limit;
 }
 

@@ -29,7 +29,7 @@ typedef struct wh_tape {
     size_t head_limit; /* whole chunks */
     wh_buffer head_buffer, chunk_buffer;
 
-    struct wh_reading {
+    struct wh_tape_state {
         const char *label;   /* for messages */
         wh_pull_fn pull;     /* else `fd`, unless all is in `head` */
         wh_rewind_fn rewind; /* may be NULL */

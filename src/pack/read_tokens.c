@@ -1,6 +1,7 @@
 #include "pack/read_tokens.h"
 
 #include "format/readings.h"
+#include "text/unicode/unicode.h"
 
 #include <stdlib.h>
 

@@ -57,6 +57,9 @@ typedef struct wh_match_task {
     bool tells_choices;
     /* WH_ERR_LIMIT comes at a small share of the limits, which many threads can afford at once. */
     bool is_brief;
+    /* Rising places that no match crosses. Each follows white space. */
+    const uint32_t *walls;
+    size_t wall_count;
 } wh_match_task;
 
 typedef struct wh_query_methods {

@@ -1,17 +1,14 @@
-/* Checks that some record has each field that was asked for. */
+/* Checks that some record has a field that was asked for. */
 #include "read/views.h"
 #include "text/reading/json.h"
-
-#include <stdlib.h>
 
 enum {
     MAX_LISTED_BYTES = 1500
 };
 
 typedef struct survey {
-    wh_fields wanted;
-    bool *is_seen;
-    size_t missing;
+    const char *path;
+    bool is_missing;
     char listed[MAX_LISTED_BYTES + 1]; /* each path seen, after an LF, and an LF at the end */
     size_t listed_len;
     bool has_unlisted, has_json;
@@ -38,19 +35,15 @@ static void note_member(void *context, wh_json_event event, const wh_json_state 
     (void)at;
     survey *const work = context;
     if (event != WH_MEMBER_STARTS || state->unnamed) return;
-    for (size_t i = 0; i < work->wanted.count; i++) {
-        if (work->is_seen[i] || !wh_path_is(state, work->wanted.paths[i], false)) continue;
-        work->is_seen[i] = true;
-        work->missing--;
-    }
+    if (wh_path_is(state, work->path, false)) work->is_missing = false;
     if (!work->has_unlisted) list_path(work, state);
 }
 
-/* Most often the first record has every field, so that is read alone. */
+/* Most often the first record has the field, so that is read alone. */
 static wh_status survey_piece(survey *work, wh_syntax syntax, wh_stream_range piece)
 {
     work->has_json = true;
-    for (uint64_t at = piece.start; at < piece.end && work->missing;) {
+    for (uint64_t at = piece.start; at < piece.end && work->is_missing;) {
         wh_stream_range part;
         WH_TRY(wh_viewable_range(&work->reader, at == piece.start ? syntax : WH_SYNTAX_JSON, at,
                                  &part));
@@ -66,7 +59,7 @@ static wh_status survey_piece(survey *work, wh_syntax syntax, wh_stream_range pi
 static wh_status survey_archive(survey *work, const wh_archive *archive)
 {
     WH_TRY(wh_archive_require_whole(archive));
-    for (size_t index = 0; index < wh_segment_count(archive) && work->missing; index++) {
+    for (size_t index = 0; index < wh_segment_count(archive) && work->is_missing; index++) {
         WH_TRY(wh_reader_enter_segment(&work->reader, index));
         const wh_segment *const segment = work->reader.segment;
         const uint64_t first = segment->row->first_byte;
@@ -83,9 +76,7 @@ static wh_status survey_archive(survey *work, const wh_archive *archive)
 
 static wh_status fail_for_missing(const survey *work)
 {
-    size_t first = 0;
-    while (work->is_seen[first]) first++;
-    const char *const path = work->wanted.paths[first];
+    const char *const path = work->path;
     if (!work->has_json)
         return wh_fail(WH_ERR_NOT_FOUND,
                        "no record has the field '%s', since no document is read as JSON; %s", path,
@@ -102,28 +93,21 @@ static wh_status fail_for_missing(const survey *work)
                    list, work->has_unlisted ? ", and more" : "");
 }
 
-wh_status wh_check_fields(wh_archive *const *archives, size_t archive_count,
-                          const char *const *paths, size_t path_count)
+wh_status wh_archive_check_field(wh_archive *archive, const char *path)
 {
-    for (size_t i = 0; i < path_count; i++) {
-        if (strlen(paths[i]) > WH_MAX_FIELD_BYTES)
-            return wh_fail(WH_ERR_LIMIT, "the path of a field can have at most %u bytes",
-                           WH_MAX_FIELD_BYTES);
-    }
-    survey work = {.wanted = {paths, path_count},
-                   .is_seen = calloc(path_count + 1, sizeof(bool)),
-                   .missing = path_count,
+    if (strlen(path) > WH_MAX_FIELD_BYTES)
+        return wh_fail(WH_ERR_LIMIT, "the path of a field can have at most %u bytes",
+                       WH_MAX_FIELD_BYTES);
+    survey work = {.path = path,
+                   .is_missing = true,
                    .listed = "\n",
-                   .listed_len = 1};
-    work.view.options = (wh_view_options){.listen = note_member, .context = &work};
-    wh_status status = work.is_seen ? WH_OK : wh_fail_nomem();
-    for (size_t i = 0; status == WH_OK && i < archive_count; i++) {
-        work.reader = wh_reader_for(archives[i], 0);
-        status = survey_archive(&work, archives[i]);
-        wh_reader_close(&work.reader);
-    }
-    if (status == WH_OK && work.missing) status = fail_for_missing(&work);
-    free(work.is_seen);
+                   .listed_len = 1,
+                   .reader = wh_reader_for(archive, 0)};
+    work.view.options =
+        (wh_view_options){.hides_nothing = true, .listen = note_member, .context = &work};
+    wh_status status = survey_archive(&work, archive);
+    if (status == WH_OK && work.is_missing) status = fail_for_missing(&work);
+    wh_reader_close(&work.reader);
     wh_buffer_free(&work.stored);
     wh_view_clear(&work.view);
     return status;

@@ -120,6 +120,12 @@ wh_status wh_reader_unit_at(wh_reader *reader, uint64_t byte, uint64_t *start, u
     return WH_OK;
 }
 
+wh_status wh_reader_seek(wh_reader *reader, uint64_t byte)
+{
+    uint32_t place = 0;
+    return seek(reader, byte, &place);
+}
+
 wh_status wh_reader_line_at(wh_reader *reader, uint64_t byte, uint64_t *line)
 {
     uint32_t place = 0;

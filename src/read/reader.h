@@ -15,6 +15,8 @@ void wh_readers_free(wh_reader *readers, uint32_t count);
 wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment);
 void wh_reader_leave_segment(wh_reader *reader);
 wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t block);
+/* Enters the block that holds a byte of the stream. */
+wh_status wh_reader_seek(wh_reader *reader, uint64_t byte);
 
 /* Appends bytes of the stream. After a failure, those of the earlier blocks are there. */
 wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffer *out);

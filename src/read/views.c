@@ -4,8 +4,7 @@
 
 static wh_status enter_block_at(wh_reader *reader, uint64_t byte, wh_stream_range *block)
 {
-    uint64_t span_start = 0, span_end = 0;
-    WH_TRY(wh_reader_span_at(reader, byte, &span_start, &span_end));
+    WH_TRY(wh_reader_seek(reader, byte));
     *block = (wh_stream_range){reader->first_byte,
                                reader->first_byte + reader->block[1].byte - reader->block->byte};
     return WH_OK;

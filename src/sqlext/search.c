@@ -12,6 +12,7 @@ enum {
     COLUMN_TEXT,
     COLUMN_QUERY, /* the first hidden columns are the function's arguments */
     COLUMN_OPTIONS,
+    COLUMN_AS_READ,
     COLUMN_SCAN,
     COLUMN_ROWID, /* and its two other names */
     MAX_ARGUMENTS = 2
@@ -22,6 +23,8 @@ typedef struct search_cursor {
     sqlite3_value *arguments[MAX_ARGUMENTS];
     char *scan; /* the arguments, as one value that is never NULL */
     wh_query *query;
+    char *field_text; /* a copy of the options, which `fields` point into */
+    const char **fields;
     wh_search *search;
     const wh_hit *hit;
 } search_cursor;
@@ -42,7 +45,7 @@ static int connect_search(sqlite3 *db, void *module_data, int argument_count,
     return connect_table(
         db,
         "CREATE TABLE x(name TEXT, line INTEGER, start INTEGER, \"end\" INTEGER,"
-        " \"match\" TEXT, text TEXT, query HIDDEN, options HIDDEN,"
+        " \"match\" TEXT, text TEXT, query HIDDEN, options HIDDEN, as_read HIDDEN,"
         " wh_scan HIDDEN, rowid INTEGER HIDDEN, oid INTEGER HIDDEN, _rowid_ INTEGER HIDDEN,"
         " PRIMARY KEY(wh_scan, rowid)) WITHOUT ROWID",
         out);
@@ -93,6 +96,8 @@ static void end_search(search_cursor *cursor)
     wh_search_free(cursor->search);
     wh_query_free(cursor->query);
     sqlite3_free(cursor->scan);
+    sqlite3_free(cursor->field_text);
+    sqlite3_free(cursor->fields);
     for (int i = 0; i < MAX_ARGUMENTS; i++) sqlite3_value_free(cursor->arguments[i]);
     *cursor = (search_cursor){.base = cursor->base};
 }
@@ -119,22 +124,35 @@ static uint32_t flag_named(const char *name, size_t len)
     return 0;
 }
 
-static int parse_options(sqlite3_vtab *table, sqlite3_value *options, uint32_t *flags)
+static int parse_options(search_cursor *cursor, sqlite3_vtab *table, uint32_t *flags,
+                         wh_search_options *chosen)
 {
+    static const char field[] = "field=";
+    sqlite3_value *const options = cursor->arguments[1];
     if (!options || sqlite3_value_type(options) == SQLITE_NULL) return SQLITE_OK;
-    const char *text = (const char *)sqlite3_value_text(options);
-    if (!text) return SQLITE_NOMEM;
-    for (;;) {
+    const char *const given = (const char *)sqlite3_value_text(options);
+    if (!given) return SQLITE_NOMEM;
+    cursor->field_text = sqlite3_mprintf("%s ", given);
+    chosen->fields = cursor->fields =
+        sqlite3_malloc64((strlen(given) / sizeof field + 1) * sizeof *cursor->fields);
+    if (!cursor->field_text || !cursor->fields) return SQLITE_NOMEM;
+    for (char *text = cursor->field_text;;) {
         text += strspn(text, " ,");
         const size_t len = strcspn(text, " ,");
         if (len == 0) return SQLITE_OK;
-        const uint32_t flag = flag_named(text, len);
-        if (!flag)
-            return refuse(table, sqlite3_mprintf("wh_search has no option '%.*s'; it has "
-                                                 "case-sensitive, ignore-accents and in-document",
-                                                 (int)len, text));
-        *flags |= flag;
-        text += len;
+        text[len] = 0;
+        if (len >= sizeof field && strncmp(text, field, strlen(field)) == 0)
+            cursor->fields[chosen->field_count++] = text + strlen(field);
+        else if (strcmp(text, "in-record") == 0)
+            chosen->flags |= WH_SEARCH_BY_RECORD;
+        else if (!flag_named(text, len))
+            return refuse(
+                table, sqlite3_mprintf(
+                           "wh_search has no option '%s'; it has "
+                           "case-sensitive, ignore-accents, in-document, in-record and field=PATH",
+                           text));
+        *flags |= flag_named(text, len);
+        text += len + 1;
     }
 }
 
@@ -158,7 +176,8 @@ static int first_hit(sqlite3_vtab_cursor *base, int plan_number, const char *pla
     }
 
     uint32_t flags = 0;
-    int code = parse_options(base->pVtab, cursor->arguments[1], &flags);
+    wh_search_options options = {0};
+    int code = parse_options(cursor, base->pVtab, &flags, &options);
     if (code == SQLITE_OK) code = rewind_cursor(&cursor->base);
     if (code != SQLITE_OK || sqlite3_value_type(arguments[0]) == SQLITE_NULL) return code;
 
@@ -168,8 +187,10 @@ static int first_hit(sqlite3_vtab_cursor *base, int plan_number, const char *pla
     if (!text || !cursor->scan) return SQLITE_NOMEM;
     wh_status status =
         wh_query_parse(text, (size_t)sqlite3_value_bytes(arguments[0]), flags, &cursor->query);
+    for (size_t i = 0; status == WH_OK && i < options.field_count; i++)
+        status = wh_archive_check_field(cursor->base.archive, options.fields[i]);
     if (status == WH_OK)
-        status = wh_search_start(cursor->base.archive, cursor->query, NULL, &cursor->search);
+        status = wh_search_start(cursor->base.archive, cursor->query, &options, &cursor->search);
     return status == WH_OK ? next_hit(base) : advance_cursor(&cursor->base, status);
 }
 
@@ -190,6 +211,7 @@ static int hit_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int c
         if (cursor->arguments[column - COLUMN_QUERY])
             sqlite3_result_value(context, cursor->arguments[column - COLUMN_QUERY]);
         break;
+    case COLUMN_AS_READ: result_bytes(context, hit->text); break;
     case COLUMN_SCAN: sqlite3_result_text(context, cursor->scan, -1, SQLITE_TRANSIENT); break;
     default: sqlite3_result_int64(context, cursor->base.row);
     }

@@ -44,6 +44,7 @@ static wh_status show_document_as_json(void *context, const wh_document *documen
     json_bool(json, "byte_order_mark", document->has_byte_order_mark);
     json_number(json, "lines", document->lines);
     json_number(json, "words", document->words);
+    json_string(json, "reading", wh_reading_name(document->reading));
     json_string(json, "mode", mode);
     json_numeral(json, "mtime", "%" PRId64, document->mtime_seconds);
     json_close(json);

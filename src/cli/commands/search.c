@@ -5,22 +5,25 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/query_list.h"
 #include "cli/commands/searching.h"
 #include "cli/print/hits.h"
 #include "cli/print/lines.h"
 #include "cli/print/relevance.h"
+#include "cli/print/shown.h"
 
 #define MAX_CONTEXT_WORDS 10000
 
 enum {
     IN_LINE = 1,
-    IN_DOCUMENT
+    IN_DOCUMENT,
+    IN_RECORD
 };
 
 static struct {
-    bool count, by_document, names, json, kwic, csv, rank, explain, quiet;
+    bool count, by_document, names, json, kwic, csv, rank, explain, quiet, records;
     uint64_t context_words, best, sort_memory;
     int scope, order;
     const char *list;
@@ -32,8 +35,10 @@ static relevance_list best;
 static uint64_t total_hits;
 
 static const cli_option search_options[] = {
-    {"in", 0, "where AND and NOT look: in a line (the default) or a document", .value = "SCOPE",
-     .choices = "line|document", .choice = &settings.scope},
+    {"in", 0,
+     "where AND and NOT look: in a line (the default), a document, or a record, which --rank then "
+     "ranks",
+     .value = "SCOPE", .choices = "line|document|record", .choice = &settings.scope},
     {"count", 'c', "print the number of hits", .excludes = "files-with-matches kwic rank",
      .flag = &settings.count},
     {"file", 'f', "with -c and no QUERY, print COUNT, a tab and the query for each line of FILE",
@@ -43,8 +48,9 @@ static const cli_option search_options[] = {
      .excludes = "files-with-matches json kwic rank", .flag = &settings.by_document},
     {"files-with-matches", 'l', "print the names of the documents with hits",
      .excludes = "json kwic rank", .flag = &settings.names},
-    {"json", 0, "print one JSON object a hit: name, line, start, end and match", .excludes = "csv",
-     .flag = &settings.json},
+    {"json", 0,
+     "print one JSON object a hit: name, line, start, end, match, and text (the match as read)",
+     .excludes = "csv", .flag = &settings.json},
     {"kwic", 0, "print a concordance, with N words (default 5) on each side", .value = "N",
      .implied = "5", .max = MAX_CONTEXT_WORDS, .excludes = "rank",
      .number = &settings.context_words, .flag = &settings.kwic},
@@ -57,6 +63,12 @@ static const cli_option search_options[] = {
     {"rank", 0, "print the best N documents (default 10) by BM25, each with a snippet",
      .value = "N", .implied = "10", .min = 1, .max = UINT32_MAX, .number = &settings.best,
      .flag = &settings.rank},
+    {"show", 0, "add this field of its JSON record to each hit", .value = "PATH",
+     .excludes = "count by-document files-with-matches records", .list = &shown_paths},
+    {"records", 0, "print only the records with hits, as JSON Lines",
+     .excludes =
+         "count by-document files-with-matches json kwic rank after-context before-context context",
+     .flag = &settings.records},
     {"explain", 0, "print the query's symbols and bit patterns, and the plan, instead of hits",
      .flag = &settings.explain},
     {"quiet", 'q', "print nothing, and stop at the first hit", .flag = &settings.quiet},
@@ -75,7 +87,19 @@ static wh_status take_lines(search_run *run, wh_search *search)
             printer_start_document(&printer, line->document->name);
         document_id = line->document->id;
         run->found = true;
+        if ((status = gather_shown(search, false, &printer.fields)) != WH_OK) break;
         print_line(&printer, run->label, line);
+    }
+    return status;
+}
+
+static wh_status take_records(search_run *run, wh_search *search)
+{
+    const wh_line *record;
+    wh_status status;
+    while ((status = wh_search_next_record(search, &record)) == WH_OK) {
+        run->found = true;
+        print_line(&(line_printer){.keeps_cr = true}, NULL, record);
     }
     return status;
 }
@@ -86,7 +110,8 @@ static wh_status take_hits(search_run *run, wh_search *search)
     wh_status status;
     while ((status = wh_search_next_hit(search, &hit)) == WH_OK) {
         run->found = true;
-        hits_add(&hits, run->label, hit);
+        if ((status = gather_shown(search, settings.json, &printer.fields)) != WH_OK) break;
+        hits_add(&hits, run->label, hit, (wh_text){printer.fields.bytes, printer.fields.len});
     }
     return status;
 }
@@ -149,6 +174,8 @@ static void choose_output(search_run *run)
         run->take_results = take_documents;
     } else if (settings.count) {
         run->take_results = take_count;
+    } else if (settings.records) {
+        run->take_results = take_records;
     } else if (settings.rank) {
         best = (relevance_list){.limit = (size_t)settings.best, .as_json = settings.json};
         run->take_results = take_best;
@@ -197,11 +224,15 @@ static int run_search(string_list operands)
     const char *text = operands.items[0];
     const string_list archives = {operands.items + 1, operands.count - 1};
     if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
+    if (check_fields(archives, shown_paths) != EXIT_DONE) return EXIT_ERROR;
     wh_query *query = NULL;
     if (parse_query(text, flags, &query) != EXIT_DONE) return EXIT_ERROR;
 
     search_run run = {.query = query, .labels_archives = true};
     choose_output(&run);
+    run.options.fields = chosen_fields().items;
+    run.options.field_count = chosen_fields().count;
+    if (settings.scope == IN_RECORD) run.options.flags |= WH_SEARCH_BY_RECORD;
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
     const int status = search_operands(&run, archives);
@@ -211,6 +242,7 @@ static int run_search(string_list operands)
     if (shows_total && status != EXIT_ERROR) print_count(&(line_printer){0}, NULL, "", total_hits);
     if (status == EXIT_NOTHING_FOUND && !settings.quiet) hint_at_query(text);
     free(printer.name.bytes);
+    free(printer.fields.bytes);
     wh_query_free(query);
     return status;
 }
@@ -229,8 +261,10 @@ const cli_command search_command = {
     .examples = "wordhuff search 'white whale' novels.whf\n"
                 "wordhuff search --kwic --sort right 'harpoon*' novels.whf\n"
                 "wordhuff search -c -F -f phrases.txt novels.whf\n"
+                "wordhuff search --field text --show id walrus dataset.whf\n"
                 "wordhuff search -l --in document 'whale NOT ship' novels.whf",
     .min_operands = 1,
-    .options = {matching_options, search_options, limit_options, filter_options, wait_options},
+    .options = {matching_options, search_options, field_options, limit_options, filter_options,
+                wait_options},
     .run = run_search,
 };

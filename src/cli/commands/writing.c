@@ -6,7 +6,7 @@
 #include "cli/commands/archives.h"
 
 static struct {
-    int level;
+    int level, reading;
     uint64_t memory, block_bytes, span_symbols, segment_bytes;
     uint64_t parity;
     bool has_parity;
@@ -22,6 +22,10 @@ const cli_option coding_options[] = {
      .constant = WH_LEVEL_BEST},
     {"ultra", 0, "smaller still, but slower to read: codes depend on the symbol before",
      .choice = &settings.level, .constant = WH_LEVEL_ULTRA},
+    {"as", 0,
+     "how searches read the documents: auto (JSON by content), plain, json, or markup for XML and "
+     "HTML",
+     .value = "READING", .choices = "auto|plain|json|markup", .choice = &settings.reading},
     {"memory", 0, "use at most this much memory (default 1G, or half of all if less)",
      .value = "SIZE", .min = 1, .size = &settings.memory},
     {"locale", 0, "cut words by the rules of this ICU locale, such as sv or th", .value = "NAME",
@@ -56,6 +60,7 @@ wh_pack_options start_writing(const char *activity)
                              .segment_bytes = settings.segment_bytes,
                              .parity = settings.has_parity && !settings.parity ? WH_PARITY_DEFAULT
                                                                                : settings.parity,
+                             .reading = (uint64_t)settings.reading,
                              .flags = WH_PACK_WARNINGS};
 }
 

@@ -2,6 +2,7 @@
 
 #include "cli/base/escape.h"
 #include "cli/print/lines.h"
+#include "cli/print/shown.h"
 
 /* One enormous word must not push every row off the screen. */
 #define LEFT_BYTES_A_WORD 64
@@ -34,7 +35,7 @@ static const char *clip_left(const alignment *widest, wh_text *left)
 
 static size_t width_of_place(const snippet *shown)
 {
-    return place_width(shown->archive, shown->name, shown->line);
+    return place_width(shown->archive, shown->name, shown->line) + shown_width(shown->fields);
 }
 
 void alignment_measure(alignment *widest, snippet shown)
@@ -56,13 +57,15 @@ static size_t print_short_place(snippet shown, size_t columns)
 {
     const bool is_cut = width_of_place(&shown) > columns;
     if (is_cut) {
-        const size_t numbers = place_width(NULL, text_of(""), shown.line);
+        const size_t numbers =
+            place_width(NULL, text_of(""), shown.line) + shown_width(shown.fields);
         shown.archive = NULL;
         shown.name =
             last_columns(shown.name, columns - smaller(columns, numbers + 1), KEEP_NOTHING);
         out_string(out, CUT_MARK);
     }
     print_place(shown.archive, shown.name, shown.line);
+    print_shown(shown.fields, ':');
     return is_cut + width_of_place(&shown);
 }
 
@@ -105,6 +108,7 @@ void alignment_print(const alignment *widest, snippet shown)
     } else {
         const char *clipped = clip_left(widest, &shown.left);
         print_place(shown.archive, shown.name, shown.line);
+        print_shown(shown.fields, ':');
         out_spaces(out, 1 + widest->before_match - width_of_place(&shown) - strlen(clipped) -
                             snippet_text_width(shown.left));
         out_string(out, clipped);

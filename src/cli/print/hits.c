@@ -2,13 +2,16 @@
 
 #include <stdlib.h>
 
+#include "cli/print/shown.h"
+
 /* Unsorted rows are aligned a batch at a time, which bounds memory. */
 #define BATCH_ROWS ((size_t)1 << 17)
 #define BATCH_TEXT_BYTES ((size_t)16 << 20)
 
-/* A row is a snippet, which for JSON these follow. */
+/* A row is a snippet, which for JSON these follow, and then the match as it is stored. */
 typedef struct offsets {
     uint64_t start, end;
+    wh_text match;
 } offsets;
 
 static void print_json_row(const hit_table *hits, const snippet *shown, offsets where)
@@ -17,23 +20,38 @@ static void print_json_row(const hit_table *hits, const snippet *shown, offsets 
     json_open_place(&json, shown);
     json_number(&json, "start", where.start);
     json_number(&json, "end", where.end);
-    json_text(&json, "match", shown->match);
+    json_text(&json, "match", where.match);
     if (hits->has_context) {
         json_text(&json, "left", shown->left);
         json_text(&json, "right", shown->right);
     }
+    json_text(&json, "text", shown->match);
+    json_shown(&json, shown->fields);
     json_close(&json);
 }
 
-static void print_csv_row(table *csv, snippet shown)
+enum {
+    CSV_COLUMNS = 6 /* and then the fields that are shown */
+};
+
+static void begin_csv(hit_table *hits, size_t first)
 {
-    static const char *const columns[] = {"archive", "name",  "line", "left",
-                                          "match",   "right", NULL};
+    static const char *const columns[CSV_COLUMNS] = {"archive", "name",  "line",
+                                                     "left",    "match", "right"};
+    const size_t count = CSV_COLUMNS + shown_paths.count;
+    hits->csv_columns = make_room(NULL, &(size_t){0}, count + 1, sizeof *hits->csv_columns);
+    hits->csv_cells = make_room(NULL, &(size_t){0}, count, sizeof *hits->csv_cells);
+    for (size_t i = 0; i < count; i++)
+        hits->csv_columns[i] = i < CSV_COLUMNS ? columns[i] : shown_paths.items[i - CSV_COLUMNS];
+    hits->csv_columns[count] = NULL;
+    hits->csv = (table){.form = TABLE_CSV, .columns = hits->csv_columns + first};
+    table_begin(&hits->csv);
+}
+
+static void print_csv_row(hit_table *hits, snippet shown)
+{
     const size_t first = shown.archive ? 0 : 1;
-    if (csv->rows == 0) {
-        *csv = (table){.form = TABLE_CSV, .columns = columns + first};
-        table_begin(csv);
-    }
+    if (!hits->csv_cells) begin_csv(hits, first);
     /* The commas do the work of the spaces beside the match. */
     if (shown.left.len > 0 && shown.left.bytes[shown.left.len - 1] == ' ') shown.left.len--;
     if (shown.right.len > 0 && shown.right.bytes[0] == ' ')
@@ -41,7 +59,10 @@ static void print_csv_row(table *csv, snippet shown)
     const cell cells[] = {string_cell(shown.archive), text_cell(shown.name),
                           number_cell(shown.line),    text_cell(shown.left),
                           text_cell(shown.match),     text_cell(shown.right)};
-    table_row(csv, cells + first);
+    memcpy(hits->csv_cells, cells, sizeof cells);
+    for (size_t i = CSV_COLUMNS; shown.fields.len > 0; i++)
+        hits->csv_cells[i] = text_cell(take_shown(&shown.fields));
+    table_row(&hits->csv, hits->csv_cells + first);
 }
 
 static bool print_rows(void *context, wh_text rows)
@@ -52,10 +73,11 @@ static bool print_rows(void *context, wh_text rows)
         if (hits->form == TABLE_JSON) {
             offsets where;
             memcpy(&where, at, sizeof where);
-            at += sizeof where;
+            where.match.bytes = at + sizeof where;
+            at += sizeof where + where.match.len;
             print_json_row(hits, &shown, where);
         } else if (hits->form == TABLE_CSV) {
-            print_csv_row(&hits->csv, shown);
+            print_csv_row(hits, shown);
         } else {
             alignment_print(&hits->widest, shown);
         }
@@ -85,7 +107,10 @@ static snippet keep_row(hit_table *hits, snippet shown, offsets where)
 {
     const size_t start = hits->waiting.len;
     snippet_keep(&hits->waiting, shown, hits->form != TABLE_JSON);
-    if (hits->form == TABLE_JSON) buffer_append(&hits->waiting, &where, sizeof where);
+    if (hits->form == TABLE_JSON) {
+        buffer_append(&hits->waiting, &where, sizeof where);
+        buffer_append(&hits->waiting, where.match.bytes, where.match.len);
+    }
     const char *kept = hits->waiting.bytes + start;
     shown = snippet_take(&kept);
     hits->waiting_rows++;
@@ -93,11 +118,11 @@ static snippet keep_row(hit_table *hits, snippet shown, offsets where)
     return shown;
 }
 
-void hits_add(hit_table *hits, const char *archive, const wh_hit *hit)
+void hits_add(hit_table *hits, const char *archive, const wh_hit *hit, wh_text fields)
 {
-    const offsets where = {hit->start, hit->end};
-    snippet shown = {archive,   hit->line,  text_of(hit->document->name),
-                     hit->left, hit->match, hit->right};
+    const offsets where = {hit->start, hit->end, hit->match};
+    snippet shown = {archive,    hit->line, text_of(hit->document->name), hit->left, hit->text,
+                     hit->right, fields};
     if (hits->form == TABLE_JSON && hits->order == ORDER_ARCHIVE) {
         print_json_row(hits, &shown, where);
         return;
@@ -121,4 +146,6 @@ void hits_end(hit_table *hits)
     if (hits->waiting_rows > 0) print_rows(hits, take_waiting(hits));
     free(hits->waiting.bytes);
     free(hits->key.bytes);
+    free(hits->csv_columns);
+    free(hits->csv_cells);
 }

@@ -24,10 +24,12 @@ typedef struct hit_table {
     size_t waiting_rows, waiting_text;
     sorter *sorted;
     table csv;
+    const char **csv_columns;
+    cell *csv_cells;
 } hit_table;
 
 /* Rows wait until they can be sorted or aligned. hits_end() prints the rest and frees them. */
-void hits_add(hit_table *hits, const char *archive, const wh_hit *hit);
+void hits_add(hit_table *hits, const char *archive, const wh_hit *hit, wh_text fields);
 void hits_end(hit_table *hits);
 
 #endif

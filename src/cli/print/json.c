@@ -14,6 +14,44 @@ static const char brackets[][2] = {[JSON_OBJECT] = {'{', '}'},
                                    [JSON_ROWS] = {'[', ']'},
                                    [JSON_STRING] = {'"', '"'}};
 
+static void out_escape(output *out, uint32_t code)
+{
+    switch (code) {
+    case '"': out_string(out, "\\\""); return;
+    case '\\': out_string(out, "\\\\"); return;
+    case '\n': out_string(out, "\\n"); return;
+    case '\r': out_string(out, "\\r"); return;
+    case '\t': out_string(out, "\\t"); return;
+    default: break;
+    }
+    if (code > 0xFFFF) {
+        out_escape(out, 0xD800 + ((code - 0x10000) >> 10));
+        code = 0xDC00 + (code & 0x3FF);
+    }
+    out_format(out, "\\u%04" PRIx32, code);
+}
+
+/* Returns whether the text is all UTF-8. One that `is_json` keeps its quotes and backslashes. */
+static bool out_contents(output *out, wh_text text, bool is_json)
+{
+    bool is_exact = true;
+    for (size_t at = 0; at < text.len;) {
+        const char *next = text.bytes + at;
+        const size_t length = utf8_length(next, text.len - at);
+        if (length == 0) {
+            out_escape(out, 0xFFFD);
+            is_exact = false;
+        } else if (is_control(next) || (!is_json && (*next == '"' || *next == '\\')) ||
+                   (out->is_terminal && is_invisible(code_point_of(next, length)))) {
+            out_escape(out, code_point_of(next, length));
+        } else {
+            for (size_t i = 0; i < length; i++) out_char(out, next[i]);
+        }
+        at += length ? length : 1;
+    }
+    return is_exact;
+}
+
 /* Writes what comes before a value. */
 static void start_value(json_writer *json, const char *key)
 {
@@ -29,7 +67,10 @@ static void start_value(json_writer *json, const char *key)
     if (json->open[top].kind == JSON_ROWS) out_end_line(out);
     if (!key) return;
     out_char(out, '"');
-    out_string(out, key);
+    if (json->has_any_keys)
+        out_contents(out, text_of(key), false);
+    else
+        out_string(out, key);
     out_string(out, "\":");
 }
 
@@ -51,44 +92,6 @@ void json_close(json_writer *json)
     if (kind == JSON_ROWS || json->depth == 0) out_end_line(json->out);
 }
 
-static void out_escape(output *out, uint32_t code)
-{
-    switch (code) {
-    case '"': out_string(out, "\\\""); return;
-    case '\\': out_string(out, "\\\\"); return;
-    case '\n': out_string(out, "\\n"); return;
-    case '\r': out_string(out, "\\r"); return;
-    case '\t': out_string(out, "\\t"); return;
-    default: break;
-    }
-    if (code > 0xFFFF) {
-        out_escape(out, 0xD800 + ((code - 0x10000) >> 10));
-        code = 0xDC00 + (code & 0x3FF);
-    }
-    out_format(out, "\\u%04" PRIx32, code);
-}
-
-/* Returns whether the text is all UTF-8. */
-static bool out_contents(output *out, wh_text text)
-{
-    bool is_exact = true;
-    for (size_t at = 0; at < text.len;) {
-        const char *next = text.bytes + at;
-        const size_t length = utf8_length(next, text.len - at);
-        if (length == 0) {
-            out_escape(out, 0xFFFD);
-            is_exact = false;
-        } else if (is_control(next) || *next == '"' || *next == '\\' ||
-                   (out->is_terminal && is_invisible(code_point_of(next, length)))) {
-            out_escape(out, code_point_of(next, length));
-        } else {
-            for (size_t i = 0; i < length; i++) out_char(out, next[i]);
-        }
-        at += length ? length : 1;
-    }
-    return is_exact;
-}
-
 static void out_base64(output *out, wh_text text)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -107,7 +110,7 @@ void json_text(json_writer *json, const char *key, wh_text text)
     output *out = json->out;
     start_value(json, key);
     out_char(out, '"');
-    if (!out_contents(out, text) && key) {
+    if (!out_contents(out, text, false) && key) {
         out_format(out, "\",\"%s_base64\":\"", key);
         out_base64(out, text);
     }
@@ -135,6 +138,13 @@ void json_null(json_writer *json, const char *key)
 {
     start_value(json, key);
     out_string(json->out, "null");
+}
+
+void json_copy(json_writer *json, const char *key, wh_text value)
+{
+    json->has_any_keys = true;
+    start_value(json, key);
+    out_contents(json->out, value, true);
 }
 
 void json_numeral(json_writer *json, const char *key, const char *format, ...)

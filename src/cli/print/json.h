@@ -25,6 +25,7 @@ typedef enum json_kind {
 typedef struct json_writer {
     output *out;
     size_t depth;
+    bool has_any_keys; /* some come from a user, so they may need escapes */
     struct {
         json_kind kind;
         bool has_items;
@@ -40,6 +41,8 @@ void json_string(json_writer *json, const char *key, const char *string);
 void json_number(json_writer *json, const char *key, uint64_t number);
 void json_bool(json_writer *json, const char *key, bool value);
 void json_null(json_writer *json, const char *key);
+/* `value` is JSON already, on one line, and `key` may be any text. */
+void json_copy(json_writer *json, const char *key, wh_text value);
 
 /* Any other number, by a format such as "%.3f". It must be finite. */
 void json_numeral(json_writer *json, const char *key, const char *format, ...) CLI_PRINTF(3);

@@ -1,6 +1,7 @@
 #include "cli/print/lines.h"
 
 #include "cli/base/escape.h"
+#include "cli/print/shown.h"
 
 #include <inttypes.h>
 
@@ -59,6 +60,8 @@ static inline void print_head(const line_printer *printer, const char *archive, 
     print_source(printer, archive, (wh_text){printer->name.bytes, printer->name.len}, separator);
     if (printer->shows_number) print_number(line->number, width, STYLE_NUMBER, separator);
     if (printer->shows_offset) print_number(offset, width, STYLE_OFFSET, separator);
+    if (printer->fields.len)
+        print_shown((wh_text){printer->fields.bytes, printer->fields.len}, separator);
     if (width && len > 0 && (printer->shows_name || printer->shows_number || printer->shows_offset))
         out_char(out, '\t');
 }

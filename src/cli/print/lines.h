@@ -14,7 +14,8 @@ typedef struct line_printer {
     const char *group_separator; /* between lines that are not neighbours; NULL: none */
     int number_width;            /* not 0: numbers are padded to it, and a tab leads the text */
 
-    byte_buffer name; /* the owner frees this */
+    byte_buffer name;   /* the owner frees this */
+    byte_buffer fields; /* likewise; the next line's, as in shown.h */
     bool has_printed;
     uint64_t next_number; /* of the line that would need no separator; 0: none */
 } line_printer;

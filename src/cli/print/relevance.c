@@ -4,6 +4,7 @@
 
 #include "cli/base/escape.h"
 #include "cli/print/lines.h"
+#include "cli/print/shown.h"
 #include "cli/print/snippet.h"
 
 /* A row is this and a snippet. */
@@ -23,6 +24,8 @@ static void make_falling_key(double score, char key[sizeof(uint64_t)])
 static wh_status keep_row(void *context, const wh_ranked *ranked)
 {
     relevance_list *best = context;
+    const wh_status status = gather_shown(best->search, best->as_json, &best->fields);
+    if (status != WH_OK) return status;
     const char *text = ranked->snippet.bytes;
     const wh_mark mark = ranked->mark;
     const snippet shown = {best->archive,
@@ -30,7 +33,8 @@ static wh_status keep_row(void *context, const wh_ranked *ranked)
                            text_of(ranked->document->name),
                            {text, mark.start},
                            {text + mark.start, mark.end - mark.start},
-                           {text + mark.end, ranked->snippet.len - mark.end}};
+                           {text + mark.end, ranked->snippet.len - mark.end},
+                           {best->fields.bytes, best->fields.len}};
     const relevance found = {ranked->score, ranked->hits};
     best->row.len = 0;
     buffer_append(&best->row, &found, sizeof found);
@@ -45,6 +49,7 @@ static wh_status keep_row(void *context, const wh_ranked *ranked)
 wh_status relevance_add(relevance_list *best, const char *archive, wh_search *search)
 {
     best->archive = archive;
+    best->search = search;
     return wh_search_rank(search, best->limit, keep_row, best);
 }
 
@@ -56,6 +61,7 @@ static void print_json_row(const relevance *found, const snippet *shown)
     json_numeral(&json, "score", "%.9g", found->score);
     const size_t len = shown->left.len + shown->match.len + shown->right.len;
     json_text(&json, "snippet", (wh_text){shown->left.bytes, len});
+    json_shown(&json, shown->fields);
     json_close(&json);
 }
 
@@ -70,6 +76,7 @@ static bool print_row(void *context, wh_text row)
         print_json_row(&found, &shown);
     } else {
         print_place(shown.archive, shown.name, shown.line);
+        print_shown(shown.fields, ':');
         out_format(&standard_output, " [%.4g] ", found.score);
         print_snippet(&shown);
         out_end_line(&standard_output);
@@ -81,4 +88,5 @@ void relevance_end(relevance_list *best)
 {
     if (best->rows) sorter_finish(best->rows, print_row, best);
     free(best->row.bytes);
+    free(best->fields.bytes);
 }

@@ -11,8 +11,9 @@ typedef struct relevance_list {
     bool as_json;
 
     const char *archive;
+    wh_search *search;
     sorter *rows; /* NULL while there is none */
-    byte_buffer row;
+    byte_buffer row, fields;
     size_t printed;
 } relevance_list;
 

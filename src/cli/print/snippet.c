@@ -6,7 +6,7 @@
 typedef struct kept_head {
     const char *archive;
     uint64_t line;
-    size_t name_len, left_len, match_len, right_len;
+    size_t name_len, left_len, match_len, right_len, fields_len;
 } kept_head;
 
 static bool is_blank(char c)
@@ -44,6 +44,7 @@ void snippet_keep(byte_buffer *store, snippet shown, bool flatten)
     head.left_len = keep_text(store, shown.left, flatten);
     head.match_len = keep_text(store, shown.match, flatten);
     head.right_len = keep_text(store, shown.right, flatten);
+    head.fields_len = keep_text(store, shown.fields, false);
     memcpy(store->bytes + start, &head, sizeof head);
 }
 
@@ -56,7 +57,8 @@ snippet snippet_take(const char **kept)
     shown.left = (wh_text){shown.name.bytes + head.name_len, head.left_len};
     shown.match = (wh_text){shown.left.bytes + head.left_len, head.match_len};
     shown.right = (wh_text){shown.match.bytes + head.match_len, head.right_len};
-    *kept = shown.right.bytes + head.right_len;
+    shown.fields = (wh_text){shown.right.bytes + head.right_len, head.fields_len};
+    *kept = shown.fields.bytes + head.fields_len;
     return shown;
 }
 

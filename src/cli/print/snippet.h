@@ -9,6 +9,7 @@ typedef struct snippet {
     const char *archive; /* NULL: not shown */
     uint64_t line;
     wh_text name, left, match, right;
+    wh_text fields; /* see shown.h */
 } snippet;
 
 /* Appends a copy. With `flatten`, each run of white space and line breaks becomes one space. */

@@ -1,5 +1,6 @@
 #include "query/language/finder.h"
 
+#include "base/sort.h"
 #include "query/language/leads.h"
 #include "query/language/near.h"
 #include "query/language/sequence.h"
@@ -108,7 +109,7 @@ static void put_in_order(wh_match_list *list, size_t first)
     }
 }
 
-wh_status wh_find_terms(wh_language_matcher *matcher, wh_range *rest, wh_match_list *out)
+static wh_status find_stride(wh_language_matcher *matcher, wh_range *rest, wh_match_list *out)
 {
     const size_t first = out->count;
     const size_t for_near = WH_MIN(matcher->near.stride, wh_most_sightings(matcher) / 8);
@@ -117,4 +118,25 @@ wh_status wh_find_terms(wh_language_matcher *matcher, wh_range *rest, wh_match_l
     if (matcher->near.sightings.count > 0) WH_TRY(finish_nears(matcher, *rest, out));
     put_in_order(out, first);
     return WH_OK;
+}
+
+/* The text is made to end at the next wall, so nothing else need know of walls. */
+wh_status wh_find_terms(wh_language_matcher *matcher, wh_range *rest, wh_match_list *out)
+{
+    const uint32_t *const walls = matcher->task.walls;
+    const size_t len = matcher->len, count = matcher->task.wall_count, first = out->count;
+    if (count == 0) return find_stride(matcher, rest, out);
+    size_t wall = 0;
+    WH_PARTITION_POINT(wall, count, walls[wall] <= rest->start);
+    for (;; wall++) {
+        matcher->len = wall < count ? WH_MIN(walls[wall], len) : len;
+        matcher->call++;
+        wh_range cell = {rest->start, WH_MIN(rest->end, matcher->len)};
+        const wh_status status = find_stride(matcher, &cell, out);
+        matcher->len = len;
+        rest->start = cell.start;
+        if (status != WH_OK || cell.start < cell.end || rest->start >= rest->end ||
+            out->count - first >= WH_STRIDE_MATCHES)
+            return status;
+    }
 }

@@ -18,6 +18,7 @@ typedef struct wh_clues {
     bool has_all;                 /* some node is WH_CLUE_ALL */
     /* Whether a match depends on all of its line, however long, and not just on nearby words. */
     bool whole_lines;
+    bool by_record; /* such a line is a record, which may be many stored lines */
 } wh_clues;
 
 static inline bool wh_clue_is_leaf(const wh_clue *clue)

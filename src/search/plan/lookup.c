@@ -3,6 +3,7 @@
 #include "base/sort.h"
 #include "format/tails.h"
 #include "search/plan/numbers.h"
+#include "search/plan/stored_atoms.h"
 
 #include <stdlib.h>
 
@@ -14,12 +15,17 @@ typedef struct lookup {
     wh_numbers *tokens;
     wh_buffer inner_atoms, seams; /* copies of those sections */
     wh_buffer token_key, atom_key;
-    wh_numbers scanned; /* the clues that need every token tried */
+    bool is_stored_text; /* grep is asking, and the keys are those of the text as read */
+    uint8_t *as_read;    /* room for a token, if any has escapes */
+    wh_numbers scanned;  /* the clues that need every token tried */
 } lookup;
 
 static wh_text token_text(const lookup *work, uint32_t rank)
 {
-    return wh_entry_text(work->segment->spellings, wh_known_entry(work->segment->spellings, rank));
+    const uint64_t entry = wh_known_entry(work->segment->spellings, rank);
+    const wh_text spelling = wh_entry_text(work->segment->spellings, entry);
+    return work->as_read ? wh_token_as_read(spelling, wh_entry_flags(entry), work->as_read)
+                         : spelling;
 }
 
 static wh_status test_atoms(lookup *work, const wh_clue *clue, wh_text token, bool *passes)
@@ -62,6 +68,8 @@ static wh_status try_token(lookup *work, uint32_t rank, const uint32_t *nodes, s
         const wh_clue *const clue = work->clues->nodes.items[nodes[i]].clue;
         bool passes =
             wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags);
+        /* A separator can run on from a line of JSON into one whose backslashes stay. */
+        passes |= (flags & WH_TOKEN_JSON) && clue->key_len == 1 && clue->key[0] == '\\';
         if (!passes && !holds(&work->token_key, clue->key, clue->key_len)) continue;
         passes |= clue->kind == WH_CLUE_CHARACTER;
         WH_TRY(test_atoms(work, clue, token, &passes));
@@ -142,7 +150,8 @@ static bool may_be_cut(const lookup *work, const wh_clue *clue)
 {
     const wh_directory *const directory = &work->segment->directory;
     if (!directory->join_plus_one || clue->kind == WH_CLUE_CHARACTER) return false;
-    if (directory->cuts_atoms || !wh_has_our_unicode(work->segment)) return true;
+    if (directory->cuts_atoms || work->is_stored_text || !wh_has_our_unicode(work->segment))
+        return true;
     if (clue->kind == WH_CLUE_ATOM_TEST) return directory->seam_bytes > 0;
     return wh_bloom_may_hold(work->seams.bytes, work->seams.len,
                              wh_key_hash(clue->key, clue->key_len));
@@ -164,7 +173,7 @@ static wh_status look_up_all(lookup *work)
     WH_TRY(copy_section(work, WH_SECTION_SEAMS, &work->seams));
     for (uint32_t node = 0; node < clues->nodes.count; node++) {
         const wh_clue *const clue = clues->nodes.items[node].clue;
-        if (clue->kind == WH_CLUE_ATOM && wh_has_our_unicode(segment))
+        if (clue->kind == WH_CLUE_ATOM && wh_has_our_unicode(segment) && !work->is_stored_text)
             WH_TRY(look_up_atom(work, node));
         else if (wh_clue_is_leaf(clue))
             WH_TRY(WH_PUSH(work->scanned, node));
@@ -175,8 +184,10 @@ static wh_status look_up_all(lookup *work)
 
     for (uint32_t node = 0; node < clues->nodes.count; node++) {
         const wh_clue *const clue = clues->nodes.items[node].clue;
-        if (!wh_clue_is_leaf(clue) || !may_be_cut(work, clue)) continue;
         wh_numbers *const tokens = &work->tokens[node];
+        if (!wh_clue_is_leaf(clue)) continue;
+        if (work->is_stored_text) WH_TRY(wh_add_stored_atoms(segment, clue, tokens));
+        if (!may_be_cut(work, clue)) continue;
         WH_TRY(WH_PUSH(*tokens, segment->directory.join_plus_one - 1));
         tokens->count = wh_sort_distinct(tokens->items, tokens->count);
     }
@@ -198,6 +209,7 @@ wh_status wh_can_look_up(wh_access *access, const wh_segment *segment, bool *can
 {
     *can = true;
     if (wh_has_our_unicode(segment)) return WH_OK;
+    *can = !(segment->directory.features & WH_FEATURE_ESCAPES);
     for (uint32_t chunk = 0; *can && chunk < wh_chunk_count(&segment->directory); chunk++) {
         WH_TRY(wh_load_chunk(access, segment, chunk));
         for (uint32_t i = 0; *can && i < wh_chunk_size(segment, chunk); i++)
@@ -211,7 +223,14 @@ wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const w
 {
     lookup work = {
         .access = access, .segment = segment, .clues = clues, .matcher = matcher, .tokens = tokens};
+    const bool has_escapes = segment->directory.features & WH_FEATURE_ESCAPES;
+    work.is_stored_text = has_escapes && clues->query->is_grep;
+    if (has_escapes && !work.is_stored_text) {
+        work.as_read = malloc(WH_MAX_CHUNK_TEXT + WH_SLACK);
+        if (!work.as_read) return wh_fail_nomem();
+    }
     const wh_status status = look_up_all(&work);
+    free(work.as_read);
     wh_buffer_free(&work.inner_atoms);
     wh_buffer_free(&work.seams);
     wh_buffer_free(&work.token_key);

@@ -50,13 +50,21 @@ static wh_status narrow_clue(narrowing *work, size_t node, uint8_t *blocks)
     return WH_OK;
 }
 
+/* A stored line can end inside a tag or a record, where the line as read goes on. */
+static bool joins_lines(const wh_segment *segment, const wh_clues *clues, uint32_t block)
+{
+    const wh_readings *const readings = &segment->directory.readings;
+    return clues->query->by_line && (readings->has_markup || clues->by_record) &&
+           (wh_has_state(readings, block) || wh_has_state(readings, block + 1));
+}
+
 /* Whether the parts of one match may be further apart than a block each way from here. */
 static bool is_loose(const wh_segment *segment, const wh_clues *clues, uint32_t block)
 {
     const wh_query *const query = clues->query;
     const bool ends_line = flags_of(segment, block) & WH_BLOCK_ENDS_LINE;
     const bool starts_line = block == 0 || (flags_of(segment, block - 1) & WH_BLOCK_ENDS_LINE);
-    const bool splits_line = !ends_line || !starts_line;
+    const bool splits_line = !ends_line || !starts_line || joins_lines(segment, clues, block);
     if (query->reach == 0 || (clues->whole_lines && splits_line)) return splits_line;
     return (flags_of(segment, block) & WH_BLOCK_SPARSE) || query->reach + 2 >= WH_DENSE_RUNS;
 }

@@ -55,6 +55,20 @@ static uint64_t choose_pieces(const wh_segment_row *row, const wh_document_ids *
     return count;
 }
 
+/* Only JSON has fields. */
+static void keep_json_pieces(wh_plan *plan)
+{
+    const wh_directory *const directory = &plan->segment->directory;
+    for (uint32_t piece = 0; piece < wh_piece_count(directory); piece++)
+        plan->wanted_pieces[piece] &= wh_is_json(wh_syntax_of_piece(&directory->readings, piece));
+}
+
+/* Tags are tokens, and any number of them can lie between two words. */
+static bool hides_tokens(const wh_segment *segment, const wh_clues *clues)
+{
+    return segment->directory.readings.has_markup && !clues->query->is_grep;
+}
+
 /* Adds the blocks that the index cannot speak for, and drops those with no wanted document. */
 static void settle_blocks(wh_plan *plan)
 {
@@ -95,7 +109,8 @@ static bool mark_companions(wh_plan *plan, const wh_clues *clues)
 {
     const wh_clue_node *const nodes = clues->nodes.items;
     const size_t atoms = nodes[0].clue->within_atoms;
-    if (nodes[0].clue->kind != WH_CLUE_ALL || atoms == 0 || atoms > MAX_COMPANION_ATOMS)
+    if (nodes[0].clue->kind != WH_CLUE_ALL || atoms == 0 || atoms > MAX_COMPANION_ATOMS ||
+        hides_tokens(plan->segment, clues))
         return false;
     /* Outside sparse blocks, two tokens in a row hold an atom, unless one is the join or a number
      * is cut; and once, where two blocks were joined.  */
@@ -214,7 +229,8 @@ static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t
     const wh_directory *const directory = &segment->directory;
     if (!goal->wants_total_only || !goal->clues->query->matches_single_atoms ||
         goal->clues->has_all || !wh_has_our_unicode(segment) ||
-        wanted_pieces < segment->row->documents ||
+        wanted_pieces < segment->row->documents || goal->fields.count ||
+        hides_tokens(segment, goal->clues) ||
         (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
         return false;
     for (size_t node = 0; node < plan->node_count; node++) {
@@ -231,14 +247,16 @@ static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_
 {
     const wh_segment *const segment = plan->segment;
     wh_index_reader *const index = malloc(sizeof *index);
-    wh_buffer scratch = {0};
+    wh_buffer scratch = {0}, as_read = {0};
     wh_match_list matches = {0};
     wh_status status = index ? list_anchors(plan) : wh_fail_nomem();
     for (size_t i = 0, opened = SIZE_MAX; status == WH_OK && i < plan->anchors.count; i++) {
         const uint32_t rank = plan->anchors.items[i], chunk = wh_chunk_of_token(segment, rank);
-        const wh_text token =
-            wh_entry_text(segment->spellings, wh_known_entry(segment->spellings, rank));
-        if (chunk != opened) status = wh_segment_open_index(access, segment, chunk, index);
+        const uint64_t entry = wh_known_entry(segment->spellings, rank);
+        wh_text token = wh_entry_text(segment->spellings, entry);
+        status = wh_read_token(&token, wh_entry_flags(entry), &as_read);
+        if (status == WH_OK && chunk != opened)
+            status = wh_segment_open_index(access, segment, chunk, index);
         opened = chunk;
         if (status == WH_OK) status = wh_match_alone(query, matcher, token, &scratch, &matches);
         for (size_t at = 0; status == WH_OK && at < matches.count; at++) {
@@ -248,6 +266,7 @@ static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_
     }
     free(matches.items);
     wh_buffer_free(&scratch);
+    wh_buffer_free(&as_read);
     free(index);
     plan->tactic = WH_TACTIC_COUNTS;
     return status;
@@ -292,6 +311,7 @@ wh_status wh_plan_segment(wh_access *access, wh_matcher *matcher, const wh_goal 
     const uint64_t wanted_pieces = choose_pieces(row, goal->documents, plan->wanted_pieces);
     if (wanted_pieces == 0 || row->text_bytes == 0) return WH_OK;
     WH_TRY(wh_segment_hold(access, segment, &plan->segment));
+    if (goal->fields.count) keep_json_pieces(plan);
     const uint32_t blocks = wh_block_count(&plan->segment->directory);
     plan->wanted_blocks = calloc(blocks, 1);
     if (!plan->wanted_blocks) return wh_fail_nomem();

@@ -6,6 +6,7 @@
 #include "huffman/sieve.h"
 #include "huffman/walk.h"
 #include "search/plan/narrow.h"
+#include "text/reading/view.h"
 
 #define WH_MAX_PATTERNS 12
 
@@ -30,7 +31,10 @@ typedef struct wh_goal {
     const wh_clues *clues;
     const wh_document_ids *documents; /* rising; NULL for all */
     bool wants_total_only;
-    bool wants_text;    /* and line numbers */
+    bool wants_text; /* and line numbers */
+    bool wants_text_as_read;
+    wh_fields fields;
+    bool by_record;     /* AND and NOT */
     bool tells_choices; /* as in wh_match_task */
     size_t extra_runs;  /* of text on each side of a match */
 } wh_goal;

@@ -154,6 +154,7 @@ wh_status wh_search_explain(wh_search *search, wh_write_fn write, void *context)
     const wh_examiner *const examiner = wh_engine_examiner(search->engine);
     wh_access *const access = &examiner->reader->access;
     const wh_goal goal = {.clues = wh_engine_clues(search->engine),
+                          .fields = wh_search_fields(search),
                           .documents = search->has_selection ? &search->selection : NULL};
     const size_t count = wh_segment_count(search->archive);
     wh_buffer out = {0};

@@ -48,11 +48,49 @@ static wh_text text_between(const uint8_t *text, size_t start, size_t end)
     return (wh_text){(const char *)text + start, end - start};
 }
 
+/* Sets the hit's text and its context, which stops at a wall. */
+static void show_in(wh_hit *hit, const uint8_t *text, size_t len, wh_range match, uint32_t words,
+                    bool has_walls)
+{
+    size_t start = skip_words_back(text, match.start, words),
+           end = skip_words_forward(text, len, match.end, words);
+    if (has_walls) {
+        const uint8_t *const before = memrchr(text + start, WH_SHOWN_WALL, match.start - start);
+        const uint8_t *const after = memchr(text + match.end, WH_SHOWN_WALL, end - match.end);
+        if (before) start = (size_t)(before - text) + 1;
+        if (after) end = (size_t)(after - text);
+    }
+    hit->left = text_between(text, start, match.start);
+    hit->text = text_between(text, match.start, match.end);
+    hit->right = text_between(text, match.end, end);
+}
+
+static wh_status drop_joints(wh_hit *hit, wh_buffer *room)
+{
+    wh_text *const parts[] = {&hit->left, &hit->text, &hit->right};
+    room->len = 0;
+    WH_TRY(wh_buffer_reserve(room, hit->left.len + hit->text.len + hit->right.len));
+    for (size_t i = 0; i < WH_COUNT(parts); i++) {
+        const size_t start = room->len;
+        for (wh_text rest = *parts[i];;) {
+            const char *const joint =
+                memmem(rest.bytes, rest.len, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES);
+            const size_t len = joint ? (size_t)(joint - rest.bytes) : rest.len;
+            WH_TRY(wh_buffer_append(room, rest.bytes, len));
+            if (!joint) break;
+            rest = (wh_text){joint + WH_SOFT_JOINT_BYTES, rest.len - len - WH_SOFT_JOINT_BYTES};
+        }
+        *parts[i] = text_between(room->bytes, start, room->len);
+    }
+    return WH_OK;
+}
+
 static wh_status next_hit(wh_search *search)
 {
     const uint32_t words = search->options.context_words;
-    WH_TRY(wh_search_run(search,
-                         (wh_goal){.wants_text = true, .extra_runs = (size_t)words * RUNS_A_WORD}));
+    WH_TRY(wh_search_run(search, (wh_goal){.wants_text = true,
+                                           .wants_text_as_read = true,
+                                           .extra_runs = (size_t)words * RUNS_A_WORD}));
     WH_TRY(wh_search_peek(search));
     search->has_hit = false;
     const wh_found *const found = search->hit.found;
@@ -70,16 +108,22 @@ static wh_status next_hit(wh_search *search)
     const size_t line_start = (size_t)(found->line_start - excerpt->start);
     size_t line_end = (size_t)(search->known_line_end - excerpt->start);
     line_end -= wh_ends_in_cr(text_between(text, line_start, line_end));
-    search->given_hit =
-        (wh_hit){.document = &search->kept.row.about,
-                 .line = found->line - excerpt->document.line + 1,
-                 .start = wh_search_offset(search, excerpt->document, found->start),
-                 .end = wh_search_offset(search, excerpt->document, found->end),
-                 .match = text_between(text, start, end),
-                 .line_text = text_between(text, line_start, line_end),
-                 .left = text_between(text, skip_words_back(text, start, words), start),
-                 .right = text_between(text, end, skip_words_forward(text, len, end, words))};
-    return WH_OK;
+    search->given_hit = (wh_hit){.document = &search->kept.row.about,
+                                 .line = found->line - excerpt->document.line + 1,
+                                 .start = wh_search_offset(search, excerpt->document, found->start),
+                                 .end = wh_search_offset(search, excerpt->document, found->end),
+                                 .match = text_between(text, start, end),
+                                 .line_text = text_between(text, line_start, line_end)};
+    search->latest = (wh_result_place){excerpt->document.id, found->start, excerpt->syntax};
+    wh_hit *const hit = &search->given_hit;
+    const uint8_t *const read = search->hit.text_as_read;
+    if (read)
+        show_in(hit, read, excerpt->read_len, (wh_range){found->read_start, found->read_end}, words,
+                wh_is_json(excerpt->syntax));
+    else
+        show_in(hit, text, len, (wh_range){start, end}, words, false);
+    return read && excerpt->syntax == WH_SYNTAX_MARKUP ? drop_joints(hit, &search->shown_text)
+                                                       : WH_OK;
 }
 
 wh_status wh_search_next_hit(wh_search *search, const wh_hit **out)

@@ -79,6 +79,9 @@ static wh_status give_line(wh_search *search, wh_text line, bool is_context)
 {
     wh_line_cursor *const cursor = &search->cursor;
     search->marks.count = 0;
+    search->latest.document = cursor->document.id;
+    search->latest.byte = cursor->next_byte + (is_context ? strspn(line.bytes, " \t") : 0);
+    if (!is_context) search->latest.byte = WH_MAX(search->latest.byte, search->hit.found->start);
     if (search->options.mark_hits && search->query->is_grep) WH_TRY(mark_grep_line(search, line));
     if (search->options.mark_hits && !search->query->is_grep && !is_context)
         WH_TRY(mark_hits(search, &line));
@@ -152,6 +155,7 @@ static wh_status schedule_context(wh_search *search)
     if (!stays) {
         const wh_origin document = search->hit.excerpt->document;
         *cursor = (wh_line_cursor){document, document.line, document.byte, 0, 0};
+        search->latest.syntax = search->hit.excerpt->syntax;
         WH_TRY(wh_search_load_document(search, document.id));
     }
     const uint64_t line = search->hit.found->line;

@@ -1,4 +1,5 @@
-/* Ranks documents by BM25: one pass counts the terms, and a second visits only the best. */
+/* Ranks documents, or records, by BM25: one pass counts the terms, and a second visits only the
+ * best. */
 #include "search/results/search.h"
 
 #include "base/names.h"
@@ -14,7 +15,9 @@ enum {
 };
 
 typedef struct scored {
-    uint64_t id, words;
+    uint64_t id, words;    /* the first is the unit of its term counts */
+    wh_result_place place; /* of its snippet */
+    uint64_t end;          /* of a record, in the stream */
     double score;
     uint64_t hits, line;
     size_t snippet_at, snippet_len;
@@ -28,17 +31,57 @@ typedef struct relevance {
     wh_buffer snippets;
 } relevance;
 
+static wh_reader *reader_of(const relevance *work)
+{
+    return wh_engine_examiner(work->search->engine)->reader;
+}
+
+static wh_status add_records(relevance *work, const wh_document_row *row)
+{
+    uint64_t count = row->about.lines;
+    if (row->about.reading == WH_READING_JSON && count > 0) {
+        wh_reader *const reader = reader_of(work);
+        wh_extent extent;
+        WH_TRY(wh_reader_find_document(reader, row, &extent));
+        if (wh_syntax_at(reader->segment,
+                         (uint32_t)(row->about.id - reader->segment->row->first_document)) ==
+            WH_SYNTAX_JSON)
+            WH_TRY(wh_count_records(&work->search->records, reader,
+                                    (wh_stream_range){extent.start, extent.end}, &count));
+    }
+    work->population += count;
+    return WH_OK;
+}
+
+static wh_status weigh_records(relevance *work)
+{
+    wh_search *const search = work->search;
+    for (size_t i = 0; i < search->ranked.count; i++) {
+        scored record = {.id = i + 1, .place = search->ranked.items[i]};
+        WH_TRY(wh_search_enter_record(search, record.place));
+        WH_TRY(wh_record_words(&search->records, reader_of(work), &record.words));
+        record.end = search->records.record.end;
+        WH_TRY(WH_PUSH(work->documents, record));
+    }
+    work->population = WH_MAX(work->population, search->ranked.count);
+    return WH_OK;
+}
+
 static wh_status weigh_document(void *context, const wh_document_row *row)
 {
     relevance *const work = context;
     const wh_document_ids *const matched = &work->search->selection;
     if (!wh_name_filter_accepts(&work->search->options.filter, row->about.name)) return WH_OK;
-    work->population++;
     work->total_words += row->about.words;
+    if (wh_ranks_records(work->search)) return add_records(work, row);
+    work->population++;
     if (work->documents.count == matched->count ||
         matched->items[work->documents.count] != row->about.id)
         return WH_OK;
-    return WH_PUSH(work->documents, (scored){.id = row->about.id, .words = row->about.words});
+    return WH_PUSH(work->documents, (scored){.id = row->about.id,
+                                             .words = row->about.words,
+                                             .place = {.document = row->about.id},
+                                             .end = UINT64_MAX});
 }
 
 static void score_documents(const relevance *work)
@@ -73,9 +116,10 @@ static int by_score(const void *a, const void *b)
 static wh_status take_snippet(relevance *work, scored *document, const wh_hit *hit)
 {
     document->line = hit->line;
+    document->place = work->search->latest;
     document->snippet_at = work->snippets.len;
-    document->snippet_len = hit->left.len + hit->match.len + hit->right.len;
-    document->mark = (wh_mark){hit->left.len, hit->left.len + hit->match.len};
+    document->snippet_len = hit->left.len + hit->text.len + hit->right.len;
+    document->mark = (wh_mark){hit->left.len, hit->left.len + hit->text.len};
     return wh_buffer_append(&work->snippets, hit->left.bytes, document->snippet_len);
 }
 
@@ -84,14 +128,24 @@ static wh_status gather_snippets(relevance *work)
     wh_search *const search = work->search;
     scored *document = work->documents.items;
     qsort(document, work->documents.count, sizeof *document, by_id);
-    search->selection.count = work->documents.count;
-    for (size_t i = 0; i < work->documents.count; i++) search->selection.items[i] = document[i].id;
+    const scored *const end = document + work->documents.count;
+    search->has_selection = true;
+    search->selection.count = 0;
+    for (const scored *at = document; at < end; at++) {
+        if (at == document || at->place.document != at[-1].place.document)
+            WH_TRY(WH_PUSH(search->selection, at->place.document));
+    }
     if (search->options.context_words == 0) search->options.context_words = SNIPPET_WORDS;
     WH_TRY(wh_buffer_reserve(&work->snippets, 0));
     const wh_hit *hit = NULL;
     wh_status status;
     while ((status = wh_search_next_hit(search, &hit)) == WH_OK) {
-        while (document->id != hit->document->id) document++;
+        const wh_result_place at = search->latest;
+        while (document < end &&
+               (document->place.document < at.document || document->end <= at.byte))
+            document++;
+        if (document == end) break;
+        if (document->place.document != at.document || at.byte < document->place.byte) continue;
         if (document->hits++ == 0) WH_TRY(take_snippet(work, document, hit));
     }
     qsort(work->documents.items, work->documents.count, sizeof *document, by_score);
@@ -108,7 +162,9 @@ static wh_status rank(relevance *work, size_t limit, wh_ranked_fn visit, void *c
     search->is_ranking = true;
     WH_TRY(wh_search_count_terms(search));
     WH_TRY(wh_documents_scan(archive->db, &archive->catalog.root, weigh_document, work));
-    if (work->documents.count != search->selection.count)
+    if (wh_ranks_records(search))
+        WH_TRY(weigh_records(work));
+    else if (work->documents.count != search->selection.count)
         return wh_fail_damaged(archive->db, "the table of documents");
     if (work->documents.count == 0) return WH_OK;
     score_documents(work);
@@ -117,7 +173,8 @@ static wh_status rank(relevance *work, size_t limit, wh_ranked_fn visit, void *c
     WH_TRY(gather_snippets(work));
     for (size_t i = 0; i < work->documents.count; i++) {
         const scored best = work->documents.items[i];
-        WH_TRY(wh_search_load_document(search, best.id));
+        WH_TRY(wh_search_load_document(search, best.place.document));
+        search->latest = best.place;
         const wh_text snippet = {(const char *)work->snippets.bytes + best.snippet_at,
                                  best.snippet_len};
         WH_TRY(visit(context, &(wh_ranked){&search->kept.row.about, best.score, best.hits,

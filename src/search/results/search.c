@@ -10,6 +10,10 @@ wh_status wh_search_start(wh_archive *archive, const wh_query *query,
                           const wh_search_options *options, wh_search **out)
 {
     WH_TRY(WH_CHECK_RESERVED(options));
+    const uint64_t unknown = options ? options->flags & ~(uint64_t)WH_SEARCH_BY_RECORD : 0;
+    WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
+    if (options && options->field_count && query->is_grep)
+        return wh_fail(WH_ERR_ARGUMENT, "grep sees the stored text, so it cannot choose fields");
     WH_TRY(wh_archive_require_whole(archive));
     wh_search *const search = calloc(1, sizeof *search);
     if (!search) return wh_fail_nomem();
@@ -32,10 +36,13 @@ void wh_search_free(wh_search *search)
     free(search->term_counts.items);
     free(search->term_documents);
     free(search->has_term);
+    free(search->ranked.items);
     wh_document_forget(&search->kept);
     wh_buffer_free(&search->line_text);
     free(search->marks.items);
     free(search->grep_marks.items);
+    wh_buffer_free(&search->shown_text);
+    wh_record_finder_clear(&search->records);
     free(search);
 }
 
@@ -71,6 +78,8 @@ static void start_engine(wh_search *search, wh_goal goal)
 {
     goal.documents = search->has_selection ? &search->selection : NULL;
     goal.tells_choices = search->is_ranking;
+    goal.fields = wh_search_fields(search);
+    goal.by_record = search->options.flags & WH_SEARCH_BY_RECORD;
     wh_engine_start(search->engine, goal);
 }
 
@@ -102,6 +111,21 @@ typedef struct term_state {
     size_t count_at;
 } term_state;
 
+/* What terms are counted by: a document's id, or to rank records, a place in `ranked` plus one. It
+ * is 0 for a match that has come again after its record. */
+static wh_status unit_of(wh_search *search, wh_candidate_hit match, uint64_t *unit)
+{
+    *unit = match.excerpt->document.id;
+    if (!wh_ranks_records(search)) return WH_OK;
+    const wh_result_place place = {*unit, match.found->start, match.excerpt->syntax};
+    if (search->ranked.count == 0 || place.byte >= search->records.record.end) {
+        WH_TRY(wh_search_enter_record(search, place));
+        WH_TRY(WH_PUSH(search->ranked, place));
+    }
+    *unit = place.byte >= search->records.record.start ? search->ranked.count : 0;
+    return WH_OK;
+}
+
 static wh_status count_matches(wh_search *search, term_state *terms)
 {
     start_engine(search, (wh_goal){0});
@@ -109,10 +133,13 @@ static wh_status count_matches(wh_search *search, term_state *terms)
     wh_candidate_hit match;
     wh_status status;
     for (uint64_t document = 0; (status = wh_engine_next(search->engine, &match)) == WH_OK;) {
-        if (match.excerpt->document.id != document) {
+        uint64_t unit = 0;
+        WH_TRY(unit_of(search, match, &unit));
+        if (unit == 0) continue;
+        if (unit != document) {
             judge_document(search, first);
             first = search->term_counts.count;
-            document = match.excerpt->document.id;
+            document = unit;
         }
         term_state *const term = &terms[match.found->term];
         if (term->document != document) {
@@ -139,7 +166,7 @@ wh_status wh_search_count_terms(wh_search *search)
                                  : wh_fail_nomem();
     free(terms);
     WH_TRY(status);
-    if (search->options.every_document) return WH_OK;
+    if (search->options.every_document || wh_ranks_records(search)) return WH_OK;
     search->has_selection = true;
     search->selection.count = 0;
     for (size_t i = 0; i < search->term_counts.count; i++) {
@@ -219,6 +246,18 @@ wh_status wh_search_load_document(wh_search *search, uint64_t id)
     return search->kept.row.about.id == id
                ? WH_OK
                : wh_document_read(search->archive->db, id, &search->kept);
+}
+
+wh_status wh_search_enter_record(wh_search *search, wh_result_place place)
+{
+    wh_reader *const reader = wh_engine_examiner(search->engine)->reader;
+    WH_TRY(wh_search_load_document(search, place.document));
+    if (search->extent_document != place.document)
+        WH_TRY(wh_reader_find_document(reader, &search->kept.row, &search->extent));
+    search->extent_document = place.document;
+    return wh_find_record(&search->records, reader,
+                          (wh_stream_range){search->extent.start, search->extent.end}, place.syntax,
+                          place.byte);
 }
 
 uint64_t wh_search_offset(const wh_search *search, wh_origin document, uint64_t byte)

@@ -2,6 +2,7 @@
 #ifndef WH_SEARCH_RESULTS_SEARCH_H
 #define WH_SEARCH_RESULTS_SEARCH_H
 
+#include "search/results/records.h"
 #include "search/scan/engine.h"
 
 /* How often a term matches in a document. */
@@ -17,6 +18,12 @@ typedef struct wh_line_cursor {
     uint64_t context_end;          /* lines before this are due as context */
     uint64_t context_owed;         /* after the last line with a hit */
 } wh_line_cursor;
+
+/* Where a result is, so that its record can be found. */
+typedef struct wh_result_place {
+    uint64_t document, byte;
+    wh_syntax syntax;
+} wh_result_place;
 
 struct wh_search {
     wh_archive *archive;
@@ -47,6 +54,13 @@ struct wh_search {
     wh_buffer line_text;
     WH_ARRAY(wh_mark) marks;
     wh_match_list grep_marks;
+    wh_buffer shown_text; /* the latest hit and its context, without soft joints */
+
+    wh_result_place latest;
+    WH_ARRAY(wh_result_place) ranked; /* the first match of each record, to rank those */
+    wh_record_finder records;
+    uint64_t extent_document, records_end;
+    wh_extent extent;
 };
 
 /* Applies the name filter, once. With `lists_all`, makes a selection even if there is no filter. */
@@ -67,6 +81,20 @@ wh_status wh_search_load_document(wh_search *search, uint64_t id);
 
 /* The offset in the document in `kept` of a byte of the stream. */
 uint64_t wh_search_offset(const wh_search *search, wh_origin document, uint64_t byte);
+
+/* Makes `records` and `kept` those of this place. */
+wh_status wh_search_enter_record(wh_search *search, wh_result_place place);
+
+static inline bool wh_ranks_records(const wh_search *search)
+{
+    return search->is_ranking && (search->options.flags & WH_SEARCH_BY_RECORD) &&
+           !search->query->by_document;
+}
+
+static inline wh_fields wh_search_fields(const wh_search *search)
+{
+    return (wh_fields){search->options.fields, search->options.field_count};
+}
 
 /* Takes a line up to its LF. */
 static inline bool wh_ends_in_cr(wh_text line)

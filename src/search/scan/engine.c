@@ -100,6 +100,7 @@ void wh_engine_free(wh_engine *engine)
             if (examiner->matcher) engine->clues.query->methods->matcher_free(examiner->matcher);
             wh_anchor_finder_clear(&examiner->finder);
             free(examiner->anchors.items);
+            wh_view_window_clear(&examiner->viewer);
             free(examiner->matches.items);
         }
         for (size_t slot = 0; engine->findings && slot < wh_pool_slots(engine->pool); slot++)
@@ -139,6 +140,7 @@ void wh_engine_start(wh_engine *engine, wh_goal goal)
     stop(engine);
     engine->goal = goal;
     engine->goal.clues = &engine->clues;
+    engine->clues.by_record = goal.by_record;
     engine->skipped_through = 0;
     engine->examined = 0;
     engine->first_segment = engine->plan_count = engine->cleared_plans = 0;
@@ -203,8 +205,8 @@ static wh_status search_job(void *context, size_t index, uint32_t worker)
     const wh_plan *const plan = &engine->plans[work.plan];
     wh_examiner *const examiner = &engine->examiners[worker];
     wh_findings *const findings = &engine->findings[index % wh_pool_slots(engine->pool)];
-    findings->text.len = findings->excerpts.count = findings->found.count =
-        findings->postponed.count = 0;
+    findings->text.len = findings->text_as_read.len = findings->excerpts.count =
+        findings->found.count = findings->postponed.count = 0;
     findings->stats = (wh_search_stats){0};
     prepare_examiner(engine, plan, examiner);
     while (work.first_block < work.end_block && findings->postponed.count == 0) {
@@ -353,5 +355,7 @@ wh_status wh_engine_next(wh_engine *engine, wh_candidate_hit *match)
     match->found = &findings->found.items[engine->taken++];
     match->excerpt = &findings->excerpts.items[match->found->excerpt];
     match->text = findings->text.bytes + match->excerpt->text_at;
+    match->text_as_read =
+        match->excerpt->read_len ? findings->text_as_read.bytes + match->excerpt->read_at : NULL;
     return WH_OK;
 }

@@ -12,6 +12,7 @@ typedef struct wh_candidate_hit {
     const wh_found *found;
     const wh_excerpt *excerpt;
     const uint8_t *text;
+    const uint8_t *text_as_read; /* NULL if the excerpt has none */
 } wh_candidate_hit;
 
 wh_status wh_engine_new(wh_archive *archive, const wh_query *query, wh_engine **out);

@@ -6,12 +6,14 @@
 
 enum {
     /* The anchors of one excerpt lie within this, unless it must have whole lines. */
-    MAX_ANCHORED_BYTES = 2 << 20
+    MAX_ANCHORED_BYTES = 2 << 20,
+    MAX_VIEWED_BYTES = 256 << 10 /* likewise in a view, whose map takes room too */
 };
 
 void wh_findings_clear(wh_findings *findings)
 {
     wh_buffer_free(&findings->text);
+    wh_buffer_free(&findings->text_as_read);
     free(findings->excerpts.items);
     free(findings->found.items);
     free(findings->postponed.items);
@@ -34,7 +36,7 @@ static bool peek_anchor(wh_examiner *examiner, wh_stream_range *anchor)
 /* Passes to the next anchor in a wanted document, and points the window at that document. WH_DONE
  * if there is none. */
 static wh_status find_document(wh_examiner *examiner, const wh_plan *plan, wh_window *window,
-                               wh_stream_range *anchor)
+                               wh_stream_range *anchor, wh_syntax *syntax)
 {
     const wh_segment *const segment = plan->segment;
     const wh_segment_row *const row = segment->row;
@@ -57,6 +59,7 @@ static wh_status find_document(wh_examiner *examiner, const wh_plan *plan, wh_wi
                         row->first_line + entry->line - before.line};
         window->document_end = piece_end;
         window->last_segment = segment->index;
+        *syntax = wh_syntax_at(segment, piece);
         return WH_OK;
     }
     return WH_DONE;
@@ -86,7 +89,90 @@ static wh_status load_anchors(wh_examiner *examiner, wh_window *window, wh_strea
     return WH_OK;
 }
 
+/* Likewise for a view. Anchors are taken as far as its margin goes, so that a long line is read
+ * once. */
+static wh_status view_anchors(wh_examiner *examiner, wh_window *window, wh_syntax syntax,
+                              wh_stream_range anchor)
+{
+    wh_view_window *const viewer = &examiner->viewer;
+    const uint64_t end = window->document_end, first = anchor.start;
+    const bool whole_lines = window->goal->clues->whole_lines;
+    WH_TRY(wh_view_window_open(viewer, window, syntax, first));
+    uint64_t limit = WH_MIN(end, first + MAX_VIEWED_BYTES);
+    for (bool joins = true; joins;) {
+        examiner->examined = anchor.end =
+            WH_MIN(anchor.end, WH_MAX(limit, WH_MIN(window->end, end)));
+        WH_TRY(wh_view_window_add(viewer, anchor));
+        const bool has_next = peek_anchor(examiner, &anchor) && anchor.start < end &&
+                              (whole_lines || anchor.start < first + MAX_ANCHORED_BYTES);
+        if (!has_next || anchor.start >= window->end) WH_TRY(wh_view_window_cover(viewer));
+        const bool is_in_margin = window->start + wh_stored_end(&viewer->view, viewer->needed.end) >
+                                  anchor.start + MAX_VIEWED_BYTES;
+        joins = has_next && anchor.start < window->end && (anchor.start < limit || is_in_margin);
+    }
+    return wh_view_window_finish(viewer, end, &examiner->examined);
+}
+
 /* ---- Excerpts ---- */
+
+/* Keeps what hits will show of the view. */
+static wh_status keep_text_as_read(const wh_view_window *viewer, wh_excerpt *excerpt,
+                                   wh_buffer *kept)
+{
+    const wh_view *const view = &viewer->view;
+    const wh_range part = viewer->needed;
+    excerpt->read_at = (uint32_t)kept->len;
+    excerpt->read_len = (uint32_t)(part.end - part.start);
+    WH_TRY(wh_buffer_append(kept, view->text.bytes + part.start, part.end - part.start));
+    uint8_t *const text = kept->bytes + excerpt->read_at;
+    for (size_t i = 0; i < view->inner_breaks.count; i++) {
+        const size_t at = view->inner_breaks.items[i];
+        if (at >= part.start && at < part.end) text[at - part.start] = '\n';
+    }
+    for (size_t i = 0; i < view->walls.count; i++) {
+        const size_t at = view->walls.items[i];
+        if (at > part.start && at <= part.end) text[at - 1 - part.start] = WH_SHOWN_WALL;
+    }
+    return WH_OK;
+}
+
+/* The matcher takes whole lines, so one that was cut gets an LF. The buffer has slack for it. */
+static size_t end_line(uint8_t *text, size_t len)
+{
+    if (len > 0 && text[len - 1] != '\n') text[len++] = '\n';
+    return len;
+}
+
+static wh_status open_view(wh_examiner *examiner, wh_excerpt *excerpt, wh_findings *findings)
+{
+    const wh_view_window *const viewer = &examiner->viewer;
+    const wh_view *const view = &viewer->view;
+    wh_open_excerpt *const open = &examiner->open;
+    open->window.needed = (wh_range){0, (size_t)(open->window.end - open->window.start)};
+    if (open->window.goal->wants_text_as_read && viewer->anchors.count)
+        WH_TRY(keep_text_as_read(viewer, excerpt, &findings->text_as_read));
+    open->task = (wh_match_task){
+        .text = view->text.bytes,
+        .len = viewer->anchors.count ? end_line(view->text.bytes, viewer->needed.end) : 0,
+        .anchors = viewer->anchors.items,
+        .anchor_count = viewer->anchors.count,
+        .walls = view->walls.items,
+        .wall_count = view->walls.count};
+    excerpt->is_cut_left = open->window.start > open->window.document.byte;
+    return WH_OK;
+}
+
+static void open_stored_text(wh_examiner *examiner, wh_excerpt *excerpt)
+{
+    wh_open_excerpt *const open = &examiner->open;
+    uint8_t *const text = wh_window_text(&open->window);
+    const wh_range part = open->window.needed;
+    excerpt->is_cut_left = part.start > 0 && text[part.start - 1] != '\n';
+    open->task = (wh_match_task){.text = text + part.start,
+                                 .len = end_line(text + part.start, part.end - part.start),
+                                 .anchors = examiner->anchors.items,
+                                 .anchor_count = examiner->anchors.count};
+}
 
 /* Makes an excerpt of the next anchors, or gives WH_DONE. A `most_bytes` of SIZE_MAX lets the
  * matcher take all it may. */
@@ -101,22 +187,27 @@ static wh_status open_excerpt(wh_examiner *examiner, const wh_goal *goal, const 
                           .base = findings->text.len,
                           .most_bytes = most_bytes};
     wh_stream_range anchor = {0, 0};
-    WH_TRY(find_document(examiner, plan, window, &anchor));
-    WH_TRY(load_anchors(examiner, window, anchor));
+    wh_excerpt excerpt = {0};
+    WH_TRY(find_document(examiner, plan, window, &anchor, &excerpt.syntax));
+    open->is_view = excerpt.syntax != WH_SYNTAX_PLAIN && !goal->clues->query->is_grep;
+    if (open->is_view) {
+        WH_TRY(view_anchors(examiner, window, excerpt.syntax, anchor));
+        WH_TRY(open_view(examiner, &excerpt, findings));
+    } else {
+        WH_TRY(load_anchors(examiner, window, anchor));
+        open_stored_text(examiner, &excerpt);
+    }
     findings->stats.bytes_decoded += window->end - window->start;
 
-    uint8_t *const text = wh_window_text(window);
-    wh_range part = window->needed;
-    WH_TRY(WH_PUSH(findings->excerpts,
-                   (wh_excerpt){window->document, window->start + part.start,
-                                window->start + part.end, window->base + part.start,
-                                part.start > 0 && text[part.start - 1] != '\n'}));
-    /* The matcher takes whole lines, so one that was cut gets an LF. The buffer has slack for it.
-     */
-    if (text[part.end - 1] != '\n') text[part.end++] = '\n';
-    open->task = (wh_match_task){text + part.start,       part.end - part.start,
-                                 examiner->anchors.items, examiner->anchors.count,
-                                 goal->tells_choices,     .is_brief = most_bytes != SIZE_MAX};
+    const uint8_t *const text = wh_window_text(window);
+    const wh_range part = window->needed;
+    excerpt.document = window->document;
+    excerpt.start = window->start + part.start;
+    excerpt.end = window->start + part.end;
+    excerpt.text_at = window->base + part.start;
+    WH_TRY(WH_PUSH(findings->excerpts, excerpt));
+    open->task.tells_choices = goal->tells_choices;
+    open->task.is_brief = most_bytes != SIZE_MAX;
     open->has_more = true;
     open->has_matches = false;
     open->counted = open->line_start = part.start;
@@ -147,11 +238,18 @@ static wh_status keep_matches(wh_examiner *examiner, const wh_segment_row *row,
     const uint64_t origin = window->start + window->needed.start;
     WH_TRY(WH_RESERVE(findings->found, findings->found.count + examiner->matches.count));
     for (size_t i = 0; i < examiner->matches.count; i++) {
-        const wh_match match = examiner->matches.items[i];
+        wh_match match = examiner->matches.items[i];
+        const size_t read_start = match.start - examiner->viewer.needed.start,
+                     read_len = match.end - match.start;
+        if (open->is_view) {
+            match.start = wh_stored_start(&examiner->viewer.view, match.start);
+            match.end = wh_stored_end(&examiner->viewer.view, match.end);
+        }
         if (goal->wants_text) count_lines_to(open, window->needed.start + match.start);
         const wh_found found = {origin + match.start, origin + match.end,
                                 open->line,           window->start + open->line_start,
-                                match.term,           (uint32_t)findings->excerpts.count - 1};
+                                match.term,           (uint32_t)findings->excerpts.count - 1,
+                                (uint32_t)read_start, (uint32_t)(read_start + read_len)};
         if (!keeps_to_segment ||
             (found.end > row->first_byte && found.start < row->first_byte + row->text_bytes))
             findings->found.items[findings->found.count++] = found;
@@ -177,9 +275,9 @@ static wh_status match_stride(wh_examiner *examiner, const wh_plan *plan, wh_fin
     if (open->has_more) return WH_OK;
     findings->text.len = window->base;
     if (!open->has_matches)
-        findings->excerpts.count--;
+        findings->text_as_read.len -= findings->excerpts.items[--findings->excerpts.count].read_len;
     else if (window->goal->wants_text)
-        findings->text.len += window->needed.start + task->len;
+        findings->text.len += open->is_view ? window->needed.end : window->needed.start + task->len;
     return WH_OK;
 }
 
@@ -189,7 +287,8 @@ static wh_status match_briefly(wh_examiner *examiner, const wh_goal *goal, const
     WH_TRY(open_excerpt(examiner, goal, plan, most_bytes, findings));
     while (examiner->open.has_more) {
         if (findings->found.count * sizeof(wh_found) +
-                findings->excerpts.count * sizeof(wh_excerpt) + findings->text.len >
+                findings->excerpts.count * sizeof(wh_excerpt) + findings->text.len +
+                findings->text_as_read.len >
             most_bytes)
             return wh_fail(WH_ERR_LIMIT,
                            "there are too many matches for one thread's share of memory");
@@ -232,7 +331,7 @@ wh_status wh_examine_stride(wh_examiner *examiner, const wh_goal *goal, const wh
 {
     findings->found.count = 0;
     if (!examiner->open.has_more) {
-        findings->text.len = findings->excerpts.count = 0;
+        findings->text.len = findings->text_as_read.len = findings->excerpts.count = 0;
         WH_TRY(open_excerpt(examiner, goal, plan, SIZE_MAX, findings));
     }
     return match_stride(examiner, plan, findings);

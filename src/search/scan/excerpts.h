@@ -3,7 +3,9 @@
 #define WH_SEARCH_SCAN_EXCERPTS_H
 
 #include "search/scan/anchors.h"
-#include "search/scan/window.h"
+#include "search/scan/view_window.h"
+
+#define WH_SHOWN_WALL 0xffU
 
 /* Whole lines of one document; or, where a line runs on far beyond the matches, part of one. */
 typedef struct wh_excerpt {
@@ -11,17 +13,22 @@ typedef struct wh_excerpt {
     uint64_t start, end; /* in the stream */
     size_t text_at;      /* in the findings' text, which has it only if text is wanted */
     bool is_cut_left;    /* it starts inside a line */
+    wh_syntax syntax;
+    /* Unless it is plain or the query is grep's, its text as read among the findings', if that is
+     * wanted. WH_SHOWN_WALL stands there before each wall. */
+    uint32_t read_at, read_len;
 } wh_excerpt;
 
 /* A match, in the stream. Only if text is wanted, `line` and `line_start` tell where it starts. */
 typedef struct wh_found {
     uint64_t start, end, line, line_start;
     uint32_t term, excerpt;
+    uint32_t read_start, read_end; /* in the excerpt's text as read */
 } wh_found;
 
 /* What one job found. It starts as all zeros. */
 typedef struct wh_findings {
-    wh_buffer text;
+    wh_buffer text, text_as_read;
     WH_ARRAY(wh_excerpt) excerpts;
     WH_ARRAY(wh_found) found;
     WH_ARRAY(wh_stream_range) postponed; /* anchors that a brief look could not afford */
@@ -35,7 +42,7 @@ void wh_findings_clear(wh_findings *findings);
 typedef struct wh_open_excerpt {
     wh_window window;
     wh_match_task task;
-    bool has_more, has_matches;
+    bool has_more, has_matches, is_view;
     /* The window's LFs are counted up to `counted`, whose line is `line`. Both places count from
      * the window's start. */
     size_t counted, line_start;
@@ -50,6 +57,7 @@ typedef struct wh_examiner {
     size_t next_anchor; /* of the finder's */
     uint64_t examined;  /* no anchor, or part of one, is due before this place in the stream */
     wh_open_excerpt open;
+    wh_view_window viewer;
     WH_ARRAY(wh_range) anchors; /* of the open excerpt, counted from its start */
     wh_match_list matches;
     WH_PADDING;

@@ -22,7 +22,7 @@ wh_status wh_check_line_bytes(const wh_archive *archive, uint64_t bytes)
                               "with -c or --json, or read the line with 'wordhuff cat --lines'"));
 }
 
-static wh_status check_logic_bytes(const wh_window *window, uint64_t bytes)
+wh_status wh_check_logic_bytes(const wh_window *window, uint64_t bytes)
 {
     if (!window->goal->clues->query->by_line || bytes <= MAX_LOGIC_BYTES) return WH_OK;
     return wh_fail(
@@ -114,17 +114,18 @@ static size_t ring_runs(const wh_goal *goal, uint32_t ring)
     return ring < query->rings ? query->reach : goal->extra_runs + query->reach;
 }
 
-static edge margin_before(const wh_window *window, size_t first_byte)
+bool wh_margin_before(const wh_window *window, size_t first_byte, size_t *start)
 {
     edge left = line_edge_before(window, first_byte);
     for (uint32_t ring = 0; ring < ring_count(window->goal) && left.kind == EDGE_OPEN; ring++) {
         size_t runs = ring_runs(window->goal, ring);
         left = line_edge_before(window, wh_skip_runs_back(wh_window_text(window), left.at, &runs));
     }
-    return left;
+    *start = left.at;
+    return left.kind != EDGE_UNSEEN;
 }
 
-static edge margin_after(const wh_window *window, size_t last_byte)
+bool wh_margin_after(const wh_window *window, size_t last_byte, size_t *end)
 {
     edge right = line_edge_after(window, last_byte);
     for (uint32_t ring = 0; ring < ring_count(window->goal) && right.kind == EDGE_OPEN; ring++) {
@@ -132,7 +133,8 @@ static edge margin_after(const wh_window *window, size_t last_byte)
         right = line_edge_after(
             window, wh_skip_runs_forward(wh_window_text(window), len_of(window), right.at, &runs));
     }
-    return right;
+    *end = right.at;
+    return right.kind != EDGE_UNSEEN;
 }
 
 /* ---- Loading ---- */
@@ -171,7 +173,7 @@ static wh_status take_in_line(wh_window *window, wh_stream_range *wanted)
     WH_TRY(wh_reader_line_start(window->reader, number, &line.start));
     WH_TRY(wh_reader_line_start(window->reader, number + 1, &line.end));
     *wanted = (wh_stream_range){WH_MIN(line.start, wanted->start), WH_MAX(line.end, wanted->end)};
-    WH_TRY(check_logic_bytes(window, wanted->end - wanted->start));
+    WH_TRY(wh_check_logic_bytes(window, wanted->end - wanted->start));
     return wh_check_line_bytes(window->reader->access.archive, wanted->end - wanted->start);
 }
 
@@ -187,9 +189,10 @@ wh_status wh_window_open(wh_window *window, uint64_t anchor_start)
             WH_TRY(wh_reader_line_at(window->reader, window->start, &window->line));
         window->buffer->len = window->base;
         WH_TRY(extend(window, anchor_start + 1));
-        const edge left = margin_before(window, (size_t)(anchor_start - window->start));
-        window->needed.start = left.at;
-        if (left.kind != EDGE_UNSEEN || window->start == document.byte) return WH_OK;
+        if (wh_margin_before(window, (size_t)(anchor_start - window->start),
+                             &window->needed.start) ||
+            window->start == document.byte)
+            return WH_OK;
 
         wh_stream_range line = {window->start, window->start + 1};
         WH_TRY(take_in_line(window, &line));
@@ -200,8 +203,7 @@ wh_status wh_window_open(wh_window *window, uint64_t anchor_start)
     }
 }
 
-/* If the document goes on in the next segment, moves its known end there. */
-static wh_status follow_document(wh_window *window)
+wh_status wh_window_follow_document(wh_window *window)
 {
     const wh_archive *const archive = window->reader->access.archive;
     const size_t next = window->last_segment + 1;
@@ -218,10 +220,9 @@ wh_status wh_window_cover(wh_window *window, uint64_t anchor_end)
 {
     WH_TRY(extend(window, anchor_end));
     for (;;) {
-        const edge right = margin_after(window, (size_t)(anchor_end - 1 - window->start));
-        window->needed.end = right.at;
-        if (right.kind != EDGE_UNSEEN) break;
-        if (window->end == window->document_end) WH_TRY(follow_document(window));
+        if (wh_margin_after(window, (size_t)(anchor_end - 1 - window->start), &window->needed.end))
+            break;
+        if (window->end == window->document_end) WH_TRY(wh_window_follow_document(window));
         if (window->end == window->document_end) break;
 
         wh_stream_range line = {window->end - 1, window->end};
@@ -231,7 +232,7 @@ wh_status wh_window_cover(wh_window *window, uint64_t anchor_end)
                                  : window->end + growth(window->end - anchor_end);
         WH_TRY(extend(window, WH_MIN(end, window->document_end)));
     }
-    return check_logic_bytes(window, window->needed.end - window->needed.start);
+    return wh_check_logic_bytes(window, window->needed.end - window->needed.start);
 }
 
 wh_status wh_window_stretch(wh_window *window, uint64_t *anchor_end)

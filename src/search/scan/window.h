@@ -42,6 +42,15 @@ static inline uint8_t *wh_window_text(const wh_window *window)
     return window->buffer->bytes + window->base;
 }
 
+wh_status wh_check_logic_bytes(const wh_window *window, uint64_t bytes);
+
+/* Each finds the far end of a margin, and gives false if the loaded text ran out first. */
+bool wh_margin_before(const wh_window *window, size_t first_byte, size_t *start);
+bool wh_margin_after(const wh_window *window, size_t last_byte, size_t *end);
+
+/* If the document goes on in the next segment, moves its known end there. */
+wh_status wh_window_follow_document(wh_window *window);
+
 /* Loads the first anchor's first byte and the margin before it, and sets `needed.start`. */
 wh_status wh_window_open(wh_window *window, uint64_t anchor_start);
 

@@ -336,7 +336,8 @@ static bool may_be_too_deep(const uint8_t *line, size_t len)
 
 static wh_verdict_on_line judge(wh_view *view, const uint8_t *line, size_t len)
 {
-    if (view->options.hides_nothing && !memchr(line, '\\', len) && !may_be_too_deep(line, len))
+    if (view->options.hides_nothing && !view->options.listen && !memchr(line, '\\', len) &&
+        !may_be_too_deep(line, len))
         return WH_LINE_PLAIN; /* which reads the same */
     const wh_json_outcome outcome = wh_check_json_line(line, len);
     view->is_too_deep |= outcome == WH_JSON_TOO_DEEP;

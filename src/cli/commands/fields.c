@@ -1,0 +1,55 @@
+#include "cli/commands/fields.h"
+
+#include <stdlib.h>
+
+#include "cli/base/memory.h"
+#include "cli/base/messages.h"
+#include "cli/commands/archives.h"
+
+static string_list fields;
+
+const cli_option field_options[] = {
+    {"field", 0, "look only at this field of JSON records, such as text or meta.title",
+     .value = "PATH", .list = &fields},
+    {0},
+};
+
+string_list chosen_fields(void)
+{
+    return fields;
+}
+
+/* Archives are opened only until one has the field, and one at a time, since there may be many. */
+static int check_field(string_list paths, const char *field)
+{
+    char *refusal = NULL;
+    wh_status status = WH_ERR_NOT_FOUND;
+    for (size_t i = 0; i < paths.count && status == WH_ERR_NOT_FOUND; i++) {
+        wh_archive *archive = NULL;
+        status = open_archive(paths.items[i], &archive) == WH_OK
+                     ? wh_archive_check_field(archive, field)
+                     : WH_OK;
+        /* The longest message has the most to say about the fields that there are. */
+        if (status != WH_OK && (!refusal || strlen(wh_last_error()) > strlen(refusal))) {
+            size_t capacity = 0;
+            free(refusal);
+            refusal = make_room(NULL, &capacity, strlen(wh_last_error()) + 1, 1);
+            memcpy(refusal, wh_last_error(), strlen(wh_last_error()) + 1);
+        }
+        wh_archive_close(archive);
+    }
+    const bool is_refused = refusal && (status == WH_ERR_NOT_FOUND || status == WH_ERR_LIMIT);
+    const int exit_status = is_refused ? fail("%s", refusal) : EXIT_DONE;
+    free(refusal);
+    return exit_status;
+}
+
+int check_fields(string_list archives, string_list shown)
+{
+    for (size_t i = 0; i < fields.count + shown.count; i++) {
+        const char *const field =
+            i < fields.count ? fields.items[i] : shown.items[i - fields.count];
+        if (check_field(archives, field) != EXIT_DONE) return EXIT_ERROR;
+    }
+    return EXIT_DONE;
+}
