@@ -69,7 +69,8 @@ class Searching(SqlTest):
 
     def test_hits_are_those_of_the_command_line(self):
         self.pack({f"{seed}.txt": prose(1500, seed) for seed in range(3)}, *TINY_BLOCKS)
-        self.assertEqual(self.objects("SELECT name, line, start, end, match FROM wh_search('e*')"),
+        self.assertEqual(self.objects("SELECT name, line, start, end, match, as_read AS text "
+                                      "FROM wh_search('e*')"),
                          self.json_lines("search", "--json", "e*", "a.whf"))
 
     def test_options(self):
