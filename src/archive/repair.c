@@ -97,6 +97,7 @@ static void inherit(repairer *work)
     wh_pack_options *const options = &work->options;
     work->staging.catalog.root.level = wreck->catalog.root.level;
     options->level = wreck->catalog.root.level;
+    if (!options->reading) options->reading = WH_READING_AS_BEFORE;
     if (!options->locale && wh_segment_count(wreck) > 0)
         options->locale = wh_row_of(wreck, wh_segment_count(wreck) - 1)->locale;
 }
