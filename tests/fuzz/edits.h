@@ -6,7 +6,7 @@
 #include "support/forgery.h"
 
 #define EDIT_BYTES 6 /* kind, segment, field, place, how to change it, value */
-#define EDIT_KINDS 24
+#define EDIT_KINDS 26
 
 /* Makes the edits that the rest of the input describes. */
 void edit_archive(wh_cursor *in, forgery *forged);

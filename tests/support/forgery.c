@@ -212,6 +212,12 @@ wh_status forge_set_phrases(forged_segment *segment, const phrase_list *phrases)
 
 wh_status forge_get_contexts(const forged_segment *segment, wh_two_step_shape **shape)
 {
+    const wh_classes *const classes = &segment->classes;
+    for (size_t i = 0; i < WH_CLASSES; i++) {
+        if ((classes->tokens[i] | classes->phrases[i] | classes->passages[i] |
+             classes->copies[i]) >= WH_MAX_SYMBOLS)
+            return WH_ERR_CORRUPT;
+    }
     const wh_buffer *const section = &segment->sections[WH_SECTION_CONTEXTS];
     phrase_list phrases = {0};
     wh_status status = forge_get_phrases(segment, &phrases);
