@@ -18,6 +18,7 @@ enum {
     PHRASE_COST_A_PERCENT = 3,
     MOST_PHRASE_COST = 110,
     LEAST_CONTEXT_SHARE = WH_WHOLE_SHARE / 500, /* as they slow reading */
+    SYNC_POINT_BITS = 56,                       /* at most, in a short span */
     /* Copies that save more than this are worth their time beside contexts too. */
     LARGE_COPY_SHARE = WH_WHOLE_SHARE / 40,
     /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
@@ -200,16 +201,28 @@ static wh_phrase_effort effort_beside_repeats(const wh_draft *draft, const wh_se
     return effort;
 }
 
-/* Ranks the symbols, and adds contexts if they save more than `least_share`. */
+/* Ranks the symbols, and adds contexts if they save more than `least_share`. A code within a group
+ * is short, and so matches by chance in many spans. Those then get shorter too, unless there are
+ * copies, with which a search decodes whole blocks anyway. */
 static wh_status choose_codes(segment_writer *work, uint32_t least_share)
 {
+    const wh_settings *const settings = work->settings;
+    wh_draft *const draft = work->draft;
     wh_codebook *const codebook = &work->codebook;
     wh_codebook_clear(codebook);
-    WH_TRY(wh_codebook_build(work->draft, codebook));
-    const wh_context_effort effort = {work->settings->context_rounds,
-                                      codebook->payload_bits * least_share / WH_WHOLE_SHARE};
-    return wh_add_contexts(work->draft, effort, work->settings->span_log, work->pool, codebook,
-                           &work->sections[WH_SECTION_CONTEXTS]);
+    WH_TRY(wh_codebook_build(draft, codebook));
+    const uint32_t span_log =
+        draft->features & WH_FEATURE_COPIES ? settings->span_log : settings->context_span_log;
+    const uint64_t codes = wh_count_symbols(&draft->blocks),
+                   more_spans = (codes >> span_log) - (codes >> settings->span_log);
+    const wh_context_effort effort = {settings->context_rounds,
+                                      codebook->payload_bits * least_share / WH_WHOLE_SHARE +
+                                          more_spans * SYNC_POINT_BITS};
+    WH_TRY(wh_add_contexts(draft, effort, span_log, work->pool, codebook,
+                           &work->sections[WH_SECTION_CONTEXTS]));
+    work->coding = (wh_block_coding){codebook->coded, codebook->group_codes,
+                                     codebook->group_codes ? span_log : settings->span_log};
+    return WH_OK;
 }
 
 /* In prose, contexts gain about as much without copies as both do together, and a search then need
@@ -273,13 +286,12 @@ static wh_status write_all(segment_writer *work, const wh_segment_documents *doc
     if (!(work->draft->features & WH_FEATURE_CONTEXTS))
         WH_TRY(choose_codes(work, LEAST_CONTEXT_SHARE));
     directory->context_bytes = (uint32_t)work->sections[WH_SECTION_CONTEXTS].len;
-    work->coding =
-        (wh_block_coding){work->codebook.coded, work->codebook.group_codes, settings->span_log};
+
     const wh_table_options options = wh_table_options_for(settings, work->draft);
     WH_TRY(wh_write_tables(work->draft, &work->codebook, options, work->pool, directory,
                            work->sections));
     directory->format = WH_FORMAT_VERSION;
-    directory->span_log = settings->span_log;
+    directory->span_log = work->coding.span_log;
     directory->features = work->draft->features;
     WH_TRY(note_readings(work->draft, directory));
     directory->payload_bits =

@@ -13,6 +13,7 @@
 
 enum {
     MIN_BLOCK_BYTES = 4,
+    CONTEXT_SPAN_LOG = 8,
     BLOCK_STRETCH = 2,
 
     MAX_WAVE_BLOCKS = 2048
@@ -76,6 +77,8 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
     if (block > WH_MAX_BLOCK_BYTES)
         return wh_fail(WH_ERR_ARGUMENT, "a block can hold at most %u bytes", WH_MAX_BLOCK_BYTES);
     if (span) settings->span_log = wh_bit_width(span) - 1;
+    settings->context_span_log =
+        span ? settings->span_log : WH_MIN(settings->span_log, CONTEXT_SPAN_LOG);
     if (block) settings->block_bytes = WH_MAX(block, MIN_BLOCK_BYTES);
     /* Chunks shrink with blocks, so that small tests have many of both. */
     settings->chunk_tokens = WH_MIN(settings->chunk_tokens, WH_MAX(settings->block_bytes / 8, 2));

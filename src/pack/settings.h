@@ -20,7 +20,8 @@ typedef struct wh_settings {
     wh_phrase_effort phrases;
     uint32_t rounds_beside_repeats; /* fewer, since copies make the long phrases */
     wh_repeat_effort repeats;
-    uint32_t context_rounds; /* 0 for no contexts */
+    uint32_t context_rounds;   /* 0 for no contexts */
+    uint32_t context_span_log; /* with contexts and no copies; at most `span_log` */
 
     /* A *wave* is the text that is tokenized at once. A segment ends with the wave that takes it
      * past any of these limits. */
