@@ -12,7 +12,8 @@ HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "include/wordhuff.h").read_text("utf-8
 STRUCTS = {name: kind for name, kind in vars(abi).items()
            if isinstance(kind, type(ctypes.Structure)) and name.startswith("wh_")}
 # Only the library makes these, and they may gain fields at their end.
-GROWING = {"wh_document", "wh_hit", "wh_line", "wh_ranked"}
+GROWING = {"wh_document", "wh_hit", "wh_line", "wh_ranked", "wh_frequency", "wh_collocate",
+           "wh_keyword", "wh_dispersion", "wh_overlap"}
 SCALARS = {"bool": ctypes.c_bool, "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64,
            "int64_t": ctypes.c_int64, "size_t": ctypes.c_size_t, "double": ctypes.c_double,
            "void": None}

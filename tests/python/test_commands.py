@@ -1,6 +1,7 @@
 """The module gives what the program does."""
 
 import gzip
+import json
 import logging
 import os
 import random
@@ -67,9 +68,9 @@ class Writing(ModuleTest):
         self.assertEqual(wordhuff.remove("d", "a.whf").removed, 2)
         wordhuff.pack([], "b.whf", texts={"e": "four"})
         wordhuff.merge(["a.whf", Path("b.whf")], "c.whf")
-        wordhuff.compact("c.whf", level="best")
+        wordhuff.compact("c.whf", level="ultra")
         self.assertEqual(stored("c.whf"), {"a": b"uno", "a.~1~": b"one", "e": b"four"})
-        self.assertEqual(wordhuff.open("c.whf").info().level, "best")
+        self.assertEqual(wordhuff.open("c.whf").info().level, "ultra")
 
     def test_options_reach_the_library(self):
         Path("in").mkdir()
@@ -141,7 +142,7 @@ class Reading(ModuleTest):
                  {"include": "sea/*", "exclude": ["w*"]})):
             with self.subTest(query):
                 hits = list(archive.search(query, **options))
-                self.assert_same_rows(hits, "search", *flags, query, "a.whf", text="match")
+                self.assert_same_rows(hits, "search", *flags, query, "a.whf")
                 self.assertEqual(archive.count(query, **options), len(hits))
                 self.assertEqual(archive.counts([query, "zebra"], **options), [len(hits), 0])
                 for hit in hits:
@@ -154,7 +155,7 @@ class Reading(ModuleTest):
 
         def shown(lines):
             return "".join("{0}{3}{1}{3}{2}\n".format(name, line, text, ":-"[is_context])
-                           for name, line, _, text, is_context in lines).encode()
+                           for name, line, _, text, is_context, _ in lines).encode()
         self.assertEqual(shown(archive.lines("dawn", before=1)),
                          self.program("search", "-B1", "dawn", "a.whf"))
         for patterns, flags, options in (
@@ -164,6 +165,34 @@ class Reading(ModuleTest):
             with self.subTest(flags):
                 self.assertEqual(shown(archive.grep(patterns, **options)),
                                  self.program("grep", "-nH", flags, "\n".join(patterns), "a.whf"))
+
+    def test_json(self):
+        records = [{"id": 1, "text": "café\nboat", "meta": {"tags": ["a", "b"]}},
+                   {"id": "boat", "text": "tea"}, {"id": 3, "text": "tea on a boat"}]
+        archive = self.opened({"lines": "".join(json.dumps(record) + "\n" for record in records),
+                               "array": json.dumps(records, indent=1)})
+        hits = list(archive.search("café boat", show=["id", "meta.tags"]))
+        self.assertEqual([hit[4:] for hit in hits], 2 * [
+            ("café\nboat", "", "", r"caf\u00e9\nboat", {"id": 1, "meta.tags": ["a", "b"]})])
+        self.assertEqual([archive.count("boat", field=field) for field in (None, "text", ["id"])],
+                         [6, 4, 2])
+        self.assertEqual([json.loads(line.text)
+                          for line in archive.records("tea AND boat", in_record=True)],
+                         2 * records[1:])
+        self.assertEqual([line.fields for line in archive.lines("on", show=["id", "meta"])],
+                         2 * [{"id": 3, "meta": None}])
+        self.assertEqual([row.fields for row in archive.rank("café", in_record=True, show="id")],
+                         2 * [{"id": 1}])
+
+    def test_markup(self):
+        texts = {"a": "<p>red <b>boat</b></p>"}
+        archive = self.opened(texts, reading="markup")
+        self.assertEqual([hit.text for hit in archive.search("red boat")], ["red boat"])
+        archive.close()
+        wordhuff.compact("a.whf", reading="plain")
+        wordhuff.add([], "a.whf", texts={"b": texts["a"]}, reading="markup")
+        self.assertEqual([document.reading for document in wordhuff.open("a.whf").documents()],
+                         ["plain", "markup"])
 
     def test_studies(self):
         first = self.opened()

@@ -26,6 +26,8 @@ class Failures(ModuleTest):
                 ([FileNotFoundError], lambda: wordhuff.open("nothing")),
                 ([FileNotFoundError], lambda: wordhuff.pack("nothing", "b.whf")),
                 ([KeyError], lambda: archive.read("nothing")),
+                ([KeyError], lambda: archive.count("boat", field="nothing")),
+                ([KeyError], lambda: archive.search("boat", show="nothing")),
                 ([FileExistsError], lambda: wordhuff.pack("text", "a.whf")),
                 ([wordhuff.FileError, OSError], lambda: archive.unpack("text/under")),
                 ([wordhuff.NotArchiveError], lambda: wordhuff.open("text")),
@@ -95,7 +97,7 @@ class Lifetimes(ModuleTest):
 
     def test_a_search_is_lazy_and_keeps_its_archive_only_while_it_lives(self):
         wordhuff.pack([], "a.whf", texts=MANY)
-        with mock.patch.object(wordhuff._archive, "hit_of", side_effect=lambda row: 0) as made:
+        with mock.patch.object(wordhuff._archive, "hit_of", side_effect=lambda *_: 0) as made:
             hits = wordhuff.open("a.whf").search("boat", include=[f"d{i}" for i in range(4)])
         gc.collect()
         next(hits)
@@ -169,7 +171,7 @@ class Signals(ModuleTest):
     def test_an_interrupted_search_is_left_at_once_and_never_looks_complete(self):
         archive, resume = self.opened(MANY), threading.Event()
 
-        def stall(row):
+        def stall(*_):
             os.kill(os.getpid(), signal.SIGINT)
             resume.wait(60)
         with mock.patch.object(wordhuff._archive, "hit_of", stall):

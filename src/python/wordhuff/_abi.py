@@ -15,10 +15,12 @@ WH_PACK_WARNINGS, WH_PACK_FOLLOW_LINKS, WH_PACK_KEEP_OLD = 1, 2, 4
 WH_PARITY_DEFAULT = 2**64 - 1
 WH_RANGE_ALL, WH_RANGE_BYTES, WH_RANGE_LINES = range(3)
 WH_QUERY_CASE_SENSITIVE, WH_QUERY_IGNORE_ACCENTS, WH_QUERY_IN_DOCUMENT = 1, 2, 4
+WH_SEARCH_BY_RECORD = 1
 WH_GREP_IGNORE_CASE, WH_GREP_WORD, WH_GREP_LINE, WH_GREP_INVERT = 4, 8, 16, 32
 
 # Enums that users give by name: each is the C prefix, and the rest of the names in their order.
 LEVELS = "WH_LEVEL_", ("default", "fast", "best", "ultra")
+READINGS = "WH_READING_", ("default", "auto", "plain", "json", "markup")
 SYNTAXES = "WH_GREP_", ("basic", "fixed", "extended", "perl")
 COLLOCATE_ORDERS = "WH_BY_", ("logdice", "mi", "t", "count")
 
@@ -55,7 +57,7 @@ wh_pack_options = struct(
     "wh_pack_options", level=c_enum, threads=c_uint32, memory=c_uint64, encoding=c_char_p,
     locale=c_char_p, filter=wh_name_filter, force=c_bool, expand=c_bool, keep_going=c_bool,
     wait_ms=c_uint32, observer=wh_observer, block_bytes=c_uint32, span_symbols=c_uint32,
-    **u64("segment_bytes flags parity"), reserved=c_uint64 * 6)
+    **u64("segment_bytes flags parity reading"), reserved=c_uint64 * 5)
 wh_write_summary = struct(
     "wh_write_summary", **u64("added replaced unchanged removed problems input_bytes documents "
                               "original_bytes archive_bytes"), reserved=c_uint64 * 8)
@@ -76,7 +78,8 @@ wh_archive_info = struct(
     reserved=c_uint64 * 2)
 wh_document = struct(
     "wh_document", id=c_uint64, name=c_char_p, encoding=c_char_p, **u64("size lines words"),
-    mtime_seconds=c_int64, mtime_nanoseconds=c_uint32, mode=c_uint32, has_byte_order_mark=c_bool)
+    mtime_seconds=c_int64, mtime_nanoseconds=c_uint32, mode=c_uint32, has_byte_order_mark=c_bool,
+    reading=c_enum)
 wh_read_options = struct("wh_read_options", unit=c_enum, **u64("from to"), utf8=c_bool,
                          reserved=c_uint64 * 4)
 wh_unpack_options = struct("wh_unpack_options", directory=c_char_p, force=c_bool,
@@ -84,11 +87,13 @@ wh_unpack_options = struct("wh_unpack_options", directory=c_char_p, force=c_bool
 
 wh_search_options = struct(
     "wh_search_options", filter=wh_name_filter, **u64("max_lines lines_before lines_after"),
-    context_words=c_uint32, mark_hits=c_bool, every_document=c_bool, reserved=c_uint64 * 8)
+    context_words=c_uint32, mark_hits=c_bool, every_document=c_bool, fields=strings,
+    field_count=c_size_t, flags=c_uint64, reserved=c_uint64 * 5)
 wh_hit = struct("wh_hit", document=POINTER(wh_document), **u64("line start end"), match=wh_text,
-                line_text=wh_text, left=wh_text, right=wh_text)
+                line_text=wh_text, left=wh_text, right=wh_text, text=wh_text)
 wh_line = struct("wh_line", document=POINTER(wh_document), **u64("number offset"), text=wh_text,
                  ends_crlf=c_bool, is_context=c_bool, marks=POINTER(wh_mark), mark_count=c_size_t)
+wh_field_value = struct("wh_field_value", json=wh_text, text=wh_text)
 wh_ranked = struct("wh_ranked", document=POINTER(wh_document), score=c_double, **u64("hits line"),
                    snippet=wh_text, mark=wh_mark)
 
@@ -128,6 +133,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "wh_archive_close": (None, handle),
     "wh_archive_get_info": (c_enum, handle, POINTER(wh_archive_info)),
     "wh_archive_list": (c_enum, handle, strings, c_size_t, visitor(wh_document), c_void_p),
+    "wh_archive_check_field": (c_enum, handle, c_char_p),
     "wh_archive_read": (c_enum, handle, strings, c_size_t, POINTER(wh_read_options), wh_write_fn,
                         c_void_p),
     "wh_archive_unpack": (c_enum, handle, strings, c_size_t, POINTER(wh_unpack_options)),
@@ -140,6 +146,8 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "wh_search_free": (None, handle),
     "wh_search_next_hit": (c_enum, handle, POINTER(POINTER(wh_hit))),
     "wh_search_next_line": (c_enum, handle, POINTER(POINTER(wh_line))),
+    "wh_search_next_record": (c_enum, handle, POINTER(POINTER(wh_line))),
+    "wh_search_get_field": (c_enum, handle, c_char_p, POINTER(wh_field_value)),
     "wh_search_count": (c_enum, handle, POINTER(c_uint64)),
     "wh_search_rank": (c_enum, handle, c_size_t, visitor(wh_ranked), c_void_p),
     "wh_study_words": (c_enum, handles, c_size_t, handle, study_options, visitor(wh_frequency),

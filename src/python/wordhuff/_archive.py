@@ -13,10 +13,9 @@ from ._errors import ArgumentError, NotFoundError
 from ._library import lib
 from ._opening import Opening
 from ._rows import Document, Hit, Info, Line, Ranked, fields_of
-from ._search import Query, Results, Search, grep_query, query_of
+from ._search import Results, Search, grep_query, query_of
 from ._study import Corpus
-from ._values import (Name, Names, Text, Texts, bytes_at, c_name, c_names, limit, name_filter,
-                      number, text_of)
+from ._values import Name, Names, Text, Texts, bytes_at, c_name, c_names, limit, number, text_of
 
 T = TypeVar("T")
 
@@ -27,25 +26,31 @@ END = 2**64 - 1
 
 def document_of(row: Any) -> Document:
     return Document(os.fsdecode(row.name), row.size, row.lines, row.words, row.encoding.decode(),
-                    row.mtime_seconds + row.mtime_nanoseconds / 1e9, row.mode)
+                    abi.READINGS[1][row.reading], row.mtime_seconds + row.mtime_nanoseconds / 1e9,
+                    row.mode)
 
 
 def name_of(row: Any) -> str:
     return os.fsdecode(row.document[0].name)
 
 
-def hit_of(row: Any) -> Hit:
-    return Hit(name_of(row), row.line, row.start, row.end, text_of(row.match), text_of(row.left),
-               text_of(row.right))
+def hit_of(row: Any, fields: dict[str, Any]) -> Hit:
+    return Hit(name_of(row), row.line, row.start, row.end, text_of(row.text), text_of(row.left),
+               text_of(row.right), text_of(row.match), fields)
 
 
-def line_of(row: Any) -> Line:
-    return Line(name_of(row), row.number, row.offset, text_of(row.text), row.is_context)
+def line_of(row: Any, fields: dict[str, Any]) -> Line:
+    return Line(name_of(row), row.number, row.offset, text_of(row.text), row.is_context, fields)
 
 
-def ranked_of(row: Any) -> Ranked:
+def ranked_of(row: Any, fields: dict[str, Any]) -> Ranked:
     snippet = " ".join(text_of(row.snippet).split())
-    return Ranked(name_of(row), row.score, row.hits, row.line, snippet)
+    return Ranked(name_of(row), row.score, row.hits, row.line, snippet, fields)
+
+
+def line_options(before: int, after: int, max_count: int | None) -> dict[str, int]:
+    return {"lines_before": number("before", before), "lines_after": number("after", after),
+            "max_lines": limit("max_count", max_count)}
 
 
 def depth_of(name: Name) -> int:
@@ -195,38 +200,39 @@ class Archive(Corpus):
         self._run(Call(progress), lambda call, handle: call.check(
             lib.wh_archive_verify(handle, call.observer())))
 
-    def _search(self, query: Query, include: Names | None, exclude: Names | None,
-                **options: int) -> Search:
-        return Search(self._opening, query,
-                      abi.wh_search_options(name_filter(include, exclude), **options))
-
     def count(self, query: Text, *, include: Names | None = None, exclude: Names | None = None,
-              **matching: bool) -> int:
+              field: Texts | None = None, in_record: bool = False, **matching: bool) -> int:
         """The number of hits."""
         count = ctypes.c_uint64()
-        self._search(query_of(query, matching), include, exclude).finish(
-            lambda call, search: call.check(lib.wh_search_count(search, count)))
+        search = Search(self._opening, query_of(query, matching), include, exclude, field, None,
+                        in_record)
+        search.finish(lambda call, handle: call.check(lib.wh_search_count(handle, count)))
         return count.value
 
     def search(self, query: Text, *, context_words: int = 0, include: Names | None = None,
-               exclude: Names | None = None, **matching: bool) -> Results[Hit]:
+               exclude: Names | None = None, field: Texts | None = None, show: Texts | None = None,
+               in_record: bool = False, **matching: bool) -> Results[Hit]:
         """The hits in archive order, each with `context_words` in its `left` and `right`."""
-        search = self._search(query_of(query, matching), include, exclude,
-                              context_words=number("context_words", context_words, 32))
+        search = Search(self._opening, query_of(query, matching), include, exclude, field, show,
+                        in_record, context_words=number("context_words", context_words, 32))
         return Results(search, lib.wh_search_next_hit, hit_of)
-
-    def _lines(self, query: Query, before: int, after: int, max_count: int | None,
-               include: Names | None, exclude: Names | None) -> Results[Line]:
-        search = self._search(query, include, exclude, max_lines=limit("max_count", max_count),
-                              lines_before=number("before", before),
-                              lines_after=number("after", after))
-        return Results(search, lib.wh_search_next_line, line_of)
 
     def lines(self, query: Text, *, before: int = 0, after: int = 0, max_count: int | None = None,
               include: Names | None = None, exclude: Names | None = None,
+              field: Texts | None = None, show: Texts | None = None, in_record: bool = False,
               **matching: bool) -> Results[Line]:
-        """Each line that a hit touches, once, among its lines of context."""
-        return self._lines(query_of(query, matching), before, after, max_count, include, exclude)
+        """Each line that a hit touches, once and as stored, among its lines of context."""
+        search = Search(self._opening, query_of(query, matching), include, exclude, field, show,
+                        in_record, **line_options(before, after, max_count))
+        return Results(search, lib.wh_search_next_line, line_of)
+
+    def records(self, query: Text, *, include: Names | None = None, exclude: Names | None = None,
+                field: Texts | None = None, show: Texts | None = None, in_record: bool = False,
+                **matching: bool) -> Results[Line]:
+        """Each record that a hit touches, as a line. For JSON, json.loads() takes its `text`."""
+        search = Search(self._opening, query_of(query, matching), include, exclude, field, show,
+                        in_record)
+        return Results(search, lib.wh_search_next_record, line_of)
 
     def grep(self, pattern: Texts, *, syntax: str = "perl", ignore_case: bool = False,
              word: bool = False, whole_line: bool = False, invert: bool = False, before: int = 0,
@@ -235,15 +241,19 @@ class Archive(Corpus):
         r"""The lines that grep selects. Unlike in `re`, Perl's \w, \d and \b know only ASCII."""
         flags = (abi.WH_GREP_IGNORE_CASE * bool(ignore_case) | abi.WH_GREP_WORD * bool(word)
                  | abi.WH_GREP_LINE * bool(whole_line) | abi.WH_GREP_INVERT * bool(invert))
-        return self._lines(grep_query(pattern, syntax, flags), before, after, max_count, include,
-                           exclude)
+        search = Search(self._opening, grep_query(pattern, syntax, flags), include, exclude, None,
+                        None, False, **line_options(before, after, max_count))
+        return Results(search, lib.wh_search_next_line, line_of)
 
     def rank(self, query: Text, top: int = 10, *, include: Names | None = None,
-             exclude: Names | None = None, **matching: bool) -> list[Ranked]:
-        """The best documents by BM25, best first."""
-        top = limit("top", top)
-        return self._search(query_of(query, matching), include, exclude).finish(
-            lambda call, search: call.rows(lib.wh_search_rank, search, top, convert=ranked_of))
+             exclude: Names | None = None, field: Texts | None = None, show: Texts | None = None,
+             in_record: bool = False, **matching: bool) -> list[Ranked]:
+        """The best documents by BM25, or with `in_record` the best records; best first."""
+        search = Search(self._opening, query_of(query, matching), include, exclude, field, show,
+                        in_record)
+        return search.finish(lambda call, handle: call.rows(
+            lib.wh_search_rank, handle, limit("top", top),
+            convert=lambda row: ranked_of(row, search.shown())))
 
 
 def open(archive: Name, *, threads: int | None = None, wait: float = 30) -> Archive:

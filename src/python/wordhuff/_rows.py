@@ -54,12 +54,13 @@ class Document(NamedTuple):
     lines: int
     words: int
     encoding: str
+    reading: str
     mtime: float
     mode: int
 
 
 class Hit(NamedTuple):
-    """`start` and `end` count bytes, as Archive.read() does with `utf8`."""
+    """`text` is as read, and `match` as stored, in the bytes from `start` to `end`."""
 
     name: str
     line: int
@@ -68,6 +69,8 @@ class Hit(NamedTuple):
     text: str
     left: str
     right: str
+    match: str
+    fields: dict[str, Any]
 
 
 class Line(NamedTuple):
@@ -76,6 +79,7 @@ class Line(NamedTuple):
     start: int
     text: str
     is_context: bool
+    fields: dict[str, Any]
 
 
 class Ranked(NamedTuple):
@@ -84,6 +88,7 @@ class Ranked(NamedTuple):
     hits: int
     line: int
     snippet: str
+    fields: dict[str, Any]
 
 
 class Frequency(NamedTuple):

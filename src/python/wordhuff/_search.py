@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import json
 import threading
 import time
 from collections import deque
@@ -13,7 +14,8 @@ from ._calls import Call
 from ._errors import ArgumentError
 from ._library import lib
 from ._opening import Opening
-from ._values import Text, Texts, c_text, choice, several
+from ._values import (Names, Text, Texts, c_string, c_strings, c_text, choice, name_filter,
+                      several, text_of)
 
 T = TypeVar("T")
 
@@ -55,7 +57,14 @@ def grep_query(patterns: Texts, syntax: str, flags: int) -> Query:
 class Search:
     """Frees its handles when it is closed or dropped, or the archive is closed."""
 
-    def __init__(self, opening: Opening, query: Query, options: Any) -> None:
+    def __init__(self, opening: Opening, query: Query, include: Names | None,
+                 exclude: Names | None, field: Texts | None, show: Texts | None, in_record: bool,
+                 **others: int) -> None:
+        paths, path_count = c_strings(field)
+        options = abi.wh_search_options(
+            name_filter(include, exclude), fields=paths, field_count=path_count,
+            flags=abi.WH_SEARCH_BY_RECORD * bool(in_record), **others)
+        self._shown = [c_string(path) for path in several(show)]
         self._opening = opening.ready()  # keeps the archive open
         self.handles = handles = opening.handles
         self._owner = owner = handles.owner_for(self)
@@ -66,11 +75,22 @@ class Search:
             with handles.hold():
                 compiled = query.compile(call)
                 handles.adopt(owner, lambda: lib.wh_query_free(compiled))
+                for path in {*paths, *self._shown}:
+                    call.check(lib.wh_archive_check_field(opening.handle, path))
                 self._handle = handle = call.new(lib.wh_search_start, opening.handle, compiled,
                                                  options)
                 # The search borrows its options until then.
                 handles.adopt(owner, lambda: (lib.wh_search_free(handle), options))
         call.run(start)
+
+    def shown(self) -> dict[str, Any]:
+        """The fields to show with the latest result. Only within run()."""
+        fields = {}
+        for path in self._shown:
+            value = abi.wh_field_value()
+            Call().check(lib.wh_search_get_field(self._handle, path, value))
+            fields[path.decode()] = json.loads(text_of(value.json) or "null", strict=False)
+        return fields
 
     def run(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
         call = Call()
@@ -98,7 +118,8 @@ class Search:
 class Results(Iterator[T]):
     """The results of a search, found as they are asked for."""
 
-    def __init__(self, search: Search, advance: Any, convert: Callable[[Any], T]) -> None:
+    def __init__(self, search: Search, advance: Any,
+                 convert: Callable[[Any, dict[str, Any]], T]) -> None:
         self._search, self._advance, self._convert = search, advance, convert
         self._lock = threading.RLock()
         self._found: deque[T] = deque()
@@ -131,7 +152,7 @@ class Results(Iterator[T]):
         deadline = time.monotonic() + BATCH_SECONDS
         try:
             while call.check(self._advance(handle, row)):
-                found.append(self._convert(row[0]))
+                found.append(self._convert(row[0], self._search.shown()))
                 if len(found) == self._batch or time.monotonic() > deadline:
                     return found, None
         except Exception as error:

@@ -27,14 +27,15 @@ class Change:
                  encoding: str | None = None, locale: str | None = None,
                  include: Names | None = None, exclude: Names | None = None, force: bool = False,
                  expand: bool = False, keep_going: bool = False, follow_links: bool = False,
-                 keep_old: bool = False, parity: int | None = None) -> None:
+                 keep_old: bool = False, parity: int | None = None,
+                 reading: str = "default") -> None:
         self.call = Call(progress, writes=True)
         self.options = abi.wh_pack_options(
             level=choice("level", level, abi.LEVELS), threads=limit("threads", threads, 32),
             memory=limit("memory", memory), encoding=c_string(encoding) if encoding else None,
             locale=c_string(locale) if locale else None, filter=name_filter(include, exclude),
             force=force, expand=expand, keep_going=keep_going, wait_ms=milliseconds(wait),
-            observer=self.call.observer(),
+            observer=self.call.observer(), reading=choice("reading", reading, abi.READINGS),
             parity=abi.WH_PARITY_DEFAULT if parity == 0 else limit("parity", parity),
             flags=(abi.WH_PACK_WARNINGS | abi.WH_PACK_FOLLOW_LINKS * bool(follow_links)
                    | abi.WH_PACK_KEEP_OLD * bool(keep_old)))
@@ -95,7 +96,7 @@ def additions(paths: Names | None, texts: Documents) -> Iterator[Step]:
 
 
 def pack(paths: Names | None, archive: Name, *, texts: Documents = (), force: bool = False,
-         level: str = "default", parity: int | None = None,
+         level: str = "default", parity: int | None = None, reading: str = "default",
          include: Names | None = None, exclude: Names | None = None,
          expand: bool = False, follow_links: bool = False, keep_going: bool = False,
          encoding: str | None = None, locale: str | None = None, threads: int | None = None,
@@ -103,7 +104,8 @@ def pack(paths: Names | None, archive: Name, *, texts: Documents = (), force: bo
     """Makes an archive of files and folders, and of `texts`: a dict, or (name, content) pairs."""
     change = Change(progress, wait, force=force, level=level, include=include, exclude=exclude,
                     expand=expand, follow_links=follow_links, keep_going=keep_going,
-                    encoding=encoding, locale=locale, threads=threads, memory=memory, parity=parity)
+                    encoding=encoding, locale=locale, threads=threads, memory=memory, parity=parity,
+                    reading=reading)
     return change.in_steps(lib.wh_writer_create, archive, additions(paths, texts))
 
 
@@ -111,12 +113,13 @@ def add(paths: Names | None, archive: Name, *, texts: Documents = (), keep_old: 
         level: str = "default", include: Names | None = None, exclude: Names | None = None,
         expand: bool = False, follow_links: bool = False, keep_going: bool = False,
         encoding: str | None = None, threads: int | None = None, memory: int | None = None,
-        wait: float = 30, progress: Progress = None) -> Summary:
+        reading: str = "default", wait: float = 30, progress: Progress = None) -> Summary:
     """As pack(), into an existing archive. A document replaces the one of its name."""
     require_not_open(archive)
     change = Change(progress, wait, keep_old=keep_old, level=level, include=include,
                     exclude=exclude, expand=expand, follow_links=follow_links,
-                    keep_going=keep_going, encoding=encoding, threads=threads, memory=memory)
+                    keep_going=keep_going, encoding=encoding, threads=threads, memory=memory,
+                    reading=reading)
     return change.in_steps(lib.wh_writer_update, archive, additions(paths, texts))
 
 
@@ -129,11 +132,11 @@ def remove(names: Names, archive: Name, *, wait: float = 30) -> Summary:
 
 def compact(archive: Name, *, level: str = "default", parity: int | None = None,
             locale: str | None = None, threads: int | None = None, memory: int | None = None,
-            wait: float = 30, progress: Progress = None) -> Summary:
+            reading: str = "default", wait: float = 30, progress: Progress = None) -> Summary:
     """Recodes an archive, and gives back the space of removed documents."""
     require_not_open(archive)
     change = Change(progress, wait, level=level, locale=locale, threads=threads, memory=memory,
-                    parity=parity)
+                    parity=parity, reading=reading)
     return change.at_once(lib.wh_compact, c_name(archive))
 
 
