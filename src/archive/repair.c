@@ -138,7 +138,8 @@ static wh_status repair(repairer *work, const char *path, const char *new_path)
     if (work->writes) WH_TRY(prepare_output(work, path, new_path));
     WH_TRY(wh_db_open_damaged(path, work->options.wait_ms, &work->damaged));
     WH_TRY(wh_triage_open(&work->triage, work->damaged,
-                          work->writes ? work->staging.directory : wh_scratch_directory(),
+                          work->writes ? (wh_workplace){work->staging.directory, new_path}
+                                       : wh_scratch_workplace(),
                           work->options.threads));
     work->summary.mended_sectors = work->triage.wreck.mended_sectors;
     inherit(work);

@@ -15,11 +15,11 @@ static wh_status open_wreck(const wh_triage *triage, bool is_lenient, uint32_t t
     return wh_archive_over(db, threads, out);
 }
 
-wh_status wh_triage_open(wh_triage *triage, const wh_db *damaged, const char *directory,
+wh_status wh_triage_open(wh_triage *triage, const wh_db *damaged, wh_workplace workplace,
                          uint32_t threads)
 {
     triage->name = wh_db_name(damaged);
-    WH_TRY(wh_wreck_make(&triage->wreck, damaged, directory));
+    WH_TRY(wh_wreck_make(&triage->wreck, damaged, workplace));
     WH_TRY(open_wreck(triage, false, threads, &triage->strict));
     return open_wreck(triage, true, 1,
                       &triage->lenient); /* other threads' connections are strict */

@@ -20,8 +20,8 @@ typedef struct wh_triage {
     bool is_all_known;              /* no document can be missing from those three */
 } wh_triage;
 
-/* The wreck is made in `directory`. `damaged` is borrowed until the triage is closed. */
-wh_status wh_triage_open(wh_triage *triage, const wh_db *damaged, const char *directory,
+/* `damaged` is borrowed until the triage is closed. */
+wh_status wh_triage_open(wh_triage *triage, const wh_db *damaged, wh_workplace workplace,
                          uint32_t threads);
 /* Restores every document to nowhere, and fills in the rest of the fields. */
 wh_status wh_triage_sort(wh_triage *triage, const wh_observer *observer);

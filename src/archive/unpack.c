@@ -223,7 +223,7 @@ static wh_status run_second_pass(unpacker *work, const wh_db *db, const char *co
 {
     wh_triage triage = {0};
     wh_document_ids ids = {0};
-    wh_status status = wh_triage_open(&triage, db, wh_scratch_directory(), 1);
+    wh_status status = wh_triage_open(&triage, db, wh_scratch_workplace(), 1);
     if (status == WH_OK) status = salvage_rest(work, &triage, names, name_count, &ids);
     free(ids.items);
     wh_triage_close(&triage);

@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -37,7 +38,7 @@ wh_status wh_pages_read(const wh_pages *pages, uint64_t offset, uint8_t *bytes, 
         part = WH_MIN(len - at, WH_SECTOR_BYTES - (size_t)(place % WH_SECTOR_BYTES));
         if (sector < pages->is_patched.len && pages->is_patched.bytes[sector] &&
             pread(wh_temporary_fd(pages->patches), bytes + at, part, (off_t)place) != (ssize_t)part)
-            return wh_fail_system(wh_temporary_path(pages->patches), "read", EIO);
+            return wh_fail_system(pages->workplace.shown, "read", EIO);
     }
     return WH_OK;
 }
@@ -58,7 +59,8 @@ wh_status wh_pages_follow(const wh_pages *pages, uint32_t number, uint32_t *next
 
 wh_status wh_pages_patch(wh_pages *pages, uint32_t sector, const uint8_t *bytes)
 {
-    if (!pages->patches) WH_TRY(wh_scratch_new(&pages->patches));
+    if (!pages->patches)
+        WH_TRY(wh_temporary_new(AT_FDCWD, pages->workplace.directory, &pages->patches));
     wh_buffer *const marks = &pages->is_patched;
     if (sector >= marks->len) {
         WH_TRY(wh_buffer_reserve(marks, sector + 1 - marks->len));
@@ -69,8 +71,7 @@ wh_status wh_pages_patch(wh_pages *pages, uint32_t sector, const uint8_t *bytes)
     const ssize_t written =
         pwrite(wh_temporary_fd(pages->patches), bytes, WH_SECTOR_BYTES, (off_t)offset);
     if (written != WH_SECTOR_BYTES)
-        return wh_fail_system(wh_temporary_path(pages->patches), "write",
-                              written < 0 ? errno : ENOSPC);
+        return wh_fail_system(pages->workplace.shown, "write", written < 0 ? errno : ENOSPC);
     marks->bytes[sector] = true;
     pages->file_bytes = WH_MAX(pages->file_bytes, offset + WH_SECTOR_BYTES);
     return WH_OK;

@@ -9,13 +9,24 @@
 #define WH_MIN_PAGE_BYTES 512U
 #define WH_MAX_PAGE_BYTES 65536U
 
+/* The folder for temporary files, and what messages about writing them name. */
+typedef struct wh_workplace {
+    const char *directory, *shown;
+} wh_workplace;
+
+static inline wh_workplace wh_scratch_workplace(void)
+{
+    return (wh_workplace){wh_scratch_directory(), wh_scratch_directory()};
+}
+
 /* A file as it would be with its mended sectors, which are kept elsewhere. */
 typedef struct wh_pages {
     const wh_db *db;
     uint64_t file_bytes;
     uint32_t page_bytes;
-    wh_temporary *patches; /* each at its own offset; NULL until there is one */
-    wh_buffer is_patched;  /* by sector */
+    wh_workplace workplace; /* needed only for patches */
+    wh_temporary *patches;  /* each at its own offset; NULL until there is one */
+    wh_buffer is_patched;   /* by sector */
 } wh_pages;
 
 wh_pages wh_pages_of(const wh_db *db);

@@ -85,7 +85,7 @@ static wh_status settle_format(const rescuer *work, uint32_t stated)
     return work->wreck->format == 1 ? wh_folders_write(work->db, &(wh_folders){0}) : WH_OK;
 }
 
-static wh_status rescue(rescuer *work, wh_pages *pages, const char *directory)
+static wh_status rescue(rescuer *work, wh_pages *pages)
 {
     wh_wreck *const wreck = work->wreck;
     uint32_t stated_format = 0;
@@ -95,9 +95,10 @@ static wh_status rescue(rescuer *work, wh_pages *pages, const char *directory)
     if (pages->page_bytes == 0) return fail_no_rows(pages->db);
     WH_TRY(wh_mend(pages, &wreck->mended_sectors));
 
-    WH_TRY(wh_temporary_new(AT_FDCWD, directory, &wreck->file));
+    WH_TRY(wh_temporary_new(AT_FDCWD, pages->workplace.directory, &wreck->file));
     const char *const path = wh_temporary_path(wreck->file);
-    WH_TRY(wh_db_create(path, path, WH_FORMAT_VERSION, WRECK_PAGE_BYTES, &work->db));
+    WH_TRY(
+        wh_db_create(path, pages->workplace.shown, WH_FORMAT_VERSION, WRECK_PAGE_BYTES, &work->db));
     wh_db_expect_gaps(work->db, false);
     WH_TRY(wh_folders_delete(work->db));
     WH_TRY(wh_finder_new(pages, &work->finder));
@@ -114,11 +115,12 @@ static wh_status rescue(rescuer *work, wh_pages *pages, const char *directory)
     return wh_db_commit(work->db);
 }
 
-wh_status wh_wreck_make(wh_wreck *wreck, const wh_db *damaged, const char *directory)
+wh_status wh_wreck_make(wh_wreck *wreck, const wh_db *damaged, wh_workplace workplace)
 {
     wh_pages pages = wh_pages_of(damaged);
+    pages.workplace = workplace;
     rescuer work = {.wreck = wreck};
-    const wh_status status = rescue(&work, &pages, directory);
+    const wh_status status = rescue(&work, &pages);
     wh_finder_free(work.finder);
     wh_db_close(work.db);
     free(work.doubtful.items);

@@ -13,8 +13,8 @@ typedef struct wh_wreck {
     uint32_t format, page_bytes; /* of the damaged archive */
 } wh_wreck;
 
-/* Makes the file in `directory`. WH_ERR_NOT_ARCHIVE if the damaged one has no row at all. */
-wh_status wh_wreck_make(wh_wreck *wreck, const wh_db *damaged, const char *directory);
+/* WH_ERR_NOT_ARCHIVE if the damaged one has no row at all. */
+wh_status wh_wreck_make(wh_wreck *wreck, const wh_db *damaged, wh_workplace workplace);
 void wh_wreck_close(wh_wreck *wreck);
 
 #endif

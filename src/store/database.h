@@ -3,6 +3,7 @@
 #define WH_STORE_DATABASE_H
 
 #include "base/error.h"
+#include "store/values.h"
 
 /* Keeps every id and size clear of overflow, and of SQLite's sign bit. */
 #define WH_MAX_STORED_NUMBER (1ULL << 56)
@@ -46,6 +47,9 @@ uint64_t wh_db_free_bytes(const wh_db *db);
 uint32_t wh_page_bytes_for(uint64_t archive_bytes);
 /* Rewrites the file, atomically, with another page size. Call it after wh_db_commit(). */
 wh_status wh_db_repage(wh_db *db, uint32_t page_bytes);
+
+/* The first page of each table, or 0 for one that the archive lacks. */
+wh_status wh_db_find_roots(wh_db *db, uint32_t roots[WH_TABLES]);
 
 /* Has SQLite check its own structures. */
 wh_status wh_db_check(wh_db *db);

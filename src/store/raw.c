@@ -32,7 +32,8 @@ wh_status wh_db_read_file(const wh_db *db, uint64_t offset, uint8_t *bytes, size
         return wh_db_fail(db, code, "its file");
     for (size_t at = 0, part; at < len; at += part) {
         part = WH_MIN(len - at, WH_SECTOR_BYTES - (size_t)((offset + at) % WH_SECTOR_BYTES));
-        code = file->pMethods->xRead(file, bytes + at, (int)part, (sqlite3_int64)(offset + at));
+        code = file->pMethods->xRead(file, bytes + at, (int)part,
+                                     (sqlite3_int64)offset + (sqlite3_int64)at);
         if (code != SQLITE_OK && code != SQLITE_IOERR_SHORT_READ) memset(bytes + at, 0, part);
     }
     return WH_OK;
@@ -61,21 +62,6 @@ wh_status wh_db_flush(wh_db *db)
 bool wh_db_has_log(const wh_db *db)
 {
     return db->has_log;
-}
-
-wh_status wh_db_find_roots(wh_db *db, uint32_t roots[WH_TABLES])
-{
-    for (wh_table_id table = 0; table < WH_TABLES; table++) {
-        int len = 0;
-        const char *const name = wh_table_name(table, &len);
-        char sql[96];
-        snprintf(sql, sizeof sql, "SELECT max(rootpage) FROM sqlite_master WHERE name = '%.*s'",
-                 len, name);
-        uint64_t root = 0;
-        WH_TRY(wh_db_ask(db, sql, &root));
-        roots[table] = (uint32_t)root;
-    }
-    return WH_OK;
 }
 
 bool wh_db_has_gaps(const wh_db *db)

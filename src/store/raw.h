@@ -27,9 +27,6 @@ wh_status wh_db_flush(wh_db *db);
 /* If so, the file lacks the latest changes. */
 bool wh_db_has_log(const wh_db *db);
 
-/* The first page of each table, or 0 for one that the archive lacks. */
-wh_status wh_db_find_roots(wh_db *db, uint32_t roots[WH_TABLES]);
-
 /* From now on, a segment may be larger than the file. If `is_lenient`, data is also read though it
  * fails its checksum, and a document's row without its details. Only the digest can then tell
  * whether a document is right. */

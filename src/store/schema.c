@@ -90,6 +90,21 @@ wh_table_shape wh_table_shape_of(wh_table_id id)
     return shape;
 }
 
+wh_status wh_db_find_roots(wh_db *db, uint32_t roots[WH_TABLES])
+{
+    for (wh_table_id id = 0; id < WH_TABLES; id++) {
+        int len = 0;
+        const char *const name = wh_table_name(id, &len);
+        char sql[96];
+        snprintf(sql, sizeof sql, "SELECT max(rootpage) FROM sqlite_master WHERE name = '%.*s'",
+                 len, name);
+        uint64_t root = 0;
+        WH_TRY(wh_db_ask(db, sql, &root));
+        roots[id] = (uint32_t)root;
+    }
+    return WH_OK;
+}
+
 wh_status wh_schema_add_parity(wh_db *db)
 {
     if (db->has_parity) return WH_OK;

@@ -582,7 +582,8 @@ def times(left: int, right: int) -> int:
     """In the field of 256 elements whose polynomial is 0x11d."""
     product = 0
     for bit in range(7, -1, -1):
-        product = product << 1 ^ (0x11d if product & 0x80 else 0) ^ (left if right >> bit & 1 else 0)
+        product = product << 1 ^ (0x11d if product & 0x80 else 0)
+        product ^= left if right >> bit & 1 else 0
     return product
 
 

@@ -64,10 +64,11 @@ class Damage(CliTest):
         self.assertIn("can mend this", self.error("verify", "a.whf"))
         self.assertIn("parity mended 2 sectors", self.output("repair", "a.whf", "-o", "new.whf"))
         self.assertEqual(self.path("new.whf").read_bytes(), original)
-        self.assertIn(b"damaged", self.wordhuff("unpack", "-k", "a.whf", "in/2", "-C", "out").stderr)
+        unpack = ("unpack", "-k", "a.whf", "-C", "out")
+        self.assertIn(b"damaged", self.wordhuff(*unpack, "in/2").stderr)
         self.assertEqual([path.read_text() for path in self.path("out/in").iterdir()],
                          [documents["in/2"]])
-        self.assertIn("'absent'", self.error("unpack", "-k", "a.whf", "absent", "in/1", "-C", "out"))
+        self.assertIn("'absent'", self.error(*unpack, "absent", "in/1"))
         self.assertTrue(self.path("out/in/1").exists())
 
     def test_the_percent_stays_until_another_is_given(self):
@@ -80,7 +81,8 @@ class Damage(CliTest):
                                  (["compact", "--parity", "0", "a.whf"], 0)]:
             self.wordhuff(*command)
             info = self.json("info", "--json", "a.whf")
-            self.assertEqual((info["parity_percent"], info["parity_bytes"] > 0), (percent, percent > 0))
+            self.assertEqual(info["parity_percent"], percent)
+            self.assertEqual(info["parity_bytes"] > 0, percent > 0)
             self.assertEqual(Archive(self.path("a.whf")).parity_percent, percent)
         self.assertIn("100", self.error("pack", "--parity", "101", "a"))
 
@@ -99,7 +101,8 @@ class Damage(CliTest):
         self.pack({"a": prose(500)})
         self.write("noise", prose(5000))
         before = self.files()
-        for arguments, message in [(["a.whf"], "-o NEW"), (["a.whf", "-fo", "./a.whf"], "never changed"),
+        for arguments, message in [(["a.whf"], "-o NEW"),
+                                   (["a.whf", "-fo", "./a.whf"], "never changed"),
                                    (["a.whf", "-fo", "a"], "not a wordhuff archive"),
                                    (["noise", "-o", "new.whf"], "nothing of an archive"),
                                    (["absent", "-o", "new.whf"], "absent"),

@@ -60,10 +60,10 @@ void start_target(void)
     for (int i = 0; i < 90; i++)
         CHECK_OK(wh_buffer_printf(&texts[1], "the white whale %d\n", i * i));
     CHECK_OK(wh_buffer_reserve(&texts[2], 0));
-    for (uint8_t sample = 0; sample < SAMPLES; sample++) {
+    for (uint8_t sample = 0; sample < (uint8_t)SAMPLES; sample++) {
         sample_paths[sample] = scratch_path((const char[]){(char)('0' + sample), '\0'});
         pack_sample(sample);
-        for (uint8_t action = 0; action < REPLACE_FILE; action++) {
+        for (uint8_t action = 0; action < (uint8_t)REPLACE_FILE; action++) {
             for (uint8_t kind = 0; kind < 8; kind++)
                 add_seed((const uint8_t[]){sample, action}, 2,
                          (const uint8_t[]){kind, (uint8_t)(3 * kind), 1, 1, 0, 1, 2, 9, 0, 0}, 10);

@@ -65,6 +65,18 @@ static wh_status merge(void)
     return wh_merge("work/new.whf", (const char *[]){ARCHIVE, "other.whf"}, 2, NULL, NULL);
 }
 
+static wh_status add_parity(void)
+{
+    wh_pack_options options = layout;
+    options.parity = 5;
+    return add_documents(ARCHIVE, &additions, options);
+}
+
+static wh_status repair(void)
+{
+    return wh_repair("damaged.whf", "work/new.whf", &layout, NULL);
+}
+
 static wh_status unpack(wh_archive *archive)
 {
     return wh_archive_unpack(archive, NULL, 0, &(wh_unpack_options){.directory = "work"});
@@ -89,6 +101,8 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"remove", .write = remove_one},
                                        {"compact", .write = compact},
                                        {"merge", .write = merge},
+                                       {"add --parity", .write = add_parity},
+                                       {"repair", .write = repair},
                                        {"unpack", .read = unpack},
                                        {"verify", .read = verify},
                                        {"list", .asked = ASK_LIST},
@@ -101,7 +115,7 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"search --rank", .asked = ASK_RANK}};
 
 enum {
-    WRITING_OPERATIONS = 8
+    WRITING_OPERATIONS = 10
 };
 
 enum { /* a child's exit status */
@@ -237,6 +251,11 @@ static void set_up(void)
     }
     ASSERT_OK(pack_documents(ARCHIVE, &documents, layout));
     read_whole_file(ARCHIVE, &original);
+    /* Parity mends its first sector, and a document is then still found to be cut short. */
+    ASSERT_OK(pack_documents("damaged.whf", &documents, layout));
+    run_shell("sqlite3 damaged.whf 'DELETE FROM data WHERE id = 2'");
+    ASSERT_OK(add_documents("damaged.whf", &(document_list){0}, (wh_pack_options){.parity = 5}));
+    run_shell("dd if=/dev/zero of=damaged.whf bs=4096 count=1 conv=notrunc status=none");
     wh_buffer *const buffers[] = {&answer, &now};
     for (size_t i = 0; i < WH_COUNT(buffers); i++)
         ASSERT_OK(wh_buffer_reserve(buffers[i], 1 << 20));

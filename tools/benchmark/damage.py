@@ -17,7 +17,8 @@ Harm = Callable[[bytes], bytes]
 # Each leaves under out/ what it can save from the file `bad`. "$0" is the program.
 UNPACK = '"$0" unpack --keep-going bad -C out'
 UNTAR = "{} -dc <bad | tar -x -C out"
-RECOVER = 'bzip2recover bad; for part in rec*; do bzip2 -dc "$part" >block && cat block; done >out/all'
+RECOVER = """bzip2recover bad
+             for part in rec*; do bzip2 -dc "$part" >block && cat block; done >out/all"""
 
 
 def spoil(places: Iterable[float], share: float = 0) -> Harm:
@@ -74,8 +75,8 @@ def damage(corpus: Corpus, report: Report) -> None:
              *(f"{100 * path.stat().st_size / corpus.size:.1f}" for path, _ in forms.values())]]
     with ThreadPoolExecutor(corpus.settings.threads) as pool:  # nothing is timed here
         for case, harms in cases.items():
-            trials = [[pool.submit(saved, *form, harm) for harm in harms] for form in forms.values()]
-            rows.append([case, *(f"{mean(trial.result() for trial in each):.1f}" for each in trials)])
+            cells = [[pool.submit(saved, *form, harm) for harm in harms] for form in forms.values()]
+            rows.append([case, *(f"{mean(job.result() for job in cell):.1f}" for cell in cells)])
     report.heading(f"Damage: {corpus.name}")
     report.paragraph("The percentage of the text that comes back, in lines that are right.")
     report.table(["damage", *forms], rows)
