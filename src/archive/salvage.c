@@ -174,8 +174,8 @@ static wh_status save_remains(salvager *work, uint64_t id)
     wh_document_row *const row = &work->row;
     const uint64_t text_bytes = row->text_bytes;
     /* An empty document needs nothing of its segment. */
-    const bool is_whole = text_bytes == 0 && row->about.size == 0 &&
-                          row->digest == wh_hash("", 0, 0) &&
+    const bool is_whole = text_bytes == 0 && !work->is_converted && work->mark_bytes == 0 &&
+                          row->about.size == 0 && row->digest == wh_hash("", 0, 0) &&
                           !wh_document_ids_hold(&work->namesakes, id);
     wh_status status = is_whole ? how->begin(how->context, row)
                                 : wh_read_remains(&work->reader, work->triage->is_lost, id,

@@ -52,7 +52,16 @@ wh_status wh_db_flush(wh_db *db)
 {
     wh_db_forget_statements(db); /* a page that one holds would be left out */
     const int code = sqlite3_db_cacheflush(db->sqlite);
-    if (code != SQLITE_OK) return wh_db_fail(db, code, "its SQLite structure");
+    if (code != SQLITE_OK) {
+        const wh_status status = wh_db_fail(db, code, "its SQLite structure");
+        /* After a failed write outside a commit, SQLite leaves its journal. Changing the mode to
+         * DELETE applies that, and removes it. */
+        if (db->is_changing && status != WH_ERR_BUSY)
+            sqlite3_exec(db->sqlite,
+                         "ROLLBACK; PRAGMA journal_mode=TRUNCATE; PRAGMA journal_mode=DELETE", NULL,
+                         NULL, NULL);
+        return status;
+    }
     uint64_t pages = 0;
     WH_TRY(wh_db_ask(db, "PRAGMA page_count", &pages));
     db->file_bytes = pages * db->page_bytes;
