@@ -14,7 +14,7 @@ declare -A packages=(
     [deb]="dpkg-dev file"
     [abi]="abigail-tools"
     [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
-    [bench]="hyperfine time ripgrep ugrep codesearch"
+    [bench]="hyperfine time ripgrep ugrep codesearch jq"
     [sanitize]="clang libclang-rt-dev llvm"
     [lint]="git clang-format clang-tidy shellcheck flake8 mypy musl-tools"
 )
