@@ -79,9 +79,8 @@ static wh_status fail_for_missing(const survey *work)
     const char *const path = work->path;
     if (!work->has_json)
         return wh_fail(WH_ERR_NOT_FOUND,
-                       "no record has the field '%s', since no document is read as JSON; %s", path,
-                       wh_wording("compact the archive with WH_READING_JSON",
-                                  "'wordhuff compact --as json' changes that"));
+                       "no record has the field '%s': no document is read as JSON; see %s", path,
+                       wh_wording("wh_reading", "--as"));
     char list[2 * MAX_LISTED_BYTES] = "none";
     size_t len = 0;
     for (size_t i = 1; i + 1 < work->listed_len; i++) {
@@ -89,8 +88,10 @@ static wh_status fail_for_missing(const survey *work)
         list[len++] = (char)(work->listed[i] == '\n' ? ' ' : work->listed[i]);
         list[len] = 0;
     }
-    return wh_fail(WH_ERR_NOT_FOUND, "no record has the field '%s'; those seen are: %s%s", path,
-                   list, work->has_unlisted ? ", and more" : "");
+    return wh_fail(
+        WH_ERR_NOT_FOUND,
+        "no record has the field '%s' (a path joins keys with dots); those seen are: %s%s", path,
+        list, work->has_unlisted ? ", and more" : "");
 }
 
 wh_status wh_archive_check_field(wh_archive *archive, const char *path)

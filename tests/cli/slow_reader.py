@@ -24,7 +24,8 @@ PHRASES_PER_GROUP = 16
 UNCODED_CLASS = 29
 SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL, TAIL = 1, 2, 4, 8, 16, 32
 RAW, ENDS_LINE, SPARSE, HAS_COPIES, HAS_PASSAGES = 1, 2, 4, 8, 16
-COPIES, PASSAGES, COMPOUNDS, NUMBERS, CONTEXTS = 1, 2, 4, 8, 64
+COPIES, PASSAGES, COMPOUNDS, NUMBERS, READINGS, ESCAPES, CONTEXTS = 1, 2, 4, 8, 16, 32, 64
+JSON_ESCAPES, MARKUP_ESCAPES = 64, 128
 DISTANCE_SLOTS = 46
 ANTHOLOGY_BLOCK = 32768
 BYTE_ORDER_MARK, CR_LINES, HAS_DETAILS = 1, 2, 4
@@ -231,6 +232,9 @@ class Segment:
         anthology = [self.read_entry(directory) for _ in range(anthology_blocks)]
         chunks = [(directory.varints(5), directory.take(8)) for _ in range(self.header["chunks"])]
         pieces = [directory.varints(2) for _ in range(self.header["pieces"])]
+        has_readings = self.features & READINGS
+        self.syntaxes = directory.varints(len(pieces)) if has_readings else [0] * len(pieces)
+        self.states = [directory.take(directory.varint() if has_readings else 0) for _ in blocks]
         require(not any(directory.data[directory.at:]), "only padding after the directory")
 
         sizes = {"blocks": [entry[2] for entry in blocks],
@@ -311,12 +315,12 @@ class Segment:
         text = b""
         for rank, flags, shared, more in zip(chunk.ranks, content.take(count), content.take(count),
                                              content.varints(count)):
-            require(shared <= len(text) and flags < (64 if self.features & COMPOUNDS else 32),
-                    "a token's fields")
+            require(shared <= len(text) and (self.features & COMPOUNDS or not flags & TAIL)
+                    and (self.features & ESCAPES or flags < JSON_ESCAPES), "a token's fields")
             text = text[:shared] + content.take(more)
             raised = len(text) if flags & RAISE_ALL else 1 if flags & RAISE_FIRST else 0
             self.symbols[rank].text = text[:raised].upper() + text[raised:]
-            self.symbols[rank].flags = flags & (SPACED_START | SPACED_END | WORD | TAIL)
+            self.symbols[rank].flags = flags & ~(RAISE_FIRST | RAISE_ALL)
         content.finish()
         require(self.spelling_bytes(chunk.ranks) == spelling_bytes, "a chunk's spellings")
 

@@ -1,6 +1,8 @@
 """The program writes what docs/format.md says: a reader written from that page agrees with it."""
 
 import collections
+import html
+import json
 import random
 import re
 import shutil
@@ -8,8 +10,8 @@ import subprocess
 import unicodedata
 from pathlib import Path
 
-from slow_reader import (COMPOUNDS, COPIES, NUMBERS, PASSAGES, RAW, TAIL, WORD, Archive,
-                         FormatError, Segment, Symbol, filter_holds)
+from slow_reader import (COMPOUNDS, COPIES, JSON_ESCAPES, MARKUP_ESCAPES, NUMBERS, PASSAGES, RAW,
+                         TAIL, WORD, Archive, FormatError, Segment, Symbol, filter_holds)
 from support import TINY_BLOCKS, CliTest, prose
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -61,6 +63,13 @@ def atom_keys(text: bytes) -> list[bytes]:
     return [key_of(atom) for atom in atoms]
 
 
+def as_read(token: Symbol) -> bytes:
+    if token.flags & JSON_ESCAPES:
+        return re.sub(rb"(?:\\u[0-9a-f]{4}|\\.)+",
+                      lambda escapes: json.loads(b'"%s"' % escapes[0]).encode(), token.text)
+    return html.unescape(token.text.decode()).encode() if token.flags & MARKUP_ESCAPES else token.text
+
+
 def word_counts(archive: Archive) -> dict[bytes, int]:
     counts: collections.Counter[bytes] = collections.Counter()
     for segment in archive.segments:
@@ -105,7 +114,7 @@ class SlowReaderTest(CliTest):
         for chunk in segment.chunks:
             for rank in chunk.ranks:
                 token = segment.symbols[rank]
-                first, *others = atom_keys(token.text) or [b""]
+                first, *others = atom_keys(as_read(token)) or [b""]
                 prefix = first[:8].ljust(8, b"\0")
                 prefixes[len(token.code)].append(prefix)
                 if rank == chunk.ranks[0]:
@@ -129,6 +138,17 @@ class SlowReaderTest(CliTest):
         for (symbol, _), entry in zip(found, shown):
             if entry["kind"] not in ("copy", "passage") and "\ufffd" not in entry["symbol"]:
                 self.assertEqual(symbol.text.decode(), entry["symbol"])
+
+    def test_readings(self) -> None:
+        text = json.dumps({"meta": [{"title": "élan.café\nThus " * 30}]})
+        self.pack({"lines": text + "\n" + text, "plain": "caf\\u00e9"}, "--block-bytes", "64")
+        self.write("page", "<p>M&uuml;ller<!--" + " hidden" * 40 + " -->")
+        self.wordhuff("add", "--as", "markup", "--block-bytes", "64", "a.whf", "page")
+        first, second = self.read().segments
+        self.assertEqual((first.syntaxes, second.syntaxes), ([1, 0], [3]))
+        self.assertEqual(first.states[:2], [b"\1" + bytes(6), b"\1\2\0\3\0\0\0\5\xffmeta\xfftitle"])
+        self.assertEqual(set(second.states), {b"", b"\4\0\0\0"})
+        self.assertIn("Müller".encode(), map(as_read, second.symbols))
 
     def test_copies_passages_and_tails(self) -> None:
         text = repetitive_log(700).encode()

@@ -48,6 +48,9 @@ class GuideTest(CliTest):
     def test_searching(self) -> None:
         self.check_page("searching.md")
 
+    def test_datasets(self) -> None:
+        self.check_page("datasets.md")
+
     def test_grep(self) -> None:
         self.check_page("grep.md")
 

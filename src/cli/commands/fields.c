@@ -7,10 +7,13 @@
 #include "cli/commands/archives.h"
 
 static string_list fields;
+static bool skips_check;
 
 const cli_option field_options[] = {
     {"field", 0, "look only at this field of JSON records, such as text or meta.title",
      .value = "PATH", .list = &fields},
+    {"no-field-check", 0, "do not first make sure that some record has each field",
+     .flag = &skips_check},
     {0},
 };
 
@@ -46,7 +49,7 @@ static int check_field(string_list paths, const char *field)
 
 int check_fields(string_list archives, string_list shown)
 {
-    for (size_t i = 0; i < fields.count + shown.count; i++) {
+    for (size_t i = 0; !skips_check && i < fields.count + shown.count; i++) {
         const char *const field =
             i < fields.count ? fields.items[i] : shown.items[i - fields.count];
         if (check_field(archives, field) != EXIT_DONE) return EXIT_ERROR;
