@@ -29,7 +29,7 @@ static wh_settings settings_of_level(wh_level level)
                              .zstd_level = 3};
     /* Ultra departs from best only where it has measured a gain, so it is never larger. */
     if (level == WH_LEVEL_BEST || level == WH_LEVEL_ULTRA)
-        return (wh_settings){.block_bytes = 512 << 10,
+        return (wh_settings){.block_bytes = 500 << 10, /* two can be joined */
                              .span_log = 10,
                              .chunk_tokens = 4096,
                              .listed_share = 16,
