@@ -74,8 +74,8 @@ START_TEST(the_decoder_gives_back_what_was_encoded)
             wh_group_codewords(shape, context, group_words[context]);
         const uint32_t lane_count = 1 + random_below(&random, MAX_LANES),
                        each = 1 + random_below(&random, MAX_PER_LANE);
-        wh_lane lanes[MAX_LANES];
-        uint32_t ends[MAX_LANES];
+        wh_lane lanes[MAX_LANES] = {0};
+        uint32_t ends[MAX_LANES] = {0};
         wh_bit_writer out = wh_bit_writer_at(bytes);
         for (uint32_t lane = 0; lane < lane_count; lane++) {
             lanes[lane] = (wh_lane){(uint32_t)wh_bits_written(&out), lane * each};
