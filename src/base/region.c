@@ -2,6 +2,7 @@
 
 #include "base/buffer.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -67,4 +68,11 @@ void wh_region_free(void *region)
         munmap(start->mapping, start->mapped_bytes);
     else
         free(start);
+}
+
+void wh_trim_heap(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }

@@ -16,4 +16,7 @@ void *wh_region_new(size_t bytes, wh_region_use use);
 void wh_region_release(void *region, size_t bytes);
 void wh_region_free(void *region);
 
+/* Gives the system what malloc has kept of freed memory, where the C library can. */
+void wh_trim_heap(void);
+
 #endif

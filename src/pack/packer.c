@@ -1,5 +1,6 @@
 #include "pack/packer.h"
 
+#include "base/region.h"
 #include "pack/drafter.h"
 #include "pack/reading_choice.h"
 #include "pack/segment_writer.h"
@@ -151,6 +152,8 @@ static wh_status end_segment(wh_packer *packer, bool is_last)
                             &(wh_segment_documents){documents[0].kept.row.about.id, is_last,
                                                     write_ended_documents, packer}));
     wh_drafter_reset(packer->drafter);
+    /* The parsers and zstd leave much behind at these levels, which the next draft cannot use. */
+    if (!is_last && packer->settings.level >= WH_LEVEL_BEST) wh_trim_heap();
     wh_directory_clear(&packer->directory);
 
     const size_t ended = first_of(packer, packer->filling);
