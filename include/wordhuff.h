@@ -337,7 +337,8 @@ typedef struct wh_search wh_search;
 enum {
     WH_QUERY_CASE_SENSITIVE = 1,
     WH_QUERY_IGNORE_ACCENTS = 2,
-    WH_QUERY_IN_DOCUMENT = 4 /* AND and NOT look within a document, not a line */
+    WH_QUERY_IN_DOCUMENT = 4, /* AND and NOT look within a document, not a line */
+    WH_QUERY_WHOLE_WORDS = 8  /* hits start and end where ICU's words do, and * alone is one */
 };
 
 /* Compiles the search language: words, phrases, wildcards and operators. */

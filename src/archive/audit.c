@@ -2,6 +2,7 @@
 
 #include "base/lines.h"
 #include "base/region.h"
+#include "format/splits.h"
 #include "format/tails.h"
 #include "read/tokens.h"
 #include "read/views.h"
@@ -166,6 +167,9 @@ static wh_status check_index(audit *work, uint32_t chunk)
         const wh_index_entry stored = work->index.entries[i];
         if (wh_index_read_list(&work->index, i, work->list) != WH_OK)
             return fail(work, "its index");
+        /* A split stands for other tokens, and is in no block itself. */
+        const uint64_t entry = wh_known_entry(segment->spellings, segment->chunk_ranks[chunk] + i);
+        if (wh_is_split(wh_entry_flags(entry)) && seen.count == 0) continue;
         uint32_t hash = 0;
         for (uint32_t at = 0; at < stored.listed; at++) hash = hash_in(hash, work->list[at]);
         if (stored.count != seen.count || stored.in_phrase != seen.in_phrase ||
@@ -190,8 +194,8 @@ static wh_status check_keys(audit *work, uint32_t chunk)
         WH_TRY(wh_read_token(&token, wh_entry_flags(known), &work->as_read));
         uint64_t prefix = 0;
         WH_TRY(wh_token_prefix((const uint8_t *)token.bytes, token.len, &work->key, &prefix));
-        WH_TRY(
-            wh_hash_atoms((const uint8_t *)token.bytes, token.len, 1, &work->key, &work->hashes));
+        WH_TRY(wh_hash_inner_keys((const uint8_t *)token.bytes, token.len, wh_entry_flags(known),
+                                  segment->directory.format, &work->key, &work->hashes));
         if (prefix < previous) return fail(work, "the order of its vocabulary");
         previous = prefix;
     }

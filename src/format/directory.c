@@ -89,6 +89,15 @@ static wh_status put_blocks(wh_buffer *out, const wh_block_entries *blocks)
     return WH_OK;
 }
 
+static wh_status put_glue(wh_buffer *out, const wh_directory *directory)
+{
+    const uint64_t head[] = {directory->has_colours, directory->glue.count};
+    WH_TRY(put_numbers(out, head, WH_COUNT(head)));
+    for (size_t i = 0; i < directory->glue.count; i++)
+        WH_TRY(wh_buffer_put_varint(out, directory->glue.items[i]));
+    return WH_OK;
+}
+
 wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
 {
     const uint64_t stamp[] = {STAMP_MARK, directory->format, directory->features};
@@ -123,8 +132,9 @@ wh_status wh_directory_write(const wh_directory *directory, wh_buffer *out)
         const uint64_t piece[] = {at[1].byte - at->byte, at[1].line - at->line};
         WH_TRY(put_numbers(out, piece, WH_COUNT(piece)));
     }
-    return directory->features & WH_FEATURE_READINGS ? wh_readings_write(&directory->readings, out)
-                                                     : WH_OK;
+    if (directory->features & WH_FEATURE_READINGS)
+        WH_TRY(wh_readings_write(&directory->readings, out));
+    return directory->features & WH_FEATURE_GLUE ? put_glue(out, directory) : WH_OK;
 }
 
 /* Reads a block's fields, and makes the totals in the entry after it. */
@@ -211,6 +221,16 @@ static uint32_t take_count(wh_cursor *in, uint32_t most)
     return wh_take_varint32(in, (uint32_t)WH_MIN(most, wh_cursor_left(in) / 2));
 }
 
+static wh_status take_glue(wh_cursor *in, wh_directory *directory)
+{
+    directory->has_colours = wh_take_varint(in, 1);
+    const uint32_t count =
+        wh_take_varint32(in, (uint32_t)WH_MIN(WH_MAX_SYMBOLS, wh_cursor_left(in)));
+    for (uint32_t i = 0; i < count && !in->failed; i++)
+        WH_TRY(WH_PUSH(directory->glue, wh_take_varint32(in, WH_MAX_SYMBOLS)));
+    return WH_OK;
+}
+
 static wh_status take_stamp(wh_cursor *in, uint32_t newest, wh_directory *directory)
 {
     directory->format = 1;
@@ -263,6 +283,7 @@ wh_status wh_directory_read(const uint8_t *bytes, size_t len, uint32_t newest,
     take_pieces(&in, directory->pieces.items, pieces);
     if (directory->features & WH_FEATURE_READINGS)
         WH_TRY(wh_readings_read(&in, pieces, blocks, &directory->readings));
+    if (directory->features & WH_FEATURE_GLUE) WH_TRY(take_glue(&in, directory));
     while (directory->format > 1 && wh_cursor_left(&in) > 0 && *in.at == 0) in.at++; /* padding */
 
     const wh_block_entry text = directory->blocks.items[blocks];
@@ -281,5 +302,6 @@ void wh_directory_clear(wh_directory *directory)
     free(directory->chunks.items);
     free(directory->pieces.items);
     wh_readings_clear(&directory->readings);
+    free(directory->glue.items);
     *directory = (wh_directory){0};
 }

@@ -49,6 +49,8 @@ typedef struct wh_directory {
     uint32_t phrase_text_bytes, phrase_bytes, seam_bytes, repeat_bytes, context_bytes;
     uint64_t payload_bits, sync_bytes;
     wh_piece_entry before; /* how much of the first piece's document is in earlier segments */
+    bool has_colours;      /* a separator has a colour sequence */
+    wh_numbers glue;       /* the ranks of the glue tokens, which a reader has yet to check */
     wh_block_entries blocks, anthology;
     WH_ARRAY(wh_chunk_entry) chunks;
     WH_ARRAY(wh_piece_entry) pieces;

@@ -72,10 +72,11 @@ enum {
     WH_FEATURE_COMPOUNDS = 4, /* some words go on in tails; see tails.h */
     WH_FEATURE_NUMBERS = 8,   /* some of those tails start inside a number */
     WH_FEATURE_CONTEXTS = 64, /* its blocks are in a two-step code; see contexts.h */
+    WH_FEATURE_GLUE = 128,    /* it has splits, or colour sequences; see splits.h */
     WH_FEATURE_REPEATS = WH_FEATURE_COPIES | WH_FEATURE_PASSAGES,
     WH_FEATURE_READINGS = 16, /* some documents are not plain; see readings.h */
     WH_FEATURE_ESCAPES = 32,  /* some tokens have escapes */
-    WH_KNOWN_FEATURES = 63 | WH_FEATURE_CONTEXTS
+    WH_KNOWN_FEATURES = 63 | WH_FEATURE_CONTEXTS | WH_FEATURE_GLUE
 };
 
 #define WH_DENSE_RUNS 256U

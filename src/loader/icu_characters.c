@@ -133,6 +133,13 @@ int32_t unorm2_getDecomposition(const UNormalizer2 *norm2, UChar32 c, UChar *dec
     return place == NO_LIST ? -1 : put_text(&icu_lists[place + 1], icu_lists[place], decomposition);
 }
 
+int32_t unorm2_getRawDecomposition(const UNormalizer2 *norm2, UChar32 c, UChar *decomposition,
+                                   int32_t capacity, UErrorCode *pErrorCode)
+{
+    if (U_FAILURE(*pErrorCode)) return 0;
+    return REAL(unorm2_getRawDecomposition)(opened(norm2), c, decomposition, capacity, pErrorCode);
+}
+
 UChar32 unorm2_composePair(const UNormalizer2 *norm2, UChar32 a, UChar32 b)
 {
     /* Only a character that may or may not be left in NFC can join the one before it. */

@@ -5,6 +5,7 @@
 #include "base/sort.h"
 #include "format/keys.h"
 #include "format/readings.h"
+#include "format/splits.h"
 #include "format/tails.h"
 
 #include <stdlib.h>
@@ -109,7 +110,7 @@ static void assign_numbers(const settling *work, const wh_tally *tallies)
         const uint32_t old = draft->key_order[place];
         const uint32_t number = next[frequency_band(tallies[old])]++;
         const wh_spelling spelling = spelling_of(list, old);
-        const uint8_t flags = list->flags[old] & (uint8_t)~WH_TOKEN_ATOMLESS;
+        const uint8_t flags = list->flags[old] & (uint8_t) ~(WH_TOKEN_ATOMLESS | WH_TOKEN_MAY_GLUE);
         const size_t lines =
             flags & WH_TOKEN_WORD ? 0 : wh_count_lines(list->text + spelling.offset, spelling.len);
         work->new_numbers[old] = draft->key_order[place] = number;
@@ -118,8 +119,9 @@ static void assign_numbers(const settling *work, const wh_tally *tallies)
             (wh_draft_symbol){.bytes = spelling.len + wh_trailing_space(flags),
                               .lines = (uint32_t)lines,
                               .flags = flags};
-        draft->counts.items[number] = tallies[old].count;
+        draft->counts.items[number] = wh_is_split(flags) ? 0 : tallies[old].count;
         if (flags & WH_TOKEN_ESCAPED) draft->features |= WH_FEATURE_ESCAPES;
+        if (wh_is_split(flags)) draft->features |= WH_FEATURE_GLUE;
     }
     draft->symbols.count = draft->counts.count = work->count;
 }
@@ -142,6 +144,23 @@ static wh_status renumber_blocks(void *context, size_t job, uint32_t worker)
     return WH_OK;
 }
 
+static wh_status note_colours(wh_draft *draft)
+{
+    wh_buffer as_read = {0};
+    wh_status status = WH_OK;
+    for (uint32_t i = 0; i < draft->token_count && status == WH_OK && !draft->has_colours; i++) {
+        const uint32_t flags = draft->symbols.items[i].flags;
+        if (flags & (WH_TOKEN_WORD | WH_TOKEN_TAIL)) continue;
+        const wh_spelling spelling = draft->tokens[i].spelling;
+        wh_text text = {(const char *)draft->token_text + spelling.offset, spelling.len};
+        status = wh_read_token(&text, flags, &as_read);
+        draft->has_colours = wh_has_colour((const uint8_t *)text.bytes, text.len);
+    }
+    wh_buffer_free(&as_read);
+    if (draft->has_colours) draft->features |= WH_FEATURE_GLUE;
+    return status;
+}
+
 static wh_status settle(settling *work, const wh_tally *tallies, wh_pool *pool)
 {
     wh_draft *const draft = work->draft;
@@ -157,6 +176,8 @@ static wh_status settle(settling *work, const wh_tally *tallies, wh_pool *pool)
     WH_TRY(wh_sort_keyed(work->sorted, count));
     WH_TRY(wh_pool_run(pool, order_ties, work, jobs));
     assign_numbers(work, tallies);
+    renumber(draft->glue.items, draft->glue.count, work->new_numbers);
+    WH_TRY(note_colours(draft));
     return wh_pool_run(pool, renumber_blocks, work,
                        (draft->blocks.count + BLOCKS_A_JOB - 1) / BLOCKS_A_JOB);
 }
@@ -199,6 +220,7 @@ void wh_draft_clear(wh_draft *draft)
     wh_region_free(draft->anthology_symbols);
     wh_region_free(draft->regrouped);
     free(draft->repeats.items);
+    free(draft->glue.items);
     wh_region_free(draft->tokens);
     wh_region_free(draft->key_order);
     free(draft->phrases.items);

@@ -14,7 +14,7 @@ typedef struct wh_draft_block {
     uint8_t *raw;       /* the text, for WH_BLOCK_RAW */
     uint32_t symbol_count, distinct_count, seam_count;
     uint32_t text_bytes, lines, flags;
-    bool cuts_atom; /* it starts or ends inside one */
+    bool cuts_atom; /* it starts or ends inside one, or at glue in a word */
     uint32_t state_at,
         state_len; /* the scanner's at its start, among the wave's or draft's states */
 
@@ -56,6 +56,8 @@ typedef struct wh_draft {
     const uint8_t *token_text;
     uint32_t token_count;
     wh_draft_token *tokens;
+    bool has_colours;
+    wh_numbers glue;     /* the glue tokens; see format/splits.h */
     uint32_t *key_order; /* the tokens by prefix */
     WH_ARRAY(wh_phrase) phrases;
     WH_ARRAY(wh_repeat) repeats; /* every shape of copy, and then the passages by place */

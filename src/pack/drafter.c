@@ -6,8 +6,9 @@
 #include "pack/read_tokens.h"
 #include "pack/regroup.h"
 #include "pack/repeats/residue.h"
+#include "pack/seams.h"
 #include "pack/tuning.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 
 #include <stdlib.h>
 
@@ -17,6 +18,7 @@ enum {
     MIN_NOISE_BYTES = 1024,
     NOISE_ODDS = 128, /* two bytes of noise are equal less often than once in so many tries */
     WORST_DRAFT_BYTES_EACH = 24,
+    SPELLINGS_A_BYTE = 4, /* a token with the mark of its escapes, and a split */
     REPETITIVE_GROWTH = 25,
     GROWTH_SHARE = 6,        /* a full draft may still grow by this part when compounds are cut */
     MAX_DRAFT_BLOCKS = 48000 /* leaves room for a wave below WH_MAX_BLOCKS */
@@ -27,6 +29,9 @@ typedef struct worker_state {
     wh_numbers numbers, distinct;
     wh_seam_list seams;
     wh_read_tokens as_read;
+    wh_split_list splits;
+    wh_numbers glue; /* the glue tokens of the draft, with repeats */
+    size_t distinct_glue;
     uint32_t *in_block; /* by token; zeros between blocks */
     wh_tally *tallies;
     WH_PADDING;
@@ -83,6 +88,7 @@ static void free_tallies(wh_drafter *drafter)
         wh_region_free(worker->tallies);
         worker->in_block = NULL;
         worker->tallies = NULL;
+        worker->glue.count = 0;
     }
 }
 
@@ -105,8 +111,9 @@ void wh_drafter_free(wh_drafter *drafter)
         wh_tokenizer_free(worker->tokenizer);
         free(worker->numbers.items);
         free(worker->distinct.items);
-        free(worker->seams.hashes.items);
-        wh_buffer_free(&worker->seams.key);
+        wh_seam_list_clear(&worker->seams);
+        wh_split_list_clear(&worker->splits);
+        free(worker->glue.items);
         wh_read_tokens_clear(&worker->as_read);
     }
     wh_region_free(drafter->store);
@@ -131,14 +138,12 @@ static bool is_noise(const uint8_t *text, size_t len)
     return equal_pairs * NOISE_ODDS < samples * (samples - 1) / 2;
 }
 
-/* Shares the block's lines and words among its portions. Returns all its tokens' flags, ORed. */
-static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
-                                const wh_token *tokens, const uint32_t *numbers, size_t count,
-                                const wh_read_portion *as_read)
+/* Shares the block's lines and words among its portions. */
+static void credit_portions(const wh_drafter *drafter, wh_wave_block *block, const wh_token *tokens,
+                            const uint32_t *numbers, size_t count, const wh_read_portion *as_read)
 {
     const uint8_t *const text = drafter->wave->text.bytes + block->start;
     const uint8_t *const flags = wh_lexicon_tokens(drafter->lexicon)->flags;
-    uint32_t all_flags = 0;
     size_t next = 0;
     for (size_t start = 0, i = block->first_portion; start < block->draft.text_bytes; i++) {
         wh_portion *const portion = &drafter->wave->portions.items[i];
@@ -147,10 +152,7 @@ static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
         size_t past = read ? read->token_end : 0;
         if (!read) WH_PARTITION_POINT(past, count, tokens[past].start < end);
         uint32_t word_bits = 0;
-        for (; next < past; next++) {
-            word_bits += flags[numbers[next]] & WH_TOKEN_WORD;
-            all_flags |= flags[numbers[next]];
-        }
+        for (; next < past; next++) word_bits += flags[numbers[next]] & WH_TOKEN_WORD;
         const uint32_t lines = (uint32_t)wh_count_lines(text + start, end - start);
         portion->words += read && portion->syntax == WH_SYNTAX_MARKUP ? read->visible_words
                                                                       : word_bits / WH_TOKEN_WORD;
@@ -158,25 +160,34 @@ static uint32_t credit_portions(const wh_drafter *drafter, wh_wave_block *block,
         block->draft.lines += lines;
         start = end;
     }
-    return all_flags;
 }
 
-static void tally_tokens(worker_state *worker)
+/* Counts more tokens as the block's. Returns the flags of those that are new to it, ORed. */
+static uint32_t count_tokens(worker_state *worker, const uint32_t *numbers, size_t total,
+                             const uint8_t *flags)
 {
-    uint32_t *restrict const in_block = worker->in_block, *restrict const distinct =
-                                                              worker->distinct.items;
-    const uint32_t *const numbers = worker->numbers.items;
-    size_t count = 0;
-    for (size_t i = 0, end = worker->numbers.count; i < end; i++) {
+    uint32_t *restrict const in_block = worker->in_block;
+    uint32_t *restrict const distinct = worker->distinct.items;
+    size_t count = worker->distinct.count;
+    for (size_t i = 0; i < total; i++) {
         distinct[count] = numbers[i];
         count += in_block[numbers[i]]++ == 0;
     }
-    for (size_t i = 0; i < count; i++) {
-        worker->tallies[distinct[i]].count += in_block[distinct[i]];
-        worker->tallies[distinct[i]].blocks++;
-        in_block[distinct[i]] = 0;
-    }
+    uint32_t all_flags = 0;
+    for (size_t i = worker->distinct.count; i < count; i++) all_flags |= flags[distinct[i]];
     worker->distinct.count = count;
+    return all_flags;
+}
+
+/* Adds the block's counts to the tallies if it `is_done`, and clears them. */
+static void tally_tokens(worker_state *worker, bool is_done)
+{
+    for (size_t i = 0; i < worker->distinct.count; i++) {
+        const uint32_t token = worker->distinct.items[i];
+        worker->tallies[token].count += is_done ? worker->in_block[token] : 0;
+        worker->tallies[token].blocks += is_done;
+        worker->in_block[token] = 0;
+    }
 }
 
 static wh_status equip(const wh_drafter *drafter, worker_state *worker)
@@ -204,6 +215,7 @@ static wh_status cut_into_tokens(const wh_wave *wave, worker_state *worker, wh_w
                                  cut_block *out)
 {
     worker->seams.hashes.count = 0;
+    wh_split_list_reset(&worker->splits);
     if (wh_is_all_plain(wave, block)) {
         const size_t len = block->draft.text_bytes;
         *out = (cut_block){.text = wave->text.bytes + block->start, .runs_short = WH_DENSE_RUNS};
@@ -212,10 +224,46 @@ static wh_status cut_into_tokens(const wh_wave *wave, worker_state *worker, wh_w
         return wh_find_seams(&worker->seams, out->text, len, out->tokens, out->count);
     }
     wh_read_tokens *const read = &worker->as_read;
-    WH_TRY(wh_tokenize_as_read(read, worker->tokenizer, wave, block, &worker->seams));
+    WH_TRY(
+        wh_tokenize_as_read(read, worker->tokenizer, wave, block, &worker->seams, &worker->splits));
     *out = (cut_block){read->text.bytes, read->tokens.items, read->tokens.count,
                        read->portions.items, read->runs_short};
     block->draft.cuts_atom |= read->has_unlisted_cut;
+    return WH_OK;
+}
+
+static wh_status find_splits(const wh_wave *wave, worker_state *worker, const wh_wave_block *block,
+                             const cut_block *cut)
+{
+    const wh_cut_text text = {cut->text, cut->tokens, cut->count, 0};
+    for (size_t start = 0, i = block->first_portion; start < block->draft.text_bytes; i++) {
+        const size_t end =
+            WH_MIN(wave->portions.items[i].end - block->start, block->draft.text_bytes);
+        WH_TRY(wh_find_splits(&worker->splits, &text, (wh_range){start, end}));
+        start = end;
+    }
+    return WH_OK;
+}
+
+/* Counts the block's splits among its tokens, which start at `first` of its symbols. Their numbers
+ * go after those. */
+static wh_status count_splits(wh_drafter *drafter, worker_state *worker, size_t first,
+                              bool *has_room)
+{
+    const wh_split_list *const splits = &worker->splits;
+    const size_t count = splits->words.count;
+    WH_TRY(WH_RESERVE(worker->numbers, worker->numbers.count + count));
+    WH_TRY(WH_RESERVE(worker->distinct, worker->distinct.count + count));
+    uint32_t *const numbers = worker->numbers.items + worker->numbers.count;
+    *has_room = wh_lexicon_number(drafter->lexicon, splits->text.bytes, splits->words.items, count,
+                                  numbers);
+    if (*has_room) count_tokens(worker, numbers, count, wh_lexicon_tokens(drafter->lexicon)->flags);
+
+    wh_numbers *const glue = &worker->glue;
+    for (size_t i = 0; i < splits->glue.count; i++)
+        WH_TRY(WH_PUSH(*glue, worker->numbers.items[first + splits->glue.items[i]]));
+    if (glue->count > 2 * worker->distinct_glue)
+        worker->distinct_glue = glue->count = wh_sort_distinct(glue->items, glue->count);
     return WH_OK;
 }
 
@@ -238,17 +286,24 @@ static wh_status tokenize_block(wh_drafter *drafter, worker_state *worker, wh_wa
         return WH_OK;
     numbers[count + edge] = numbers[0];
     worker->numbers.count = count + 2 * edge;
-    tally_tokens(worker);
+    const uint8_t *const lexicon_flags = wh_lexicon_tokens(drafter->lexicon)->flags;
+    worker->distinct.count = 0;
+    const uint32_t flags = count_tokens(worker, numbers, worker->numbers.count, lexicon_flags);
+    if (!cut.portions && (flags & WH_TOKEN_MAY_GLUE))
+        WH_TRY(find_splits(drafter->wave, worker, block, &cut));
+    bool has_room = true;
+    WH_TRY(count_splits(drafter, worker, edge, &has_room));
+    tally_tokens(worker, has_room);
+    if (!has_room) return WH_OK;
 
-    if ((credit_portions(drafter, block, cut.tokens, numbers + edge, count, cut.portions) &
-         WH_TOKEN_ATOMLESS) ||
-        cut.runs_short)
+    if ((flags & WH_TOKEN_ATOMLESS) || cut.runs_short || worker->splits.has_long_one)
         draft->flags |= WH_BLOCK_SPARSE;
+    credit_portions(drafter, block, cut.tokens, worker->numbers.items + edge, count, cut.portions);
     draft->symbol_count = (uint32_t)worker->numbers.count;
     draft->distinct_count = (uint32_t)worker->distinct.count;
     draft->seam_count =
         (uint32_t)wh_sort_distinct(worker->seams.hashes.items, worker->seams.hashes.count);
-    draft->symbols = keep(drafter, numbers, draft->symbol_count * sizeof *numbers);
+    draft->symbols = keep(drafter, worker->numbers.items, draft->symbol_count * sizeof *numbers);
     draft->distinct =
         keep(drafter, worker->distinct.items, draft->distinct_count * sizeof *numbers);
     draft->seams = keep(drafter, worker->seams.hashes.items, draft->seam_count * sizeof *numbers);
@@ -281,10 +336,9 @@ static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
                                        drafter->use);
     if (!drafter->store) return wh_fail_nomem();
     if (drafter->lexicon) return WH_OK;
-    /* Twice a wave, for the marks of tokens with escapes. */
     return wh_lexicon_new(most_tokens(settings),
-                          settings->token_bytes + 2 * most_wave_bytes(settings), drafter->use,
-                          &drafter->lexicon);
+                          settings->token_bytes + SPELLINGS_A_BYTE * most_wave_bytes(settings),
+                          drafter->use, &drafter->lexicon);
 }
 
 wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)
@@ -361,6 +415,11 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
             totals[token].count += tallies[token].count;
             totals[token].blocks += tallies[token].blocks;
         }
+    }
+    for (uint32_t i = 0; i < wh_pool_size(drafter->pool); i++) {
+        const wh_numbers *const glue = &drafter->workers[i].glue;
+        for (size_t at = 0; at < glue->count; at++)
+            WH_TRY(WH_PUSH(drafter->draft.glue, glue->items[at]));
     }
     if (drafter->settings->level != WH_LEVEL_FAST) WH_TRY(reshape(drafter, totals));
     wh_lexicon_close(drafter->lexicon);

@@ -3,8 +3,9 @@
 #include "base/hash.h"
 #include "base/pool.h"
 #include "format/readings.h"
+#include "format/splits.h"
 #include "format/tails.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -142,8 +143,7 @@ static WH_ALWAYS_INLINE uint32_t find(const wh_lexicon *lexicon, key *made, cons
 static uint32_t flags_of_text(const uint8_t *text, size_t len)
 {
     const uint32_t flags = wh_token_flags(text, len);
-    wh_range atom;
-    return flags && !wh_next_atom(text, len, 0, &atom) ? flags | WH_TOKEN_ATOMLESS : flags;
+    return flags && wh_skip_gap(text, len, 0) == len ? flags | WH_TOKEN_ATOMLESS : flags;
 }
 
 void wh_write_escape_mark(uint8_t *mark, const uint8_t *text, size_t len, bool is_markup)
@@ -160,7 +160,9 @@ static uint32_t flags_of(const uint8_t *text, uint32_t len)
                (text[1] & 0x20 ? WH_TOKEN_MARKUP : WH_TOKEN_JSON);
     const uint32_t flags = flags_of_text(text, len);
     const bool is_tail = len > 1 && text[0] == WH_TAIL_MARK && (flags & WH_TOKEN_WORD);
-    return is_tail ? WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END) : flags;
+    if (is_tail) return WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END);
+    if ((flags & WH_TOKEN_WORD) && wh_crosses_cut(text, (wh_range){0, len})) return WH_SPLIT_FLAGS;
+    return wh_may_end_in_glue(text, len) ? flags | WH_TOKEN_MAY_GLUE : flags;
 }
 
 static uint32_t add(wh_lexicon *lexicon, key made, const uint8_t *text, uint32_t len)

@@ -6,8 +6,9 @@
 #include "base/region.h"
 #include "format/limits.h"
 
-/* Beside the WH_TOKEN_ flags: a word, such as a Roman numeral, with no word character. */
-#define WH_TOKEN_ATOMLESS 8U
+/* Beside the WH_TOKEN_ flags, and never stored. */
+#define WH_TOKEN_ATOMLESS 8U   /* a word, such as a Roman numeral, with no solid character */
+#define WH_TOKEN_MAY_GLUE 128U /* see wh_may_end_in_glue() */
 
 /* A tail is given with this before it, which is no part of its spelling. No word has the byte, and
  * no separator has the letters or digits of a tail. */

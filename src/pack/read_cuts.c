@@ -1,7 +1,7 @@
 #include "pack/read_cuts.h"
 
 #include "text/tokenizer/tokenizer.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 
 enum {
     PEEK_BYTES = 512
@@ -51,12 +51,10 @@ static wh_status peek_past_cut(wh_read_cut *work, wh_view *view)
                    wh_scan_cut(work->syntax, rest, left, WH_MIN(left, PEEK_BYTES))));
     const uint8_t *const text = view->text.bytes;
     const size_t ahead = view->text.len - at;
-    if (ahead == 0)
-        work->ends_in_atom = view->gap <= WH_GAP_SOFT && wh_skip_back(text, at, true) < at;
-    else
-        work->ends_in_atom = !wh_is_boundary(text, view->text.len, at) ||
-                             (ahead >= WH_SOFT_JOINT_BYTES &&
-                              memcmp(text + at, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES) == 0);
+    work->ends_in_atom = ahead == 0 ? view->gap <= WH_GAP_SOFT && wh_skip_back(text, at, true) < at
+                                    : !wh_is_boundary(text, view->text.len, at);
+    work->ends_in_atom |=
+        (ahead > 0 || text[at - 1] != ' ') && wh_may_cut_glue(text, view->text.len, at);
     return WH_OK;
 }
 

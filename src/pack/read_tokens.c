@@ -1,7 +1,8 @@
 #include "pack/read_tokens.h"
 
+#include "base/sort.h"
 #include "format/readings.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 
 #include <stdlib.h>
 
@@ -92,11 +93,34 @@ static wh_status add_joined_parts(wh_read_tokens *out, wh_seam_list *seams)
     return WH_OK;
 }
 
+/* Tags may lie anywhere in glue, so all of it counts as a cut, and gets a join to anchor on. */
+static wh_status join_splits(wh_read_tokens *out, wh_split_list *splits)
+{
+    const size_t known = splits->glue.count;
+    WH_TRY(wh_find_splits(splits, &(wh_cut_text){.bytes = out->visible.text.bytes},
+                          (wh_range){0, out->visible.text.len}));
+    for (size_t i = known; i < splits->glue.count; i++) {
+        const size_t stored = wh_stored_end(&out->visible, splits->glue.items[i]);
+        WH_TRY(WH_PUSH(out->joins, (uint32_t)wh_view_start(&out->view, stored)));
+    }
+    splits->glue.count = known;
+    return WH_OK;
+}
+
+static wh_status take_join_as_glue(const wh_read_tokens *out, size_t first, wh_split_list *splits)
+{
+    for (size_t i = first; i < out->tokens.count; i++)
+        if (out->tokens.items[i].len == 0) return WH_PUSH(splits->glue, (uint32_t)i);
+    return WH_OK;
+}
+
 static wh_status survey_visible(wh_read_tokens *out, wh_tokenizer *tokenizer, const share *part,
-                                wh_seam_list *seams, uint32_t *words)
+                                wh_seam_list *seams, wh_split_list *splits, uint32_t *words)
 {
     WH_TRY(make_view(&out->visible, part, false));
+    WH_TRY(join_splits(out, splits));
     WH_TRY(take_out_joints(out));
+    out->joins.count = wh_sort_distinct(out->joins.items, out->joins.count);
     WH_TRY(add_joined_parts(out, seams));
     const wh_buffer text = out->visible.text;
     const wh_token *tokens = NULL;
@@ -165,14 +189,14 @@ static wh_status add_tokens(wh_read_tokens *out, const share *part, const wh_tok
 }
 
 static wh_status tokenize_share(wh_read_tokens *out, wh_tokenizer *tokenizer, const share *part,
-                                wh_seam_list *seams)
+                                wh_seam_list *seams, wh_split_list *splits)
 {
     wh_view *const view = &out->view;
     wh_read_portion result = {0, 0};
     WH_TRY(make_view(view, part, true));
     out->joins.count = 0;
     if (part->syntax == WH_SYNTAX_MARKUP)
-        WH_TRY(survey_visible(out, tokenizer, part, seams, &result.visible_words));
+        WH_TRY(survey_visible(out, tokenizer, part, seams, splits, &result.visible_words));
     const wh_buffer *const read =
         part->syntax == WH_SYNTAX_MARKUP ? &out->visible.text : &view->text;
     wh_skip_runs_forward(read->bytes, read->len, 0, &out->runs_short);
@@ -186,13 +210,19 @@ static wh_status tokenize_share(wh_read_tokens *out, wh_tokenizer *tokenizer, co
     size_t count = 0;
     WH_TRY(wh_tokenize(tokenizer, view->text.bytes, view->text.len, &tokens, &count));
     WH_TRY(wh_find_seams(seams, view->text.bytes, view->text.len, tokens, count));
+    const wh_cut_text cut = {view->text.bytes, tokens, count, out->tokens.count};
     WH_TRY(add_tokens(out, part, tokens, count));
+    if (part->syntax != WH_SYNTAX_MARKUP)
+        WH_TRY(wh_find_splits(splits, &cut, (wh_range){0, view->text.len}));
+    else if (out->joins.count > 0)
+        WH_TRY(take_join_as_glue(out, cut.first, splits));
     result.token_end = out->tokens.count;
     return WH_PUSH(out->portions, result);
 }
 
 wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, const wh_wave *wave,
-                              const wh_wave_block *block, wh_seam_list *seams)
+                              const wh_wave_block *block, wh_seam_list *seams,
+                              wh_split_list *splits)
 {
     out->text.len = out->tokens.count = out->portions.count = 0;
     out->runs_short = WH_DENSE_RUNS;
@@ -206,7 +236,7 @@ wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, cons
         if (start == block->start)
             wh_load_state(part.syntax, wave->states.bytes + block->draft.state_at,
                           block->draft.state_len, &part.state);
-        WH_TRY(tokenize_share(out, tokenizer, &part, seams));
+        WH_TRY(tokenize_share(out, tokenizer, &part, seams, splits));
         if (out->view.is_too_deep) portion->is_too_deep = true;
         start = end;
     }

@@ -4,6 +4,7 @@
 #define WH_PACK_READ_TOKENS_H
 
 #include "pack/seams.h"
+#include "pack/splits.h"
 #include "pack/wave.h"
 
 typedef struct wh_read_portion {
@@ -26,7 +27,8 @@ typedef struct wh_read_tokens {
 bool wh_is_all_plain(const wh_wave *wave, const wh_wave_block *block);
 
 wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, const wh_wave *wave,
-                              const wh_wave_block *block, wh_seam_list *seams);
+                              const wh_wave_block *block, wh_seam_list *seams,
+                              wh_split_list *splits);
 void wh_read_tokens_clear(wh_read_tokens *tokens);
 
 #endif

@@ -1,6 +1,7 @@
 #include "pack/tables.h"
 
 #include "base/region.h"
+#include "base/sort.h"
 #include "format/chunk.h"
 #include "format/keys.h"
 #include "format/phrase_table.h"
@@ -143,8 +144,8 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
     for (uint32_t i = 0; i < count; i++) {
         wh_text text = {(const char *)tokens[i].text, tokens[i].len};
         WH_TRY(wh_read_token(&text, tokens[i].flags, &state->as_read));
-        WH_TRY(
-            wh_hash_atoms((const uint8_t *)text.bytes, text.len, 1, &state->key, &state->hashes));
+        WH_TRY(wh_hash_inner_keys((const uint8_t *)text.bytes, text.len, tokens[i].flags,
+                                  work->directory->format, &state->key, &state->hashes));
     }
     chunk_output *const out = &work->outputs[chunk % work->slots];
     out->stored.len = out->inner_atoms.len = out->index.len = 0;
@@ -176,11 +177,22 @@ static wh_status gather_chunks(table_writer *work, wh_pool *pool)
     return status == WH_DONE ? WH_OK : status;
 }
 
+static wh_status list_glue(const table_writer *work)
+{
+    wh_numbers *const ranks = &work->directory->glue;
+    work->directory->has_colours = work->draft->has_colours;
+    for (size_t i = 0; i < work->draft->glue.count; i++)
+        WH_TRY(WH_PUSH(*ranks, work->codebook->rank_of[work->draft->glue.items[i]]));
+    ranks->count = wh_sort_distinct(ranks->items, ranks->count);
+    return WH_OK;
+}
+
 static wh_status write_all(table_writer *work, wh_pool *pool)
 {
     if (!work->list_ends || !work->workers || !work->outputs) return wh_fail_nomem();
     uint32_t listed = 0;
     WH_TRY(plan_chunks(work, &listed));
+    WH_TRY(list_glue(work));
     WH_TRY(WH_PUSH(work->first_lists, listed));
     work->lists = wh_region_new(((size_t)listed + 1) * sizeof *work->lists, WH_REGION_DENSE);
     if (!work->lists) return wh_fail_nomem();

@@ -1,19 +1,24 @@
 #include "pack/wave.h"
 
 #include "base/lines.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 
 #include <stdlib.h>
 
-/* The end of a line if one is in reach, else a word boundary, else at least a whole character. */
+/* The end of a line that splits no word if one is in reach, else a word boundary, else at least a
+ * whole character. */
 static size_t block_length(const uint8_t *text, size_t len, const wh_settings *settings)
 {
     const size_t target = settings->block_bytes, most = WH_MIN(len, settings->max_block_bytes);
     if (len <= target) return len;
-    const size_t next_feed = wh_line_end(text, most, target - 1);
+    size_t next_feed = wh_line_end(text, most, target - 1);
+    while (next_feed < most && wh_line_runs_on(text, next_feed))
+        next_feed = wh_line_end(text, most, next_feed + 1);
     if (next_feed < most) return next_feed + 1;
     if (most == len) return len;
-    const size_t last_line = wh_line_start(text, target);
+    size_t last_line = wh_line_start(text, target);
+    while (last_line > 0 && wh_line_runs_on(text, last_line - 1))
+        last_line = wh_line_start(text, last_line - 1);
     if (last_line > 0) return last_line;
     size_t cut = wh_find_safe_cut(text, target);
     if (cut < target / 2) cut = wh_find_safe_cut(text, most);
@@ -48,6 +53,9 @@ static wh_status end_block(wh_wave *wave, wh_wave_block *block, size_t len)
         WH_TRY(wh_cut_as_read(&cut, &wave->scratch));
     if (cut.is_too_deep) last->is_too_deep = true;
     cut.ends_in_atom |= !wh_is_boundary(cut.text, cut.len, cut.cut);
+    if (cut.syntax == WH_SYNTAX_PLAIN && cut.cut < cut.len)
+        cut.ends_in_atom |=
+            wh_may_cut_glue(cut.text, WH_MIN(cut.len, cut.cut + WH_CUT_LOOKAHEAD), cut.cut);
 
     WH_TRY(wh_buffer_reserve(&wave->states, WH_MAX_SAVED_STATE));
     const size_t state_len =

@@ -6,8 +6,10 @@
 #ifndef WH_QUERY_QUERY_H
 #define WH_QUERY_QUERY_H
 
-#include "text/unicode/unicode.h"
+#include "text/unicode/forms.h"
 
+/* Grep's clues ask about the atoms of the stored text, and their keys. Those of the search language
+ * ask about its forms as well, and loose keys. */
 typedef enum wh_clue_kind {
     WH_CLUE_ANYTHING,  /* nothing is known, so all text is decoded */
     WH_CLUE_ATOM,      /* an atom whose key is `key`: one look-up */
@@ -22,8 +24,7 @@ typedef struct wh_clue wh_clue;
 
 struct wh_clue {
     wh_clue_kind kind;
-    /* A WH_FOLD_KEY. For ATOM_TEST, a stretch of the key of every atom that passes; may be empty.
-     */
+    /* For ATOM_TEST, a stretch of the key of every atom that passes; may be empty. */
     const uint8_t *key;
     size_t key_len;
     /* For ATOM_TEST. `matcher` is this thread's matcher of the same query, for scratch space. */
@@ -60,6 +61,8 @@ typedef struct wh_match_task {
     /* Rising places that no match crosses. Each follows white space. */
     const uint32_t *walls;
     size_t wall_count;
+    const char *locale; /* that the text was packed with; may be NULL */
+    bool is_token;      /* the text is one token, and its LF */
 } wh_match_task;
 
 typedef struct wh_query_methods {
@@ -106,7 +109,10 @@ struct wh_query {
     /* Terms are the operands of AND, OR and NOT: sequences and NEAR groups. Grep has one. */
     uint32_t term_count;
 
-    /* No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */
+    /* For the search language, a line here includes the next if wh_line_runs_on(), and runs are
+     * those of wh_skip_runs_forward().
+     *
+     * No match touches more than `reach` + 1 runs. It is 0 only if no match can leave its line. */
     size_t reach;
     /* The text given to `match` has this much on each side of every anchor, unless the document
      * ends first: the rest of the line; then, `rings` times, `reach` more runs and the rest of that
@@ -119,12 +125,19 @@ struct wh_query {
     bool by_document;
     /* AND or NOT looks within a line, so a match depends on all of its line. */
     bool by_line;
-    /* Every match is exactly one atom, and depends on nothing else, so stored counts can answer. */
+    /* Every match lies in one word, and depends on nothing else, so stored counts can answer. */
     bool matches_single_atoms;
+    /* WH_QUERY_WHOLE_WORDS: a match depends on ICU's words, and never makes one word of two. */
+    bool whole_words;
 };
 
 /* Replaces `matches` with those in `text`, taken as a whole document. */
 wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, wh_text text,
                          wh_buffer *scratch, wh_match_list *matches);
+
+/* Not for grep. Gives the hits in a token of a segment that has this locale. */
+wh_status wh_count_in_token(const wh_query *query, wh_matcher *matcher, const char *locale,
+                            wh_text token, wh_buffer *scratch, wh_match_list *matches,
+                            uint64_t *hits);
 
 #endif

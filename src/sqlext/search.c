@@ -117,7 +117,8 @@ static uint32_t flag_named(const char *name, size_t len)
         uint32_t flag;
     } options[] = {{"case-sensitive", WH_QUERY_CASE_SENSITIVE},
                    {"ignore-accents", WH_QUERY_IGNORE_ACCENTS},
-                   {"in-document", WH_QUERY_IN_DOCUMENT}};
+                   {"in-document", WH_QUERY_IN_DOCUMENT},
+                   {"whole-words", WH_QUERY_WHOLE_WORDS}};
     for (size_t i = 0; i < sizeof options / sizeof options[0]; i++)
         if (strlen(options[i].name) == len && memcmp(options[i].name, name, len) == 0)
             return options[i].flag;
@@ -146,11 +147,10 @@ static int parse_options(search_cursor *cursor, sqlite3_vtab *table, uint32_t *f
         else if (strcmp(text, "in-record") == 0)
             chosen->flags |= WH_SEARCH_BY_RECORD;
         else if (!flag_named(text, len))
-            return refuse(
-                table, sqlite3_mprintf(
-                           "wh_search has no option '%s'; it has "
-                           "case-sensitive, ignore-accents, in-document, in-record and field=PATH",
-                           text));
+            return refuse(table, sqlite3_mprintf("wh_search has no option '%s'; it has "
+                                                 "case-sensitive, ignore-accents, whole-words, "
+                                                 "in-document, in-record and field=PATH",
+                                                 text));
         *flags |= flag_named(text, len);
         text += len + 1;
     }

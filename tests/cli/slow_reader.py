@@ -25,6 +25,7 @@ UNCODED_CLASS = 29
 SPACED_START, SPACED_END, WORD, RAISE_FIRST, RAISE_ALL, TAIL = 1, 2, 4, 8, 16, 32
 RAW, ENDS_LINE, SPARSE, HAS_COPIES, HAS_PASSAGES = 1, 2, 4, 8, 16
 COPIES, PASSAGES, COMPOUNDS, NUMBERS, READINGS, ESCAPES, CONTEXTS = 1, 2, 4, 8, 16, 32, 64
+GLUE = 128
 JSON_ESCAPES, MARKUP_ESCAPES = 64, 128
 DISTANCE_SLOTS = 46
 ANTHOLOGY_BLOCK = 32768
@@ -235,6 +236,8 @@ class Segment:
         has_readings = self.features & READINGS
         self.syntaxes = directory.varints(len(pieces)) if has_readings else [0] * len(pieces)
         self.states = [directory.take(directory.varint() if has_readings else 0) for _ in blocks]
+        self.has_colours, glue_tokens = directory.varints(2) if self.features & GLUE else (0, 0)
+        self.glue_ranks = directory.varints(glue_tokens)
         require(not any(directory.data[directory.at:]), "only padding after the directory")
 
         sizes = {"blocks": [entry[2] for entry in blocks],

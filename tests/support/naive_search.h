@@ -1,10 +1,11 @@
 /* The rules of `search`, written as plainly as possible and with no thought of speed, to check the
- * real thing against. It shares only the definitions of characters and folding with the library. */
+ * real thing against. It shares only the definitions of characters, edges, tokens and folding with
+ * the library. */
 #ifndef WH_TESTS_NAIVE_SEARCH_H
 #define WH_TESTS_NAIVE_SEARCH_H
 
 #include "support/harness.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/forms.h"
 
 #define NAIVE_MAX_ELEMENTS 12
 #define NAIVE_MAX_NODES 32
@@ -45,6 +46,7 @@ typedef struct naive_query {
     naive_node nodes[NAIVE_MAX_NODES]; /* the first is the root */
     size_t node_count;
     uint32_t flags; /* WH_QUERY_ */
+    bool is_turkic; /* as the archive's locale is; not chosen at random */
     char typed[2048];
 } naive_query;
 

@@ -17,16 +17,24 @@ static const char *const words[] = {
     /* Unspaced scripts; the Thai marks come in both orders */
     "東京都", "京都", "都", "に住む", "重启redis服务", "redis", "が", "か\u3099", "か", "กุ้ง", "กง",
     "\u0e01\u0e49\u0e38\u0e07", "\u1026", "\u1025\u102e",
+    /* Other ways to write the same */
+    "ＢＯＡＴ", "２０４", "ﾃﾞｰﾀ", "データ", "テ", "AB\u2010204", "wonʼt", "İd", "ID", "ıd", "bøat",
+    "Łódź", "lodz", "red한글", "204년", "boatㅋ", "bo\u00adat", "boـat", "redboat",
     /* No word characters, or only marks */
     "🦊", "++", "-", ",", "❤\ufe0f", "≠", "=\u0338", "=", "\xff"};
 
 static const char *const gaps[] = {" ",  " ",    " ",  " ", " ",  " ",    " ",        " ",   "\n",
                                    "\n", "\r\n", ", ", "",  "  ", "\n\n", "\xc2\xa0", " - ", ".\n"};
 
-static const char *const globs[] = {"*",      "*",    "bo*",  "*boat", "bo*t",  "*o*",
-                                    "r*d",    "*e*e", "pur*", "pure*", "*é*",   "str*sse",
-                                    "Λ*",     "2*",   "東*",  "*都",   "東*む", "*京*",
-                                    "重启r*", "か*",  "ก*",   "한*",   "b*o*t*"};
+/* These go inside words as well as between them. */
+static const char *const glue[] = {"\u00ad",  "\u200b",           "\ufe0f", "ــ",
+                                   "\033[0m", "\033[1;31m\033[K", "-\n",    "-\n",
+                                   "-\r\n",   "\u00ad\n",         "\n",     "\u2010\033(B\n\033[m"};
+
+static const char *const globs[] = {"*",    "*",      "bo*",   "*boat", "bo*t",    "*o*", "r*d",
+                                    "*e*e", "pur*",   "pure*", "*é*",   "str*sse", "Λ*",  "2*",
+                                    "東*",  "*都",    "東*む", "*京*",  "重启r*",  "か*", "ก*",
+                                    "한*",  "b*o*t*", "デ*",   "ı*",    "Ｂ*"};
 
 static const char *const fuzzy_words[] = {"boat",  "red",    "puree", "purée", "a",    "whal",
                                           "λογος", "東京都", "京",    "が都",  "한굴", "Bolt"};
@@ -37,21 +45,39 @@ static const struct {
                {"/.*oat.*/", "*oat*"},      {"/pur.e/", "pur?e"},       {"/puré+e/", "purée"},
                {"/東.都/", "東?都"},        {"/a|red/", "a|red"},       {"/redx{0}/", "red"}};
 
-static const char *const glues[] = {"-", ".", "'", "_"};
+static const char *const ties[] = {"-", ".", "'", "_"};
 
 static const char *random_word(test_random *random)
 {
     return random_below(random, 2) ? RANDOM_ITEM(random, common_words) : RANDOM_ITEM(random, words);
 }
 
+/* Puts glue at about one place in `rarity`, or nowhere if that is 0. */
+static void add_glued(test_random *random, const char *part, uint32_t rarity, wh_buffer *text)
+{
+    const uint8_t *const bytes = (const uint8_t *)part;
+    for (size_t at = 0, len = strlen(part); at < len;) {
+        const size_t start = at;
+        const wh_char_class kind = wh_loose_class(wh_next_char(bytes, len, &at));
+        const bool may_part = kind != WH_CHAR_MARK && bytes[start] != '\n' &&
+                              wh_starts_afresh(bytes + start, len - start) &&
+                              !wh_starts_with_mark(bytes + start, len - start);
+        while (may_part && rarity && random_below(random, rarity) == 0)
+            ASSERT_OK(wh_buffer_printf(text, "%s", RANDOM_ITEM(random, glue)));
+        ASSERT_OK(wh_buffer_append(text, bytes + start, at - start));
+    }
+}
+
 void random_search_text(test_random *random, size_t word_count, wh_buffer *text)
 {
+    static const uint32_t rarities[] = {0, 4, 12, 40};
+    const uint32_t rarity = RANDOM_ITEM(random, rarities);
     text->len = 0;
     ASSERT_OK(wh_buffer_reserve(text, 0));
     for (size_t i = 0; i < word_count; i++) {
-        const bool has_gap = i + 1 < word_count || random_below(random, 2);
-        const char *word = random_word(random);
-        ASSERT_OK(wh_buffer_printf(text, "%s%s", word, has_gap ? RANDOM_ITEM(random, gaps) : ""));
+        add_glued(random, random_word(random), rarity, text);
+        if (i + 1 < word_count || random_below(random, 2))
+            add_glued(random, RANDOM_ITEM(random, gaps), rarity, text);
     }
 }
 
@@ -70,14 +96,13 @@ static void add_element(naive_query *query, naive_node *sequence, naive_element 
 
 static void add_wildcard(test_random *random, naive_query *query, naive_node *sequence)
 {
-    const uint32_t glue = random_below(random, 8);
-    if (glue == 0)
-        add_element(query, sequence, (naive_element){.text = RANDOM_ITEM(random, glues)});
+    const uint32_t tie = random_below(random, 8);
+    if (tie == 0) add_element(query, sequence, (naive_element){.text = RANDOM_ITEM(random, ties)});
     add_element(query, sequence,
-                (naive_element){NAIVE_GLOB, RANDOM_ITEM(random, globs), 0, glue == 0});
-    if (glue == 1)
+                (naive_element){NAIVE_GLOB, RANDOM_ITEM(random, globs), 0, tie == 0});
+    if (tie == 1)
         add_element(query, sequence,
-                    (naive_element){.text = RANDOM_ITEM(random, glues), .joined = true});
+                    (naive_element){.text = RANDOM_ITEM(random, ties), .joined = true});
 }
 
 static void add_word(test_random *random, naive_query *query, naive_node *sequence)
@@ -150,5 +175,6 @@ void random_query(test_random *random, naive_query *query)
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_CASE_SENSITIVE;
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IGNORE_ACCENTS;
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IN_DOCUMENT;
+    if (random_below(random, 8) == 0) query->flags |= WH_QUERY_WHOLE_WORDS;
     add_node(random, query, 0, false, 0);
 }

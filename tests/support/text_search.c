@@ -1,11 +1,16 @@
 #include "support/text_search.h"
 
+static bool ends_line(const uint8_t *text, size_t at)
+{
+    return text[at] == '\n' && !wh_line_runs_on(text, at);
+}
+
 static wh_range window_around(const wh_query *query, const wh_buffer *text, wh_range window)
 {
     const uint8_t *bytes = text->bytes;
     for (uint32_t ring = 0;; ring++) {
-        while (window.start > 0 && bytes[window.start - 1] != '\n') window.start--;
-        while (window.end < text->len && bytes[window.end] != '\n') window.end++;
+        while (window.start > 0 && !ends_line(bytes, window.start - 1)) window.start--;
+        while (window.end < text->len && !ends_line(bytes, window.end)) window.end++;
         if (ring == query->rings)
             return (wh_range){window.start, WH_MIN(window.end + 1, text->len)};
         size_t back = query->reach, forward = query->reach;

@@ -196,7 +196,7 @@ static void add_random_pattern(test_random *random, const wh_buffer *text, wh_bu
     for (uint32_t left = 1 + random_below(random, 10); left && at < text->len; left--) {
         const int32_t c = wh_next_char(text->bytes, text->len, &at);
         if (c == '\n') break;
-        ASSERT_OK(wh_grep_put_char(patterns, c == '+' || c < 0 ? '.' : c));
+        ASSERT_OK(wh_grep_put_char(patterns, c == '+' || c == '[' || c == '(' || c < 0 ? '.' : c));
         if (random_below(random, 6) == 0)
             ASSERT_OK(wh_buffer_printf(patterns, "%s", RANDOM_ITEM(random, operators)));
     }

@@ -11,7 +11,8 @@ typedef struct trial {
     naive_query naive;
     wh_query *query;
     wh_matcher *matcher;
-    wh_buffer text, key;
+    wh_buffer text, key, masked, glueless;
+    const uint8_t *seen; /* the text, masked */
     range_list expected, found, anchors;
 } trial;
 
@@ -34,12 +35,18 @@ static bool key_holds(const wh_buffer *key, const wh_clue *clue)
     return memmem(key->bytes, key->len, clue->key, clue->key_len) != NULL;
 }
 
-static bool is_wanted(trial *test, const wh_clue *clue, wh_range part)
+static bool is_wanted(trial *test, const wh_clue *clue, wh_range part, bool is_form)
 {
-    const uint8_t *bytes = test->text.bytes + part.start;
+    const uint8_t *bytes = test->seen + part.start;
     wh_buffer *key = &test->key;
     key->len = 0;
-    ASSERT_OK(wh_fold(bytes, part.end - part.start, WH_FOLD_KEY, key));
+    test->glueless.len = 0;
+    if (is_form) {
+        ASSERT_OK(wh_append_form(bytes, part.end - part.start, &test->glueless));
+        bytes = test->glueless.bytes;
+        part = (wh_range){0, test->glueless.len};
+    }
+    ASSERT_OK(wh_fold(bytes, part.end - part.start, WH_FOLD_LOOSE_KEY, key));
     if (clue->kind == WH_CLUE_ATOM)
         return wh_compare_bytes(key->bytes, key->len, clue->key, clue->key_len) == 0;
     bool accepted = key_holds(key, clue);
@@ -71,11 +78,15 @@ static void add_anchors(trial *test, const wh_clue *clue)
     } else if (clue->kind == WH_CLUE_CHARACTER) {
         for (; part.end < text->len; part.start = part.end) {
             wh_next_char(text->bytes, text->len, &part.end);
-            if (is_wanted(test, clue, part)) add_anchor(test, part);
+            if (is_wanted(test, clue, part, false)) add_anchor(test, part);
         }
     } else {
-        while (wh_next_atom(text->bytes, text->len, part.end, &part))
-            if (is_wanted(test, clue, part)) add_anchor(test, part);
+        while (wh_next_atom(test->seen, text->len, part.end, &part))
+            if (is_wanted(test, clue, part, false)) add_anchor(test, part);
+        wh_forms forms = {.text = test->seen, .len = text->len};
+        while (wh_next_form(&forms))
+            if (is_wanted(test, clue, forms.form, true)) add_anchor(test, forms.form);
+        if (forms.is_tangled) ASSERT_OK(WH_PUSH(test->anchors, (wh_range){0, text->len}));
     }
 }
 
@@ -89,6 +100,7 @@ static void choose_anchors(trial *test)
 {
     range_list *anchors = &test->anchors;
     anchors->count = 0;
+    ASSERT_OK(wh_mask_colours(test->text.bytes, test->text.len, &test->masked, &test->seen));
     add_anchors(test, test->query->clue);
     if (anchors->count == 0) return;
     qsort(anchors->items, anchors->count, sizeof *anchors->items, by_start);
@@ -105,22 +117,21 @@ static void choose_anchors(trial *test)
 static void require_hit_within_bounds(const trial *test, wh_range hit)
 {
     const wh_query *query = test->query;
-    size_t atoms = 0, runs = 0;
-    wh_range atom = {0, hit.start};
-    for (size_t end = hit.start; wh_next_atom(test->text.bytes, hit.end, end, &atom); atoms++) {
-        runs += atoms == 0 || atom.start > end;
-        end = atom.end;
-    }
+    const uint8_t *const text = test->text.bytes;
     const char *typed = test->naive.typed;
-    REQUIRE(runs <= query->reach + 1, "<%s> goes past its reach", typed);
-    REQUIRE(query->rings > 0 || !memchr(test->text.bytes + hit.start, '\n', hit.end - hit.start),
-            "<%s> leaves its line", typed);
+    size_t atoms = 0, runs = query->reach;
+    for (wh_range word = {0, hit.start}; wh_next_seen_word(text, hit.end, word.end, &word);)
+        atoms++;
+    const size_t reached = wh_skip_runs_forward(text, hit.end, hit.start, &runs);
+    REQUIRE(wh_skip_gap(text, hit.end, reached) == hit.end, "<%s> goes past its reach", typed);
+    for (size_t at = hit.start; query->rings == 0 && at < hit.end; at++)
+        REQUIRE(text[at] != '\n' || wh_line_runs_on(text, at), "<%s> leaves its line", typed);
     /* A side of NEAR that any word may match is left out of the clue, and so of its bound. */
     const bool may_be_partial = strstr(typed, "NEAR") && strpbrk(typed, "*~");
     if (query->term_count == 1 && query->clue->within_atoms > 0 && !may_be_partial)
         REQUIRE(atoms <= query->clue->within_atoms, "<%s> has too many atoms", typed);
     if (query->matches_single_atoms && test->text.bytes[hit.start] != 0xe1) /* but Burmese UU */
-        REQUIRE(atom.start == hit.start && atom.end == hit.end, "<%s> is not one atom", typed);
+        REQUIRE(atoms <= 1, "<%s> is not in one word", typed);
 }
 
 static void check_at_anchors(trial *test)
@@ -140,6 +151,8 @@ static void free_trial(trial *test)
 {
     wh_buffer_free(&test->text);
     wh_buffer_free(&test->key);
+    wh_buffer_free(&test->masked);
+    wh_buffer_free(&test->glueless);
     free(test->expected.items);
     free(test->found.items);
     free(test->anchors.items);
@@ -178,10 +191,11 @@ END_TEST
 /* Whatever is typed, it is refused with a caret or it runs, and its clue loses no hit. */
 START_TEST(any_jumble_of_syntax_is_refused_or_understood)
 {
-    static const char *const scraps[] = {"(",      "(",    ")",      ")",  "\"",   "/",     "*",
-                                         "~",      "1",    " ",      " ",  " ",    "a",     "red",
-                                         "京",     "\\",   ".",      "\n", "OR",   "AND",   "NOT",
-                                         "NEAR/2", " OR ", "\u0301", "-",  "\xc3", "\u0e49"};
+    static const char *const scraps[] = {
+        "(",      "(",   ")",       ")",      "\"",   "/",      "*",  "~",    "1",
+        " ",      " ",   " ",       "a",      "red",  "京",     "\\", ".",    "\n",
+        "OR",     "AND", "NOT",     "NEAR/2", " OR ", "\u0301", "-",  "\xc3", "\u0e49",
+        "\u00ad", "ـ",   "\033[0m", "\033",   "ʼ",    "ﾞ"};
     trial test = {.random = {(uint64_t)_i}};
     wh_buffer typed = {0};
     size_t understood = 0;
@@ -191,7 +205,7 @@ START_TEST(any_jumble_of_syntax_is_refused_or_understood)
         for (uint32_t left = 1 + random_below(&test.random, 9); left > 0; left--)
             ASSERT_OK(wh_buffer_printf(&typed, "%s", RANDOM_ITEM(&test.random, scraps)));
         memcpy(test.naive.typed, typed.bytes, typed.len + 1);
-        test.naive.flags = random_below(&test.random, 8);
+        test.naive.flags = random_below(&test.random, 16);
         if (wh_query_parse(test.naive.typed, typed.len, test.naive.flags, &test.query) != WH_OK) {
             const char *message = wh_last_error();
             REQUIRE(strchr(message, '^') || strstr(message, "empty"), "unclear: %s", message);

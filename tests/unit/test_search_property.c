@@ -92,6 +92,7 @@ static void make_archive(trial *test, const char *path, wh_level level)
     static const uint32_t segments[] = {64, 500, 0, 0};
     test_random *random = &test->random;
     test->packing = (wh_pack_options){.level = level, .encoding = "UTF-8", .force = true};
+    test->packing.locale = random_below(random, 3) ? NULL : "tr";
     test->packing.block_bytes = RANDOM_ITEM(random, blocks);
     test->packing.span_symbols = RANDOM_ITEM(random, spans);
     test->packing.segment_bytes = RANDOM_ITEM(random, segments);
@@ -276,6 +277,7 @@ static void check_counts(trial *test)
 static void check_random_query(trial *test)
 {
     random_query(&test->random, &test->naive);
+    test->naive.is_turkic = test->packing.locale != NULL;
     const char *typed = test->naive.typed;
     ASSERT_OK(wh_query_parse(typed, strlen(typed), test->naive.flags, &test->query));
     for (size_t i = 0; i < test->document_count; i++) {

@@ -1,5 +1,6 @@
 #include "support/harness.h"
 #include "text/tokenizer/tokenizer.h"
+#include "text/unicode/colour.h"
 #include "text/unicode/unicode.h"
 #include "text/unicode/utf8.h"
 
@@ -17,7 +18,8 @@ typedef struct panel {
     wh_tokenizer *tokenizers[WH_CPU_AVX512 + 2];
     size_t count;
     UBreakIterator *iterator;
-    wh_buffer text;
+    wh_buffer text, masked;
+    const uint8_t *seen; /* the text, masked */
     token_list expected;
 } panel;
 
@@ -41,6 +43,7 @@ static void close_panel(panel *all)
     for (size_t i = 0; i < all->count; i++) wh_tokenizer_free(all->tokenizers[i]);
     ubrk_close(all->iterator);
     wh_buffer_free(&all->text);
+    wh_buffer_free(&all->masked);
     free(all->expected.items);
 }
 
@@ -61,7 +64,8 @@ static void list_words(panel *all, wh_range part, token_list *words)
     const size_t len = part.end - part.start;
     uint8_t *text = malloc(len + 1);
     REQUIRE(text, "out of memory");
-    memcpy(text, all->text.bytes + part.start, len);
+    ASSERT_OK(wh_mask_colours(all->text.bytes, all->text.len, &all->masked, &all->seen));
+    memcpy(text, all->seen + part.start, len);
     for (size_t at = 0; at < len;) /* so that ICU takes each stray byte by itself */
         if (wh_next_char(text, len, &at) < 0) text[at - 1] = 0xff;
     UErrorCode error = U_ZERO_ERROR;
@@ -82,7 +86,7 @@ static void list_words(panel *all, wh_range part, token_list *words)
 
 static void expect(panel *all, uint32_t start, uint32_t end, bool joined)
 {
-    if (joined || !wh_is_boundary(all->text.bytes, all->text.len, start))
+    if (joined || !wh_is_boundary(all->seen, all->text.len, start))
         ASSERT_OK(WH_PUSH(all->expected, (wh_token){start, 0}));
     ASSERT_OK(WH_PUSH(all->expected, (wh_token){start, end - start}));
 }

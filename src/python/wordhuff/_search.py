@@ -22,7 +22,8 @@ T = TypeVar("T")
 MATCHING = {"literal": 0,
             "case_sensitive": abi.WH_QUERY_CASE_SENSITIVE,
             "ignore_accents": abi.WH_QUERY_IGNORE_ACCENTS,
-            "in_document": abi.WH_QUERY_IN_DOCUMENT}
+            "in_document": abi.WH_QUERY_IN_DOCUMENT,
+            "whole_words": abi.WH_QUERY_WHOLE_WORDS}
 # Results are fetched in batches that double from one, until they reach this size or time.
 MAX_BATCH = 1024
 BATCH_SECONDS = 0.02

@@ -49,7 +49,7 @@ static wh_status join(clue_builder *state, wh_clue_kind kind, size_t base, size_
 static wh_status make_key(clue_builder *state, const uint8_t *text, size_t len)
 {
     state->key.len = 0;
-    return wh_fold(text, len, WH_FOLD_KEY, &state->key);
+    return wh_fold(text, len, WH_FOLD_LOOSE_KEY, &state->key);
 }
 
 /* Pushes `clue` with the first `len` bytes of the key that was last made. */
@@ -77,6 +77,7 @@ static wh_status push_atom(clue_builder *state)
 static wh_status push_literal(clue_builder *state, const wh_element *element, wh_clue_kind kind,
                               size_t most)
 {
+    if (element->has_controls || (element->strict && element->strict->has_controls)) return WH_OK;
     state->composed.len = 0;
     WH_TRY(wh_compose(element->text, element->len, &state->composed));
     const uint8_t *text = state->composed.bytes;
@@ -95,17 +96,25 @@ static wh_status push_literal(clue_builder *state, const wh_element *element, wh
 
 /* ---- Patterns ---- */
 
+/* The text is an atom, a form, or both. */
 static wh_status passes_pattern(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
                                 bool *accepted)
 {
-    const wh_element *element = clue->test;
+    const wh_element *element = clue->test, *strict = element->strict ? element->strict : element;
     wh_pattern_scratch *scratch = &((wh_language_matcher *)matcher)->pattern;
     const uint8_t *word = (const uint8_t *)atom.bytes;
+    const bool is_ascii = atom.len == key.len && wh_is_ascii(word, atom.len);
     uint32_t edits = element->edits;
-    if ((element->fold & WH_FOLD_CASE) && wh_is_ascii(word, atom.len))
-        return wh_pattern_test(element, scratch, (const uint8_t *)key.bytes, atom.len, &edits,
-                               accepted);
-    return wh_pattern_test_atom(element, scratch, word, atom.len, &edits, accepted);
+    WH_TRY((strict->fold & WH_FOLD_CASE) && is_ascii
+               ? wh_pattern_test(strict, scratch, (const uint8_t *)key.bytes, key.len, &edits,
+                                 accepted)
+               : wh_pattern_test_atom(strict, scratch, word, atom.len, &edits, accepted));
+    const bool may_differ =
+        !element->equals_strict || (!is_ascii && wh_has_variants(word, atom.len));
+    if (!*accepted && element->strict && may_differ)
+        WH_TRY(wh_pattern_test_form(element, scratch, word, atom.len, &edits, accepted));
+    if (*accepted || !element->turkic) return WH_OK;
+    return wh_pattern_test_form(element->turkic, scratch, word, atom.len, &edits, accepted);
 }
 
 static wh_status holds_key(const wh_clue *clue, wh_matcher *matcher, wh_text atom, wh_text key,
@@ -173,6 +182,7 @@ static wh_status push_unspaced_fuzzy(clue_builder *state, const wh_element *elem
 
 static wh_status push_pattern(clue_builder *state, const wh_element *element, size_t most)
 {
+    if (element->kind == WH_ELEMENT_WHOLE_WORD) return WH_OK;
     wh_range required = {0, 0};
     if (element->kind == WH_ELEMENT_REGEX) required = regex_prefix(element);
     if (element->kind == WH_ELEMENT_WILDCARD) {

@@ -49,7 +49,7 @@ static wh_status measure_sequence(survey *state, wh_node *sequence)
         const wh_element *element = sequence->elements[i];
         sequence->most = add_bounds(
             sequence->most, (wh_bounds){element->runs, element->atoms, wh_most_letters(element)});
-        state->crosses_lines |= i > 0 && element->starts_word;
+        state->crosses_lines |= element->wraps || (i > 0 && element->starts_word);
     }
     return wh_make_chains(state->query, sequence);
 }
@@ -132,7 +132,8 @@ static wh_status compile(const char *text, size_t len, uint32_t flags, lex_fn le
                                              .may_span = may_span,
                                              .select_document = wh_select_terms,
                                              .free = wh_language_free};
-    if (flags > (WH_QUERY_CASE_SENSITIVE | WH_QUERY_IGNORE_ACCENTS | WH_QUERY_IN_DOCUMENT))
+    if (flags > (WH_QUERY_CASE_SENSITIVE | WH_QUERY_IGNORE_ACCENTS | WH_QUERY_IN_DOCUMENT |
+                 WH_QUERY_WHOLE_WORDS))
         return wh_fail(WH_ERR_ARGUMENT, "unknown query flags %#x; use only WH_QUERY_ ones", flags);
     if (len > WH_MAX_QUERY_BYTES)
         return wh_fail(WH_ERR_LIMIT,
@@ -142,8 +143,10 @@ static wh_status compile(const char *text, size_t len, uint32_t flags, lex_fn le
     wh_language *query = calloc(1, sizeof *query);
     if (!query) return wh_fail_nomem();
     query->base.methods = &methods;
-    if (!(flags & WH_QUERY_CASE_SENSITIVE)) query->fold |= WH_FOLD_CASE;
-    if (flags & WH_QUERY_IGNORE_ACCENTS) query->fold |= WH_FOLD_ACCENTS;
+    query->fold = WH_FOLD_LOOSE;
+    if (!(flags & WH_QUERY_CASE_SENSITIVE)) query->fold |= WH_FOLD_CASE | WH_FOLD_DOTS;
+    if (flags & WH_QUERY_IGNORE_ACCENTS) query->fold |= WH_FOLD_ACCENTS | WH_FOLD_KEEP_SYLLABLES;
+    query->base.whole_words = flags & WH_QUERY_WHOLE_WORDS;
 
     const wh_query_text source = {(const uint8_t *)text, len};
     wh_lexeme_list lexemes = {0};

@@ -1,193 +1,102 @@
 #include "query/language/element.h"
 
-#include "base/sort.h"
-#include "query/language/units.h"
+#include "query/language/literal.h"
+#include "query/language/stretch.h"
 
-#include <string.h>
-
-#define LONG_UNIT 4096
-#define BYTES_A_STEP 16                            /* of ASCII that are compared */
-#define MAX_SPENT_ATOMS (4 * WH_MAX_PATTERN_ATOMS) /* that a folded run keeps behind the place */
-
-static inline wh_status add_place(wh_language_matcher *matcher, wh_place from, size_t at)
+static wh_status try_literal(wh_language_matcher *matcher, const wh_element *element, wh_place from)
 {
-    from.at = at;
-    return WH_PUSH(matcher->places, from);
+    if (!(element->fold & WH_FOLD_LOOSE)) return wh_try_any_literal(matcher, element, from);
+    WH_TRY(wh_try_literal(matcher, element, from));
+    if (element->strict) WH_TRY(wh_try_any_literal(matcher, element->strict, from));
+    return element->turkic && matcher->is_turkic
+               ? wh_try_any_literal(matcher, element->turkic, from)
+               : WH_OK;
 }
 
-static bool follows_unspaced(const uint8_t *text, size_t at)
+static wh_status try_whole_word(wh_language_matcher *matcher, wh_place from)
 {
-    if (at == 0 || text[at - 1] < 0x80) return false;
-    wh_char_class before = WH_CHAR_MARK;
-    while (before == WH_CHAR_MARK && at > 0) before = wh_classify(wh_previous_char(text, &at));
-    return before == WH_CHAR_UNSPACED;
+    if (!wh_starts_word(&matcher->words, from.at)) return WH_OK;
+    return wh_add_place(matcher, from, wh_word_end(&matcher->words, from.at));
 }
 
-/* ---- Literals ---- */
-
-/* Sets `*end` past the units from `at` that fold to as many bytes as the literal has, if there are
- * such units. An accent that is an atom, and is being ignored, goes with the character before. */
-static wh_status fold_units(wh_language_matcher *matcher, const wh_element *element, size_t at,
-                            size_t *end)
+/* Twins each give their ends in order, and seldom do two give any. */
+static void put_in_order(wh_language_matcher *matcher, size_t first)
 {
-    const uint8_t *text = matcher->text;
-    wh_buffer *folded = &matcher->folded;
-    folded->len = 0;
-    for (bool after_unspaced = false; at < matcher->len;) {
-        const size_t done = folded->len;
-        const bool is_unspaced = wh_class_at(text, matcher->len, at) == WH_CHAR_UNSPACED;
-        const bool may_vanish = after_unspaced && is_unspaced && (element->fold & WH_FOLD_ACCENTS);
-        if (done == element->len && !may_vanish) break;
-        const size_t next = wh_unit_end(text, matcher->len, at);
-        if (next - at > LONG_UNIT && wh_has_more_letters(text + at, next - at, element->len)) break;
-        matcher->debt++;
-        WH_TRY(wh_fold(text + at, next - at, element->fold, folded));
-        if (folded->len == done && !may_vanish) break;
-        if (folded->len > element->len ||
-            (!element->may_reorder &&
-             memcmp(folded->bytes + done, element->text + done, folded->len - done) != 0)) {
-            folded->len = done;
-            break;
-        }
-        after_unspaced = is_unspaced;
-        at = next;
+    wh_place *const places = matcher->places.items;
+    for (size_t i = first + 1; i < matcher->places.count; i++) {
+        const wh_place place = places[i];
+        size_t to = i;
+        for (; to > first && places[to - 1].at > place.at; to--) places[to] = places[to - 1];
+        places[to] = place;
+        matcher->debt += (i - to) / WH_BYTES_A_STEP;
     }
-    if (folded->len == element->len) *end = at;
-    return WH_OK;
-}
-
-static wh_status try_any_literal(wh_language_matcher *matcher, const wh_element *element,
-                                 wh_place from)
-{
-    size_t end = from.at;
-    WH_TRY(fold_units(matcher, element, from.at, &end));
-    if (end == from.at) return WH_OK;
-    if (element->may_reorder) {
-        matcher->folded.len = 0;
-        WH_TRY(wh_fold(matcher->text + from.at, end - from.at, element->fold, &matcher->folded));
-        if (memcmp(matcher->folded.bytes, element->text, element->len) != 0) return WH_OK;
-    }
-    return add_place(matcher, from, end);
-}
-
-/* No literal holds an LF, and the text ends with one, which stops the loop. */
-static inline wh_status try_literal(wh_language_matcher *matcher, const wh_element *element,
-                                    wh_place from)
-{
-    const uint8_t *text = matcher->text + from.at;
-    const uint32_t case_bit = element->fold & WH_FOLD_CASE ? 0x20 : 0;
-    size_t i = 0;
-    for (; i < element->len && text[i] < 0x80; i++) {
-        const uint32_t byte = text[i];
-        if ((byte | (byte - 'A' < 26 ? case_bit : 0)) != element->text[i]) break;
-    }
-    matcher->debt += i / BYTES_A_STEP;
-    if (text[i] >= 0x80) return try_any_literal(matcher, element, from);
-    if (i < element->len) return WH_OK;
-    if (!element->closes_outside && wh_class_at(text, i + 1, i) != WH_CHAR_OTHER) return WH_OK;
-    return add_place(matcher, from, from.at + i);
-}
-
-/* ---- Patterns ---- */
-
-/* Makes `run` hold the atoms from `at` on, as many as a pattern can match, and gives the number of
- * the first. A pattern is tried from each atom of a run in turn, so most are there already. */
-static wh_status fold_run(wh_language_matcher *matcher, wh_folded_run *run, uint32_t fold,
-                          size_t at, size_t *first)
-{
-    const size_t known = run->call == matcher->call ? run->edges.count : 0;
-    WH_PARTITION_POINT(*first, known, run->edges.items[*first].at < at);
-    if (*first == known || run->edges.items[*first].at != at || *first > MAX_SPENT_ATOMS) {
-        run->call = matcher->call;
-        *first = run->edges.count = run->text.len = 0;
-        WH_TRY(wh_buffer_reserve(&run->text, 0));
-        WH_TRY(WH_PUSH(run->edges, (wh_atom_edge){at, 0}));
-    }
-    at = run->edges.items[run->edges.count - 1].at;
-    while (run->edges.count <= *first + WH_MAX_PATTERN_ATOMS &&
-           wh_class_at(matcher->text, matcher->len, at) != WH_CHAR_OTHER) {
-        const size_t end = wh_unit_end(matcher->text, matcher->len, at);
-        WH_TRY(
-            wh_pattern_add_text(&matcher->pattern, matcher->text + at, end - at, fold, &run->text));
-        WH_TRY(WH_PUSH(run->edges, (wh_atom_edge){end, run->text.len}));
-        matcher->debt++;
-        at = end;
-    }
-    return WH_OK;
-}
-
-/* Tries a pattern with unspaced characters on one atom, on two, and so on. */
-static wh_status try_on_run(wh_language_matcher *matcher, const wh_element *element, wh_place from,
-                            bool wants_longest)
-{
-    wh_folded_run *run = &matcher->runs[element->fold & WH_FOLD_CASE];
-    size_t first = 0, least = 0;
-    WH_TRY(fold_run(matcher, run, element->fold, from.at, &first));
-    const wh_atom_edge *edges = run->edges.items + first;
-    const uint8_t *word = run->text.bytes + edges->folded;
-    const size_t atoms = WH_MIN(run->edges.count - first - 1, WH_MAX_PATTERN_ATOMS);
-    const bool is_wildcard = element->kind == WH_ELEMENT_WILDCARD;
-    if (is_wildcard &&
-        !wh_wildcard_opens(element, word, edges[atoms].folded - edges->folded, &least))
-        return WH_OK;
-
-    const bool is_fuzzy = element->kind == WH_ELEMENT_FUZZY, shortens = wants_longest && !is_fuzzy;
-    for (size_t i = 0; i < atoms; i++) {
-        const wh_atom_edge end = edges[shortens ? atoms - i : i + 1];
-        const size_t len = end.folded - edges->folded;
-        if (is_fuzzy && len > WH_MAX_CHAR_BYTES * (element->chars + element->edits)) break;
-        uint32_t left = element->edits - from.edits;
-        bool passed = is_wildcard && len >= least && wh_wildcard_closes(element, word, len);
-        if (!is_wildcard)
-            WH_TRY(wh_pattern_test(element, &matcher->pattern, word, len, &left, &passed));
-        if (!passed) continue;
-        WH_TRY(WH_PUSH(matcher->places, (wh_place){end.at, element->edits - left, from.choice}));
-        if (shortens) break;
-    }
-    return WH_OK;
-}
-
-static wh_status try_pattern(wh_language_matcher *matcher, const wh_element *element, wh_place from,
-                             bool wants_longest)
-{
-    if (element->may_be_empty) WH_TRY(add_place(matcher, from, from.at));
-    const uint8_t *text = matcher->text;
-    if (wh_class_at(text, matcher->len, from.at) == WH_CHAR_OTHER) return WH_OK;
-    const size_t end = wh_unit_end(text, matcher->len, from.at);
-    if (element->spans_atoms && wh_class_at(text, matcher->len, end) != WH_CHAR_OTHER)
-        return try_on_run(matcher, element, from, wants_longest);
-
-    uint32_t left = element->edits - from.edits;
-    bool passed = false;
-    WH_TRY(wh_pattern_test_atom(element, &matcher->pattern, text + from.at, end - from.at, &left,
-                                &passed));
-    from.edits = element->edits - left;
-    return passed ? add_place(matcher, from, end) : WH_OK;
 }
 
 wh_status wh_try_element(wh_language_matcher *matcher, const wh_element *element, wh_place from,
                          bool wants_longest)
 {
+    const size_t known = matcher->places.count;
     matcher->debt++;
-    return element->kind == WH_ELEMENT_LITERAL ? try_literal(matcher, element, from)
-                                               : try_pattern(matcher, element, from, wants_longest);
+    WH_TRY(element->kind == WH_ELEMENT_LITERAL ? try_literal(matcher, element, from)
+           : element->kind == WH_ELEMENT_WHOLE_WORD
+               ? try_whole_word(matcher, from)
+               : wh_try_pattern(matcher, element, from, wants_longest));
+    if (matcher->places.count > known + 1) put_in_order(matcher, known);
+    return WH_OK;
+}
+
+wh_status wh_try_after_glue(wh_language_matcher *matcher, const wh_element *element, wh_place from,
+                            bool wants_longest)
+{
+    const size_t known = matcher->places.count, at = from.at;
+    WH_TRY(wh_try_element(matcher, element, from, wants_longest));
+    if (at == matcher->start || (wants_longest && matcher->places.count > known)) return WH_OK;
+    from.at = wh_skip_invisible(matcher->text, matcher->len, at);
+    if (wh_starts_line_break(matcher->text[from.at])) from.at = wh_pass_glue(matcher, at);
+    return from.at > at ? wh_try_element(matcher, element, from, wants_longest) : WH_OK;
 }
 
 /* ---- Spaces ---- */
 
+/* Whether a space of the query may stand for no text at this edge. */
+static inline bool needs_no_gap(const wh_language_matcher *matcher, size_t at)
+{
+    const uint8_t *const text = matcher->text;
+    if ((text[at] | (at > 0 ? text[at - 1] : 0)) < 0x80) return false;
+    if (wh_class_at(text, matcher->len, at) == WH_CHAR_UNSPACED ||
+        wh_changes_script(text, matcher->len, at))
+        return true;
+    wh_char_class before = WH_CHAR_MARK;
+    while (before == WH_CHAR_MARK && at > 0) before = wh_classify(wh_previous_char(text, &at));
+    return before == WH_CHAR_UNSPACED;
+}
+
 bool wh_has_space_at(const wh_language_matcher *matcher, size_t at)
 {
-    const wh_char_class next = wh_class_at(matcher->text, matcher->len, at);
-    return next == WH_CHAR_OTHER || next == WH_CHAR_UNSPACED || follows_unspaced(matcher->text, at);
+    return wh_class_at(matcher->text, matcher->len, at) == WH_CHAR_OTHER ||
+           needs_no_gap(matcher, at);
 }
 
 size_t wh_gap_end(wh_language_matcher *matcher, size_t at)
 {
     wh_barren *gap = &matcher->gap;
     if (gap->call != matcher->call || at < gap->stretch.start || at > gap->stretch.end)
-        *gap = (wh_barren){matcher->call,
-                           {at, wh_skip_forward(matcher->text, matcher->len, at, false)}};
+        *gap = (wh_barren){matcher->call, {at, wh_skip_gap(matcher->text, matcher->len, at)}};
     return gap->stretch.end;
+}
+
+typedef enum gap_kind {
+    NO_WORD_CHAR,
+    FAINT,
+    SOLID
+} gap_kind;
+
+/* As wh_take_class(). A faint word character may be in a gap, or start a word. */
+static inline gap_kind take_kind(const uint8_t *text, size_t len, size_t *at)
+{
+    const size_t start = *at;
+    if (wh_take_class(text, len, at) == WH_CHAR_OTHER) return NO_WORD_CHAR;
+    return text[start] >= 0x80 && (wh_traits_at(text, len, start) & WH_TRAIT_FAINT) ? FAINT : SOLID;
 }
 
 /* Remembering where the element failed keeps a query such as `- x` linear on a line of dashes. */
@@ -198,10 +107,9 @@ wh_status wh_try_after_space(wh_language_matcher *matcher, const wh_element *ele
     const size_t len = matcher->len, known = matcher->places.count;
     size_t first = from.at;
     from.edits = 0;
-    const wh_char_class next = wh_take_class(text, len, &first);
-    if (next == WH_CHAR_UNSPACED || follows_unspaced(text, from.at))
+    if (needs_no_gap(matcher, from.at))
         WH_TRY(wh_try_element(matcher, element, from, wants_longest));
-    if (next != WH_CHAR_OTHER) return WH_OK;
+    if (take_kind(text, len, &first) == SOLID) return WH_OK;
 
     wh_barren *barren = &matcher->barren[element->id];
     if (barren->call != matcher->call || first < barren->stretch.start ||
@@ -210,9 +118,10 @@ wh_status wh_try_after_space(wh_language_matcher *matcher, const wh_element *ele
     for (size_t at = barren->stretch.end; at < len;) {
         if (element->is_punctuation && matcher->places.count > known) break;
         from.at = at;
-        if (wh_take_class(text, len, &at) != WH_CHAR_OTHER)
-            return wh_try_element(matcher, element, from, wants_longest);
-        if (element->opens_outside) WH_TRY(wh_try_element(matcher, element, from, wants_longest));
+        const gap_kind kind = take_kind(text, len, &at);
+        if (kind == SOLID) return wh_try_element(matcher, element, from, wants_longest);
+        if (element->opens_outside || kind == FAINT)
+            WH_TRY(wh_try_element(matcher, element, from, wants_longest));
         if (matcher->places.count == known) barren->stretch.end = at;
     }
     return WH_OK;

@@ -33,9 +33,11 @@ static inline wh_status try_place(wh_language_matcher *matcher, size_t at, wh_ma
     for (size_t i = 0; i < leads->everywhere_count; i++)
         WH_TRY(try_sequence(matcher, leads->everywhere[i], at, out));
     if (!leads->buckets) return WH_OK;
-    const wh_lead *lead;
-    WH_TRY(wh_find_lead(leads, matcher->text + at, matcher->len - at, &matcher->folded, &lead));
-    for (; lead; lead = wh_next_lead(lead)) WH_TRY(try_sequence(matcher, lead->node, at, out));
+    wh_found_leads found;
+    WH_TRY(wh_find_leads(leads, matcher->text, matcher->len, at, &matcher->folded, &found));
+    for (size_t i = 0; i < found.count; i++)
+        for (const wh_lead *lead = found.firsts[i]; lead; lead = wh_next_lead(lead))
+            WH_TRY(try_sequence(matcher, lead->node, at, out));
     return WH_OK;
 }
 
@@ -49,8 +51,8 @@ static wh_status find_sequences(wh_language_matcher *matcher, wh_range *stretch,
     const size_t end = stretch->end;
     for (size_t at = stretch->start; at < end; at++) {
         if (!may_start[text[at]]) continue;
-        if (!wh_is_boundary(text, matcher->len, at)) {
-            /* There is no boundary in the rest of a word of ASCII either. */
+        if (!wh_is_edge(text, matcher->len, at)) {
+            /* There is no edge in the rest of a word of ASCII either. */
             while (at + 1 < end && (text[at] | text[at + 1]) < 0x80 &&
                    wh_class_at(text, end, at + 1) != WH_CHAR_OTHER)
                 at++;
@@ -76,7 +78,7 @@ static size_t end_of_reach(const wh_language_matcher *matcher, wh_range rest)
     }
     wh_range atom = {rest.start, rest.start};
     for (size_t atoms = 0; atoms <= most.atoms; atoms++)
-        if (!wh_next_atom(matcher->text, rest.end, atom.end, &atom)) return rest.end;
+        if (!wh_next_seen_word(matcher->text, rest.end, atom.end, &atom)) return rest.end;
     return atom.end;
 }
 

@@ -14,17 +14,25 @@
 #define WH_MAX_QUERY_DEPTH 100
 /* Unspaced text can run on for ever, and a pattern may start at each of its characters. */
 #define WH_MAX_PATTERN_ATOMS 256
+#define WH_MAX_PATTERN_BREAKS 8     /* of lines, in such text */
+#define WH_MAX_PATTERN_FRAGMENTS 64 /* of a word that glue has cut up */
+#define WH_MAX_WORD_RUNS 64         /* in one of ICU's words, for a star in a phrase */
 #define WH_NO_LIST UINT32_MAX
 
 typedef enum wh_element_kind {
     WH_ELEMENT_LITERAL,
     WH_ELEMENT_WILDCARD,
     WH_ELEMENT_FUZZY,
-    WH_ELEMENT_REGEX
+    WH_ELEMENT_REGEX,
+    WH_ELEMENT_WHOLE_WORD /* a lone star with WH_QUERY_WHOLE_WORDS */
 } wh_element_kind;
 
 /* A word of the query is one element, unless it mixes a pattern with punctuation: `AB-2*` is the
- * literal `AB-` and the wildcard `2*`. Every element starts and ends on a boundary of the text. */
+ * literal `AB-` and the wildcard `2*`. Every element starts and ends on an edge of the text.
+ *
+ * An element with WH_FOLD_LOOSE goes by forms and passes over glue. One without is *strict*: it
+ * goes by atoms, so invisible characters count. An element also matches wherever one of its *twins*
+ * does. */
 typedef struct wh_element {
     wh_element_kind kind;
     uint32_t id;
@@ -46,6 +54,13 @@ typedef struct wh_element {
     size_t chars;                  /* of a fuzzy element */
     uint32_t edits;                /* shared by the fuzzy elements of one word */
     wh_regex *regex;
+
+    bool wraps;         /* a line break may be glue inside it, with no hyphen */
+    bool has_controls;  /* a strict literal with an ESC or WH_MASK, which sees the text unmasked */
+    bool equals_strict; /* a pattern that is its strict twin, on text without variants */
+    const struct wh_element
+        *strict; /* a twin of any pattern, and of a literal with invisible characters */
+    const struct wh_element *turkic; /* a twin for Turkish and Azeri, if the letter I makes one */
 } wh_element;
 
 typedef WH_ARRAY(const wh_element *) wh_element_list;
@@ -98,7 +113,7 @@ struct wh_node {
 
 typedef struct wh_language {
     wh_query base;
-    uint32_t fold; /* WH_FOLD_ flags */
+    uint32_t fold; /* WH_FOLD_ flags, WH_FOLD_LOOSE among them */
     wh_node *root;
     wh_node_list sequences; /* each SEQUENCE and SERIES that is not inside a SERIES */
     wh_node_list nears;     /* inner ones first */

@@ -7,7 +7,6 @@
 #include <string.h>
 
 #define FEW_CHOICES 6
-#define LEAD_BYTES 64 /* of a key; so a huge word need not be folded whole */
 
 typedef struct lead_builder {
     wh_language *query;
@@ -17,22 +16,21 @@ typedef struct lead_builder {
     wh_buffer key;
 } lead_builder;
 
-/* Hashes the key of the first unit of a text: that of a spaced word, else its first character.
- * Texts that match each other have the same lead. A lone accent has none, and gives 0. */
-static wh_status hash_lead(const uint8_t *text, size_t len, wh_buffer *key, uint64_t *hash)
+/* Adds a fragment to the loose key of a form, and hashes that: all of a spaced word, else its first
+ * character. Texts that match each other have the same lead. A lone accent has none, and gives 0.
+ */
+static wh_status hash_lead(const uint8_t *text, wh_range fragment, wh_buffer *key, uint64_t *hash)
 {
-    key->len = 0;
-    const size_t unit_end = wh_unit_end(text, len, 0);
-    for (size_t at = 0, end; at < unit_end && key->len < LEAD_BYTES; at = end) {
-        end = WH_MIN(at + LEAD_BYTES, unit_end);
-        while (end < unit_end && wh_is_continuation(text[end])) end++;
-        WH_TRY(wh_fold(text + at, end - at, WH_FOLD_KEY, key));
+    for (size_t at = fragment.start, end; at < fragment.end && key->len < WH_LEAD_BYTES; at = end) {
+        end = WH_MIN(at + WH_LEAD_BYTES, fragment.end);
+        while (end < fragment.end && wh_is_continuation(text[end])) end++;
+        WH_TRY(wh_fold(text + at, end - at, WH_FOLD_LOOSE_KEY, key));
     }
     *hash = 0;
     if (key->len == 0) return WH_OK;
     size_t end = 0;
     if (wh_take_class(key->bytes, key->len, &end) == WH_CHAR_SPACED)
-        end = WH_MIN(key->len, LEAD_BYTES);
+        end = WH_MIN(key->len, WH_LEAD_BYTES);
     *hash = wh_hash(key->bytes, end, 0) | UINT64_C(1) << 63;
     return WH_OK;
 }
@@ -43,14 +41,21 @@ static const wh_lead *first_with(const wh_lead *lead, uint64_t hash)
     return lead;
 }
 
-wh_status wh_find_lead(const wh_leads *leads, const uint8_t *text, size_t len, wh_buffer *key,
-                       const wh_lead **out)
+wh_status wh_find_leads(const wh_leads *leads, const uint8_t *text, size_t len, size_t at,
+                        wh_buffer *key, wh_found_leads *out)
 {
-    *out = NULL;
-    if (!leads->buckets || len == 0) return WH_OK;
-    uint64_t hash;
-    WH_TRY(hash_lead(text, len, key, &hash));
-    *out = first_with(leads->buckets[hash & leads->mask], hash);
+    out->count = key->len = 0;
+    const bool is_word = wh_traits_at(text, len, at) & WH_TRAIT_SOLID;
+    /* Each new hash has a longer key, which bounds their number. */
+    for (uint64_t hash = 0, last = 0; at < len; last = hash) {
+        const size_t end = wh_fragment_end(text, len, at);
+        WH_TRY(hash_lead(text, (wh_range){at, end}, key, &hash));
+        const wh_lead *const lead =
+            hash == last ? NULL : first_with(leads->buckets[hash & leads->mask], hash);
+        if (lead) out->firsts[out->count++] = lead;
+        at = is_word && key->len > 0 && key->len < WH_LEAD_BYTES ? wh_next_link(text, len, end) : 0;
+        if (!at) break;
+    }
     return WH_OK;
 }
 
@@ -64,6 +69,9 @@ const wh_lead *wh_next_lead(const wh_lead *lead)
 static void allow_first_bytes(wh_language *query, const wh_element *element)
 {
     bool *may_start = query->may_start;
+    if (element->strict) allow_first_bytes(query, element->strict);
+    if (element->turkic) may_start['I'] = true;
+    may_start[WH_MASK] |= element->has_controls;
     const bool is_known = element->kind == WH_ELEMENT_LITERAL || element->prefix_len > 0;
     /* Many characters fold to others, ASCII among them. */
     memset(may_start + 0xc2, true, 256 - 0xc2);
@@ -72,7 +80,7 @@ static void allow_first_bytes(wh_language *query, const wh_element *element)
         may_start[first] = true;
         if ((element->fold & WH_FOLD_CASE) && first >= 'a' && first <= 'z')
             may_start[first - 'a' + 'A'] = true;
-    } else if (element->may_be_empty) {
+    } else if (element->opens_outside) {
         memset(may_start, true, sizeof query->may_start);
     } else {
         for (int32_t byte = 0; byte < 0x80; byte++)
@@ -95,8 +103,13 @@ static wh_status list_hashes(lead_builder *state)
     for (size_t i = 0; i < state->firsts.count; i++) {
         const wh_element *first = state->firsts.items[i];
         uint64_t hash = 0;
-        if (first->kind == WH_ELEMENT_LITERAL && !(state->goes_by_atoms && first->opens_outside))
-            WH_TRY(hash_lead(first->text, first->len, &state->key, &hash));
+        const bool is_loose =
+            first->kind == WH_ELEMENT_LITERAL && (first->fold & WH_FOLD_LOOSE) && !first->strict;
+        state->key.len = 0;
+        if (is_loose && !(state->goes_by_atoms && first->opens_outside))
+            WH_TRY(hash_lead(first->text,
+                             (wh_range){0, wh_fragment_end(first->text, first->len, 0)},
+                             &state->key, &hash));
         if (hash == 0) {
             state->hashes.count = 0;
             break;

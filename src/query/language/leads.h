@@ -24,9 +24,17 @@ wh_status wh_index_sequences(wh_language *query);
 /* Sets the leads of an OR in a series. They go by the first atom of a match. */
 wh_status wh_index_group(wh_language *query, wh_node *group);
 
-/* Gives the first lead that fits the start of `text`, or NULL. `key` is scratch space. */
-wh_status wh_find_lead(const wh_leads *leads, const uint8_t *text, size_t len, wh_buffer *key,
-                       const wh_lead **out);
+#define WH_LEAD_BYTES 64 /* of a key; so a huge word need not be folded whole */
+
+/* For each form at a place that some lead fits, the first such lead. */
+typedef struct wh_found_leads {
+    size_t count;
+    const wh_lead *firsts[WH_LEAD_BYTES];
+} wh_found_leads;
+
+/* There must be buckets. `key` is scratch space. */
+wh_status wh_find_leads(const wh_leads *leads, const uint8_t *text, size_t len, size_t at,
+                        wh_buffer *key, wh_found_leads *out);
 const wh_lead *wh_next_lead(const wh_lead *lead);
 
 #endif

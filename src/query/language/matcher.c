@@ -12,6 +12,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     /* What pairing NEAR and settling lines may hold. The text counts against the full amount. */
@@ -58,6 +59,9 @@ void wh_language_matcher_free(wh_matcher *handle)
     if (!matcher) return;
     wh_pattern_scratch_free(&matcher->pattern);
     wh_buffer_free(&matcher->folded);
+    wh_buffer_free(&matcher->refolded);
+    wh_buffer_free(&matcher->masked);
+    wh_word_map_free(&matcher->words);
     for (size_t i = 0; i < WH_COUNT(matcher->runs); i++) {
         free(matcher->runs[i].edges.items);
         wh_buffer_free(&matcher->runs[i].text);
@@ -94,12 +98,19 @@ static size_t runs_forward(const wh_language_matcher *matcher, size_t at)
     return wh_skip_runs_forward(matcher->text, matcher->len, next_char_start(matcher, at), &runs);
 }
 
+static bool runs_on(const wh_language_matcher *matcher, const uint8_t *feed)
+{
+    return wh_line_runs_on(matcher->text, (size_t)(feed - matcher->text));
+}
+
 /* These two take in the rest of the line, then rings as query.h describes them. */
 static size_t rings_back(const wh_language_matcher *matcher, size_t floor, size_t at,
                          uint32_t rings)
 {
     for (;; at = runs_back(matcher, floor, at)) {
         const uint8_t *feed = memrchr(matcher->text + floor, '\n', at - floor);
+        while (feed && runs_on(matcher, feed))
+            feed = memrchr(matcher->text + floor, '\n', (size_t)(feed - matcher->text) - floor);
         at = feed ? (size_t)(feed - matcher->text) + 1 : floor;
         if (rings-- == 0) return at;
     }
@@ -109,16 +120,20 @@ static size_t rings_forward(const wh_language_matcher *matcher, size_t at, uint3
 {
     for (;; at = runs_forward(matcher, at)) {
         const uint8_t *feed = memchr(matcher->text + at, '\n', matcher->len - at);
+        while (feed && runs_on(matcher, feed))
+            feed = memchr(feed + 1, '\n', matcher->len - (size_t)(feed + 1 - matcher->text));
         if (!feed) return matcher->len;
         at = (size_t)(feed - matcher->text);
         if (rings-- == 0) return at + 1;
     }
 }
 
-/* An anchor that ends with an LF is not on the next line, whose rings may be out of sight. */
+/* An anchor that ends with an LF is not on the next line, whose rings may be out of sight. One
+ * that ends in a colour sequence reaches the word after it, which format 1 has in one token. */
 static size_t last_place(const wh_language_matcher *matcher, wh_range anchor)
 {
-    return anchor.end - (anchor.end > anchor.start && matcher->text[anchor.end - 1] == '\n');
+    if (anchor.end > anchor.start && matcher->text[anchor.end - 1] == '\n') return anchor.end - 1;
+    return wh_leave_colour(matcher->task.text, matcher->len, anchor.end);
 }
 
 /* A region holds the start of every sequence that bears on the matches at its anchors. */
@@ -225,8 +240,37 @@ void wh_language_begin(wh_matcher *handle, const wh_match_task *task)
     matcher->call++;
     matcher->rest = (wh_range){0, 0};
     matcher->next_anchor = task->len > 0 ? 0 : task->anchor_count;
-    if (matcher->next_anchor < task->anchor_count)
-        matcher->next_region_start = region_start(matcher, 0, task->anchors[0]);
+    matcher->is_prepared = false;
+}
+
+static bool is_turkic(const char *locale)
+{
+    static const char *const languages[] = {"tr", "az", "tur", "aze"};
+    const size_t len = locale && *locale ? strcspn(locale, "_-@.") : 0;
+    for (size_t i = 0; len > 0 && i < WH_COUNT(languages); i++)
+        if (len == strlen(languages[i]) && strncasecmp(locale, languages[i], len) == 0) return true;
+    return false;
+}
+
+static bool may_have_glue(const uint8_t *text, size_t len)
+{
+    for (size_t at = 0; at < len; at++)
+        if (wh_is_feed(text[at]) && wh_line_runs_on(text, at)) return true;
+    return wh_has_variants(text, len);
+}
+
+/* The part of beginning a task that can fail. */
+static wh_status prepare(wh_language_matcher *matcher)
+{
+    const wh_match_task *const task = &matcher->task;
+    WH_TRY(wh_mask_colours(task->text, task->len, &matcher->masked, &matcher->text));
+    if (matcher->query->base.whole_words) WH_TRY(wh_map_words(&matcher->words, task));
+    matcher->is_turkic = is_turkic(task->locale);
+    matcher->uses_chains =
+        matcher->query->chain_count > 0 && !may_have_glue(matcher->text, matcher->len);
+    matcher->next_region_start = region_start(matcher, 0, task->anchors[0]);
+    matcher->is_prepared = true;
+    return WH_OK;
 }
 
 wh_status wh_language_resume(wh_matcher *handle, wh_match_list *out, bool *has_more)
@@ -236,6 +280,7 @@ wh_status wh_language_resume(wh_matcher *handle, wh_match_list *out, bool *has_m
         *has_more = matcher->rest.start < matcher->rest.end ||
                     matcher->next_anchor < matcher->task.anchor_count;
         if (!*has_more || out->count >= enough) return WH_OK;
+        if (!matcher->is_prepared) WH_TRY(prepare(matcher));
         WH_TRY(take_stride(matcher, out));
     }
 }

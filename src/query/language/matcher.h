@@ -3,7 +3,8 @@
  *     anchors -> regions -> places where a sequence may start -> sequences -> NEAR -> AND and NOT
  *     matcher               finder, leads                        sequence     near    logic
  *
- * A sequence is matched by `element` and `chain`. state.h has what they all work on. */
+ * A sequence is matched by `chain` and `element`, which has `literal` and `stretch` for its
+ * kinds. state.h has what they all work on. */
 #ifndef WH_QUERY_LANGUAGE_MATCHER_H
 #define WH_QUERY_LANGUAGE_MATCHER_H
 

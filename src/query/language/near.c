@@ -4,7 +4,7 @@
 #include "query/language/near.h"
 
 #include "base/sort.h"
-#include "query/language/units.h"
+#include "query/language/element.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +19,7 @@
 
 /* The ends of the pairs that have one start. A term wants only the least. */
 typedef struct pairing {
+    wh_language_matcher *matcher;
     wh_near_state *state;
     size_t distance;
     bool is_term;
@@ -66,6 +67,28 @@ wh_status wh_add_sightings(wh_language_matcher *matcher, const wh_node *sequence
 
 /* ---- Operands ---- */
 
+/* Counts the seen words from some place on. One that is partly in an operand is also partly beside
+ * it, so a start has behind it those that have started, and an end only those that have ended. */
+typedef struct word_counter {
+    const wh_language_matcher *matcher;
+    wh_range next;
+    uint32_t count;
+} word_counter;
+
+static void find_next_word(word_counter *counter)
+{
+    if (!wh_next_seen_word(counter->matcher->text, counter->matcher->len, counter->next.end,
+                           &counter->next))
+        counter->next = (wh_range){SIZE_MAX, SIZE_MAX};
+}
+
+static word_counter count_from(const wh_language_matcher *matcher, size_t at)
+{
+    word_counter counter = {matcher, {at, at}, 0};
+    find_next_word(&counter);
+    return counter;
+}
+
 static wh_status number_ends(wh_language_matcher *matcher)
 {
     wh_near_state *state = &matcher->near;
@@ -85,10 +108,11 @@ static wh_status number_ends(wh_language_matcher *matcher)
     }
     state->ends.count = is_sorted ? kept : wh_sort_distinct(ends, kept);
 
-    uint32_t at = state->sightings.items[0].start, atoms = 0;
-    for (size_t i = 0; i < state->ends.count; at = ends[i++])
-        state->atoms_to_end.items[i] = atoms +=
-            (uint32_t)wh_count_atoms(matcher->text, at, ends[i]);
+    word_counter words = count_from(matcher, state->sightings.items[0].start);
+    for (size_t i = 0; i < state->ends.count; i++) {
+        for (; words.next.end <= ends[i]; words.count++) find_next_word(&words);
+        state->atoms_to_end.items[i] = words.count;
+    }
     return WH_OK;
 }
 
@@ -98,16 +122,16 @@ static wh_status list_sightings(wh_language_matcher *matcher)
     wh_near_state *state = &matcher->near;
     for (size_t i = 0; i < 2 * matcher->query->nears.count; i++) state->lists[i].count = 0;
     const uint32_t *ends = state->ends.items;
-    uint32_t at = state->sightings.items[0].start, atoms = 0;
+    word_counter words = count_from(matcher, state->sightings.items[0].start);
     size_t end = 0;
     for (size_t i = 0; i < state->sightings.count; i++) {
         const wh_sighting seen = state->sightings.items[i];
-        atoms += (uint32_t)wh_count_atoms(matcher->text, at, seen.start);
-        at = seen.start;
+        for (; words.next.start < seen.start; words.count++) find_next_word(&words);
         end += ends[end] < seen.end; /* most often it is the same as the last, or the next */
         if (ends[end] != seen.end) WH_PARTITION_POINT(end, state->ends.count, ends[end] < seen.end);
-        WH_TRY(WH_PUSH(state->lists[seen.list],
-                       (wh_operand){at, atoms, (uint32_t)(end / 64), UINT64_C(1) << end % 64}));
+        WH_TRY(WH_PUSH(
+            state->lists[seen.list],
+            (wh_operand){seen.start, words.count, (uint32_t)(end / 64), UINT64_C(1) << end % 64}));
     }
     state->operands = state->sightings.count;
     return WH_OK;
@@ -177,6 +201,15 @@ static inline void take_second(pairing *work, const wh_operand *second)
     }
 }
 
+/* Two fragments of one seen word have that word counted between them, even if nothing is. */
+static inline bool is_in_reach(pairing *work, size_t end, const wh_operand *second)
+{
+    const size_t before = work->state->atoms_to_end.items[end];
+    if (second->atoms_before <= before + work->distance) return true;
+    return second->atoms_before == before + 1 &&
+           second->start <= wh_gap_end(work->matcher, work->state->ends.items[end]);
+}
+
 /* Pairs the operands at `*first` that have the start in hand, and moves past them. Their ends come
  * in order, so those that follow closely enough do too, and each is visited once from `second` on.
  */
@@ -189,9 +222,9 @@ static void pair_in_order(pairing *work, const wh_operand_list *firsts, size_t *
         for (uint64_t ends = operand.ends; ends; ends &= ends - 1, work->pairs++) {
             const size_t end = lowest_end(operand.word, ends);
             if (work->state->ends.items[end] >= work->least_end) break;
-            const size_t last_atom = work->state->atoms_to_end.items[end] + work->distance;
+
             second = seek(seconds, second, work->state->ends.items[end]);
-            for (; second < seconds->count && seconds->items[second].atoms_before <= last_atom &&
+            for (; second < seconds->count && is_in_reach(work, end, &seconds->items[second]) &&
                    seconds->items[second].start < work->least_end;
                  second++, work->pairs++)
                 take_second(work, &seconds->items[second]);
@@ -220,7 +253,7 @@ static wh_status pair_sides(wh_language_matcher *matcher, const wh_node *near, s
 {
     wh_near_state *state = &matcher->near;
     const wh_operand_list *left = &state->lists[near->sides], *right = left + 1;
-    pairing work = {state, near->distance, .is_term = near->list == WH_NO_LIST};
+    pairing work = {matcher, state, near->distance, .is_term = near->list == WH_NO_LIST};
     for (size_t on_left = 0, on_right = 0; on_left < left->count && on_right < right->count;) {
         work.start = WH_MIN(left->items[on_left].start, right->items[on_right].start);
         if (work.is_term && work.start >= cut) break;

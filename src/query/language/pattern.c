@@ -11,6 +11,7 @@ void wh_pattern_scratch_free(wh_pattern_scratch *scratch)
 {
     wh_buffer_free(&scratch->folded);
     wh_buffer_free(&scratch->word);
+    wh_buffer_free(&scratch->form);
     wh_regex_scratch_free(scratch->regex);
 }
 
@@ -35,6 +36,7 @@ wh_status wh_pattern_add_text(wh_pattern_scratch *scratch, const uint8_t *text, 
     wh_buffer *folded = &scratch->folded;
     for (size_t at = 0, end; at < len; at = end) {
         end = wh_unit_end(text, len, at);
+        if (fold & WH_FOLD_LOOSE) end = wh_skip_voicing(text, len, end);
         folded->len = 0;
         WH_TRY(wh_fold(text + at, end - at, fold, folded));
         if (wh_is_ascii(folded->bytes, folded->len) ||
@@ -195,7 +197,7 @@ wh_status wh_pattern_test_atom(const wh_element *element, wh_pattern_scratch *sc
     *passed = is_wildcard && element->len == 1;
     if (*passed || (is_huge && wh_has_more_letters(atom, len, wh_most_letters(element))))
         return WH_OK;
-    if (!(element->fold & WH_FOLD_CASE) && wh_is_ascii(atom, len))
+    if (!(element->fold & (WH_FOLD_CASE | WH_FOLD_TURKIC)) && wh_is_ascii(atom, len))
         return wh_pattern_test(element, scratch, atom, len, edits, passed);
 
     wh_buffer *word = &scratch->word;
@@ -207,4 +209,15 @@ wh_status wh_pattern_test_atom(const wh_element *element, wh_pattern_scratch *sc
         WH_TRY(wh_pattern_add_text(scratch, atom + start, end - start, element->fold, word));
     }
     return wh_pattern_test(element, scratch, word->bytes, word->len, edits, passed);
+}
+
+wh_status wh_pattern_test_form(const wh_element *element, wh_pattern_scratch *scratch,
+                               const uint8_t *form, size_t len, uint32_t *edits, bool *passed)
+{
+    if (wh_fragment_end(form, len, 0) == len)
+        return wh_pattern_test_atom(element, scratch, form, len, edits, passed);
+    scratch->form.len = 0;
+    WH_TRY(wh_append_form(form, len, &scratch->form));
+    return wh_pattern_test_atom(element, scratch, scratch->form.bytes, scratch->form.len, edits,
+                                passed);
 }

@@ -6,7 +6,7 @@
 
 /* Starts as all zeros. */
 typedef struct wh_pattern_scratch {
-    wh_buffer folded, word;
+    wh_buffer folded, word, form;
     wh_regex_scratch *regex;
 } wh_pattern_scratch;
 
@@ -25,6 +25,10 @@ wh_status wh_pattern_test(const wh_element *element, wh_pattern_scratch *scratch
 /* Likewise for one atom as the text has it. Only a regex takes a copy of a huge one. */
 wh_status wh_pattern_test_atom(const wh_element *element, wh_pattern_scratch *scratch,
                                const uint8_t *atom, size_t len, uint32_t *edits, bool *passed);
+
+/* Likewise for a form, which may have glue in it. */
+wh_status wh_pattern_test_form(const wh_element *element, wh_pattern_scratch *scratch,
+                               const uint8_t *form, size_t len, uint32_t *edits, bool *passed);
 
 /* A wildcard's test in two steps, for trying many ends of one word. The first gives the least
  * length at which the word can pass, or false if it cannot. The second takes such a length. */

@@ -80,7 +80,7 @@ static wh_status try_chain(wh_language_matcher *matcher, const wh_chain *chain,
 static wh_status follow_sequence(wh_language_matcher *matcher, const wh_node *sequence,
                                  standing where, size_t base)
 {
-    const wh_chain *chain = sequence->chains;
+    const wh_chain *chain = matcher->uses_chains ? sequence->chains : NULL;
     for (size_t i = 0; i < sequence->element_count && matcher->places.count > base; i++) {
         const bool is_chained = chain && chain->first == i;
         if (is_chained) i += chain->count;
@@ -92,7 +92,7 @@ static wh_status follow_sequence(wh_language_matcher *matcher, const wh_node *se
             const wh_place from = matcher->places.items[way];
             WH_TRY(is_chained      ? try_chain(matcher, chain, element, from, wants_longest)
                    : follows_space ? wh_try_after_space(matcher, element, from, wants_longest)
-                                   : wh_try_element(matcher, element, from, wants_longest));
+                                   : wh_try_after_glue(matcher, element, from, wants_longest));
             WH_TRY(check_places(matcher));
         }
         WH_TRY(advance(matcher, base, top));
@@ -121,11 +121,11 @@ static wh_status follow_group(wh_language_matcher *matcher, const wh_leads *lead
             WH_TRY(try_alternative(matcher, leads->everywhere[i], where, from));
         if (!leads->buckets) continue;
         const size_t atom = wh_gap_end(matcher, from.at);
-        const wh_lead *lead;
-        WH_TRY(wh_find_lead(leads, matcher->text + atom, matcher->len - atom, &matcher->folded,
-                            &lead));
-        for (; lead; lead = wh_next_lead(lead))
-            WH_TRY(try_alternative(matcher, lead->node, where, from));
+        wh_found_leads found;
+        WH_TRY(wh_find_leads(leads, matcher->text, matcher->len, atom, &matcher->folded, &found));
+        for (size_t i = 0; i < found.count; i++)
+            for (const wh_lead *lead = found.firsts[i]; lead; lead = wh_next_lead(lead))
+                WH_TRY(try_alternative(matcher, lead->node, where, from));
     }
     return advance(matcher, base, top);
 }
@@ -152,20 +152,38 @@ static wh_status follow_node(wh_language_matcher *matcher, const wh_node *node, 
                                     : follow_series(matcher, node, where, base);
 }
 
+/* ICU's word takes in the invisible characters after it, which a hit need not. */
+static void keep_word_ends(wh_language_matcher *matcher)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < matcher->places.count; i++) {
+        const wh_place place = matcher->places.items[i];
+        if (!wh_is_inside_word(&matcher->words, place.at) ||
+            !wh_is_inside_word(&matcher->words,
+                               wh_skip_invisible(matcher->text, matcher->len, place.at)))
+            matcher->places.items[kept++] = place;
+    }
+    matcher->places.count = kept;
+}
+
 wh_status wh_match_sequence(wh_language_matcher *matcher, const wh_node *sequence, size_t start)
 {
     const bool is_term = sequence->list == WH_NO_LIST;
-    const standing whole = {true, is_term, is_term && matcher->task.tells_choices};
+    const bool whole_words = matcher->query->base.whole_words;
+    const standing whole = {true, is_term && !whole_words, is_term && matcher->task.tells_choices};
     const wh_place from = {.at = start};
     const uint64_t debt = matcher->debt;
     matcher->places.count = 0;
+    matcher->start = start;
+    if (whole_words && wh_is_inside_word(&matcher->words, start)) return WH_OK;
     if (sequence->element_count == 1) {
-        WH_TRY(wh_try_element(matcher, sequence->elements[0], from, is_term));
+        WH_TRY(wh_try_element(matcher, sequence->elements[0], from, whole.wants_longest));
         WH_TRY(wh_check_debt(matcher));
     } else {
         WH_TRY(WH_PUSH(matcher->places, from));
         WH_TRY(follow_node(matcher, sequence, whole, 0));
     }
+    if (whole_words) keep_word_ends(matcher);
     wh_pay_debt(matcher,
                 WH_MIN(matcher->debt - debt, FREE_STEPS + 2 * (uint64_t)sequence->breadth));
     return WH_OK;

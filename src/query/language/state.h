@@ -3,6 +3,7 @@
 #define WH_QUERY_LANGUAGE_STATE_H
 
 #include "query/language/pattern.h"
+#include "query/language/whole_words.h"
 
 /* About how many matches are held at once. */
 #define WH_STRIDE_MATCHES ((size_t)1 << 14)
@@ -22,11 +23,13 @@ typedef struct wh_barren {
 
 /* Neighbouring atoms of one run in the form that patterns see, with one more edge than atoms. */
 typedef struct wh_atom_edge {
-    size_t at, folded;
+    size_t end, start; /* of the atom before and the one after, between which there may be glue */
+    size_t folded, breaks; /* the folded text, and the lines, that come before */
 } wh_atom_edge;
 
 typedef struct wh_folded_run {
     uint64_t call;
+    uint32_t fold;
     WH_ARRAY(wh_atom_edge) edges;
     wh_buffer text;
 } wh_folded_run;
@@ -104,8 +107,13 @@ typedef struct wh_line_judge {
 typedef struct wh_language_matcher {
     const wh_language *query;
     wh_match_task task;
-    const uint8_t *text; /* the task's */
+    const uint8_t *text; /* the task's, masked */
     size_t len;
+    bool is_prepared; /* those below are set, and so is the mask */
+    bool is_turkic;
+    bool uses_chains;  /* they go atom by atom, so not where there is glue */
+    wh_word_map words; /* for WH_QUERY_WHOLE_WORDS */
+    wh_buffer masked;
     uint64_t call; /* counts tasks, from 1, so that nothing is remembered of another text */
 
     size_t next_anchor, next_region_start;
@@ -117,16 +125,32 @@ typedef struct wh_language_matcher {
     uint64_t debt, max_debt, other_debt;
     size_t memory; /* the most bytes for NEAR, and for the verdicts */
 
+    size_t start;              /* of the sequence that is being matched */
     WH_ARRAY(wh_place) places; /* a stack */
     wh_pattern_scratch pattern;
-    wh_buffer folded;
-    wh_folded_run runs[WH_FOLD_CASE + 1]; /* with case and without */
-    wh_barren *barren;                    /* by element */
-    wh_barren gap;                        /* the last that was crossed to its end */
+    wh_buffer folded, refolded;
+    wh_folded_run runs[4]; /* with case and without; strict and loose */
+    wh_barren *barren;     /* by element */
+    wh_barren gap;         /* the last that was crossed to its end */
     wh_chain_state chains;
     wh_near_state near;
     wh_line_judge lines;
 } wh_language_matcher;
+
+static inline wh_status wh_add_place(wh_language_matcher *matcher, wh_place from, size_t at)
+{
+    from.at = at;
+    return WH_PUSH(matcher->places, from);
+}
+
+/* As wh_glue_end(). With whole words, glue does not make one word of two. */
+static inline size_t wh_pass_glue(const wh_language_matcher *matcher, size_t at)
+{
+    const size_t end = wh_glue_end(matcher->text, matcher->len, at);
+    return matcher->query->base.whole_words && end > at && wh_parts_words(&matcher->words, at, end)
+               ? at
+               : end;
+}
 
 static inline void wh_pay_debt(wh_language_matcher *matcher, uint64_t steps)
 {

@@ -3,7 +3,7 @@
 #ifndef WH_QUERY_LANGUAGE_UNITS_H
 #define WH_QUERY_LANGUAGE_UNITS_H
 
-#include "text/unicode/unicode.h"
+#include "text/unicode/forms.h"
 #include "text/unicode/utf8.h"
 
 /* The class of the character at `*at` (below `len`), which moves past it. */
@@ -41,14 +41,14 @@ static inline size_t wh_count_atoms(const uint8_t *text, size_t start, size_t en
     return count;
 }
 
-/* Whether more than `most` of the characters are no accents, and so outlast any folding. It spares
- * folding a huge word only to find that it is too long. */
+/* Whether more than `most` of the characters are neither accents nor invisible, and so outlast any
+ * folding. It spares folding a huge word only to find that it is too long. */
 static inline bool wh_has_more_letters(const uint8_t *text, size_t len, size_t most)
 {
     size_t letters = 0;
     for (size_t at = 0; len > most && at < len && letters <= most;) {
         uint8_t key[WH_MAX_CHAR_KEY_BYTES];
-        letters += wh_char_key(wh_next_char(text, len, &at), key) > 0;
+        letters += wh_loose_char_key(wh_next_char(text, len, &at), key) > 0;
     }
     return letters > most;
 }
@@ -58,6 +58,21 @@ static inline bool wh_has_class(const uint8_t *text, size_t len, wh_char_class w
     for (size_t at = 0; at < len;)
         if (wh_take_class(text, len, &at) == wanted) return true;
     return false;
+}
+
+static inline bool wh_has_trait(const uint8_t *text, size_t len, uint32_t trait)
+{
+    for (size_t at = 0; at < len;)
+        if (wh_traits(wh_next_char(text, len, &at)) & trait) return true;
+    return false;
+}
+
+/* The end of the halfwidth signs of voicing at `at`. They are atoms, but fold to marks. */
+static inline size_t wh_skip_voicing(const uint8_t *text, size_t len, size_t at)
+{
+    while (len - at >= 3 && text[at] == 0xef && text[at + 1] == 0xbe && (text[at + 2] | 1) == 0x9f)
+        at += 3;
+    return at;
 }
 
 static inline bool wh_has_word_char(const uint8_t *text, size_t len)

@@ -1,8 +1,11 @@
 #include "search/plan/lookup.h"
 
 #include "base/sort.h"
+#include "format/splits.h"
 #include "format/tails.h"
+#include "search/plan/colours.h"
 #include "search/plan/numbers.h"
+#include "search/plan/old_words.h"
 #include "search/plan/stored_atoms.h"
 
 #include <stdlib.h>
@@ -14,7 +17,7 @@ typedef struct lookup {
     wh_matcher *matcher;
     wh_numbers *tokens;
     wh_buffer inner_atoms, seams; /* copies of those sections */
-    wh_buffer token_key, atom_key;
+    wh_buffer token_key, atom_key, masked;
     bool is_stored_text; /* grep is asking, and the keys are those of the text as read */
     uint8_t *as_read;    /* room for a token, if any has escapes */
     wh_numbers scanned;  /* the clues that need every token tried */
@@ -28,23 +31,48 @@ static wh_text token_text(const lookup *work, uint32_t rank)
                          : spelling;
 }
 
+static wh_status key_of(const lookup *work, wh_text token, wh_range part, wh_buffer *key)
+{
+    return (work->clues->query->is_grep ? wh_key_of : wh_loose_key_of)((const uint8_t *)token.bytes,
+                                                                       part, key);
+}
+
+static wh_status test_part(lookup *work, const wh_clue *clue, wh_text token, wh_range part,
+                           bool *passes)
+{
+    const wh_buffer *key = &work->token_key;
+    if (part.end - part.start < token.len) {
+        WH_TRY(key_of(work, token, part, &work->atom_key));
+        key = &work->atom_key;
+    }
+    if (clue->kind == WH_CLUE_ATOM_TEST)
+        return clue->accepts(clue, work->matcher,
+                             (wh_text){token.bytes + part.start, part.end - part.start},
+                             (wh_text){(const char *)key->bytes, key->len}, passes);
+    *passes = wh_compare_bytes(key->bytes, key->len, clue->key, clue->key_len) == 0;
+    return WH_OK;
+}
+
 static wh_status test_atoms(lookup *work, const wh_clue *clue, wh_text token, bool *passes)
 {
-    const uint8_t *const text = (const uint8_t *)token.bytes;
-    wh_range atom = {0, 0};
-    while (!*passes && wh_next_atom(text, token.len, atom.end, &atom)) {
-        const wh_buffer *key = &work->token_key;
-        if (atom.end - atom.start < token.len) {
-            WH_TRY(wh_key_of(text, atom, &work->atom_key));
-            key = &work->atom_key;
-        }
-        if (clue->kind == WH_CLUE_ATOM)
-            *passes = wh_compare_bytes(key->bytes, key->len, clue->key, clue->key_len) == 0;
-        else
-            WH_TRY(clue->accepts(clue, work->matcher,
-                                 (wh_text){token.bytes + atom.start, atom.end - atom.start},
-                                 (wh_text){(const char *)key->bytes, key->len}, passes));
+    const uint8_t *text = (const uint8_t *)token.bytes;
+    if (work->segment->directory.has_colours && !work->clues->query->is_grep)
+        WH_TRY(wh_mask_colours(text, token.len, &work->masked, &text));
+    for (wh_range atom = {0, 0}; !*passes && wh_next_atom(text, token.len, atom.end, &atom);)
+        WH_TRY(test_part(work, clue, token, atom, passes));
+    return WH_OK;
+}
+
+/* Of a split, only the forms that its tokens do not have. */
+static wh_status test_forms(lookup *work, const wh_clue *clue, wh_text token, bool is_split,
+                            bool *passes)
+{
+    wh_forms forms = {.text = (const uint8_t *)token.bytes, .len = token.len};
+    while (!*passes && wh_next_form(&forms)) {
+        if (!is_split || wh_crosses_cut(forms.text, forms.form))
+            WH_TRY(test_part(work, clue, token, forms.form, passes));
     }
+    *passes |= forms.is_tangled;
     return WH_OK;
 }
 
@@ -59,20 +87,40 @@ static bool holds(const wh_buffer *key, const uint8_t *part, size_t len)
     return false;
 }
 
+static wh_status test_token(lookup *work, const wh_clue *clue, wh_text token, uint32_t flags,
+                            bool *passes)
+{
+    const wh_query *const query = work->clues->query;
+    if (wh_is_split(flags)) {
+        /* Only tags can split one of ICU's words. */
+        const bool may_pass =
+            !query->is_grep &&
+            (!query->whole_words || work->segment->directory.readings.has_markup) &&
+            clue->kind != WH_CLUE_CHARACTER && holds(&work->token_key, clue->key, clue->key_len);
+        return may_pass ? test_forms(work, clue, token, true, passes) : WH_OK;
+    }
+    *passes =
+        (wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags)) ||
+        (work->segment->directory.has_colours && wh_meets_colours(work->segment, query, clue) &&
+         wh_may_hold_coloured_atom(clue, token, flags, &work->token_key));
+    /* A separator can run on from a line of JSON into one whose backslashes stay. */
+    *passes |= (flags & WH_TOKEN_JSON) && clue->key_len == 1 && clue->key[0] == '\\';
+    if (*passes || !holds(&work->token_key, clue->key, clue->key_len)) return WH_OK;
+    *passes = clue->kind == WH_CLUE_CHARACTER;
+    WH_TRY(test_atoms(work, clue, token, passes));
+    if (*passes || query->is_grep || !wh_has_variants((const uint8_t *)token.bytes, token.len))
+        return WH_OK;
+    return test_forms(work, clue, token, false, passes);
+}
+
 static wh_status try_token(lookup *work, uint32_t rank, const uint32_t *nodes, size_t count)
 {
     const wh_text token = token_text(work, rank);
     const uint32_t flags = wh_entry_flags(wh_known_entry(work->segment->spellings, rank));
-    WH_TRY(wh_key_of((const uint8_t *)token.bytes, (wh_range){0, token.len}, &work->token_key));
+    WH_TRY(key_of(work, token, (wh_range){0, token.len}, &work->token_key));
     for (size_t i = 0; i < count; i++) {
-        const wh_clue *const clue = work->clues->nodes.items[nodes[i]].clue;
-        bool passes =
-            wh_meets_cut_numbers(work->segment, clue) && wh_has_wanted_group(clue, token, flags);
-        /* A separator can run on from a line of JSON into one whose backslashes stay. */
-        passes |= (flags & WH_TOKEN_JSON) && clue->key_len == 1 && clue->key[0] == '\\';
-        if (!passes && !holds(&work->token_key, clue->key, clue->key_len)) continue;
-        passes |= clue->kind == WH_CLUE_CHARACTER;
-        WH_TRY(test_atoms(work, clue, token, &passes));
+        bool passes = false;
+        WH_TRY(test_token(work, work->clues->nodes.items[nodes[i]].clue, token, flags, &passes));
         if (passes) WH_TRY(WH_PUSH(work->tokens[nodes[i]], rank));
     }
     return WH_OK;
@@ -173,7 +221,8 @@ static wh_status look_up_all(lookup *work)
     WH_TRY(copy_section(work, WH_SECTION_SEAMS, &work->seams));
     for (uint32_t node = 0; node < clues->nodes.count; node++) {
         const wh_clue *const clue = clues->nodes.items[node].clue;
-        if (clue->kind == WH_CLUE_ATOM && wh_has_our_unicode(segment) && !work->is_stored_text)
+        if (clue->kind == WH_CLUE_ATOM && wh_has_our_unicode(segment) && !work->is_stored_text &&
+            !wh_meets_colours(segment, clues->query, clue))
             WH_TRY(look_up_atom(work, node));
         else if (wh_clue_is_leaf(clue))
             WH_TRY(WH_PUSH(work->scanned, node));
@@ -219,7 +268,7 @@ wh_status wh_can_look_up(wh_access *access, const wh_segment *segment, bool *can
 }
 
 wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const wh_clues *clues,
-                           wh_matcher *matcher, wh_numbers *tokens)
+                           wh_matcher *matcher, wh_numbers *tokens, bool *may_be_glued)
 {
     lookup work = {
         .access = access, .segment = segment, .clues = clues, .matcher = matcher, .tokens = tokens};
@@ -229,12 +278,16 @@ wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const w
         work.as_read = malloc(WH_MAX_CHUNK_TEXT + WH_SLACK);
         if (!work.as_read) return wh_fail_nomem();
     }
-    const wh_status status = look_up_all(&work);
+    wh_status status = look_up_all(&work);
     free(work.as_read);
+    *may_be_glued = false;
+    if (status == WH_OK && segment->directory.format == 1 && !clues->query->is_grep)
+        status = wh_add_old_words(access, segment, clues, tokens, may_be_glued);
     wh_buffer_free(&work.inner_atoms);
     wh_buffer_free(&work.seams);
     wh_buffer_free(&work.token_key);
     wh_buffer_free(&work.atom_key);
+    wh_buffer_free(&work.masked);
     free(work.scanned.items);
     return status;
 }

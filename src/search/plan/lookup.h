@@ -17,8 +17,10 @@ static inline bool wh_has_our_unicode(const wh_segment *segment)
 wh_status wh_can_look_up(wh_access *access, const wh_segment *segment, bool *can);
 
 /* Fills `tokens[node]` with rising ranks for each clue, from arrays that start as all zeros. The
- * join is among them if an atom that the clue wants may have been cut in two. */
+ * join is among them if an atom that the clue wants may have been cut in two. If
+ * `*may_be_glued`, so are tokens of glue that no split speaks for, and stored counts cannot answer.
+ */
 wh_status wh_look_up_clues(wh_access *access, const wh_segment *segment, const wh_clues *clues,
-                           wh_matcher *matcher, wh_numbers *tokens);
+                           wh_matcher *matcher, wh_numbers *tokens, bool *may_be_glued);
 
 #endif

@@ -1,4 +1,5 @@
 #include "search/plan/narrow.h"
+#include "format/splits.h"
 
 #include <stdlib.h>
 
@@ -9,6 +10,7 @@ typedef struct narrowing {
     const wh_numbers *tokens;
     wh_supply *supplies;
     uint32_t block_count;
+    wh_supply glue; /* of the glue tokens, once it `has_split` */
     wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
 } narrowing;
@@ -33,21 +35,44 @@ static wh_status add_token(narrowing *work, uint32_t token, wh_supply *supply, u
     return WH_OK;
 }
 
+static wh_status add_glue(narrowing *work, wh_supply *supply)
+{
+    const wh_segment *const segment = work->segment;
+    const wh_numbers *const glue = &segment->directory.glue;
+    for (size_t i = 0, chunk = SIZE_MAX; !work->glue.has_split && i < glue->count; i++) {
+        const uint32_t rank = glue->items[i];
+        if (rank >= segment->symbol_count || !wh_is_token(segment, rank))
+            return wh_fail_damaged(segment->archive->db, "a segment's directory");
+        const uint32_t wanted = wh_chunk_of_token(segment, rank);
+        if (wanted != chunk)
+            WH_TRY(wh_segment_open_index(work->access, segment, wanted, &work->index));
+        chunk = wanted;
+        const wh_index_entry entry = work->index.entries[rank - segment->chunk_ranks[chunk]];
+        work->glue.in_phrase |= entry.in_phrase;
+        work->glue.in_passage |= entry.in_passage;
+    }
+    supply->has_split = work->glue.has_split = true;
+    supply->in_phrase |= work->glue.in_phrase;
+    supply->in_passage |= work->glue.in_passage;
+    return WH_OK;
+}
+
 static wh_status narrow_clue(narrowing *work, size_t node, uint8_t *blocks)
 {
     const wh_segment *const segment = work->segment;
     const wh_numbers *const tokens = &work->tokens[node];
-    bool is_everywhere = false;
+    bool is_everywhere = false, has_split = false;
     for (size_t i = 0, chunk = SIZE_MAX; i < tokens->count; i++) {
         const uint32_t rank = tokens->items[i], wanted = wh_chunk_of_token(segment, rank);
         if (wanted != chunk)
             WH_TRY(wh_segment_open_index(work->access, segment, wanted, &work->index));
         chunk = wanted;
+        has_split |= wh_is_split(wh_entry_flags(wh_known_entry(segment->spellings, rank)));
         WH_TRY(add_token(work, rank - segment->chunk_ranks[chunk], &work->supplies[node], blocks,
                          &is_everywhere));
     }
     if (is_everywhere) memset(blocks, 1, work->block_count);
-    return WH_OK;
+    return has_split ? add_glue(work, &work->supplies[node]) : WH_OK;
 }
 
 /* A stored line can end inside a tag or a record, where the line as read goes on. */
@@ -155,6 +180,7 @@ wh_status wh_narrow(wh_access *access, const wh_segment *segment, const wh_clues
     work->clues = clues;
     work->tokens = tokens;
     work->supplies = supplies;
+    work->glue = (wh_supply){0};
     work->block_count = wh_block_count(&segment->directory);
     const wh_status status = narrow_node(work, 0, blocks);
     free(work);

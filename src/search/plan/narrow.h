@@ -12,6 +12,7 @@ typedef struct wh_supply {
     size_t anchor_child;  /* for ALL */
     bool in_phrase;       /* for a clue: one of its tokens is part of a phrase */
     bool in_passage;      /* or is in the anthology */
+    bool has_split;       /* or is a split, so that the glue tokens stand for it */
 } wh_supply;
 
 /* `supplies` is by node, and `blocks` by block; both start as zeros. A block's byte becomes 1 if

@@ -2,8 +2,10 @@
 
 #include "base/region.h"
 #include "base/sort.h"
+#include "format/splits.h"
 #include "format/tails.h"
 #include "read/contexts.h"
+#include "search/plan/counts.h"
 #include "search/plan/lookup.h"
 #include "search/plan/numbers.h"
 #include "search/plan/passages.h"
@@ -100,9 +102,24 @@ static bool mark_tokens(wh_plan *plan, const wh_clues *clues, size_t node, bool 
     plan->in_passage |= anchors_only && plan->supplies[node].in_passage;
     for (size_t i = 0; i < plan->tokens[node].count; i++)
         plan->marks[plan->tokens[node].items[i]] |= mark;
+    const wh_numbers *const glue = &plan->segment->directory.glue;
+    for (size_t i = 0; plan->supplies[node].has_split && i < glue->count; i++)
+        plan->marks[glue->items[i]] |= mark;
     for (size_t child = node + 1; child < nodes[node].end; child = nodes[child].end)
         in_phrase |= mark_tokens(plan, clues, child, anchors_only, mark);
     return in_phrase;
+}
+
+/* Whether a match of the ALL at the root may have a word that glue spreads over several tokens. */
+static bool may_have_split(const wh_plan *plan, const wh_clues *clues)
+{
+    size_t words = 0;
+    for (size_t node = 1; node < plan->node_count; node++) {
+        if (plan->supplies[node].has_split || !wh_clue_is_leaf(clues->nodes.items[node].clue))
+            return true;
+        words++;
+    }
+    return words < clues->nodes.items[0].clue->within_atoms;
 }
 
 static bool mark_companions(wh_plan *plan, const wh_clues *clues)
@@ -117,7 +134,9 @@ static bool mark_companions(wh_plan *plan, const wh_clues *clues)
     const uint32_t features = plan->segment->directory.features;
     const uint32_t tokens_an_atom =
         2U + (features & WH_FEATURE_NUMBERS ? WH_MAX_CUT_DIGITS / WH_DIGIT_GROUP - 1 : 0);
-    plan->companion_symbols = tokens_an_atom * ((uint32_t)atoms + 1) + 1;
+    const bool has_splits = plan->segment->directory.glue.count > 0 && !clues->query->is_grep;
+    const uint32_t parts = has_splits && may_have_split(plan, clues) ? WH_MAX_DENSE_CUTS + 1 : 1;
+    plan->companion_symbols = parts * tokens_an_atom * ((uint32_t)atoms + 1) + 1;
     bool in_phrase = false;
     uint8_t mark = WH_MARK_FIRST_COMPANION;
     for (size_t child = 1; mark && child < nodes[0].end; child = nodes[child].end) {
@@ -231,6 +250,7 @@ static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t
         goal->clues->has_all || !wh_has_our_unicode(segment) ||
         wanted_pieces < segment->row->documents || goal->fields.count ||
         hides_tokens(segment, goal->clues) ||
+        (goal->clues->query->whole_words && (directory->features & WH_FEATURE_COMPOUNDS)) ||
         (directory->join_plus_one && plan->marks[directory->join_plus_one - 1]))
         return false;
     for (size_t node = 0; node < plan->node_count; node++) {
@@ -245,31 +265,9 @@ static bool counts_can_answer(const wh_plan *plan, const wh_goal *goal, uint64_t
 static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_query *query,
                                wh_plan *plan)
 {
-    const wh_segment *const segment = plan->segment;
-    wh_index_reader *const index = malloc(sizeof *index);
-    wh_buffer scratch = {0}, as_read = {0};
-    wh_match_list matches = {0};
-    wh_status status = index ? list_anchors(plan) : wh_fail_nomem();
-    for (size_t i = 0, opened = SIZE_MAX; status == WH_OK && i < plan->anchors.count; i++) {
-        const uint32_t rank = plan->anchors.items[i], chunk = wh_chunk_of_token(segment, rank);
-        const uint64_t entry = wh_known_entry(segment->spellings, rank);
-        wh_text token = wh_entry_text(segment->spellings, entry);
-        status = wh_read_token(&token, wh_entry_flags(entry), &as_read);
-        if (status == WH_OK && chunk != opened)
-            status = wh_segment_open_index(access, segment, chunk, index);
-        opened = chunk;
-        if (status == WH_OK) status = wh_match_alone(query, matcher, token, &scratch, &matches);
-        for (size_t at = 0; status == WH_OK && at < matches.count; at++) {
-            if (at == 0 || matches.items[at].start != matches.items[at - 1].start)
-                plan->counted += index->entries[rank - segment->chunk_ranks[chunk]].count;
-        }
-    }
-    free(matches.items);
-    wh_buffer_free(&scratch);
-    wh_buffer_free(&as_read);
-    free(index);
     plan->tactic = WH_TACTIC_COUNTS;
-    return status;
+    WH_TRY(list_anchors(plan));
+    return wh_add_up_counts(access, plan->segment, query, matcher, &plan->anchors, &plan->counted);
 }
 
 static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_goal *goal,
@@ -282,10 +280,11 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
     plan->supplies = calloc(plan->node_count, sizeof *plan->supplies);
     plan->marks = wh_region_new((size_t)segment->symbol_count + 2, WH_REGION_DENSE);
     if (!plan->tokens || !plan->supplies || !plan->marks) return wh_fail_nomem();
-    WH_TRY(wh_look_up_clues(access, segment, clues, matcher, plan->tokens));
+    bool may_be_glued = false;
+    WH_TRY(wh_look_up_clues(access, segment, clues, matcher, plan->tokens, &may_be_glued));
     WH_TRY(wh_narrow(access, segment, clues, plan->tokens, plan->supplies, plan->wanted_blocks));
     bool in_phrase = mark_tokens(plan, clues, 0, true, WH_MARK_ANCHOR);
-    if (counts_can_answer(plan, goal, wanted_pieces))
+    if (!may_be_glued && counts_can_answer(plan, goal, wanted_pieces))
         return add_up_counts(access, matcher, clues->query, plan);
 
     plan->border_blocks = wh_border_blocks(segment, clues);

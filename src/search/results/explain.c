@@ -1,4 +1,5 @@
 /* Describes what a query becomes in each segment. */
+#include "format/splits.h"
 #include "format/tails.h"
 #include "search/results/search.h"
 
@@ -88,14 +89,14 @@ static wh_status put_symbol(wh_buffer *out, wh_access *access, const wh_segment 
         return wh_buffer_printf(out, "(a passage of %" PRIu32 " symbols)\n", passage->length);
     WH_TRY(wh_resolve(access, segment, rank, &entry));
     const wh_text text = wh_entry_text(segment->spellings, entry);
-
     WH_TRY(put_quoted(out, (const uint8_t *)text.bytes, text.len));
-    return wh_buffer_printf(out, "%s\n",
-                            wh_find_phrase(segment, rank, &phrase) ? " (phrase)"
-                            : wh_entry_flags(entry) & WH_TOKEN_TAIL
-                                ? " (tail: a later part of a word)"
-                            : text.len == 0 ? " (where two tokens join inside a word)"
-                                            : "");
+    return wh_buffer_printf(
+        out, "%s\n",
+        wh_find_phrase(segment, rank, &phrase)  ? " (phrase)"
+        : wh_is_split(wh_entry_flags(entry))    ? " (a word that is split over several tokens)"
+        : wh_entry_flags(entry) & WH_TOKEN_TAIL ? " (tail: a later part of a word)"
+        : text.len == 0                         ? " (where two tokens join inside a word)"
+                                                : "");
 }
 
 static wh_status put_tactic(wh_buffer *out, const wh_plan *plan)

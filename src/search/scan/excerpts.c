@@ -208,6 +208,7 @@ static wh_status open_excerpt(wh_examiner *examiner, const wh_goal *goal, const 
     WH_TRY(WH_PUSH(findings->excerpts, excerpt));
     open->task.tells_choices = goal->tells_choices;
     open->task.is_brief = most_bytes != SIZE_MAX;
+    open->task.locale = plan->segment->row->locale;
     open->has_more = true;
     open->has_matches = false;
     open->counted = open->line_start = part.start;

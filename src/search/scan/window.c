@@ -72,7 +72,10 @@ static edge line_edge_before(const wh_window *window, size_t at)
     const uint8_t *const text = wh_window_text(window);
     const bool may_cut = !window->goal->clues->whole_lines && at > LINE_MARGIN + WH_MAX_CHAR_BYTES;
     const size_t floor = may_cut ? char_start(text, at - LINE_MARGIN) : 0;
-    const uint8_t *const feed = memrchr(text + floor, '\n', at - floor);
+    const bool sees_glue = !window->goal->clues->query->is_grep;
+    const uint8_t *feed = memrchr(text + floor, '\n', at - floor);
+    while (feed && sees_glue && wh_line_may_run_on(text, (size_t)(feed - text)))
+        feed = memrchr(text + floor, '\n', (size_t)(feed - text) - floor);
     if (feed) return (edge){(size_t)(feed - text) + 1, EDGE_OPEN};
     if (!may_cut) return (edge){0, EDGE_UNSEEN};
     if (!may_cross(window, floor, wh_skip_forward(text, char_start(text, at), floor, true)))
@@ -90,7 +93,10 @@ static edge line_edge_after(const wh_window *window, size_t at)
     const bool may_cut =
         !window->goal->clues->whole_lines && len - at > LINE_MARGIN + WH_MAX_CHAR_BYTES;
     const size_t ceiling = may_cut ? char_start(text, at + LINE_MARGIN + WH_MAX_CHAR_BYTES) : len;
-    const uint8_t *const feed = memchr(text + at, '\n', ceiling - at);
+    const bool sees_glue = !window->goal->clues->query->is_grep;
+    const uint8_t *feed = memchr(text + at, '\n', ceiling - at);
+    while (feed && sees_glue && wh_line_runs_on(text, (size_t)(feed - text)))
+        feed = memchr(feed + 1, '\n', ceiling - (size_t)(feed + 1 - text));
     if (feed) return (edge){(size_t)(feed - text) + 1, EDGE_OPEN};
     if (!may_cut) return (edge){len, EDGE_UNSEEN};
     size_t near = at + 1; /* a match at the anchor may start just after it */

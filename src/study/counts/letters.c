@@ -43,12 +43,12 @@ static bool folds_to_letter(int32_t character)
 {
     uint8_t key[WH_MAX_CHAR_KEY_BYTES];
     wh_range atom;
-    return wh_next_atom(key, wh_char_key(character, key), 0, &atom);
+    return wh_next_atom(key, wh_loose_char_key(character, key), 0, &atom);
 }
 
 static bool is_ordinary(int32_t before, int32_t character)
 {
-    if (character < 0x80) return character != WH_ESCAPE;
+    if (character < 0x80) return character != WH_ESCAPE && character != WH_MASK;
     if (is_invisible(character) || character == DOTTED_CAPITAL_I) return false;
     const wh_char_class kind = wh_classify(character);
     if (kind == WH_CHAR_OTHER) return !folds_to_letter(character);
@@ -154,7 +154,7 @@ wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range r
         if (text[at] == WH_ESCAPE)
             at = skip_colour(text, at, range.end);
         else
-            add_letters(skeleton, key, wh_char_key(wh_decode_char(text, range.end, &at), key),
+            add_letters(skeleton, key, wh_loose_char_key(wh_decode_char(text, range.end, &at), key),
                         start);
     }
     return WH_OK;

@@ -57,11 +57,12 @@ static wh_status spell_query(const wh_query *query, uint32_t fold, wh_buffer *ou
 {
     out->len = 0;
     const wh_language *const language = (const wh_language *)query;
-    if (query->is_grep || language->fold != fold || language->root->kind != WH_NODE_SEQUENCE)
+    if (query->is_grep || query->whole_words || language->fold != fold ||
+        language->root->kind != WH_NODE_SEQUENCE)
         return WH_OK;
     for (size_t i = 0; i < language->root->element_count; i++) {
         const wh_element *const element = language->root->elements[i];
-        if (element->kind != WH_ELEMENT_LITERAL || element->fold != fold) {
+        if (element->kind != WH_ELEMENT_LITERAL || element->fold != fold || element->strict) {
             out->len = 0;
             break;
         }

@@ -3,7 +3,7 @@
 #include "text/tokenizer/tokenizer.h"
 
 #include "text/tokenizer/word_breaker.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/glue.h"
 #include "text/unicode/utf8.h"
 
 #include <unicode/uchar.h>
@@ -65,13 +65,17 @@ size_t wh_find_safe_cut(const uint8_t *text, size_t len)
     uint32_t next_is = ANY;
     for (size_t at = len, start = len; at > 0; at = start) {
         const int32_t character = wh_previous_char(text, &start);
-        if (character == '\n' && at < len) return at;
+        if (character == '\n' && at < len && !wh_line_runs_on(text, start)) return at;
         /* Near either end, a stray byte may be part of a character that goes on outside. */
         const bool unknown =
             character < 0 && (at < WH_MAX_CHAR_BYTES || len - start < WH_MAX_CHAR_BYTES);
         const bonds found = unknown ? (bonds){ANY, ANY} : bonds_of(character);
-        if (!((found.holds | MARK) & next_is) && wh_is_boundary(text, len, at)) return at;
-        next_is = found.is;
+        const bool is_cut = !((found.holds | MARK) & next_is) && wh_is_boundary(text, len, at);
+        if (is_cut && !wh_may_cut_glue(text, len, at)) return at;
+        /* The rest of that glue is no better, and may be long. */
+        const size_t visible = is_cut ? wh_skip_invisible_back(text, start) : start;
+        next_is = visible < start ? ANY : found.is;
+        start = visible;
     }
     return 0;
 }

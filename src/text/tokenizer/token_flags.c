@@ -1,6 +1,6 @@
 #include "text/tokenizer/tokenizer.h"
 
-#include "text/unicode/unicode.h"
+#include "text/unicode/colour.h"
 #include "text/unicode/utf8.h"
 
 #include <unicode/uchar.h>
@@ -25,8 +25,10 @@ uint32_t wh_token_flags(const uint8_t *text, size_t len)
     if (len == 0) return 0;
     size_t at = 0;
     const int32_t first = wh_decode_char(text, len, &at);
-    for (int32_t next = first; !makes_word(next); next = wh_decode_char(text, len, &at))
+    for (int32_t next = first; !makes_word(next); next = wh_decode_char(text, len, &at)) {
+        if (next == WH_ESCAPE) at = wh_leave_colour(text, len, at);
         if (at == len) return 0;
+    }
     uint32_t flags = WH_TOKEN_WORD;
     if (wh_classify(first) != WH_CHAR_UNSPACED) flags |= WH_TOKEN_SPACED_START;
     if (!ends_in_unspaced_atom(text, len)) flags |= WH_TOKEN_SPACED_END;

@@ -4,7 +4,7 @@
 
 #include "text/tokenizer/break_cache.h"
 #include "text/tokenizer/token_kernels.h"
-#include "text/unicode/unicode.h"
+#include "text/unicode/colour.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -17,6 +17,7 @@ struct wh_tokenizer {
     wh_word_breaker *breaker;
     wh_break_cache cache;
     wh_role_table role_table;
+    wh_buffer masked;
     WH_ARRAY(uint8_t) roles; /* the first stride is padding */
     WH_ARRAY(wh_stride) strides;
     WH_ARRAY(uint32_t) starts, ends, joins;
@@ -57,6 +58,7 @@ void wh_tokenizer_free(wh_tokenizer *tokenizer)
     wh_word_breaker_free(tokenizer->breaker);
     wh_break_cache_free(&tokenizer->cache);
     wh_role_table_free(&tokenizer->role_table);
+    wh_buffer_free(&tokenizer->masked);
     free(tokenizer->roles.items);
     free(tokenizer->strides.items);
     free(tokenizer->starts.items);
@@ -184,6 +186,7 @@ wh_status wh_tokenize(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,
     WH_TRY(WH_RESERVE(tokenizer->strides, wh_stride_count(len)));
     WH_TRY(WH_RESERVE(tokenizer->starts, room));
     WH_TRY(WH_RESERVE(tokenizer->ends, room));
+    WH_TRY(wh_mask_colours(text, len, &tokenizer->masked, &text));
     WH_TRY(mark_words(tokenizer, text, len));
 
     WH_TRY(WH_RESERVE(tokenizer->tokens, len + tokenizer->joins.count));

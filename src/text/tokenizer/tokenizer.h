@@ -8,7 +8,8 @@
 #define WH_MAX_TOKENIZED_BYTES (1U << 20)
 
 /* A *word* is a piece between two of ICU's word boundaries that has a letter, a decimal digit or a
- * letter number (L, Nd, Nl). A *separator* is everything between two words. Two more rules:
+ * letter number (L, Nd, Nl). A *separator* is everything between two words. Three more rules:
+ *  - A colour sequence is part of a separator: the text is cut as if it were masked.
  *  - A separator that is one space, after a WH_TOKEN_SPACED_END and before a WH_TOKEN_SPACED_START,
  *    is implied: it has no token.
  *  - A *join*, a token of length 0, stands between two such words that have nothing between them,
@@ -39,7 +40,7 @@ wh_status wh_tokenize(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,
                       const wh_token **tokens, size_t *count);
 
 /* The last place in 1..len-1 where ICU has a boundary whatever comes before and after `text`, and
- * which is outside any atom; 0 if none is found. It is for lines too long for one block. */
+ * which is outside any atom or glue; 0 if none is found. It is for lines too long for one block. */
 size_t wh_find_safe_cut(const uint8_t *text, size_t len);
 
 /* ICU's version, as major * 256 + minor. */

@@ -3,6 +3,7 @@
 #include "text/unicode/unicode.h"
 
 #include "text/unicode/utf8.h"
+#include "text/unicode/variants.h"
 
 #include <stdatomic.h>
 #include <unicode/uchar.h>
@@ -16,7 +17,11 @@
 #define IOTA_SUBSCRIPT 0x345
 #define SMALL_IOTA 0x3b9
 
-#define KEEP_APOSTROPHES (WH_FOLD_KEY + 1) /* a flag for plain NFD */
+#define DOT_ABOVE 0x307
+#define DOTLESS_I 0x131
+
+#define KEEP_APOSTROPHES (2 * WH_FOLD_TURKIC)                   /* a flag for plain NFD */
+#define CHAR_FLAGS (WH_FOLD_LOOSE_KEY | WH_FOLD_KEEP_SYLLABLES) /* those that need no context */
 /* Decomposing gives up to four characters, and folding one gives up to three. */
 #define MAX_PARTS (WH_MAX_CHAR_KEY_BYTES / WH_MAX_CHAR_BYTES)
 #define COMBINING_CLASSES 256
@@ -51,8 +56,31 @@ static void add_case_folded(int32_t character, expansion *out)
     for (int32_t at = 0; at < len;) out->parts[out->count++] = next_mapped_char(folded, &at);
 }
 
+static bool makes_syllable(int32_t mark)
+{
+    return mark == 0x3099 || mark == 0x309a || (mark >= 0xe00 && mark <= 0xeff);
+}
+
+static void add_letter(int32_t letter, uint32_t flags, expansion *out)
+{
+    const bool is_loose = (flags & WH_FOLD_LOOSE) && (flags & WH_FOLD_ACCENTS);
+    int32_t bare[2] = {letter, 0};
+    const size_t count = is_loose ? wh_bare_letters(letter, bare) : 1;
+    for (size_t i = 0; i < count; i++) {
+        if (flags & WH_FOLD_CASE)
+            add_case_folded(bare[i], out);
+        else
+            out->parts[out->count++] = bare[i];
+    }
+}
+
 static wh_status look_up_expansion(int32_t character, uint32_t flags, expansion *out)
 {
+    *out = (expansion){0};
+    if (flags & WH_FOLD_LOOSE) {
+        if (wh_is_invisible(character)) return WH_OK;
+        WH_TRY(wh_usual_variant(character, &character));
+    }
     UChar units[8];
     UErrorCode error = U_ZERO_ERROR;
     const UNormalizer2 *nfd = unorm2_getNFDInstance(&error);
@@ -62,18 +90,16 @@ static wh_status look_up_expansion(int32_t character, uint32_t flags, expansion 
         len = 0;
         U16_APPEND_UNSAFE(units, len, character);
     }
-    *out = (expansion){0};
     for (int32_t at = 0; at < len;) {
         const int32_t part = next_mapped_char(units, &at);
         const bool is_mark = combining_class(part) > 0;
-        if (is_mark && !(flags & WH_FOLD_ACCENTS)) {
+        const bool stays = !(flags & WH_FOLD_ACCENTS) ||
+                           ((flags & WH_FOLD_KEEP_SYLLABLES) && makes_syllable(part));
+        if (is_mark && stays) {
             out->unsettled |= out->count == 0 || part == IOTA_SUBSCRIPT;
             out->parts[out->count++] = part;
         } else if (!is_mark || part == IOTA_SUBSCRIPT) {
-            if (flags & WH_FOLD_CASE)
-                add_case_folded(part, out);
-            else
-                out->parts[out->count++] = part;
+            add_letter(part, flags, out);
         }
     }
     return WH_OK;
@@ -103,7 +129,7 @@ static uint64_t pack_expansion(const expansion *from)
 static wh_status put_expansion(int32_t character, uint32_t flags, wh_buffer *out, bool *unsettled)
 {
     /* Filled on demand. Threads that race store the same value. */
-    static _Atomic uint64_t known[WH_FOLD_KEY + 1][BASIC_PLANE];
+    static _Atomic uint64_t known[CHAR_FLAGS + 1][BASIC_PLANE];
 
     _Atomic uint64_t *slot = character < BASIC_PLANE ? &known[flags][character] : NULL;
     uint64_t packed = slot ? atomic_load_explicit(slot, memory_order_relaxed) : 0;
@@ -123,18 +149,18 @@ static wh_status put_expansion(int32_t character, uint32_t flags, wh_buffer *out
     return WH_OK;
 }
 
-/* Copies the ASCII that `text` starts with, and returns its length. */
+/* Copies the ASCII that `text` starts with, up to any WH_MASK, and returns its length. */
 static size_t copy_ascii(const uint8_t *text, size_t len, bool lower, uint8_t *out)
 {
     const uint64_t case_bits = lower ? WH_EACH_BYTE(0x20) : 0;
     size_t at = 0;
     for (; len - at >= 8; at += 8) {
         const uint64_t eight = wh_load_le64(text + at);
-        if (eight & WH_EACH_BYTE(0x80)) break;
+        if ((eight | (eight + WH_EACH_BYTE(1))) & WH_EACH_BYTE(0x80)) break;
         const uint64_t capitals = wh_ascii_in_range(eight, 'A', 'Z');
         wh_store_le64(out + at, eight | (capitals >> 2 & case_bits));
     }
-    for (; at < len && text[at] < 0x80; at++)
+    for (; at < len && text[at] < WH_MASK; at++)
         out[at] = (uint8_t)(text[at] | ((uint8_t)(text[at] - 'A') < 26 ? case_bits : 0));
     return at;
 }
@@ -187,45 +213,83 @@ static void raise_iota_subscripts(wh_buffer *buffer, size_t from)
     }
 }
 
+/* In text whose marks are in order. A dotless i that has a dot is an i. */
+static void drop_dots(wh_buffer *buffer, size_t from)
+{
+    uint8_t *const bytes = buffer->bytes;
+    if (!memmem(bytes + from, buffer->len - from, "\xcc\x87", 2)) return;
+    size_t kept = from, letter = SIZE_MAX;
+    for (size_t at = from; at < buffer->len;) {
+        const int32_t character = wh_decode_char(bytes, buffer->len, &at);
+        const uint8_t rank = combining_class(character);
+        const bool is_dropped = character == DOT_ABOVE && letter != SIZE_MAX;
+        if (is_dropped && bytes[letter] >= 0x80) {
+            bytes[letter] = 'i';
+            memmove(bytes + letter + 1, bytes + letter + 2, --kept - letter - 1);
+        }
+        if (character == 'i' || character == 'I' || character == DOTLESS_I)
+            letter = kept;
+        else if (rank == 0 || rank >= combining_class(DOT_ABOVE))
+            letter = SIZE_MAX;
+        if (!is_dropped) kept += wh_encode_char(character, bytes + kept);
+    }
+    buffer->len = kept;
+}
+
+/* Appends what copy_ascii() did not take. There is room. */
+static wh_status put_char(int32_t character, uint32_t flags, wh_buffer *out, bool *unsettled)
+{
+    if (character == CURLY_APOSTROPHE && !(flags & KEEP_APOSTROPHES)) character = '\'';
+    if (character == 'I' && (flags & WH_FOLD_TURKIC)) character = DOTLESS_I;
+    if (character >= 0x80) return put_expansion(character, flags & CHAR_FLAGS, out, unsettled);
+    if (character >= 'A' && character <= 'Z' && (flags & WH_FOLD_CASE)) character += 'a' - 'A';
+    if (character != WH_MASK || !(flags & WH_FOLD_LOOSE))
+        out->len += wh_encode_char(character, out->bytes + out->len);
+    return WH_OK;
+}
+
 wh_status wh_fold(const uint8_t *text, size_t len, uint32_t flags, wh_buffer *out)
 {
     const size_t from = out->len;
-    bool unsettled = false;
+    bool unsettled = false, is_ascii = true;
     size_t at = 0;
     do {
         WH_TRY(wh_buffer_reserve(out, len - at + WH_MAX_CHAR_KEY_BYTES));
-        if (at < len && text[at] < 0x80) {
+        if (at < len && text[at] < 0x80 && !(flags & WH_FOLD_TURKIC)) {
             const size_t copied =
                 copy_ascii(text + at, len - at, flags & WH_FOLD_CASE, out->bytes + out->len);
             at += copied;
             out->len += copied;
         }
         if (at == len) break;
-        const int32_t character = wh_decode_char(text, len, &at);
-        if (character < 0)
-            out->bytes[out->len++] = (uint8_t)-character;
-        else if (character == CURLY_APOSTROPHE && !(flags & KEEP_APOSTROPHES))
-            out->bytes[out->len++] = '\'';
-        else
-            WH_TRY(put_expansion(character, flags & WH_FOLD_KEY, out, &unsettled));
+        is_ascii = false;
+        WH_TRY(put_char(wh_decode_char(text, len, &at), flags, out, &unsettled));
     } while (at < len);
 
-    if (!unsettled) return WH_OK;
-    WH_TRY(put_marks_in_order(out, from));
-    if (flags & WH_FOLD_CASE) raise_iota_subscripts(out, from);
+    if (unsettled) WH_TRY(put_marks_in_order(out, from));
+    if (unsettled && (flags & WH_FOLD_CASE)) raise_iota_subscripts(out, from);
+    if (!is_ascii && (flags & WH_FOLD_DOTS)) drop_dots(out, from);
     return WH_OK;
+}
+
+static size_t fold_char(int32_t character, uint32_t flags, uint8_t key[WH_MAX_CHAR_KEY_BYTES])
+{
+    wh_buffer out = {key, 0, WH_MAX_CHAR_KEY_BYTES};
+    bool unsettled = false;
+    /* If ICU has no memory even to start, the character stands for itself. */
+    if (put_char(character, flags, &out, &unsettled) != WH_OK)
+        return wh_encode_char(character, key);
+    return out.len;
 }
 
 size_t wh_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES])
 {
-    if (character == CURLY_APOSTROPHE) character = '\'';
-    if (character >= 'A' && character <= 'Z') character += 'a' - 'A';
-    wh_buffer out = {key, 0, WH_MAX_CHAR_KEY_BYTES};
-    bool unsettled = false;
-    /* If ICU has no memory even to start, the character stands for itself. */
-    if (character < 0x80 || put_expansion(character, WH_FOLD_KEY, &out, &unsettled) != WH_OK)
-        return wh_encode_char(character, key);
-    return out.len;
+    return fold_char(character, WH_FOLD_KEY, key);
+}
+
+size_t wh_loose_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES])
+{
+    return fold_char(character, WH_FOLD_LOOSE_KEY, key);
 }
 
 /* Puts `character` in place of the one at `*place`, moving what follows. There is room. */

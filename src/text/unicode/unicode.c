@@ -6,6 +6,8 @@
 #include <unicode/uchar.h>
 #include <unicode/uscript.h>
 
+#define TATWEEL 0x640
+
 int32_t wh_next_char(const uint8_t *text, size_t len, size_t *at)
 {
     return wh_decode_char(text, len, at);
@@ -191,26 +193,11 @@ size_t wh_skip_forward(const uint8_t *text, size_t len, size_t at, bool word)
     }
 }
 
-size_t wh_skip_runs_back(const uint8_t *text, size_t at, size_t *runs)
+bool wh_is_invisible(int32_t character)
 {
-    at = wh_skip_back(text, at, true);
-    for (; *runs > 0; --*runs) {
-        at = wh_skip_back(text, at, false);
-        if (at == 0) break;
-        at = wh_skip_back(text, at, true);
-    }
-    return at;
-}
-
-size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *runs)
-{
-    at = wh_skip_forward(text, len, at, true);
-    for (; *runs > 0; --*runs) {
-        at = wh_skip_forward(text, len, at, false);
-        if (at == len) break;
-        at = wh_skip_forward(text, len, at, true);
-    }
-    return at;
+    if (character < 0x80) return character == WH_MASK;
+    return character == TATWEEL ||
+           u_hasBinaryProperty(character, UCHAR_DEFAULT_IGNORABLE_CODE_POINT);
 }
 
 static uint32_t version_number(const UVersionInfo version)

@@ -44,18 +44,29 @@ bool wh_starts_with_mark(const uint8_t *text, size_t len);
 size_t wh_skip_back(const uint8_t *text, size_t at, bool word);
 size_t wh_skip_forward(const uint8_t *text, size_t len, size_t at, bool word);
 
-/* Moves out of any run that `at` is inside, then over `*runs` more, to the far edge of the last.
- * A run that touches `at` on the side of travel is one that it is inside. Lowers `*runs` by those
- * passed in full; where it stays above 0, the text ran out and the result is the text's edge. */
-size_t wh_skip_runs_back(const uint8_t *text, size_t at, size_t *runs);
-size_t wh_skip_runs_forward(const uint8_t *text, size_t len, size_t at, size_t *runs);
+/* Takes the place of each byte of a colour sequence in masked text; see glue.h. It is DEL. */
+#define WH_MASK 0x7f
+/* A letter to Unicode, and an apostrophe to those who type it. */
+#define WH_LETTER_APOSTROPHE 0x2bc
+
+/* True of Unicode's default ignorables, tatweel and WH_MASK. Some are word characters. */
+bool wh_is_invisible(int32_t character);
 
 enum {
     WH_FOLD_CASE = 1,    /* full case folding */
     WH_FOLD_ACCENTS = 2, /* drop marks with a combining class above 0, but for U+0345 (an iota) */
     /* A *key*: what the vocabulary is sorted and searched by. Texts that are equal under any
      * folding have equal keys, and key(ab) is key(a) then key(b) for any cut between characters. */
-    WH_FOLD_KEY = WH_FOLD_CASE | WH_FOLD_ACCENTS
+    WH_FOLD_KEY = WH_FOLD_CASE | WH_FOLD_ACCENTS,
+
+    /* Drops invisible characters, and undoes width and the variants of hyphen and apostrophe. With
+     * WH_FOLD_ACCENTS it also takes strokes, hooks and ligatures for accents. */
+    WH_FOLD_LOOSE = 4,
+    /* A *loose key* is to all of these flags what a key is to the two above. */
+    WH_FOLD_LOOSE_KEY = WH_FOLD_KEY | WH_FOLD_LOOSE,
+    WH_FOLD_KEEP_SYLLABLES = 8, /* kana voicing and the marks of Thai and Lao are no accents */
+    WH_FOLD_DOTS = 16,          /* drop the dot above an i of either case */
+    WH_FOLD_TURKIC = 32         /* with WH_FOLD_DOTS: a capital I with no dot is a dotless i */
 };
 
 /* Appends `text` in NFD, with U+2019 as an ASCII apostrophe, folded further by `flags`. */
@@ -63,8 +74,9 @@ wh_status wh_fold(const uint8_t *text, size_t len, uint32_t flags, wh_buffer *ou
 
 #define WH_MAX_CHAR_KEY_BYTES 48
 
-/* Writes the key of one character, and returns its length. */
+/* These write the key of one character, and return its length. */
 size_t wh_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES]);
+size_t wh_loose_char_key(int32_t character, uint8_t key[WH_MAX_CHAR_KEY_BYTES]);
 
 /* Appends `text` in NFC. */
 wh_status wh_compose(const uint8_t *text, size_t len, wh_buffer *out);
