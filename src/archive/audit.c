@@ -234,6 +234,17 @@ static wh_status check_before(const audit *work)
                : fail(work, "a segment's directory");
 }
 
+static wh_status check_glue(const audit *work)
+{
+    const wh_numbers *const glue = &work->segment->directory.glue;
+    for (size_t i = 0; i < glue->count; i++) {
+        const uint32_t rank = glue->items[i];
+        if (rank >= work->segment->symbol_count || work->tokens[rank].count == 0)
+            return fail(work, "a segment's directory");
+    }
+    return WH_OK;
+}
+
 static wh_status check_all(audit *work)
 {
     const wh_segment *const segment = work->segment;
@@ -261,6 +272,7 @@ static wh_status check_all(audit *work)
         WH_TRY(check_index(work, chunk));
         if (segment->row->unicode_version == wh_unicode_version()) WH_TRY(check_keys(work, chunk));
     }
+    WH_TRY(check_glue(work));
     return check_before(work);
 }
 

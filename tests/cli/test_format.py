@@ -11,7 +11,8 @@ import unicodedata
 from pathlib import Path
 
 from slow_reader import (COMPOUNDS, COPIES, JSON_ESCAPES, MARKUP_ESCAPES, NUMBERS, PASSAGES, RAW,
-                         TAIL, WORD, Archive, FormatError, Segment, Symbol, filter_holds)
+                         SPACED_START, TAIL, WORD, Archive, FormatError, Segment, Symbol,
+                         filter_holds)
 from support import TINY_BLOCKS, CliTest, prose
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -40,6 +41,10 @@ def kind_of(symbol: Symbol) -> str:
     kinds = {"passage": symbol.passage, "copy": symbol.shape is not None, "phrase": symbol.parts,
              "tail": symbol.flags & TAIL, "word": symbol.flags & WORD, "separator": symbol.text}
     return next((name for name, holds in kinds.items() if holds), "join")
+
+
+def is_split(token: Symbol) -> bool:
+    return token.flags == SPACED_START
 
 
 def key_of(atom: str) -> bytes:
@@ -104,6 +109,9 @@ class SlowReaderTest(CliTest):
         in_passages = {token for rank in segment.anthology_ranks for token in segment.tokens_of(rank)}
         for rank in segment.token_ranks:
             token = segment.symbols[rank]
+            if is_split(token):
+                self.assertEqual((token.code, places[rank], rank in in_phrases), ("", [], False))
+                continue
             self.assertEqual(token.count, len(places[rank]), token)
             self.assertEqual(token.in_phrase, rank in in_phrases, token)
             self.assertEqual(token.in_passage, rank in in_passages, token)
@@ -119,7 +127,7 @@ class SlowReaderTest(CliTest):
                 prefixes[len(token.code)].append(prefix)
                 if rank == chunk.ranks[0]:
                     self.assertEqual(chunk.prefix, prefix, token)
-                for key in others:
+                for key in [] if is_split(token) else others:
                     self.assertTrue(filter_holds(chunk.parts_filter, key), token)
         for in_class in prefixes.values():
             self.assertEqual(in_class, sorted(in_class))
@@ -199,6 +207,18 @@ class SlowReaderTest(CliTest):
                       [[token.text for token in tokens[at:at + 3]] for at in range(len(tokens))])
         for atom in ["\uac00abc", "\uac00", "abc"]:
             self.assertTrue(filter_holds(segment.seams_filter, key_of(atom)), atom)
+
+    def test_glue(self) -> None:
+        self.pack({"a": "light-\nhouse, light\033[1mhouse Dampf\u00adschiff \uff35\uff33\uff22\n"})
+        (segment,) = self.read().segments
+        (split,) = [rank for rank in segment.token_ranks if is_split(segment.symbols[rank])]
+        self.assertEqual((segment.symbols[split].text, segment.symbols[split].count),
+                         (b"light\x7fhouse", 2))
+        self.assertEqual({segment.symbols[rank].text for rank in segment.glue_ranks},
+                         {b"-\n", b"\033[1m"})
+        self.assertTrue(segment.has_colours)
+        for key in [b"lighthouse", b"dampfschiff", b"usb"]:
+            self.assertTrue(any(filter_holds(chunk.parts_filter, key) for chunk in segment.chunks))
 
     def test_after_changes(self) -> None:
         documents = sample_documents()

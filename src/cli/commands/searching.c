@@ -16,7 +16,7 @@ const cli_option matching_options[] = {
     {"case-sensitive", 's', "respect case", .choice = &settings.case_flag,
      .constant = WH_QUERY_CASE_SENSITIVE},
     {"ignore-case", 'i', "ignore case, as by default", .choice = &settings.case_flag},
-    {"ignore-accents", 0, "let a letter match whatever its accents",
+    {"ignore-accents", 0, "let a letter match whatever its accents or strokes",
      .flag = &settings.ignores_accents},
     {"fixed-strings", 'F', "take a query literally, as one phrase with no operator or wildcard",
      .flag = &settings.is_literal},
