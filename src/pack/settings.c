@@ -51,7 +51,7 @@ static wh_settings settings_of_level(wh_level level)
     return (wh_settings){.block_bytes = 128 << 10,
                          .span_log = 8,
                          .chunk_tokens = 512,
-                         .listed_share = 8,
+                         .listed_share = 9,
                          .zstd_level = 6,
                          .rounds_beside_repeats = 4,
                          .repeats = {.trials = 2,

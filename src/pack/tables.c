@@ -209,7 +209,7 @@ static wh_status write_all(table_writer *work, wh_pool *pool)
 static uint32_t most_listed(uint32_t blocks, uint32_t share)
 {
     if (blocks < MIN_INDEXED_BLOCKS) return 0;
-    if (blocks >= MANY_BLOCKS) share = WH_MAX(share / 3, 1);
+    if (blocks >= MANY_BLOCKS) share = WH_MAX(share / 4, 1);
     return (blocks - 1) / share + 1;
 }
 

@@ -35,6 +35,8 @@ struct wh_clue {
     size_t child_count;
     /* For ALL: when not 0, one stretch of at most so many atoms holds what every child asks for. */
     size_t within_atoms;
+    /* For ALL: each child is one atom of the text, and each is the next after the one before. */
+    bool is_in_order;
 };
 
 typedef struct wh_match {

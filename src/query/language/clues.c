@@ -12,6 +12,7 @@ typedef struct clue_builder {
     wh_language *query;
     WH_ARRAY(const wh_clue *) stack; /* the children of each clue that is being built */
     wh_buffer composed, key;
+    bool has_gap; /* an element of the sequence in hand is not just the atoms that got clues */
 } clue_builder;
 
 static const wh_clue anything = {.kind = WH_CLUE_ANYTHING};
@@ -41,6 +42,7 @@ static wh_status join(clue_builder *state, wh_clue_kind kind, size_t base, size_
     }
     wh_clue joined = {.kind = kind, .child_count = count};
     joined.within_atoms = within_atoms == SIZE_MAX ? 0 : within_atoms;
+    joined.is_in_order = kind == WH_CLUE_ALL && !state->has_gap;
     joined.children =
         wh_language_keep(state->query, state->stack.items + base, count * sizeof *joined.children);
     return joined.children ? push(state, joined) : WH_ERR_NOMEM;
@@ -77,7 +79,10 @@ static wh_status push_atom(clue_builder *state)
 static wh_status push_literal(clue_builder *state, const wh_element *element, wh_clue_kind kind,
                               size_t most)
 {
-    if (element->has_controls || (element->strict && element->strict->has_controls)) return WH_OK;
+    const bool has_controls =
+        element->has_controls || (element->strict && element->strict->has_controls);
+    state->has_gap |= has_controls || kind != WH_CLUE_ATOM;
+    if (has_controls) return WH_OK;
     state->composed.len = 0;
     WH_TRY(wh_compose(element->text, element->len, &state->composed));
     const uint8_t *text = state->composed.bytes;
@@ -87,6 +92,7 @@ static wh_status push_literal(clue_builder *state, const wh_element *element, wh
         const bool is_atom = wh_class_at(text, len, at) != WH_CHAR_OTHER;
         if (is_atom != (kind == WH_CLUE_ATOM)) continue;
         WH_TRY(make_key(state, text + at, end - at));
+        state->has_gap |= state->key.len == 0;
         if (state->key.len == 0) continue;
         WH_TRY(is_atom ? push_atom(state)
                        : push_keyed(state, (wh_clue){.kind = kind}, state->key.len));
@@ -203,8 +209,10 @@ static wh_status push_pattern(clue_builder *state, const wh_element *element, si
 static wh_status push_sequence(clue_builder *state, const wh_node *sequence)
 {
     const size_t base = state->stack.count, most = base + MAX_CLUES;
+    state->has_gap = false;
     for (size_t i = 0; i < sequence->element_count && state->stack.count < most; i++) {
         const wh_element *element = sequence->elements[i];
+        state->has_gap |= element->kind != WH_ELEMENT_LITERAL;
         WH_TRY(element->kind == WH_ELEMENT_LITERAL
                    ? push_literal(state, element, WH_CLUE_ATOM, most)
                    : push_pattern(state, element, most));
@@ -223,6 +231,7 @@ static wh_status push_node(clue_builder *state, const wh_node *node)
     const size_t base = state->stack.count;
     for (size_t i = 0; i < node->child_count; i++)
         if (by_document || !node->children[i]->negated) WH_TRY(push_node(state, node->children[i]));
+    state->has_gap = true;
     if (node->kind == WH_NODE_NEAR || node->kind == WH_NODE_SERIES)
         return join(state, WH_CLUE_ALL, base, node->most.atoms);
     const bool needs_all = node->kind == WH_NODE_AND && !by_document;

@@ -186,3 +186,11 @@ wh_status wh_narrow(wh_access *access, const wh_segment *segment, const wh_clues
     free(work);
     return status;
 }
+
+wh_status wh_blocks_of_token(wh_access *access, const wh_segment *segment, uint32_t rank,
+                             uint8_t *blocks)
+{
+    wh_clue_node leaf = {&(wh_clue){.kind = WH_CLUE_ATOM}, 1};
+    return wh_narrow(access, segment, &(wh_clues){.nodes = {&leaf, 1, 1}},
+                     &(wh_numbers){&rank, 1, 1}, &(wh_supply){0}, blocks);
+}

@@ -20,6 +20,10 @@ typedef struct wh_supply {
 wh_status wh_narrow(wh_access *access, const wh_segment *segment, const wh_clues *clues,
                     const wh_numbers *tokens, wh_supply *supplies, uint8_t *blocks);
 
+/* Sets the bytes of the blocks that may hold one token, whose chunk is loaded. */
+wh_status wh_blocks_of_token(wh_access *access, const wh_segment *segment, uint32_t rank,
+                             uint8_t *blocks);
+
 /* Each segment picks its own anchors, so a match that starts in the one before could have its
  * anchor there by our choice, and here by that one's. In this many blocks from the start, every
  * clue must therefore count as an anchor. */

@@ -7,6 +7,7 @@
 #include "read/contexts.h"
 #include "search/plan/counts.h"
 #include "search/plan/lookup.h"
+#include "search/plan/neighbours.h"
 #include "search/plan/numbers.h"
 #include "search/plan/passages.h"
 
@@ -34,6 +35,7 @@ void wh_plan_clear(wh_plan *plan)
     free(plan->tokens);
     free(plan->supplies);
     wh_region_free(plan->marks);
+    wh_region_free(plan->neighbours.edges);
     free(plan->anchors.items);
     free(plan->walker);
     *plan = (wh_plan){0};
@@ -230,7 +232,8 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
     plan->tactic = can_scan && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN : WH_TACTIC_WALK;
     plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
                                                  4 * (uint64_t)segment->symbol_count;
-    const bool is_sparse = plan->supplies[0].occurrences << directory->span_log < symbols / 2;
+    const bool is_sparse =
+        span_matches < symbol_bits / 2; /* a span has that many times the true ones */
     if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse ||
         wh_has_contexts(segment))
         return WH_OK;
@@ -293,6 +296,8 @@ static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_
     if (plan->border_blocks) in_phrase |= mark_tokens(plan, clues, 0, false, WH_MARK_CLUE);
     in_phrase |= mark_companions(plan, clues);
     if (in_phrase) WH_TRY(mark_phrases(access, plan));
+    WH_TRY(wh_plan_neighbours(access, segment, clues, plan->tokens, plan->supplies, plan->marks,
+                              &plan->neighbours));
     if (plan->in_passage && pays_to_mark_passages(plan)) {
         WH_TRY(wh_mark_passages(access, segment, plan->marks, WH_MARK_ANCHOR));
         plan->in_passage = false;

@@ -6,6 +6,7 @@
 #include "huffman/sieve.h"
 #include "huffman/walk.h"
 #include "search/plan/narrow.h"
+#include "search/plan/neighbours.h"
 #include "text/reading/view.h"
 
 #define WH_MAX_PATTERNS 12
@@ -17,14 +18,6 @@ typedef enum wh_tactic {
     WH_TACTIC_WALK,    /* decode every code to its rank, and look at its marks */
     WH_TACTIC_TEXT     /* decode all the text */
 } wh_tactic;
-
-/* A symbol's marks tell which clues it holds. *Companions* are the other words of a phrase, which
- * must be within a few symbols of its anchor. */
-enum {
-    WH_MARK_ANCHOR = 1,
-    WH_MARK_CLUE = 2,
-    WH_MARK_FIRST_COMPANION = 4
-};
 
 /* What a search is after. */
 typedef struct wh_goal {
@@ -52,6 +45,9 @@ typedef struct wh_plan {
     wh_numbers *tokens; /* by node */
     wh_supply *supplies;
     uint8_t *marks; /* by rank */
+    wh_neighbours neighbours;
+    /* *Companions* are the other words of a sequence, which must be within a few symbols of its
+     * anchor. These are their marks. */
     uint8_t companions;
     uint32_t companion_symbols; /* how far they can be from the anchor */
     wh_numbers anchors;         /* the ranks with that mark, rising */

@@ -1,4 +1,5 @@
 #include "search/scan/anchors.h"
+#include "search/plan/neighbours.h"
 
 #include <stdlib.h>
 
@@ -101,11 +102,11 @@ static void list_marked(const uint32_t *ranks, uint32_t at, uint32_t end, const 
 
 /* Appends the places of the symbols sought among `ranks`, from `first` to below `end`. */
 static void list_sought(const wh_plan *plan, const uint32_t *ranks, uint32_t first, uint32_t end,
-                        bool is_border, wh_numbers *places)
+                        bool takes_all_clues, wh_numbers *places)
 {
     const wh_sift_fn sift = wh_pick_sifter(plan->segment->archive->cpu);
-    if (!sift || is_border || plan->pattern_count > WH_SIEVE_CAPACITY) {
-        list_marked(ranks, first, end, plan->marks, is_border ? WH_MARK_CLUE : WH_MARK_ANCHOR,
+    if (!sift || takes_all_clues || plan->pattern_count > WH_SIEVE_CAPACITY) {
+        list_marked(ranks, first, end, plan->marks, takes_all_clues ? WH_MARK_CLUE : WH_MARK_ANCHOR,
                     places);
         return;
     }
@@ -147,21 +148,21 @@ static wh_status find_in_spans(wh_anchor_finder *finder, wh_code_reader *codes, 
  * A copy only repeats what its block has already, so the codes alone can rule the block out. Only a
  * passage can bring in a symbol whose code is not there. */
 static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const wh_plan *plan,
-                              bool is_border, wh_search_stats *stats)
+                              bool takes_all_clues, wh_search_stats *stats)
 {
     const wh_block_entry *const block = reader->block;
     const bool codes_may_hide =
-        (block->flags & WH_BLOCK_PASSAGES) && (plan->in_passage || is_border);
+        (block->flags & WH_BLOCK_PASSAGES) && (plan->in_passage || takes_all_clues);
     const bool has_repeats = block->flags & WH_BLOCK_REPEATS;
-    const bool scans = plan->tactic == WH_TACTIC_SCAN && !is_border && !codes_may_hide;
+    const bool scans = plan->tactic == WH_TACTIC_SCAN && !takes_all_clues && !codes_may_hide;
     const uint64_t walked = stats->codes_walked;
     WH_TRY(WH_RESERVE(finder->places, block->symbols));
     finder->places.count = 0;
-    if (scans || (plan->walker && !is_border && !has_repeats)) {
+    if (scans || (plan->walker && !takes_all_clues && !has_repeats)) {
         WH_TRY(find_in_spans(finder, &reader->codes, plan, stats));
     } else if (!codes_may_hide) {
         WH_TRY(wh_codes_decode_all(&reader->codes));
-        list_sought(plan, reader->codes.ranks, 0, block->codes, is_border, &finder->places);
+        list_sought(plan, reader->codes.ranks, 0, block->codes, takes_all_clues, &finder->places);
     }
     const bool expands = codes_may_hide || (has_repeats && finder->places.count > 0);
     *(scans ? &stats->blocks_scanned : &stats->blocks_walked) += 1;
@@ -169,7 +170,7 @@ static wh_status find_symbols(wh_anchor_finder *finder, wh_reader *reader, const
     if (!expands) return WH_OK;
     WH_TRY(wh_reader_decode(reader, 0, reader->span_count));
     finder->places.count = 0;
-    list_sought(plan, reader->ranks, 0, block->symbols, is_border, &finder->places);
+    list_sought(plan, reader->ranks, 0, block->symbols, takes_all_clues, &finder->places);
     return WH_OK;
 }
 
@@ -183,16 +184,20 @@ wh_status wh_find_anchors(wh_anchor_finder *finder, wh_reader *reader, const wh_
         return add_anchor(finder, segment->row->first_byte + entry->byte,
                           segment->row->first_byte + entry[1].byte);
 
-    const bool is_border = block < plan->border_blocks;
+    const bool takes_all_clues = block < plan->border_blocks ||
+                                 (plan->neighbours.edges && plan->neighbours.is_unsure[block]);
     WH_TRY(wh_reader_enter_block(reader, segment->index, block));
-    WH_TRY(find_symbols(finder, reader, plan, is_border, stats));
+    WH_TRY(find_symbols(finder, reader, plan, takes_all_clues, stats));
     stats->symbol_matches += finder->places.count;
 
     uint32_t *const places = finder->places.items;
     size_t count = 0;
     for (size_t i = 0; i < finder->places.count; i++) {
         bool is_anchor = true;
-        if (!is_border) WH_TRY(has_companions(reader, plan, places[i], &is_anchor));
+        if (!takes_all_clues && plan->neighbours.edges)
+            WH_TRY(wh_has_neighbours(reader, &plan->neighbours, places[i], &is_anchor));
+        if (!takes_all_clues && is_anchor)
+            WH_TRY(has_companions(reader, plan, places[i], &is_anchor));
         places[count] = places[i];
         count += is_anchor;
     }
