@@ -17,7 +17,7 @@ bool wh_may_hold_coloured_atom(const wh_clue *clue, wh_text token, uint32_t flag
 {
     const size_t tail = wh_colour_tail(clue->key, clue->key_len), rest = clue->key_len - tail;
     const bool ends_in_colour = !(flags & (WH_TOKEN_WORD | WH_TOKEN_TAIL)) && token.len > 0 &&
-                                wh_may_end_colour((const uint8_t *)token.bytes + token.len - 1, 1);
+                                wh_is_colour_final((uint8_t)token.bytes[token.len - 1]);
     /* A number may be cut into groups. */
     if (clue->key_len == 0 || (tail > 0 && rest > 0 && wh_is_digit(clue->key[tail])))
         return ends_in_colour;

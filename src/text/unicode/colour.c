@@ -41,14 +41,9 @@ size_t wh_leave_colour(const uint8_t *text, size_t len, size_t at)
     return start == at ? at : WH_MAX(at, start + wh_colour_length(text, len, start));
 }
 
-static bool is_final(uint8_t byte)
-{
-    return byte == 'm' || byte == 'K' || byte == 'B';
-}
-
 size_t wh_colour_length_before(const uint8_t *text, size_t at)
 {
-    if (at == 0 || !is_final(text[at - 1])) return 0;
+    if (at == 0 || !wh_is_colour_final(text[at - 1])) return 0;
     return wh_colour_length(text, at, wh_colour_opening(text, at - 1));
 }
 
@@ -62,7 +57,8 @@ size_t wh_colour_tail(const uint8_t *key, size_t len)
 
 bool wh_may_end_colour(const uint8_t *text, size_t len)
 {
-    if (len == 0 || len > MAX_PARAMETER_BYTES + 2 || !is_final(text[len - 1])) return false;
+    if (len == 0 || len > MAX_PARAMETER_BYTES + 2 || !wh_is_colour_final(text[len - 1]))
+        return false;
     size_t at = text[0] == '[' || text[0] == '(';
     while (at < len - 1 && is_parameter(text[at])) at++;
     return at == len - 1;

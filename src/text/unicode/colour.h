@@ -10,6 +10,11 @@
 
 #define WH_ESCAPE 0x1b
 
+static inline bool wh_is_colour_final(uint8_t byte)
+{
+    return byte == 'm' || byte == 'K' || byte == 'B';
+}
+
 /* The length of the one that starts at `at`, or 0. */
 size_t wh_colour_length(const uint8_t *text, size_t len, size_t at);
 /* The length of the one that ends at `at`, or 0. */

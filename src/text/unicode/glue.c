@@ -125,7 +125,7 @@ typedef struct shape {
     bool is_invisible; /* all of it */
 } shape;
 
-static shape shape_before(const uint8_t *text, size_t at, bool takes_feed)
+static shape any_shape_before(const uint8_t *text, size_t at, bool takes_feed)
 {
     const size_t visible = wh_skip_invisible_back(text, at);
     shape found = {.start = visible};
@@ -142,6 +142,18 @@ static shape shape_before(const uint8_t *text, size_t at, bool takes_feed)
                         memmem(text + found.start, line_end - found.start, SOFT_HYPHEN, 2);
     found.is_invisible = found.start == visible;
     return found;
+}
+
+/* Nearly every line ends in ASCII that is no hyphen and ends no colour sequence. */
+static WH_ALWAYS_INLINE shape shape_before(const uint8_t *text, size_t at, bool takes_feed)
+{
+    const bool has_feed = takes_feed && at > 0 && wh_is_feed(text[at - 1]);
+    size_t start = at - has_feed;
+    start -= start > 0 && text[start - 1] == '\r';
+    const uint8_t last = start > 0 ? text[start - 1] : 0;
+    if (last >= WH_MASK || last == '-' || wh_is_colour_final(last))
+        return any_shape_before(text, at, takes_feed);
+    return (shape){start, false, has_feed, start == at};
 }
 
 bool wh_line_runs_on(const uint8_t *text, size_t feed)
@@ -218,7 +230,7 @@ bool wh_may_end_in_glue(const uint8_t *text, size_t len)
     const size_t visible = wh_skip_invisible(text, len, 0);
     const shape end = shape_before(text, len, true);
     if (visible == 0 && end.start == len) return false;
-    if (end.start == 0) return end.is_invisible || end.has_feed;
+    if (end.start == 0) return end.is_invisible || (end.has_feed && end.has_hyphen);
     return (visible > 0 || end.has_hyphen == end.has_feed) && wh_skip_gap(text, len, 0) < len;
 }
 
@@ -242,7 +254,8 @@ static size_t skip_gap_back(const uint8_t *text, size_t at)
 {
     while ((at = wh_skip_back(text, at, false)) > 0) {
         size_t previous = at - wh_colour_length_before(text, at);
-        if (previous == at && !(wh_traits(wh_previous_char(text, &previous)) & WH_TRAIT_FAINT))
+        if (previous == at && (text[at - 1] < 0x80 ||
+                               !(wh_traits(wh_previous_char(text, &previous)) & WH_TRAIT_FAINT)))
             break;
         at = previous;
     }
@@ -253,7 +266,12 @@ static size_t skip_run(const uint8_t *text, size_t len, size_t at)
 {
     for (;;) {
         at = wh_skip_forward(text, len, at, true);
-        if (at == len || text[at] == ' ') return at;
+        if (at == len) return at;
+        const uint8_t byte = text[at];
+        const bool may_follow_glue =
+            wh_starts_line_break(byte) && at > 0 &&
+            (text[at - 1] >= WH_MASK || text[at - 1] == '-' || wh_is_colour_final(text[at - 1]));
+        if (byte < WH_MASK && byte != '-' && byte != WH_ESCAPE && !may_follow_glue) return at;
         const size_t next = glue_end(text, len, at, false);
         if (next == at || wh_classify(char_at(text, len, next)) == WH_CHAR_OTHER) return at;
         at = next;
