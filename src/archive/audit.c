@@ -116,6 +116,8 @@ static wh_status check_seams(audit *work, size_t len)
     const wh_segment *const segment = work->segment;
     if (segment->directory.cuts_atoms || segment->row->unicode_version != wh_unicode_version())
         return WH_OK;
+    /* There the seams are those of the text as read. */
+    if (segment->directory.features & WH_FEATURE_READINGS) return WH_OK;
     const wh_numbers *const joins = &work->joins;
     wh_range atom = {0, 0};
     for (size_t i = 0;

@@ -159,7 +159,8 @@ static uint32_t flags_of(const uint8_t *text, uint32_t len)
         return (uint32_t)((text[1] | 0x20) - 'a') |
                (text[1] & 0x20 ? WH_TOKEN_MARKUP : WH_TOKEN_JSON);
     const uint32_t flags = flags_of_text(text, len);
-    const bool is_tail = len > 1 && text[0] == WH_TAIL_MARK && (flags & WH_TOKEN_WORD);
+    const bool is_tail =
+        len > 1 && text[0] == WH_TAIL_MARK && text[1] < 0x80 && (flags & WH_TOKEN_WORD);
     if (is_tail) return WH_TOKEN_TAIL | (flags & WH_TOKEN_SPACED_END);
     if ((flags & WH_TOKEN_WORD) && wh_crosses_cut(text, (wh_range){0, len})) return WH_SPLIT_FLAGS;
     return wh_may_end_in_glue(text, len) ? flags | WH_TOKEN_MAY_GLUE : flags;

@@ -10,8 +10,8 @@
 #define WH_TOKEN_ATOMLESS 8U   /* a word, such as a Roman numeral, with no solid character */
 #define WH_TOKEN_MAY_GLUE 128U /* see wh_may_end_in_glue() */
 
-/* A tail is given with this before it, which is no part of its spelling. No word has the byte, and
- * no separator has the letters or digits of a tail. */
+/* A tail is given with this before it, which is no part of its spelling. No word has the byte
+ * before ASCII, and no separator has the letters or digits of a tail. */
 #define WH_TAIL_MARK 0xffU
 
 /* A token with escapes is given after a mark of two bytes, which has its flags. These are those of

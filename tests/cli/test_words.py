@@ -72,6 +72,7 @@ class WordsTest(CliTest):
         for reading, content in [("json", json.dumps([text])), ("markup", marked)]:
             for layout in [(), TINY_BLOCKS]:
                 self.pack({"a": content}, "--as", reading, *layout)
+                self.wordhuff("verify", "a.whf")
                 self.assertEqual({query: self.count(query, "a.whf") for query in wanted}, wanted,
                                  (reading, layout))
 
@@ -86,6 +87,13 @@ class WordsTest(CliTest):
             words = self.words(archive)
             self.assertEqual([words.get(word) for word in ["ERROR", "0m", "31mERROR", "K", "1"]],
                              [1, None, None, None, None], archive)
+
+    def test_letters_that_stick_to_anything_come_back(self):
+        text = b"".join(b"a " + before + letter.encode() + b" b\n"
+                        for before in [b"\033[0m", b"\033(B", b"\033", b"\x7f", b"\xff", b"\xfe"]
+                        for letter in ["\uff9e", "\u200d\u2139"])
+        self.pack({"a": text}, "--encoding", "UTF-8")
+        self.assertEqual(self.wordhuff("cat", "a.whf").stdout, text)
 
     def test_grep_sees_the_stored_text(self):
         log = "".join(f"\033[3{line % 8}mjob{line}\033[0m {prose(6, line)}" for line in range(200))

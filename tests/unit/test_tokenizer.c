@@ -68,6 +68,8 @@ static void list_words(panel *all, wh_range part, token_list *words)
     memcpy(text, all->seen + part.start, len);
     for (size_t at = 0; at < len;) /* so that ICU takes each stray byte by itself */
         if (wh_next_char(text, len, &at) < 0) text[at - 1] = 0xff;
+    for (size_t at = 0; at < len; at++)
+        if (text[at] == WH_MASK) text[at] = '\v';
     UErrorCode error = U_ZERO_ERROR;
     UText *view = utext_openUTF8(NULL, (const char *)text, (int64_t)len, &error);
     ubrk_setUText(all->iterator, view, &error);

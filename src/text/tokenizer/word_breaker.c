@@ -104,6 +104,8 @@ static wh_status load_text(wh_word_breaker *breaker, const uint8_t *text, size_t
         breaker->offsets.items[count] = (uint32_t)at;
         int32_t character = wh_decode_char(text, len, &at);
         if (character < 0) character = REPLACEMENT_CHARACTER;
+        /* A few letters stick to anything but a line break, and no word may hold a mask. */
+        if (character == WH_MASK) character = '\v';
         if (!breaker->primed && character >= 0x80 && wh_classify(character) == WH_CHAR_UNSPACED)
             WH_TRY(prime(breaker));
         U16_APPEND_UNSAFE(breaker->units.items, count, character);

@@ -20,8 +20,8 @@ typedef struct wh_word_breaker wh_word_breaker;
 wh_status wh_word_breaker_new(const char *locale, wh_word_breaker **out);
 void wh_word_breaker_free(wh_word_breaker *breaker);
 
-/* Gives the end of each piece of `text` (under 2 GiB), in order. A stray byte counts as U+FFFD.
- * The array is the breaker's until its next call. */
+/* Gives the end of each piece of `text` (under 2 GiB), in order. A stray byte counts as U+FFFD, and
+ * WH_MASK as a line break. The array is the breaker's until its next call. */
 wh_status wh_break_words(wh_word_breaker *breaker, const uint8_t *text, size_t len,
                          const uint32_t **ends, size_t *count);
 
