@@ -14,7 +14,9 @@
 #include <stdlib.h>
 
 enum {
-    MAX_COMPANION_ATOMS = 64
+    MAX_COMPANION_ATOMS = 64,
+    WALKER_SPAN_SHARE =
+        8 /* with an anchor in more spans than one in so many, all are decoded at once */
 };
 
 /* Measured in nanoseconds on the vector kernels. Every CPU uses them, so that all plan alike. */
@@ -233,7 +235,8 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
     plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
                                                  4 * (uint64_t)segment->symbol_count;
     const bool is_sparse =
-        span_matches < symbol_bits / 2; /* a span has that many times the true ones */
+        span_matches <
+        symbol_bits / WALKER_SPAN_SHARE; /* a span has that many times the true ones */
     if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse ||
         wh_has_contexts(segment))
         return WH_OK;
