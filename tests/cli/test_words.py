@@ -76,6 +76,12 @@ class WordsTest(CliTest):
                 self.assertEqual({query: self.count(query, "a.whf") for query in wanted}, wanted,
                                  (reading, layout))
 
+    def test_each_kind_of_glue_alone(self):
+        for glue in [*MAKER["GLUE"][:-1], "\u2010\n", "\033[0m-\n\033[1m", "\u200b\u00ad\r\n"]:
+            self.pack({"a": f"the light{glue}house\n"})
+            self.assertEqual([self.count(query, "a.whf") for query in ["lighthouse", "house"]],
+                             [1, 1], glue)
+
     def test_only_turkish_has_a_dotless_capital(self):
         for locale, count in [("az_Latn", 2), ("en", 1)]:
             self.pack({"a": "SIK sık sik SİK\n"}, "--locale", locale)

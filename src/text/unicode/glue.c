@@ -231,7 +231,8 @@ bool wh_may_end_in_glue(const uint8_t *text, size_t len)
     const shape end = shape_before(text, len, true);
     if (visible == 0 && end.start == len) return false;
     if (end.start == 0) return end.is_invisible || (end.has_feed && end.has_hyphen);
-    return (visible > 0 || end.has_hyphen == end.has_feed) && wh_skip_gap(text, len, 0) < len;
+    return (visible > 0 || end.is_invisible || (end.has_feed && end.has_hyphen)) &&
+           wh_skip_gap(text, len, 0) < len;
 }
 
 /* ---- Runs ---- */
