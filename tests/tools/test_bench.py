@@ -1,5 +1,6 @@
 """tools/bench runs from end to end, and notices a wrong answer."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -31,6 +32,14 @@ class Bench(CliTest):
                     "substring on 1% of lines", "compound"]:
             self.assertRegex(printed, rf"\| {row} \| [1-9].*x\) \| \d+ MiB \| [01] of 1 \|")
         self.assertNotRegex(printed, r"documents \| failed")
+
+    def test_the_questions_about_a_corpus(self):
+        for name, seed in ("train", 1), ("test", 2):
+            self.write(f"set/{name}.jsonl", "".join(json.dumps({"question": prose(20, part)}) + "\n"
+                                                    for part in (0, seed)))
+        printed = self.bench("--only=study", "set")
+        for row in ["trigrams", "phrases counted", "test questions"]:
+            self.assertRegex(printed, rf"{row} \| set \|.*x\) \| \d+ MiB \|")
 
     def test_the_suite_names_what_it_leaves_out(self):
         printed = self.bench("--suite=.", "--only=size", "--only=words", "--skip=xz")

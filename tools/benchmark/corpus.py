@@ -16,7 +16,7 @@ from benchmark.measure import (BenchError, Command, Run, Settings, Variables, me
 LEVELS: dict[str, list[str]] = {"fast": ["--fast"], "default": [], "best": ["--best"],
                                 "ultra": ["--ultra"]}
 # These take minutes on a large corpus, so they are left out there unless they are asked for.
-SLOW = ("best", "ultra", "gzip", "xz")
+SLOW = ("best", "ultra", "gzip", "xz", "counter")
 LARGE_BYTES = 200_000_000
 VOCABULARY = 300_000  # the commonest words, from which queries are drawn
 
