@@ -515,13 +515,17 @@ typedef wh_status (*wh_word_fn)(void *context, wh_text word, uint64_t count);
 WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *options,
                                   wh_word_fn visit, void *context);
 
+enum {
+    WH_STUDY_BY_RECORD = 1 /* AND and NOT go by record */
+};
+
 /* The wh_study_ functions take one archive or more, as one corpus. Words are ICU's, and nothing
  * runs across documents, records or field values. Counts are exact, and ties are in byte order. A
  * row is valid during its visit; WH_DONE from that stops early, and the function returns WH_OK.
  * docs/corpus.md has the formulas. */
 typedef struct wh_study_options {
     wh_name_filter filter;
-    const char *const *fields; /* only the values of these JSON fields */
+    const char *const *fields; /* only the values of these JSON fields, which must exist */
     size_t field_count;
     const char *const *stop_words; /* are not listed, in any case, nor n-grams that have one */
     size_t stop_word_count;
@@ -530,7 +534,8 @@ typedef struct wh_study_options {
     uint64_t memory;    /* as for packing; what does not fit waits in $TMPDIR */
     bool fold;          /* join words that differ in case, normal form or apostrophe */
     wh_observer observer;
-    uint64_t reserved[8];
+    uint64_t flags; /* the sum of WH_STUDY_ flags */
+    uint64_t reserved[7];
 } wh_study_options;
 
 typedef struct wh_frequency {

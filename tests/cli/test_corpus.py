@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import json
 import math
 import random
 import re
@@ -211,7 +212,76 @@ class StudyAtSeams(Study):
     layout = TINY_BLOCKS
 
 
+def records(count, seed):
+    chance = random.Random(seed)
+    lines = varied(40 * count, seed).split("\n")
+    return [{"id": number, "text": "\n".join(chance.sample(lines, 2)),
+             "meta": {"tags": chance.sample(lines, chance.randrange(3)), "note": 'a "whale" \\n'}}
+            for number in range(count)]
+
+
+def values_of(value, field, path=""):
+    """Each scalar in the field, or with no field each key too."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from [] if field else [key]
+            yield from values_of(inner, field, f"{path}{key}.")
+    elif isinstance(value, list):
+        for inner in value:
+            yield from values_of(inner, field, path)
+    elif path.startswith(field):
+        yield str(value)
+
+
+class StudyOfJson(Study):
+    field = ""
+
+    def make_corpus(self):
+        data = {"a/one": records(60, 1), "gone": records(9, 2), "b/two": records(50, 3)}
+        data["b/again"] = data["a/one"]
+        texts = {name: "".join(json.dumps(record, ensure_ascii=name != "b/two") + "\n"
+                               for record in rows) for name, rows in data.items()}
+        plain = varied(300, 4)
+        self.pack({**texts, "b/plain": plain}, *self.layout)
+        self.wordhuff("remove", "a.whf", "gone")
+        units = {name: [[(word, line) for word in WORD.findall(value)]
+                        for line, record in enumerate(rows, 1)
+                        for value in values_of(record, self.field)]
+                 for name, rows in data.items() if name != "gone"}
+        return {**units, "b/plain": [] if self.field else units_of(plain)}
+
+
+class StudyOfAField(StudyOfJson):
+    layout = TINY_BLOCKS
+    field = "meta."
+    options = ("--field=meta",)
+
+
+class StudyOfMarkup(Study):
+    layout = ("--block-bytes=700", "--segment-bytes=20K", "--as=markup")
+
+    def make_corpus(self):
+        texts = {"a/one": varied(1500, 1), "b/two": varied(1200, 2), "b/again": varied(1500, 1)}
+        changes = {"é": "&eacute;", "Straße": "Str<i>aße</i>", "white": '<b class="whale">white</b>',
+                   ".\n": ".</p><!-- the whale -->\n<p>", "’": "&#8217;"}
+        self.pack({name: "<p>" + re.sub("|".join(map(re.escape, changes)),
+                                        lambda found: changes[found[0]], text)
+                   for name, text in texts.items()}, *self.layout)
+        return {name: units_of(text) for name, text in texts.items()}
+
+
 class Usage(CliTest):
+    def test_fields_of_either_side_of_an_overlap(self):
+        self.pack({"train": '{"q": "red fox", "a": "big hen"}\n'})
+        self.pack({"web": "a big hen and a red fox\n"}, archive="b.whf")
+        self.write("test", '{"q": "big hen"}\n{"q": "Red\\nfox"}\n{"a": "red fox"}\n')
+        for options, archive, lines in [((), "a.whf", [1, 2, 3]), (("--field=q",), "a.whf", [2]),
+                                        (("--field=q",), "b.whf", [1, 2])]:
+            rows = self.json("overlap", "-n2", "--json", *options, "test", archive)
+            self.assertEqual([row["line"] for row in rows], lines)
+        for command in [("overlap", "test"), ("words",), ("search", "-cFf", "test")]:
+            self.assertRegex(self.error(*command, "--field=answer", "a.whf"), r"answer.*\bq\b")
+
     def test_the_sample_has_every_kind_of_symbol(self):
         self.layout = Study.layout
         Study.make_corpus(self)

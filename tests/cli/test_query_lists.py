@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import random
 import re
 
@@ -52,6 +53,21 @@ class QueryLists(CliTest):
                 chance = random.Random(seed)
                 self.pack(self.documents(chance), *layout)
                 self.check(self.queries(chance), "-F", *options)
+
+    def test_readings_against_searches(self):
+        chance = random.Random(5)
+        records = [{"the": text_of(chance, 9, WORDS, GAPS + ODD_GAPS),
+                    "a": [text_of(chance, 5, WORDS[:12], GAPS) for _ in range(2)]}
+                   for _ in range(120)]
+        lines = "".join(json.dumps(record, ensure_ascii=chance.random() < 0.5) +
+                        chance.choice(["\n"] * 9 + ["\nthe salt\n"]) for record in records)
+        self.pack({"lines": lines, "list": json.dumps(records, indent=1)}, "--block-bytes=900")
+        for options in [(), ("--field=a",), ("--field=the",)]:
+            self.check(self.queries(chance), "-F", *options)
+        tags = ["<i>", "</i>", "</p>\n<p>", "<!-- a -->", "&amp;", "-<br/>", "&shy;"]
+        self.pack({"page": text_of(chance, 3000, WORDS, GAPS + tags)}, "--as=markup",
+                  "--block-bytes=900")
+        self.check(self.queries(chance), "-F")
 
     def test_against_python(self):
         chance = random.Random(4)

@@ -40,7 +40,7 @@ typedef struct cli_option {
     bool (*take)(const char *value); /* false once it has shown an error */
 } cli_option;
 
-#define CLI_MAX_TABLES 8
+#define CLI_MAX_TABLES 10
 
 typedef struct cli_command {
     const char *name;

@@ -5,6 +5,7 @@
 #include "cli/base/list_file.h"
 #include "cli/base/messages.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/searching.h"
 
 wh_study_options study_options;
@@ -60,6 +61,8 @@ static int open_and_ask(corpus opened, int (*ask)(const corpus *opened))
     for (size_t i = 0; status == WH_OK && i < opened.paths.count; i++)
         status = open_archive(opened.paths.items[i], &opened.archives[i]);
     study_options.filter = chosen_filter();
+    study_options.fields = chosen_fields().items;
+    study_options.field_count = chosen_fields().count;
     study_options.observer = progress_start("counting");
     const int exit_status = status == WH_OK ? ask(&opened) : exit_status_of(status);
     progress_erase();

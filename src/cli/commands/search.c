@@ -5,6 +5,7 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
+#include "cli/commands/corpus.h"
 #include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/query_list.h"
@@ -220,6 +221,7 @@ static int run_search(string_list operands)
     const uint32_t flags = (settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0U) |
                            (settings.whole_words ? WH_QUERY_WHOLE_WORDS : 0U);
     const table_form form = settings.json ? TABLE_JSON : settings.csv ? TABLE_CSV : TABLE_TEXT;
+    if (settings.scope == IN_RECORD) study_options.flags = WH_STUDY_BY_RECORD;
     if (settings.list) return count_query_list(settings.list, flags, form, operands);
     if (operands.count < 2) return usage_error("too few arguments: search takes QUERY ARCHIVE...");
     if (settings.count && settings.json)

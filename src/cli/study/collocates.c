@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
 #include "cli/print/sheet.h"
@@ -81,6 +82,6 @@ const cli_command collocates_command = {
                 "wordhuff collocates 'sea OR ocean' --window 1:0 --by mi novels.whf",
     .min_operands = 2,
     .options = {collocate_options, listing_options, table_options, matching_options, filter_options,
-                memory_options, wait_options},
+                field_options, memory_options, wait_options},
     .run = run_collocates,
 };

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
 #include "cli/print/sheet.h"
@@ -161,6 +162,7 @@ const cli_command dispersion_command = {
     .examples = "wordhuff dispersion 'whale*' novels.whf\n"
                 "wordhuff dispersion 'whale*' --top 12 --svg whales.svg novels.whf",
     .min_operands = 2,
-    .options = {dispersion_options, table_options, matching_options, filter_options, wait_options},
+    .options = {dispersion_options, table_options, matching_options, filter_options, field_options,
+                wait_options},
     .run = run_dispersion,
 };

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/print/sheet.h"
 
 #include <stdlib.h>
@@ -61,7 +62,7 @@ const cli_command keywords_command = {
     .examples = "wordhuff keywords melville.whf novels.whf --fold --top 20\n"
                 "wordhuff keywords novels.whf --include 'austen*' --top 20",
     .min_operands = 1,
-    .options = {keyword_options, listing_options, table_options, filter_options, memory_options,
-                wait_options},
+    .options = {keyword_options, listing_options, table_options, filter_options, field_options,
+                memory_options, wait_options},
     .run = run_keywords,
 };

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/print/sheet.h"
 
 #define USUAL_LENGTH 13
@@ -58,6 +59,7 @@ const cli_command overlap_command = {
     .examples = "wordhuff overlap test.jsonl train.whf\n"
                 "wordhuff overlap -n 8 essay.txt novels.whf",
     .min_operands = 2,
-    .options = {overlap_options, table_options, filter_options, memory_options, wait_options},
+    .options = {overlap_options, table_options, filter_options, field_options, memory_options,
+                wait_options},
     .run = run_overlap,
 };

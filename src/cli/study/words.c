@@ -5,6 +5,7 @@
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
 #include "cli/print/sheet.h"
@@ -67,7 +68,7 @@ const cli_command words_command = {
                 "wordhuff words novels.whf 'whal*'",
     .min_operands = 1,
     .options = {frequency_options, listing_options, table_options, matching_options, filter_options,
-                memory_options, wait_options},
+                field_options, memory_options, wait_options},
     .run = run_words,
 };
 
@@ -106,6 +107,6 @@ const cli_command ngrams_command = {
                 "wordhuff ngrams -n 4 --with 'whale*' --min-count 2 novels.whf",
     .min_operands = 1,
     .options = {ngram_options, frequency_options, listing_options, table_options, matching_options,
-                filter_options, memory_options, wait_options},
+                filter_options, field_options, memory_options, wait_options},
     .run = run_ngrams,
 };

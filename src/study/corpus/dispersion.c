@@ -11,7 +11,8 @@ typedef struct filled_slice {
 } filled_slice;
 
 typedef struct tally {
-    uint64_t id, count, words, text_bytes;
+    uint64_t id, count, text_bytes;
+    _Atomic uint64_t words;
     size_t source;
     size_t first_slice, end_slice; /* among the filled ones */
 } tally;
@@ -33,7 +34,7 @@ static wh_status list_document(void *context, const wh_document_row *row)
     if (source->has_selection && !wh_document_ids_hold(&source->selection, row->about.id))
         return WH_OK;
     return WH_PUSH(work->documents, (tally){.id = row->about.id,
-                                            .words = row->about.words,
+                                            .words = source->fields.count ? 0 : row->about.words,
                                             .text_bytes = row->text_bytes,
                                             .source = source->number});
 }
@@ -77,11 +78,35 @@ static wh_status add_hits(spread *work, wh_search *search)
     return status == WH_DONE ? WH_OK : status;
 }
 
+/* Each stretch of a batch is of one document. */
+static wh_status count_field_words(void *context, wh_student *student, wh_batch batch)
+{
+    spread *const work = context;
+    const wh_word_list *const words = &student->words;
+    const wh_segment *const segment = student->stream.reader.segment;
+    tally *const documents = work->documents.items + work->first_document;
+    const size_t count = work->documents.count - work->first_document;
+    for (size_t i = 0; i < words->stretches.count; i++) {
+        const wh_word_stretch *const stretch = &words->stretches.items[i];
+        const size_t end = i + 1 < words->stretches.count ? stretch[1].first : batch.own;
+        const uint64_t id = segment->row->first_document +
+                            wh_piece_at(segment, stretch->range.start - segment->row->first_byte);
+        size_t at = 0;
+        WH_PARTITION_POINT(at, count, documents[at].id < id);
+        if (at < count)
+            documents[at].words += end - stretch->first - (words->ids.items[end - 1] == WH_BREAK);
+    }
+    return WH_OK;
+}
+
 static wh_status survey_source(spread *work, const wh_query *query)
 {
     const wh_archive *const archive = work->study.source->archive;
     work->first_document = work->documents.count;
     WH_TRY(wh_documents_scan(archive->db, &archive->catalog.root, list_document, work));
+    if (work->study.source->fields.count > 0)
+        WH_TRY(wh_pass_over_words(&work->study,
+                                  &(wh_word_pass){.take = count_field_words, .context = work}));
     wh_search *search = NULL;
     WH_TRY(wh_study_search(&work->study, work->study.source, query, &search));
     const wh_status status = add_hits(work, search);
@@ -167,6 +192,8 @@ static wh_status list_dispersion(spread *work, const wh_query *query, wh_dispers
     wh_study *const study = &work->study;
     if (work->slice_count > WH_MAX_SLICES)
         return wh_fail(WH_ERR_LIMIT, "a document has at most %d slices", WH_MAX_SLICES);
+    study->knows_all_words = true; /* only their number matters */
+    if (study->options.field_count > 0) study->total_bytes *= 2;
     work->slices = calloc(work->slice_count + 1, sizeof *work->slices);
     if (!work->slices) return wh_fail_nomem();
     for (size_t i = 0; i < study->sources.count; i++) {

@@ -157,6 +157,25 @@ static wh_status pack_file(audit *work, const char *path)
     return wh_documents_scan(packed->db, &packed->catalog.root, check_file, (void *)path);
 }
 
+/* The file and the corpus are each read whole unless they have one of the fields. */
+static wh_status choose_fields(audit *work, wh_fields fields)
+{
+    wh_study *const study = &work->study;
+    for (size_t i = 0; i < fields.count; i++) {
+        wh_failure in_corpus;
+        wh_failure_keep(&in_corpus, wh_study_check_field(study, fields.paths[i]));
+        if (in_corpus.status != WH_ERR_NOT_FOUND) WH_TRY(wh_failure_raise(&in_corpus));
+        const wh_status in_file = wh_archive_check_field(work->file.archive, fields.paths[i]);
+        if (in_file != WH_ERR_NOT_FOUND) WH_TRY(in_file);
+        if (in_file != WH_OK) WH_TRY(wh_failure_raise(&in_corpus));
+        if (in_file == WH_OK) work->file_source.fields = fields;
+        for (size_t source = 0; in_corpus.status == WH_OK && source < study->sources.count;
+             source++)
+            study->sources.items[source].fields = fields;
+    }
+    return WH_OK;
+}
+
 static uint64_t file_lines(const audit *work)
 {
     const wh_archive *const packed = work->file.archive;
@@ -300,15 +319,17 @@ static wh_status visit_lines(audit *work, wh_overlap_fn visit, void *context)
     return WH_OK;
 }
 
-static wh_status list_overlaps(audit *work, const char *path, wh_overlap_fn visit, void *context)
+static wh_status list_overlaps(audit *work, const char *path, wh_fields fields, wh_overlap_fn visit,
+                               void *context)
 {
     if (work->length < 1 || work->length > WH_MAX_OVERLAP)
         return wh_fail(WH_ERR_ARGUMENT, "a run has 1 to %d words, not %u", WH_MAX_OVERLAP,
                        work->length);
-    work->study.options.fold = true;
+
     work->leaving_factor = HASH_FACTOR;
     for (uint32_t i = 0; i < work->length; i++) work->leaving_factor *= HASH_FACTOR;
     WH_TRY(pack_file(work, path));
+    WH_TRY(choose_fields(work, fields));
     bool has_runs = false;
     while (work->lines_read < file_lines(work)) {
         WH_TRY(hold_lines(work));
@@ -328,8 +349,12 @@ wh_status wh_study_overlap(wh_archive *const *archives, size_t archive_count, co
                            void *context)
 {
     audit work = {.length = length};
-    wh_status status = wh_study_open(&work.study, archives, archive_count, options);
-    if (status == WH_OK) status = list_overlaps(&work, path, visit, context);
+    wh_study_options own = options ? *options : (wh_study_options){0};
+    const wh_fields fields = {own.fields, own.field_count};
+    own.field_count = 0;
+    own.fold = true;
+    wh_status status = wh_study_open(&work.study, archives, archive_count, &own);
+    if (status == WH_OK) status = list_overlaps(&work, path, fields, visit, context);
     status = wh_study_close(&work.study, status);
     wh_sample_free(&work.file);
     wh_word_list_clear(&work.words);

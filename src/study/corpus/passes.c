@@ -32,7 +32,8 @@ static wh_status take_blocks(void *context, wh_student *student, size_t job)
         const wh_block_entry *const entry = &segment->directory.blocks.items[block];
         const uint64_t base = segment->row->first_byte;
         wh_batch batch = {.range = {base + entry->byte, base + entry[1].byte}};
-        wh_word_list_restart(&student->words, pass->has_places);
+        wh_word_list_restart(&student->words, false);
+        stream->needs_no_breaks = pass->words_ahead == 0;
         WH_TRY(wh_stream_read(stream, batch.range.start, batch.range.end, &student->words));
         student->study->done_bytes += batch.range.end - batch.range.start;
         batch.own = student->words.ids.count;
@@ -103,7 +104,9 @@ static wh_status count_chunk(wh_student *student, uint32_t chunk, wh_index_reade
         const uint32_t count = index->entries[i].count;
         if (!(wh_entry_flags(entry) & WH_TOKEN_WORD) || count == 0) continue;
         uint32_t id = 0;
-        WH_TRY(wh_study_identify(student, wh_entry_text(segment->spellings, entry), &id));
+        wh_text word = wh_entry_text(segment->spellings, entry);
+        WH_TRY(wh_read_token(&word, wh_entry_flags(entry), &student->stream.symbols.unescaped));
+        WH_TRY(wh_study_identify(student, word, &id));
         if (id != WH_UNLISTED) wh_word_table_count(study->words, id, study->side, count);
         student->total += count;
     }
@@ -130,11 +133,12 @@ static wh_status count_segment(wh_study *study, size_t segment)
 {
     static const wh_word_pass pass = {.take = count_batch};
     const wh_segment_row *const row = wh_row_of(study->source->archive, segment);
-    if (wanted_pieces(study->source, row) < row->documents)
+    if (study->source->fields.count > 0 || wanted_pieces(study->source, row) < row->documents)
         return pass_over_segment(study, &pass, segment);
     wh_reader *const reader = &study->students[0].stream.reader;
     WH_TRY(wh_reader_enter_segment(reader, segment));
-    if (reader->segment->directory.features & WH_FEATURE_COMPOUNDS)
+    const wh_directory *const directory = &reader->segment->directory;
+    if ((directory->features & WH_FEATURE_COMPOUNDS) || directory->readings.has_markup)
         return pass_over_segment(study, &pass, segment);
     study->done_bytes += row->text_bytes;
     return run_on_segment(study, (segment_pass){NULL, segment}, true, count_chunks);
@@ -153,8 +157,11 @@ wh_status wh_count_words(wh_study *study, uint64_t *total)
 wh_status wh_study_search(const wh_study *study, const wh_study_source *source,
                           const wh_query *query, wh_search **out)
 {
-    (void)study;
-    const wh_search_options options = {.filter = source->filter};
+    const wh_search_options options = {
+        .filter = source->filter,
+        .fields = source->fields.paths,
+        .field_count = source->fields.count,
+        .flags = study->options.flags & WH_STUDY_BY_RECORD ? WH_SEARCH_BY_RECORD : 0};
     return wh_search_start(source->archive, query, &options, out);
 }
 

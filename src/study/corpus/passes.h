@@ -14,7 +14,7 @@ typedef struct wh_batch {
 
 typedef struct wh_word_pass {
     size_t words_ahead; /* how many must follow a batch, unless a break comes first */
-    bool has_places;
+
     wh_status (*take)(void *context, wh_student *student, wh_batch batch);
     void *context;
 } wh_word_pass;

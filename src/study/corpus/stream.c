@@ -15,17 +15,22 @@ bool wh_source_has_piece(const wh_study_source *source, const wh_segment_row *ro
 }
 
 void wh_stream_open(wh_word_stream *stream, const wh_study_source *source, uint32_t worker,
-                    wh_number_fn number, void *context)
+                    wh_number_fn number, void *context, uint32_t seam_id)
 {
     *stream = (wh_word_stream){
         .source = source,
         .reader = wh_reader_for(source->archive, worker),
-        .symbols = {.reader = &stream->reader, .number = number, .context = context}};
+        .symbols = {.reader = &stream->reader, .number = number, .context = context},
+        .viewer = {.symbols = &stream->symbols,
+                   .keeps_joints = seam_id != 0,
+                   .view.options = {.fields = source->fields, .walls_values = seam_id == 0}},
+        .seam_id = seam_id};
 }
 
 void wh_stream_close(wh_word_stream *stream)
 {
     wh_symbol_reader_clear(&stream->symbols);
+    wh_viewer_clear(&stream->viewer);
     wh_reader_close(&stream->reader);
     wh_word_list_clear(&stream->earlier);
     wh_word_list_clear(&stream->located);
@@ -51,12 +56,14 @@ static wh_status read_block(wh_word_stream *stream, uint32_t block, wh_word_plac
     const wh_block_entry *const entry = &segment->directory.blocks.items[block];
     const bool is_raw = entry->flags & WH_BLOCK_RAW;
     const bool may_cut_line = block == 0 || !(entry[-1].flags & WH_BLOCK_ENDS_LINE);
+    const bool has_fields = stream->source->fields.count > 0;
     wh_symbol_position at = {0};
     for (uint32_t piece = wh_piece_at(segment, range.start - base);
          piece < piece_count && base + pieces[piece].byte < range.end; piece++) {
         const wh_word_place whole = {base + pieces[piece].byte, base + pieces[piece + 1].byte};
         const wh_word_place part = {WH_MAX(whole.start, range.start), WH_MIN(whole.end, range.end)};
-        if ((is_raw && !stream->seam_id) ||
+        const wh_syntax syntax = wh_syntax_at(segment, piece);
+        if ((is_raw && !stream->seam_id) || (has_fields && !wh_is_json(syntax)) ||
             !wh_source_has_piece(stream->source, segment->row, piece)) {
             WH_TRY(wh_add_break(list, part.start));
             continue;
@@ -72,7 +79,13 @@ static wh_status read_block(wh_word_stream *stream, uint32_t block, wh_word_plac
             continue;
         }
         WH_TRY(wh_reader_enter_block(&stream->reader, segment->index, block));
-        WH_TRY(wh_symbol_reader_read(&stream->symbols, &at, part, list));
+        const wh_word_place share = {WH_MAX(whole.start, base + entry->byte),
+                                     WH_MIN(whole.end, base + entry[1].byte)};
+        if (syntax == WH_SYNTAX_PLAIN ||
+            (wh_is_json(syntax) && stream->needs_no_breaks && !has_fields))
+            WH_TRY(wh_symbol_reader_read(&stream->symbols, &at, part, list));
+        else
+            WH_TRY(wh_viewer_read(&stream->viewer, syntax, share, part, list));
     }
     return WH_OK;
 }
@@ -117,7 +130,7 @@ wh_status wh_stream_locate(wh_word_stream *stream, const wh_word_list *list, siz
     WH_PARTITION_POINT(at, list->stretches.count - 1, list->stretches.items[at + 1].first <= index);
     const wh_word_stretch stretch = list->stretches.items[at];
     *place = stretch.range;
-    if (stretch.is_mark) return WH_OK;
+    if (stretch.is_place) return WH_OK;
     wh_word_list *const located = &stream->located;
     uint32_t block = 0;
     wh_symbol_position position = {0};

@@ -2,13 +2,14 @@
 #ifndef WH_STUDY_CORPUS_STREAM_H
 #define WH_STUDY_CORPUS_STREAM_H
 
-#include "study/corpus/symbols.h"
+#include "study/corpus/readings.h"
 
 /* The text of an archive that a study is about. */
 typedef struct wh_study_source {
     wh_archive *archive;
     size_t number; /* of the archive among the study's */
     wh_name_filter filter;
+    wh_fields fields;
     bool has_selection;
     wh_document_ids selection; /* rising */
 } wh_study_source;
@@ -22,8 +23,11 @@ typedef struct wh_word_stream {
     const wh_study_source *source;
     wh_reader reader;
     wh_symbol_reader symbols;
+    wh_viewer viewer;
+    bool needs_no_breaks; /* so JSON is viewed only to choose fields */
     /* Unless it is 0, this id stands for a block that has no tokens, and comes first in a block
-     * that may start inside a line. */
+     * that may start inside a line. The text is then read as a search reads it: without breaks
+     * between the values of a record, and with the joints in words of markup. */
     uint32_t seam_id;
 
     wh_word_list earlier, located;
@@ -31,7 +35,7 @@ typedef struct wh_word_stream {
 
 /* It must stay where it is until it is closed. All zeros is a closed one. */
 void wh_stream_open(wh_word_stream *stream, const wh_study_source *source, uint32_t worker,
-                    wh_number_fn number, void *context);
+                    wh_number_fn number, void *context, uint32_t seam_id);
 void wh_stream_close(wh_word_stream *stream);
 
 /* Appends the words that start in a range of the stream, with breaks among them. So reading two

@@ -91,6 +91,7 @@ wh_status wh_study_add_source(wh_study *study, wh_archive *archive, wh_name_filt
     const wh_study_source added = {.archive = archive,
                                    .number = study->sources.count,
                                    .filter = filter,
+                                   .fields = {study->options.fields, study->options.field_count},
                                    .has_selection = !wh_name_filter_is_empty(&filter)};
     WH_TRY(WH_PUSH(study->sources, added));
     study->total_bytes += wh_archive_text_bytes(archive);
@@ -147,6 +148,18 @@ static wh_status learn_stop_words(wh_study *study)
     return WH_OK;
 }
 
+wh_status wh_study_check_field(const wh_study *study, const char *field)
+{
+    wh_failure refusal = {0};
+    for (size_t i = 0; i < study->sources.count; i++) {
+        const wh_status status = wh_archive_check_field(study->sources.items[i].archive, field);
+        if (status != WH_ERR_NOT_FOUND) return status;
+        /* The longest message has the most to say about the fields that there are. */
+        if (strlen(wh_last_error()) > strlen(refusal.message)) wh_failure_keep(&refusal, status);
+    }
+    return wh_failure_raise(&refusal);
+}
+
 wh_status wh_study_open(wh_study *study, wh_archive *const *archives, size_t count,
                         const wh_study_options *options)
 {
@@ -155,8 +168,12 @@ wh_status wh_study_open(wh_study *study, wh_archive *const *archives, size_t cou
     WH_TRY(WH_CHECK_RESERVED(options));
     if (count == 0) return wh_fail(WH_ERR_ARGUMENT, "a study needs at least one archive");
     if (options) study->options = *options;
+    const uint64_t unknown = study->options.flags & ~(uint64_t)WH_STUDY_BY_RECORD;
+    WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
     for (size_t i = 0; i < count; i++)
         WH_TRY(wh_study_add_source(study, archives[i], study->options.filter));
+    for (size_t i = 0; i < study->options.field_count; i++)
+        WH_TRY(wh_study_check_field(study, study->options.fields[i]));
     share_memory(study);
     WH_TRY(hire_students(study));
     WH_TRY(wh_word_table_new(&study->words));
@@ -172,8 +189,7 @@ void wh_study_enter(wh_study *study, const wh_study_source *source)
         wh_student *const student = &study->students[i];
         wh_stream_close(&student->stream);
         if (!source) continue;
-        wh_stream_open(&student->stream, source, i, study->number, student);
-        student->stream.seam_id = study->seam_id;
+        wh_stream_open(&student->stream, source, i, study->number, student, study->seam_id);
     }
 }
 

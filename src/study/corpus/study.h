@@ -73,6 +73,9 @@ wh_status wh_study_open(wh_study *study, wh_archive *const *archives, size_t cou
                         const wh_study_options *options);
 wh_status wh_study_close(wh_study *study, wh_status status);
 
+/* WH_ERR_NOT_FOUND unless some source has the field. */
+wh_status wh_study_check_field(const wh_study *study, const char *field);
+
 /* Only before any source is entered. */
 wh_status wh_study_add_source(wh_study *study, wh_archive *archive, wh_name_filter filter);
 

@@ -41,6 +41,7 @@ void wh_symbol_reader_clear(wh_symbol_reader *symbols)
     free(symbols->tokens.items);
     free(symbols->following.items);
     wh_buffer_free(&symbols->compound);
+    wh_buffer_free(&symbols->unescaped);
 }
 
 size_t wh_symbol_reader_bytes(const wh_segment_row *row)
@@ -209,6 +210,7 @@ static wh_status recall(wh_symbol_reader *symbols, uint32_t rank, wh_numbers *id
 static wh_status number_text(wh_symbol_reader *symbols, wh_text text, uint64_t entry,
                              wh_numbers *ids)
 {
+    WH_TRY(wh_read_token(&text, wh_entry_flags(entry), &symbols->unescaped));
     return symbols->number(symbols->context, text, wh_entry_flags(entry) & WH_TOKEN_WORD, ids);
 }
 

@@ -26,7 +26,7 @@ typedef struct wh_symbol_reader {
 
     size_t tokens_left; /* bounds what a lying table of phrases can cost */
     wh_numbers tokens, following;
-    wh_buffer compound;
+    wh_buffer compound, unescaped;
 } wh_symbol_reader;
 
 void wh_symbol_reader_clear(wh_symbol_reader *symbols);

@@ -13,7 +13,7 @@ typedef struct wh_word_place {
 typedef struct wh_word_stretch {
     size_t first;
     wh_word_place range;
-    bool is_mark; /* one id stands for all of it */
+    bool is_place; /* of each of those ids */
 } wh_word_stretch;
 
 /* It starts as all zeros. */

@@ -28,7 +28,8 @@ void wh_closer_look_clear(wh_closer_look *look)
     free_matchers(look);
     free(look->matchers);
     free(look->with_matchers.items);
-    wh_buffer_free(&look->text);
+    wh_buffer_free(&look->stored);
+    wh_view_clear(&look->view);
     wh_skeleton_clear(&look->skeleton);
     wh_buffer_free(&look->excerpt);
     free(look->matches.items);
@@ -51,6 +52,7 @@ static wh_status find_document(wh_closer_look *look, uint64_t byte)
     const uint64_t before = piece == 0 ? WH_MIN(segment->directory.before.byte, base) : 0;
     look->held = (wh_word_place){0};
     look->document = (wh_word_place){base + entry->byte - before, base + entry[1].byte};
+    look->syntax = wh_syntax_at(segment, piece);
     size_t last = own;
     while (last + 1 < wh_segment_count(archive) &&
            wh_row_of(archive, last + 1)->first_document == id)
@@ -65,20 +67,40 @@ static wh_status find_document(wh_closer_look *look, uint64_t byte)
 
 static wh_status load(wh_closer_look *look, wh_word_place range)
 {
+    wh_reader *const reader = &look->stream->reader;
+    wh_view *const view = &look->view;
+    wh_skeleton *const skeleton = &look->skeleton;
     look->held = (wh_word_place){0};
-    look->text.len = look->skeleton.letters.len = look->skeleton.places.count = 0;
-    WH_TRY(wh_reader_read(&look->stream->reader, range.start, range.end, &look->text));
-    WH_TRY(wh_skeleton_add(&look->skeleton, look->text.bytes, (wh_range){0, look->text.len}));
+    look->stored.len = skeleton->letters.len = skeleton->places.count = 0;
+    wh_view_reset(view);
+    view->options.fields = look->stream->source->fields;
+    WH_TRY(wh_widen_for_view(reader, look->syntax, look->document, &range));
+    WH_TRY(wh_extend_view(reader, look->syntax, (wh_stream_range){range.start, range.end},
+                          &look->stored, view));
+    size_t done = 0;
+    for (size_t i = 0; i < view->walls.count; done = view->walls.items[i++]) {
+        if (view->walls.items[i] == done) continue;
+        WH_TRY(wh_skeleton_add(skeleton, view->text.bytes, (wh_range){done, view->walls.items[i]}));
+        WH_TRY(wh_buffer_append(&skeleton->letters, "", 1));
+        WH_TRY(WH_PUSH(skeleton->places, view->walls.items[i] - 1)); /* which is white space */
+    }
+    WH_TRY(wh_skeleton_add(skeleton, view->text.bytes, (wh_range){done, view->text.len}));
     look->held = range;
     return WH_OK;
+}
+
+static bool is_wall(const wh_closer_look *look, size_t letter)
+{
+    return look->skeleton.letters.bytes[letter] == 0;
 }
 
 /* The first byte of the skeleton that comes from this byte of the stream or a later one. */
 static size_t letter_at(const wh_closer_look *look, uint64_t byte)
 {
     const wh_numbers *const places = &look->skeleton.places;
+    const size_t place = wh_view_start(&look->view, (size_t)(byte - look->held.start));
     size_t letter = 0;
-    WH_PARTITION_POINT(letter, places->count, places->items[letter] < byte - look->held.start);
+    WH_PARTITION_POINT(letter, places->count, places->items[letter] < place);
     return letter;
 }
 
@@ -87,16 +109,19 @@ static bool reaches_back(const wh_closer_look *look, uint64_t byte)
     if (look->held.start > byte || look->held.end < byte) return false;
     const size_t letter = letter_at(look, byte);
     return look->held.start <= look->document.start ||
-           (letter > 0 && look->skeleton.places.items[letter - 1] >= MARGIN_BYTES);
+           (letter > 0 &&
+            (is_wall(look, letter - 1) || look->skeleton.places.items[letter - 1] >= MARGIN_BYTES));
 }
 
 static bool reaches_on(const wh_closer_look *look, uint64_t byte, size_t letters)
 {
     if (look->held.start > byte || look->held.end < byte) return false;
     const wh_numbers *const places = &look->skeleton.places;
-    const size_t after = letter_at(look, byte) + letters;
+    const size_t first = letter_at(look, byte), after = first + letters;
+    for (size_t letter = first; letter <= after && letter < places->count; letter++)
+        if (is_wall(look, letter)) return true;
     return look->held.end >= look->document.end ||
-           (after < places->count && places->items[after] + MARGIN_BYTES <= look->text.len);
+           (after < places->count && places->items[after] + MARGIN_BYTES <= look->view.text.len);
 }
 
 /* Loads the zone, with a letter before it and so many after. */
@@ -123,7 +148,8 @@ wh_status wh_reach_next_letter(wh_closer_look *look, wh_word_place *zone)
     WH_TRY(surround(look, *zone, 1));
     const size_t letter = letter_at(look, zone->end);
     if (letter < look->skeleton.places.count)
-        zone->end = look->held.start + look->skeleton.places.items[letter] + 1;
+        zone->end =
+            look->held.start + wh_stored_end(&look->view, look->skeleton.places.items[letter] + 1);
     return WH_OK;
 }
 
@@ -154,14 +180,16 @@ static wh_status try_phrase(wh_closer_look *look, uint32_t number, size_t letter
     const wh_numbers *const places = &look->skeleton.places;
     const size_t first = places->items[letter], after = letter + phrase->letter_count;
     const size_t earliest = letter > 0 ? places->items[letter - 1] + 1 : 0;
-    const size_t start = earliest - WH_MIN(earliest, MARGIN_BYTES);
-    const size_t end = after < places->count
-                           ? WH_MIN((size_t)places->items[after] + MARGIN_BYTES / 4, look->text.len)
-                           : look->text.len;
+    const bool is_after_wall = letter > 0 && is_wall(look, letter - 1);
+    const size_t start = is_after_wall ? earliest : earliest - WH_MIN(earliest, MARGIN_BYTES);
+    size_t end = look->view.text.len;
+    if (after < places->count)
+        end = WH_MIN(end,
+                     (size_t)places->items[after] + (is_wall(look, after) ? 0 : MARGIN_BYTES / 4));
     WH_TRY(need_matcher(look, number));
     wh_buffer *const excerpt = &look->excerpt;
     excerpt->len = look->matches.count = 0;
-    WH_TRY(wh_buffer_append(excerpt, look->text.bytes + start, end - start));
+    WH_TRY(wh_buffer_append(excerpt, look->view.text.bytes + start, end - start));
     WH_TRY(wh_buffer_append(excerpt, "\n", 1));
     const wh_range anchor = {0, end - start};
     WH_TRY(phrase->query->methods->match(look->matchers[number], excerpt->bytes, excerpt->len,
@@ -172,7 +200,8 @@ static wh_status try_phrase(wh_closer_look *look, uint32_t number, size_t letter
         if (match.start < earliest || match.start > first || match.end <= first) continue;
         const uint64_t base = look->held.start;
         WH_TRY(given->visit(given->context, number,
-                            (wh_word_place){base + match.start, base + match.end}));
+                            (wh_word_place){base + wh_stored_start(&look->view, match.start),
+                                            base + wh_stored_end(&look->view, match.end)}));
     }
     return WH_OK;
 }
@@ -205,8 +234,8 @@ static wh_status try_letter(wh_closer_look *look, size_t letter, uint32_t only,
 static bool may_start(const wh_closer_look *look, size_t letter)
 {
     const uint32_t *const places = look->skeleton.places.items;
-    if (letter == 0 || look->skeleton.letters.bytes[letter - 1] == 0) return true;
-    const uint8_t *const before = look->text.bytes + places[letter - 1];
+    if (letter == 0 || is_wall(look, letter - 1)) return true;
+    const uint8_t *const before = look->view.text.bytes + places[letter - 1];
     return places[letter] > places[letter - 1] + 1 ||
            (places[letter] > places[letter - 1] && before[1] >= 0x80);
 }

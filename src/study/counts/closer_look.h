@@ -12,7 +12,9 @@ typedef struct wh_closer_look {
     wh_word_stream *stream;
 
     wh_word_place held, document; /* the stored text in hand, and the document that it is of */
-    wh_buffer text;
+    wh_syntax syntax;
+    wh_buffer stored;
+    wh_view view;
     wh_skeleton skeleton;  /* with a 0 where nothing may run across */
     wh_matcher **matchers; /* by phrase, once it has needed one */
     wh_numbers with_matchers;

@@ -111,7 +111,8 @@ static void start_value(walker *in, wh_json_place place)
 static void end_value(walker *in)
 {
     in->state->place = WH_JSON_BETWEEN;
-    if (in->is_chosen) add_wall(in, false);
+    if (in->is_chosen || (in->view->options.walls_values && !has_fields(in->view)))
+        add_wall(in, false);
     in->is_chosen = false;
 }
 
@@ -355,7 +356,8 @@ void wh_scan_json_lines(wh_view *view, wh_json_state *state, const uint8_t *text
         if (is_record && state->depth == 0 && state->place == WH_JSON_BETWEEN &&
             (view->text.len == 0 || view->text.bytes[view->text.len - 1] == '\n'))
             wh_view_add_wall(view);
-        if (is_record && is_whole && !has_fields(view) && !options->listen)
+        if (is_record && is_whole && !has_fields(view) && !options->listen &&
+            !options->walls_values)
             replace_escapes(view, text + at, end - at);
         else
             walk(view, state, text + at, end - at, true);

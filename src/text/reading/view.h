@@ -44,6 +44,7 @@ typedef struct wh_view_options {
     } lines;
     /* For the tokenizer: escapes are replaced, nothing is hidden, and there are no walls. */
     bool hides_nothing;
+    bool walls_values;       /* every key and value of JSON ends at a wall, as chosen ones do */
     wh_json_listener listen; /* may be NULL */
     void *context;
 } wh_view_options;
