@@ -45,6 +45,16 @@ static wh_status read_word(void *context, wh_text word, uint64_t count)
     return read_text(word);
 }
 
+static wh_status read_ngram(void *context, const wh_frequency *row)
+{
+    return read_word(context, row->text, row->count);
+}
+
+static wh_status read_collocate(void *context, const wh_collocate *row)
+{
+    return read_word(context, row->word, row->count);
+}
+
 static wh_status read_entry(void *context, const wh_code_entry *entry)
 {
     WH_TRY(read_bytes(context, entry->bits, entry->length));
@@ -150,6 +160,25 @@ static void run_reads(const session *run)
         CHECK_OUTCOME(run, wh_archive_read(run->archive, NULL, 0, &ranges[i], read_bytes, NULL));
 }
 
+static void run_questions(const session *run)
+{
+    enum {
+        LISTED = 8 /* enough for a pass */
+    };
+    const wh_study_options options = {.memory = FUZZ_MEMORY, .top = 3};
+    const char *const text = run->choice % 2 ? "the" : "a,";
+    wh_query *query = NULL;
+    CHECK(wh_query_literal(text, strlen(text), 0, &query) == WH_OK);
+    const wh_query *list[LISTED];
+    uint64_t counts[LISTED];
+    for (size_t i = 0; i < LISTED; i++) list[i] = query;
+    CHECK_OUTCOME(run, wh_study_ngrams(&run->archive, 1, 2, NULL, &options, read_ngram, NULL));
+    CHECK_OUTCOME(run, wh_study_collocates(&run->archive, 1, query, 2, 2, WH_BY_MI, &options,
+                                           read_collocate, NULL));
+    CHECK_OUTCOME(run, wh_study_counts(&run->archive, 1, list, LISTED, &options, counts));
+    wh_query_free(query);
+}
+
 static void run_studies(const session *run)
 {
     const wh_words_options words = {.fold = run->choice % 2};
@@ -175,6 +204,7 @@ void run_commands(const char *path, uint8_t choice)
     run.is_verified = wh_archive_verify(run.archive, NULL) == WH_OK;
     run_reads(&run);
     run_studies(&run);
+    if (choice % 4 < 2) run_questions(&run);
     for (size_t i = 0; i < QUERIES_AN_INPUT; i++)
         run_searches(&run, sample_query_at(choice + i * sample_query_count / QUERIES_AN_INPUT));
     wh_archive_close(run.archive);

@@ -158,6 +158,50 @@ static wh_status ask_to_search(wh_archive *archive, question asked, wh_buffer *a
     return status;
 }
 
+static wh_status note_ngram(void *answer, const wh_frequency *row)
+{
+    return note_word(answer, row->text, row->count);
+}
+
+static wh_status note_collocate(void *answer, const wh_collocate *row)
+{
+    return note_word(answer, row->word, row->frequency);
+}
+
+static wh_status note_dispersion(void *answer, const wh_dispersion *row)
+{
+    return wh_buffer_printf(answer, "%s %" PRIu64 "\n", row->name, row->count);
+}
+
+static wh_status note_studies(wh_archive *archive, const wh_query *const *queries, size_t count,
+                              uint64_t *counts, wh_buffer *answer)
+{
+    const wh_study_options options = {.top = 9};
+    WH_TRY(wh_study_ngrams(&archive, 1, 3, NULL, &options, note_ngram, answer));
+    WH_TRY(wh_study_collocates(&archive, 1, queries[0], 2, 2, WH_BY_T, &options, note_collocate,
+                               answer));
+    WH_TRY(wh_study_dispersion(&archive, 1, queries[0], 4, &options, note_dispersion, answer));
+    WH_TRY(wh_study_counts(&archive, 1, queries, count, NULL, counts));
+    for (size_t i = 0; i < count; i++) WH_TRY(note_word(answer, (wh_text){"", 0}, counts[i]));
+    return WH_OK;
+}
+
+static wh_status ask_to_study(wh_archive *archive, wh_buffer *answer)
+{
+    static const char *const texts[] = {"heron", "salt marsh", "heron,", "w1 w1",
+                                        "w2",    "w3",         "upon a", "a"};
+    wh_query *queries[WH_COUNT(texts)] = {0};
+    uint64_t counts[WH_COUNT(texts)];
+    wh_status status = WH_OK;
+    for (size_t i = 0; status == WH_OK && i < WH_COUNT(texts); i++)
+        status = wh_query_literal(texts[i], strlen(texts[i]), 0, &queries[i]);
+    if (status == WH_OK)
+        status = note_studies(archive, (const wh_query *const *)queries, WH_COUNT(texts), counts,
+                              answer);
+    for (size_t i = 0; i < WH_COUNT(texts); i++) wh_query_free(queries[i]);
+    return status;
+}
+
 wh_status ask(wh_archive *archive, question asked, wh_buffer *answer)
 {
     static const wh_read_options lines = {.unit = WH_RANGE_LINES, .from = 2, .to = 4};
@@ -165,6 +209,7 @@ wh_status ask(wh_archive *archive, question asked, wh_buffer *answer)
     case ASK_LIST: return wh_archive_list(archive, NULL, 0, note_document, answer);
     case ASK_CAT: return wh_archive_read(archive, NULL, 0, NULL, write_to_buffer, answer);
     case ASK_LINE_RANGE: return wh_archive_read(archive, NULL, 0, &lines, write_to_buffer, answer);
+    case ASK_STUDIES: return ask_to_study(archive, answer);
     case ASK_WORDS: return wh_archive_words(archive, NULL, note_word, answer);
     default: return ask_to_search(archive, asked, answer);
     }

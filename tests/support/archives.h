@@ -41,6 +41,7 @@ typedef enum question {
     ASK_HITS,
     ASK_GREP,
     ASK_RANK,
+    ASK_STUDIES,
     QUESTION_COUNT
 } question;
 

@@ -100,6 +100,16 @@ static wh_status try_words(const void *options)
     return wh_archive_words(archive, options, ignore_word, NULL);
 }
 
+static wh_status ignore_row(void *context, const wh_frequency *row)
+{
+    return ignore_word(context, row->text, row->count);
+}
+
+static wh_status try_ngrams(const void *options)
+{
+    return wh_study_ngrams(&archive, 1, 2, NULL, options, ignore_row, NULL);
+}
+
 static wh_status try_compare(const void *options)
 {
     wh_corpus *corpus = NULL;
@@ -131,6 +141,8 @@ static const spare_part parts[] = {
     PART(try_unpack, wh_unpack_options, reserved),
     PART(try_search, wh_search_options, reserved),
     PART(try_words, wh_words_options, reserved),
+    PART(try_ngrams, wh_study_options, reserved),
+    PART(try_ngrams, wh_study_options, flags),
     PART(try_compare, wh_compare_options, reserved),
     PART(try_compare, wh_compare_options, pack.reserved),
     PART(try_create, wh_pack_options, flags),
@@ -168,9 +180,32 @@ START_TEST(messages_name_flags_only_for_the_command_line)
 }
 END_TEST
 
+static bool refuse(void *context, uint64_t done, uint64_t total)
+{
+    (void)context;
+    ck_assert_uint_le(done, total);
+    return false;
+}
+
+START_TEST(the_observer_can_cancel_a_study)
+{
+    const wh_study_options options = {.observer.progress = refuse};
+    uint64_t count = 0;
+    ck_assert_int_eq(try_ngrams(&options), WH_ERR_CANCELLED);
+    ck_assert_int_eq(wh_study_words(&archive, 1, NULL, &options, NULL, NULL), WH_ERR_CANCELLED);
+    ck_assert_int_eq(wh_study_dispersion(&archive, 1, query, 0, &options, NULL, NULL),
+                     WH_ERR_CANCELLED);
+    ck_assert_int_eq(wh_study_collocates(&archive, 1, query, 1, 1, WH_BY_T, &options, NULL, NULL),
+                     WH_ERR_CANCELLED);
+    ck_assert_int_eq(wh_study_counts(&archive, 1, (const wh_query *[]){query}, 1, &options, &count),
+                     WH_ERR_CANCELLED);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, setup, teardown);
     tcase_add_loop_test(tests, an_unknown_option_is_refused, 0, (int)WH_COUNT(parts));
+    tcase_add_test(tests, the_observer_can_cancel_a_study);
     tcase_add_test(tests, messages_name_flags_only_for_the_command_line);
 }

@@ -101,7 +101,7 @@ wh_ranked = struct("wh_ranked", document=POINTER(wh_document), score=c_double, *
 wh_study_options = struct(
     "wh_study_options", filter=wh_name_filter, fields=strings, field_count=c_size_t,
     stop_words=strings, stop_word_count=c_size_t, **u64("top min_count memory"), fold=c_bool,
-    observer=wh_observer, reserved=c_uint64 * 8)
+    observer=wh_observer, flags=c_uint64, reserved=c_uint64 * 7)
 wh_frequency = struct("wh_frequency", text=wh_text, count=c_uint64)
 wh_collocate = struct("wh_collocate", word=wh_text, **u64("count frequency"), logdice=c_double,
                       mi=c_double, t=c_double)

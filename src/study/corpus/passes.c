@@ -226,7 +226,7 @@ static wh_status serve(wh_study *study, helping *work)
 {
     wh_word_place *const hits = work->hits.items;
     const size_t count = work->hits.count;
-    if (count == work->taken) return WH_OK;
+    if (count == work->taken) return wh_study_report(study);
     work->jobs.count = 0;
     for (size_t i = work->taken, first = i; i < count; i++) {
         if (i > work->taken && hits[i].start - hits[first].start < JOB_BYTES) continue;
