@@ -516,7 +516,9 @@ WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *o
                                   wh_word_fn visit, void *context);
 
 enum {
-    WH_STUDY_BY_RECORD = 1 /* AND and NOT go by record */
+    WH_STUDY_BY_RECORD = 1, /* AND and NOT go by record */
+    WH_STUDY_NO_FIELD_CHECK =
+        2 /* the corpus is taken to have each field, as one part of a larger may not */
 };
 
 /* The wh_study_ functions take one archive or more, as one corpus. Words are ICU's, and nothing

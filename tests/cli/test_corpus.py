@@ -325,6 +325,12 @@ class Usage(CliTest):
                           for row in self.json("dispersion", "--json", "four", "a.whf", "b.whf")],
                          [("a.whf", 0), ("b.whf", 1)])
 
+    def test_a_long_file_for_overlap(self):
+        self.pack({"a": "one two three\n"})
+        lines = '{"q": "x y"}\n' * 90000 + '{"a": "%s one, two"}' % ("word " * 500000)
+        result = self.wordhuff("overlap", "-n2", "--field=a", "-", "a.whf", stdin=lines)
+        self.assertEqual(result.stdout, b"90001\ta\t1\tone two\n")
+
     def test_plot(self):
         self.pack({"<a&b>": "fox " + "x " * 5000 + "fox\n", "none": "hen\n"})
         self.wordhuff("dispersion", "fox", "a.whf", "--svg=plot.svg")

@@ -26,7 +26,7 @@ class Bench(CliTest):
 
     def test_every_section_prints_and_the_tools_agree(self):
         printed = self.bench("--shrink=2000", "--timeout=0.5", "novels-en")
-        self.assertEqual(printed.count("\n## "), 14)
+        self.assertEqual(printed.count("\n## "), 15)
         self.assertRegex(printed, r"\| novels-en \| 3 \| 0.0 (\| \d+\.\d\d ){7,}\|\n")
         for row in ["rare word", "middling word", "common word", "phrase of common words",
                     "substring on 1% of lines", "compound"]:

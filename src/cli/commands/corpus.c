@@ -63,6 +63,7 @@ static int open_and_ask(corpus opened, int (*ask)(const corpus *opened))
     study_options.filter = chosen_filter();
     study_options.fields = chosen_fields().items;
     study_options.field_count = chosen_fields().count;
+    if (skips_field_check()) study_options.flags |= WH_STUDY_NO_FIELD_CHECK;
     study_options.observer = progress_start("counting");
     const int exit_status = status == WH_OK ? ask(&opened) : exit_status_of(status);
     progress_erase();

@@ -17,6 +17,11 @@ const cli_option field_options[] = {
     {0},
 };
 
+bool skips_field_check(void)
+{
+    return skips_check;
+}
+
 string_list chosen_fields(void)
 {
     return fields;

@@ -7,6 +7,7 @@
 extern const cli_option field_options[]; /* --field */
 
 string_list chosen_fields(void);
+bool skips_field_check(void);
 
 /* Shows an error unless some archive has each chosen field, and each of `shown`. An archive that
  * cannot be opened is left for the command to report. Returns the exit status. */

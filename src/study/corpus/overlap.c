@@ -1,16 +1,12 @@
-/* The lines of a file that share a run of words with a corpus. The file is packed first, so that it
- * is read just as the corpus is. As many of its lines as fit are indexed, and then looked for. */
+/* The lines of a file that share a run of words with a corpus. As many of them as fit are indexed,
+ * and then looked for. */
 #include "base/sort.h"
-#include "input/input.h"
-#include "study/compare/sample.h"
 #include "study/corpus/passes.h"
+#include "study/corpus/probe.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define NOWHERE UINT64_MAX
-#define MAX_HELD_WORDS ((size_t)1 << 30)
 #define HASH_FACTOR UINT64_C(0x9e3779b97f4a7c15)
 
 enum {
@@ -35,8 +31,7 @@ typedef struct audit {
     wh_study study;
     uint32_t length;
     uint64_t leaving_factor; /* what a word has been multiplied by when it leaves the hash */
-    wh_sample file;
-    wh_study_source file_source;
+    wh_probe *file;
     uint64_t lines_read, rows;
 
     wh_word_list words;
@@ -117,71 +112,21 @@ static wh_status index_runs(audit *work)
 
 /* ---- The file -------------------------------------------------------------------------------- */
 
-static wh_status add_file(const void *context, wh_writer *writer)
-{
-    const char *const path = context;
-    struct stat about;
-    if (strcmp(path, "-") == 0) return wh_writer_add_fd(writer, "standard input", STDIN_FILENO);
-    if (stat(path, &about) == 0 && S_ISDIR(about.st_mode))
-        return wh_fail(WH_ERR_ARGUMENT, "%s: is a folder; give one file", path);
-    return wh_writer_add_path(writer, path);
-}
-
-static wh_status check_file(void *context, const wh_document_row *row)
-{
-    if (strcmp(row->about.encoding, WH_ENCODING_RAW) != 0) return WH_OK;
-    return wh_fail(WH_ERR_ARGUMENT,
-                   "%s: is not text; give the lines to look for first, and then "
-                   "the archives",
-                   (const char *)context);
-}
-
-static wh_status pack_file(audit *work, const char *path)
-{
-    const wh_study *const study = &work->study;
-    const wh_archive *const first = study->sources.items[0].archive;
-    const char *const locale = wh_segment_count(first) ? wh_row_of(first, 0)->locale : "";
-    const wh_pack_options options = {
-        .level = WH_LEVEL_FAST,
-        .threads = first->threads,
-        .memory = study->options.memory ? WH_MAX(study->options.memory, WH_MIN_MEMORY) : 0,
-        .locale = *locale ? locale : NULL,
-        .expand = true,
-        .observer = study->options.observer};
-    WH_TRY(wh_sample_pack(&work->file, NULL, &options, add_file, path));
-    wh_archive *const packed = work->file.archive;
-    if (work->file.info.documents != 1)
-        return wh_fail(WH_ERR_ARGUMENT, "%s: does not hold exactly one file; unpack it first",
-                       path);
-    work->file_source = (wh_study_source){.archive = packed};
-    return wh_documents_scan(packed->db, &packed->catalog.root, check_file, (void *)path);
-}
-
 /* The file and the corpus are each read whole unless they have one of the fields. */
 static wh_status choose_fields(audit *work, wh_fields fields)
 {
     wh_study *const study = &work->study;
     for (size_t i = 0; i < fields.count; i++) {
-        wh_failure in_corpus;
-        wh_failure_keep(&in_corpus, wh_study_check_field(study, fields.paths[i]));
-        if (in_corpus.status != WH_ERR_NOT_FOUND) WH_TRY(wh_failure_raise(&in_corpus));
-        const wh_status in_file = wh_archive_check_field(work->file.archive, fields.paths[i]);
-        if (in_file != WH_ERR_NOT_FOUND) WH_TRY(in_file);
-        if (in_file != WH_OK) WH_TRY(wh_failure_raise(&in_corpus));
-        if (in_file == WH_OK) work->file_source.fields = fields;
-        for (size_t source = 0; in_corpus.status == WH_OK && source < study->sources.count;
-             source++)
+        bool is_in_file = false;
+        WH_TRY(wh_probe_has_field(work->file, fields.paths[i], &is_in_file));
+        if (is_in_file) wh_probe_choose_fields(work->file, fields);
+        const wh_status in_corpus = wh_study_check_field(study, fields.paths[i]);
+        if (in_corpus == WH_ERR_NOT_FOUND && is_in_file) continue;
+        WH_TRY(in_corpus);
+        for (size_t source = 0; source < study->sources.count; source++)
             study->sources.items[source].fields = fields;
     }
     return WH_OK;
-}
-
-static uint64_t file_lines(const audit *work)
-{
-    const wh_archive *const packed = work->file.archive;
-    if (wh_segment_count(packed) == 0) return 0;
-    const wh_segment_row *const last = wh_row_of(packed, wh_segment_count(packed) - 1);
-    return last->first_line + last->lines;
 }
 
 static bool has_room(const audit *work)
@@ -199,25 +144,16 @@ static wh_status hold_lines(audit *work)
     ids->count = work->lines.count = 0;
     wh_word_table_empty(study->words);
     study->knows_all_words = false;
-    wh_study_enter(study, &work->file_source);
-    wh_word_stream *const stream = &study->students[0].stream;
-    uint64_t start = 0, end = 0;
-    WH_TRY(wh_reader_line_start(&stream->reader, work->lines_read, &start));
-    for (; work->lines_read < file_lines(work) && has_room(work); start = end) {
-        const size_t first = ids->count;
-        WH_TRY(wh_reader_line_start(&stream->reader, ++work->lines_read, &end));
-        WH_TRY(wh_stream_read(stream, start, end, &work->words));
-        if (ids->count > MAX_HELD_WORDS)
-            return wh_fail(WH_ERR_LIMIT, "line %" PRIu64 " has too many words; split it",
-                           work->lines_read);
-        if (ids->count - first < work->length) {
+    for (size_t first = 0; has_room(work); first = ids->count) {
+        const wh_status status = wh_probe_read_line(work->file, &work->words);
+        if (status == WH_DONE) break;
+        WH_TRY(status);
+        const held_line line = {
+            .number = ++work->lines_read, .first = (uint32_t)first, .end = (uint32_t)ids->count};
+        if (roll(work, &(roller){.ids = ids->items + first, .count = ids->count - first}))
+            WH_TRY(WH_PUSH(work->lines, line));
+        else
             ids->count = first;
-            continue;
-        }
-        WH_TRY(WH_PUSH(work->lines, (held_line){.number = work->lines_read,
-                                                .first = (uint32_t)first,
-                                                .end = (uint32_t)ids->count}));
-        WH_TRY(WH_PUSH(*ids, WH_BREAK));
     }
     study->knows_all_words = true;
     return WH_OK;
@@ -328,10 +264,10 @@ static wh_status list_overlaps(audit *work, const char *path, wh_fields fields, 
 
     work->leaving_factor = HASH_FACTOR;
     for (uint32_t i = 0; i < work->length; i++) work->leaving_factor *= HASH_FACTOR;
-    WH_TRY(pack_file(work, path));
+    WH_TRY(wh_probe_open(&work->study, path, &work->file));
     WH_TRY(choose_fields(work, fields));
     bool has_runs = false;
-    while (work->lines_read < file_lines(work)) {
+    for (;;) {
         WH_TRY(hold_lines(work));
         if (work->lines.count == 0) break;
         has_runs = true;
@@ -355,13 +291,12 @@ wh_status wh_study_overlap(wh_archive *const *archives, size_t archive_count, co
     own.fold = true;
     wh_status status = wh_study_open(&work.study, archives, archive_count, &own);
     if (status == WH_OK) status = list_overlaps(&work, path, fields, visit, context);
-    status = wh_study_close(&work.study, status);
-    wh_sample_free(&work.file);
+    wh_probe_free(work.file);
     wh_word_list_clear(&work.words);
     free(work.lines.items);
     free_index(&work);
     free(work.found.items);
     wh_document_forget(&work.kept);
     wh_buffer_free(&work.text);
-    return status;
+    return wh_study_close(&work.study, status);
 }

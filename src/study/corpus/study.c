@@ -150,6 +150,7 @@ static wh_status learn_stop_words(wh_study *study)
 
 wh_status wh_study_check_field(const wh_study *study, const char *field)
 {
+    if (study->options.flags & WH_STUDY_NO_FIELD_CHECK) return WH_OK;
     wh_failure refusal = {0};
     for (size_t i = 0; i < study->sources.count; i++) {
         const wh_status status = wh_archive_check_field(study->sources.items[i].archive, field);
@@ -168,7 +169,8 @@ wh_status wh_study_open(wh_study *study, wh_archive *const *archives, size_t cou
     WH_TRY(WH_CHECK_RESERVED(options));
     if (count == 0) return wh_fail(WH_ERR_ARGUMENT, "a study needs at least one archive");
     if (options) study->options = *options;
-    const uint64_t unknown = study->options.flags & ~(uint64_t)WH_STUDY_BY_RECORD;
+    const uint64_t unknown =
+        study->options.flags & ~(uint64_t)(WH_STUDY_BY_RECORD | WH_STUDY_NO_FIELD_CHECK);
     WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
     for (size_t i = 0; i < count; i++)
         WH_TRY(wh_study_add_source(study, archives[i], study->options.filter));
