@@ -578,7 +578,7 @@ typedef wh_status (*wh_collocate_fn)(void *context, const wh_collocate *row);
 #define WH_MAX_WINDOW 1000
 
 /* Visits the words up to `left` words before and `right` after the hits, the highest score first.
- * Hits that start or end inside a word are left out. */
+ * Hits that start or end inside a word are left out, so compile with WH_QUERY_WHOLE_WORDS. */
 WH_API wh_status wh_study_collocates(wh_archive *const *archives, size_t archive_count,
                                      const wh_query *query, uint32_t left, uint32_t right,
                                      wh_collocate_order order, const wh_study_options *options,

@@ -262,7 +262,7 @@ class StudyOfMarkup(Study):
 
     def make_corpus(self):
         texts = {"a/one": varied(1500, 1), "b/two": varied(1200, 2), "b/again": varied(1500, 1)}
-        changes = {"é": "&eacute;", "Straße": "Str<i>aße</i>", "white": '<b class="whale">white</b>',
+        changes = {"é": "&eacute;", "marsh": "mar<i>sh</i>", "white": '<b class="whale">white</b>',
                    ".\n": ".</p><!-- the whale -->\n<p>", "’": "&#8217;"}
         self.pack({name: "<p>" + re.sub("|".join(map(re.escape, changes)),
                                         lambda found: changes[found[0]], text)
@@ -330,6 +330,11 @@ class Usage(CliTest):
         lines = '{"q": "x y"}\n' * 90000 + '{"a": "%s one, two"}' % ("word " * 500000)
         result = self.wordhuff("overlap", "-n2", "--field=a", "-", "a.whf", stdin=lines)
         self.assertEqual(result.stdout, b"90001\ta\t1\tone two\n")
+
+    def test_a_star_among_collocates_is_one_word(self):
+        self.pack({"a": "so we won't go home\n"})
+        rows = self.json("collocates", "--json", "--min-count=1", "we * go", "a.whf")
+        self.assertEqual([row["word"] for row in rows], ["home", "so"])
 
     def test_plot(self):
         self.pack({"<a&b>": "fox " + "x " * 5000 + "fox\n", "none": "hen\n"})

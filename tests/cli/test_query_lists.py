@@ -9,7 +9,7 @@ import re
 from support import TINY_BLOCKS, CliTest
 
 WORDS = """a a a the The salt marsh light house lighthouse don't l’ami café cafe\u0301 Straße
-           spin_lock 1234567 x 31x 東京 京 哈 Python으로 ＵＳＢ usb İst ist м\u02bcяч كتـاب كتاب ﾃﾞｰﾀ
+           spin_lock 1234567 m 31m l’été 東京 京 哈 Python으로 ＵＳＢ usb İst ist м\u02bcяч كتـاب كتاب ﾃﾞｰﾀ
            データ""".split()
 GAPS = [" "] * 14 + [", ", ".\n", "\n", "-", " - ", "'", " (", ") "]
 ODD_GAPS = ["", "-\n", "-\r\n  ", "\u00ad", "\u200d", "\ufe0f", "\033[1;31m", " \033[0m ", "\u2010"]
@@ -43,7 +43,7 @@ class QueryLists(CliTest):
         return [chance.choice(["", "", "", "("]) +
                 text_of(chance, chance.choice([1, 1, 2, 2, 3]), WORDS[:chance.choice([12, 99])],
                         GAPS[:15] + ["-"]).strip()
-                for _ in range(150)] + ["a a", "a a a", "-a-", ","]
+                for _ in range(150)] + ["a a", "a a a", "-a-", ",", "l'été", "don"]
 
     def test_against_searches(self):
         for seed, layout, options in [(1, (), ()), (2, TINY_BLOCKS, ("-s",)),
@@ -53,6 +53,7 @@ class QueryLists(CliTest):
                 chance = random.Random(seed)
                 self.pack(self.documents(chance), *layout)
                 self.check(self.queries(chance), "-F", *options)
+                self.check(self.queries(chance), "-F", "--whole-words", *options)
 
     def test_readings_against_searches(self):
         chance = random.Random(5)

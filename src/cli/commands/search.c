@@ -24,7 +24,7 @@ enum {
 };
 
 static struct {
-    bool count, by_document, names, json, kwic, csv, rank, explain, quiet, records, whole_words;
+    bool count, by_document, names, json, kwic, csv, rank, explain, quiet, records;
     uint64_t context_words, best, sort_memory;
     int scope, order;
     const char *list;
@@ -40,8 +40,6 @@ static const cli_option search_options[] = {
      "where AND and NOT look: in a line (the default), a document, or a record, which --rank then "
      "ranks",
      .value = "SCOPE", .choices = "line|document|record", .choice = &settings.scope},
-    {"whole-words", 0, "take only whole words, as 'words' counts them: won misses won't",
-     .flag = &settings.whole_words},
     {"count", 'c', "print the number of hits", .excludes = "files-with-matches kwic rank",
      .flag = &settings.count},
     {"file", 'f', "with -c and no QUERY, print COUNT, a tab and the query for each line of FILE",
@@ -218,8 +216,7 @@ static int check_order(const char *query, const char *first_archive)
 
 static int run_search(string_list operands)
 {
-    const uint32_t flags = (settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0U) |
-                           (settings.whole_words ? WH_QUERY_WHOLE_WORDS : 0U);
+    const uint32_t flags = settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0;
     const table_form form = settings.json ? TABLE_JSON : settings.csv ? TABLE_CSV : TABLE_TEXT;
     if (settings.scope == IN_RECORD) study_options.flags = WH_STUDY_BY_RECORD;
     if (settings.list) return count_query_list(settings.list, flags, form, operands);
@@ -269,7 +266,7 @@ const cli_command search_command = {
                 "wordhuff search --field text --show id walrus dataset.whf\n"
                 "wordhuff search -l --in document 'whale NOT ship' novels.whf",
     .min_operands = 1,
-    .options = {matching_options, search_options, field_options, limit_options, filter_options,
-                wait_options},
+    .options = {matching_options, whole_word_options, search_options, field_options, limit_options,
+                filter_options, wait_options},
     .run = run_search,
 };

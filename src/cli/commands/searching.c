@@ -9,7 +9,7 @@ static struct {
     uint64_t max_lines, before, after, around;
     bool has_before, has_after, has_around, stats;
     int case_flag;
-    bool ignores_accents, is_literal;
+    bool ignores_accents, is_literal, whole_words;
 } settings = {.max_lines = UINT64_MAX};
 
 const cli_option matching_options[] = {
@@ -20,6 +20,12 @@ const cli_option matching_options[] = {
      .flag = &settings.ignores_accents},
     {"fixed-strings", 'F', "take a query literally, as one phrase with no operator or wildcard",
      .flag = &settings.is_literal},
+    {0},
+};
+
+const cli_option whole_word_options[] = {
+    {"whole-words", 0, "take only whole words, as 'words' counts them: won misses won't",
+     .flag = &settings.whole_words},
     {0},
 };
 
@@ -54,6 +60,7 @@ const cli_option limit_options[] = {
 wh_status compile_query(const char *text, uint32_t flags, wh_query **out)
 {
     flags |= (uint32_t)settings.case_flag;
+    if (settings.whole_words) flags |= WH_QUERY_WHOLE_WORDS;
     if (settings.ignores_accents) flags |= WH_QUERY_IGNORE_ACCENTS;
     return (settings.is_literal ? wh_query_literal : wh_query_parse)(text, strlen(text), flags,
                                                                      out);

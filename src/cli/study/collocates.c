@@ -65,7 +65,8 @@ static int run_collocates(string_list operands)
 {
     if (check_first_operand(operands, "query") != EXIT_DONE) return EXIT_ERROR;
     const string_list paths = {operands.items + 1, operands.count - 1};
-    const int status = sheet_end(&listed, with_corpus(paths, operands.items[0], 0, ask_collocates));
+    const int status = sheet_end(
+        &listed, with_corpus(paths, operands.items[0], WH_QUERY_WHOLE_WORDS, ask_collocates));
     if (status == EXIT_NOTHING_FOUND) hint_at_query(operands.items[0]);
     return status;
 }

@@ -162,7 +162,7 @@ const cli_command dispersion_command = {
     .examples = "wordhuff dispersion 'whale*' novels.whf\n"
                 "wordhuff dispersion 'whale*' --top 12 --svg whales.svg novels.whf",
     .min_operands = 2,
-    .options = {dispersion_options, table_options, matching_options, filter_options, field_options,
-                wait_options},
+    .options = {dispersion_options, table_options, matching_options, whole_word_options,
+                filter_options, field_options, wait_options},
     .run = run_dispersion,
 };

@@ -107,6 +107,6 @@ const cli_command ngrams_command = {
                 "wordhuff ngrams -n 4 --with 'whale*' --min-count 2 novels.whf",
     .min_operands = 1,
     .options = {ngram_options, frequency_options, listing_options, table_options, matching_options,
-                filter_options, field_options, memory_options, wait_options},
+                whole_word_options, filter_options, field_options, memory_options, wait_options},
     .run = run_ngrams,
 };

@@ -134,8 +134,9 @@ class Corpus:
         study = Study(self, include, exclude, field, progress, stop_words=stop_words, top=top,
                       min_count=min_count, memory=memory, fold=fold)
         return study.rows(
-            lib.wh_study_collocates, query_of(query, matching), number("window", left, 32),
-            number("window", right, 32), choice("by", by, abi.COLLOCATE_ORDERS),
+            lib.wh_study_collocates, query_of(query, {**matching, "whole_words": True}),
+            number("window", left, 32), number("window", right, 32),
+            choice("by", by, abi.COLLOCATE_ORDERS),
             convert=lambda row: Collocate(*fields_of(Collocate, row, word=text_of(row.word))))
 
     def keywords(self, reference: Corpus | None = None, *, top: int | None = None,

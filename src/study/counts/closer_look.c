@@ -192,8 +192,16 @@ static wh_status try_phrase(wh_closer_look *look, uint32_t number, size_t letter
     WH_TRY(wh_buffer_append(excerpt, look->view.text.bytes + start, end - start));
     WH_TRY(wh_buffer_append(excerpt, "\n", 1));
     const wh_range anchor = {0, end - start};
-    WH_TRY(phrase->query->methods->match(look->matchers[number], excerpt->bytes, excerpt->len,
-                                         &anchor, 1, &look->matches));
+    const wh_archive *const archive = look->stream->source->archive;
+    const wh_match_task task = {
+        .text = excerpt->bytes,
+        .len = excerpt->len,
+        .anchors = &anchor,
+        .anchor_count = 1,
+        .locale = wh_row_of(archive, wh_segment_at(archive, look->held.start))->locale};
+    phrase->query->methods->begin(look->matchers[number], &task);
+    for (bool has_more = true; has_more;)
+        WH_TRY(phrase->query->methods->resume(look->matchers[number], &look->matches, &has_more));
     for (size_t i = 0; i < look->matches.count; i++) {
         const wh_range match = {start + look->matches.items[i].start,
                                 start + look->matches.items[i].end};

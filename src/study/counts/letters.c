@@ -7,9 +7,7 @@
 enum {
     DOTTED_CAPITAL_I = 0x130,
     DOTLESS_I = 0x131,
-    LETTER_APOSTROPHE = 0x2bc,
-    DOT_ABOVE = 0x307,
-    TATWEEL = 0x640
+    DOT_ABOVE = 0x307
 };
 
 typedef struct char_range {
@@ -20,23 +18,11 @@ typedef struct char_range {
 static const char_range alphabets[] = {
     {0, 0x2af}, {0x300, 0xdff}, {0x10a0, 0x10ff}, {0x1e00, 0x1fff}};
 
-/* Unicode's default ignorables, and tatweel. */
-static const char_range invisibles[] = {
-    {0xad, 0xad},       {0x34f, 0x34f},     {0x61c, 0x61c},    {TATWEEL, TATWEEL}, {0x115f, 0x1160},
-    {0x17b4, 0x17b5},   {0x180b, 0x180f},   {0x200b, 0x200f},  {0x202a, 0x202e},   {0x2060, 0x206f},
-    {0x3164, 0x3164},   {0xfe00, 0xfe0f},   {0xfeff, 0xfeff},  {0xffa0, 0xffa0},   {0xfff0, 0xfff8},
-    {0x1bca0, 0x1bca3}, {0x1d173, 0x1d17a}, {0xe0000, 0xe0fff}};
-
-static bool is_among(const char_range *ranges, size_t count, int32_t character)
+static bool is_of_alphabet(int32_t character)
 {
-    for (size_t i = 0; i < count && ranges[i].first <= character; i++)
-        if (character <= ranges[i].last) return true;
+    for (size_t i = 0; i < WH_COUNT(alphabets) && alphabets[i].first <= character; i++)
+        if (character <= alphabets[i].last) return true;
     return false;
-}
-
-static bool is_invisible(int32_t character)
-{
-    return is_among(invisibles, WH_COUNT(invisibles), character);
 }
 
 static bool folds_to_letter(int32_t character)
@@ -49,13 +35,14 @@ static bool folds_to_letter(int32_t character)
 static bool is_ordinary(int32_t before, int32_t character)
 {
     if (character < 0x80) return character != WH_ESCAPE && character != WH_MASK;
-    if (is_invisible(character) || character == DOTTED_CAPITAL_I) return false;
+    const uint32_t traits = wh_traits(character);
+    if ((traits & WH_TRAIT_FAINT) || character == DOTTED_CAPITAL_I) return false;
     const wh_char_class kind = wh_classify(character);
-    if (kind == WH_CHAR_OTHER) return !folds_to_letter(character);
+    if (kind == WH_CHAR_OTHER) return !(traits & WH_TRAIT_VARIANT) && !folds_to_letter(character);
     if (kind == WH_CHAR_MARK && (wh_classify(before) == WH_CHAR_OTHER ||
                                  (character == DOT_ABOVE && (before | 0x20) == 'i')))
         return false;
-    return is_among(alphabets, WH_COUNT(alphabets), character);
+    return is_of_alphabet(character);
 }
 
 size_t wh_ordinary_length(const uint8_t *text, size_t len)
@@ -72,20 +59,14 @@ size_t wh_ordinary_length(const uint8_t *text, size_t len)
 
 bool wh_breaks_word(const uint8_t *text, size_t len)
 {
-    bool has_hyphen = false, has_break = false;
-    for (size_t at = 0; at < len;) {
-        const int32_t next = wh_decode_char(text, len, &at);
-        if (next == '-' || next == 0x2010 || next == 0x2011 || next == 0xff0d) {
-            if (has_hyphen) return false;
-            has_hyphen = true;
-        } else if ((next >= '\n' && next <= '\r') || next == 0x85 || next == 0x2028 ||
-                   next == 0x2029) {
-            has_break = true;
-        } else if (next > ' ' && next < 0x80) {
+    size_t hyphens = 0;
+    for (size_t at = 0; at < len; at++) {
+        if (text[at] == '-')
+            hyphens++;
+        else if (text[at] > ' ')
             return false;
-        }
     }
-    return has_hyphen && has_break;
+    return hyphens == 1 && memchr(text, '\n', len);
 }
 
 static bool is_ascii_letter(uint8_t byte)
@@ -96,10 +77,11 @@ static bool is_ascii_letter(uint8_t byte)
 bool wh_is_tied(const uint8_t *text, wh_range before, wh_range atom)
 {
     const size_t gap = atom.start - before.end;
-    return before.end > 0 && is_ascii_letter(text[before.end - 1]) &&
-           is_ascii_letter(text[atom.start]) &&
-           ((gap == 1 && text[before.end] == '\'') ||
-            (gap == 3 && memcmp(text + before.end, "\xe2\x80\x99", 3) == 0));
+    const bool is_apostrophe = (gap == 1 && text[before.end] == '\'') ||
+                               (gap == 3 && memcmp(text + before.end, "\xe2\x80\x99", 3) == 0);
+    return before.end > 0 && is_apostrophe &&
+           (wh_traits(wh_previous_char(text, &before.end)) &
+            wh_traits_at(text, atom.end, atom.start) & WH_TRAIT_LETTER);
 }
 
 void wh_skeleton_clear(wh_skeleton *skeleton)
@@ -108,22 +90,11 @@ void wh_skeleton_clear(wh_skeleton *skeleton)
     free(skeleton->places.items);
 }
 
-/* Where the control sequence that may start at `at` ends; or else just past the escape. */
-static size_t skip_colour(const uint8_t *text, size_t at, size_t len)
-{
-    size_t end = at + 1;
-    if (end == len || (text[end] != '[' && text[end] != '(')) return end;
-    for (end++; end < len && text[end] >= ' ' && text[end] < '@';) end++;
-    return end < len && text[end] >= '@' && text[end] <= '~' ? end + 1 : at + 1;
-}
-
 static void add_letters(wh_skeleton *skeleton, const uint8_t *key, size_t len, size_t place)
 {
     for (size_t at = 0, next = 0; at < len; at = next) {
         const int32_t character = wh_decode_char(key, len, &next);
-        const wh_char_class kind = wh_classify(character);
-        if (kind == WH_CHAR_OTHER || character == LETTER_APOSTROPHE || is_invisible(character) ||
-            wh_starts_with_mark(key + at, next - at))
+        if (!(wh_traits(character) & WH_TRAIT_SOLID) || wh_starts_with_mark(key + at, next - at))
             continue;
         for (size_t i = at; i < (character == DOTLESS_I ? at + 1 : next); i++) {
             skeleton->letters.bytes[skeleton->letters.len++] =
@@ -152,7 +123,7 @@ wh_status wh_skeleton_add(wh_skeleton *skeleton, const uint8_t *text, wh_range r
         const size_t start = at;
         uint8_t key[WH_MAX_CHAR_KEY_BYTES];
         if (text[at] == WH_ESCAPE)
-            at = skip_colour(text, at, range.end);
+            at += WH_MAX(wh_colour_length(text, range.end, at), 1);
         else
             add_letters(skeleton, key, wh_loose_char_key(wh_decode_char(text, range.end, &at), key),
                         start);

@@ -7,17 +7,15 @@
 #ifndef WH_STUDY_COUNTS_LETTERS_H
 #define WH_STUDY_COUNTS_LETTERS_H
 
-#include "text/unicode/unicode.h"
-
-#define WH_ESCAPE 0x1b /* may start a colour sequence, which runs on into later tokens */
+#include "text/unicode/glue.h"
 
 /* The length of the text's ordinary start. */
 size_t wh_ordinary_length(const uint8_t *text, size_t len);
 
-/* Whether a separator is a hyphen with a line break. */
+/* Whether an ordinary separator may be a hyphen with a line break. */
 bool wh_breaks_word(const uint8_t *text, size_t len);
 
-/* Whether an atom follows an apostrophe between two ASCII letters, where no token ends. */
+/* Whether an atom follows an apostrophe between two letters, where no token ends. */
 bool wh_is_tied(const uint8_t *text, wh_range before, wh_range atom);
 
 /* It starts as all zeros. */

@@ -15,7 +15,7 @@ bool wh_needs_look(const wh_listed_phrase *phrase, const uint32_t *atoms)
 {
     uint32_t all = 0;
     for (uint32_t i = 0; i < phrase->atom_count; i++) all |= atoms[phrase->first_atom + i];
-    return phrase->kind != WH_PHRASE_EXACT || phrase->may_overlap || (all & WH_TIED);
+    return phrase->kind != WH_PHRASE_EXACT || phrase->may_overlap || (all & WH_ATOM_MARKS);
 }
 
 void wh_phrase_set_clear(wh_phrase_set *set)
@@ -44,8 +44,10 @@ wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text 
     for (; is_word && wh_next_atom(text, token.len, before.end, &atom); before = atom) {
         scratch->len = 0;
         WH_TRY(wh_fold(text + atom.start, atom.end - atom.start, set->fold, scratch));
-        const uint32_t id = wh_word_table_find(set->ids, wh_buffer_text(scratch));
-        WH_TRY(WH_PUSH(*ids, wh_is_tied(text, before, atom) ? id | WH_TIED : id));
+        const uint32_t marks = (wh_is_tied(text, before, atom) ? WH_TIED : 0) |
+                               (atom.start == 0 ? WH_STARTS_WORD : 0) |
+                               (atom.end == token.len ? WH_ENDS_WORD : 0);
+        WH_TRY(WH_PUSH(*ids, wh_word_table_find(set->ids, wh_buffer_text(scratch)) | marks));
     }
     return WH_OK;
 }
@@ -53,11 +55,12 @@ wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text 
 /* ---- One phrase ---- */
 
 /* Writes the folded words with a space between each two; or nothing, unless all are literal. */
-static wh_status spell_query(const wh_query *query, uint32_t fold, wh_buffer *out)
+static wh_status spell_query(const wh_phrase_set *set, const wh_query *query, wh_buffer *out)
 {
+    const uint32_t fold = set->fold;
     out->len = 0;
     const wh_language *const language = (const wh_language *)query;
-    if (query->is_grep || query->whole_words || language->fold != fold ||
+    if (query->is_grep || query->whole_words != set->whole_words || language->fold != fold ||
         language->root->kind != WH_NODE_SEQUENCE)
         return WH_OK;
     for (size_t i = 0; i < language->root->element_count; i++) {
@@ -113,8 +116,9 @@ static wh_status add_atoms(wh_phrase_set *set, wh_buffer text, size_t ordinary,
     phrase->may_overlap = opens_outside || has_border(ids, phrase->atom_count, sizeof *ids);
     before = (wh_range){0, 0};
     for (uint32_t i = 0; wh_next_atom(text.bytes, ordinary, before.end, &atom); before = atom, i++)
-        if (phrase->kind == WH_PHRASE_EXACT && wh_is_tied(text.bytes, before, atom))
-            ids[i] |= WH_TIED;
+        if (wh_is_tied(text.bytes, before, atom)) ids[i] |= WH_TIED;
+    if (set->whole_words) ids[0] |= WH_STARTS_WORD;
+    if (set->whole_words) ids[phrase->atom_count - 1] |= WH_ENDS_WORD;
     return WH_OK;
 }
 
@@ -124,10 +128,12 @@ static wh_status add_phrase(wh_phrase_set *set, const wh_query *query, wh_buffer
                                .kind = WH_PHRASE_OTHER,
                                .first_atom = (uint32_t)set->atoms.count,
                                .first_letter = (uint32_t)set->skeletons.letters.len};
-    WH_TRY(spell_query(query, set->fold, text));
+    WH_TRY(spell_query(set, query, text));
     const size_t ordinary = wh_ordinary_length(text->bytes, text->len);
+    /* Where unspaced words end depends on more text than a closer look has. */
     if (text->len > MAX_PHRASE_BYTES ||
-        (ordinary < text->len && !has_unspaced_or_hangul(text->bytes, text->len, ordinary)))
+        (ordinary < text->len &&
+         (set->whole_words || !has_unspaced_or_hangul(text->bytes, text->len, ordinary))))
         return WH_PUSH(set->phrases, phrase);
     WH_TRY(wh_skeleton_add(&set->skeletons, text->bytes, (wh_range){0, text->len}));
     phrase.letter_count = (uint32_t)set->skeletons.letters.len - phrase.first_letter;
@@ -153,7 +159,7 @@ static void insert_phrase(wh_phrase_set *set, uint32_t number)
     set->letter_ends[node] = number + 1;
 
     for (uint32_t i = 0; i < phrase->atom_count; i++) {
-        const uint32_t id = set->atoms.items[phrase->first_atom + i] & ~WH_TIED;
+        const uint32_t id = set->atoms.items[phrase->first_atom + i] & ~WH_ATOM_MARKS;
         if (i == 1) set->pairs[wh_pair_place((const uint32_t[]){phrase->node, id})] = true;
         phrase->node = wh_trie_extend(&set->by_atoms, phrase->node, id);
     }
@@ -168,7 +174,7 @@ static wh_status make_tries(wh_phrase_set *set)
 {
     uint32_t labels = WH_FIRST_ID;
     for (size_t i = 0; i < set->atoms.count; i++)
-        labels = WH_MAX(labels, (set->atoms.items[i] & ~WH_TIED) + 1);
+        labels = WH_MAX(labels, (set->atoms.items[i] & ~WH_ATOM_MARKS) + 1);
     const size_t letters = set->skeletons.letters.len;
     WH_TRY(wh_trie_init(&set->by_atoms, labels, set->atoms.count));
     WH_TRY(wh_trie_init(&set->by_letters, UINT8_MAX + 1, letters));
@@ -185,6 +191,7 @@ wh_status wh_phrase_set_fill(wh_phrase_set *set, const wh_query *const *queries,
                              size_t memory)
 {
     if (!queries[0]->is_grep) set->fold = ((const wh_language *)queries[0])->fold;
+    set->whole_words = queries[0]->whole_words;
     const size_t most = WH_MIN(memory / BYTES_A_LETTER + 1, MAX_SET_LETTERS);
     wh_buffer text = {0};
     wh_status status = wh_word_table_new(&set->ids);

@@ -16,10 +16,14 @@ enum {
     WH_LONG_DOUBT = 3 /* likewise, but a colour sequence may go on for many atoms */
 };
 
-#define WH_TIED (1U << 31) /* with the id of an atom that wh_is_tied() */
+/* Beside the id of an atom. Where a phrase's atom has one, the text's must too. */
+#define WH_TIED (1U << 31)        /* see wh_is_tied() */
+#define WH_STARTS_WORD (1U << 30) /* one of ICU's */
+#define WH_ENDS_WORD (1U << 29)
+#define WH_ATOM_MARKS (WH_TIED | WH_STARTS_WORD | WH_ENDS_WORD)
 
 typedef enum wh_phrase_kind {
-    WH_PHRASE_EXACT,      /* in ordinary text, its atoms and their ties make a hit */
+    WH_PHRASE_EXACT,      /* in ordinary text, its atoms and their marks make a hit */
     WH_PHRASE_PUNCTUATED, /* they are needed for a hit, but the matcher has to see the text */
     WH_PHRASE_UNSPACED,   /* it has no hit in ordinary text */
     WH_PHRASE_OTHER       /* it is in neither trie, and needs a search of its own */
@@ -35,7 +39,7 @@ typedef struct wh_listed_phrase {
     uint32_t next_at_node, next_with_letters; /* the numbers of other phrases, plus one */
 } wh_listed_phrase;
 
-/* Only an exact phrase with no tie, whose matches cannot overlap, is counted without a look. */
+/* Only an exact phrase with no marks, whose matches cannot overlap, is counted without a look. */
 bool wh_needs_look(const wh_listed_phrase *phrase, const uint32_t *atoms);
 
 #define WH_PAIR_FILTER_BITS 17
@@ -43,6 +47,7 @@ bool wh_needs_look(const wh_listed_phrase *phrase, const uint32_t *atoms);
 typedef struct wh_phrase_set {
     WH_ARRAY(wh_listed_phrase) phrases; /* one for each query */
     uint32_t fold;
+    bool whole_words; /* as for all of its phrases */
     wh_word_table *ids;
     wh_numbers atoms;
     wh_skeleton skeletons;

@@ -35,7 +35,7 @@ struct wh_tally {
 
     uint64_t batch_number;
     wh_batch batch;
-    wh_numbers labels; /* the ids, without their ties */
+    wh_numbers labels; /* the ids, without their marks */
     WH_ARRAY(wh_range) zones;
     walk_list walks, ended; /* the latter need a look */
     uint64_t furthest_byte; /* that a hit with a record reaches */
@@ -178,7 +178,7 @@ static wh_status find_zones(wh_tally *tally)
             memcpy(part, given + first, (count - first) * sizeof *part);
         for (size_t i = 0; i < SCANNED_AT_ONCE; i++) {
             doubts |= (part[i] | 1) == WH_LONG_DOUBT;
-            part[i] &= ~WH_TIED;
+            part[i] &= ~WH_ATOM_MARKS;
         }
         memcpy(labels + first, part, sizeof part);
         for (size_t i = first; doubts && i < WH_MIN(first + SCANNED_AT_ONCE, count); i++)
@@ -283,20 +283,20 @@ static wh_status walk_trie(wh_tally *tally)
 
 /* ---- Hits that need a look ------------------------------------------------------------------- */
 
-/* Turns the end of the latest hit into a byte: that of the end of its last token. Being in doubt
- * about a match that starts in the same token, the caller then has to give up. */
-static wh_status end_as_byte(const wh_tally *tally, const record *known, wh_word_place *last)
+/* Where the phrase's latest hit in this batch ends: at one byte, or else somewhere in a token. */
+static wh_status find_end(const wh_tally *tally, const record *known, wh_word_place *end)
 {
-    *last = (wh_word_place){known->end, known->end};
-    return known->ends_at_byte ? WH_OK : locate(tally, (size_t)known->end - 1, last);
+    const bool has_hit = known->batch == tally->batch_number;
+    *end = has_hit ? (wh_word_place){known->end, known->end} : (wh_word_place){0, 0};
+    return !has_hit || known->ends_at_byte ? WH_OK : locate(tally, (size_t)known->end - 1, end);
 }
 
 static wh_status take_match(void *context, uint32_t phrase, wh_word_place match)
 {
     wh_tally *const tally = context;
     record *const known = &tally->records[phrase];
-    wh_word_place last = {0, 0};
-    if (known->batch == tally->batch_number) WH_TRY(end_as_byte(tally, known, &last));
+    wh_word_place last;
+    WH_TRY(find_end(tally, known, &last));
     known->is_unknown |= match.start > last.start && match.start < last.end;
     if (match.start < last.end) return WH_OK;
     *known = (record){known->count + 1, tally->batch_number, match.end, true, known->is_unknown};
@@ -304,12 +304,12 @@ static wh_status take_match(void *context, uint32_t phrase, wh_word_place match)
     return WH_OK;
 }
 
-static bool has_ties(const wh_tally *tally, const wh_listed_phrase *phrase, size_t start)
+static bool has_marks(const wh_tally *tally, const wh_listed_phrase *phrase, size_t start)
 {
     const uint32_t *const wanted = tally->set->atoms.items + phrase->first_atom;
     const uint32_t *const ids = tally->student->words.ids.items + start;
     for (uint32_t i = 0; i < phrase->atom_count; i++)
-        if (wanted[i] & ~ids[i] & WH_TIED) return false;
+        if (wanted[i] & ~ids[i] & WH_ATOM_MARKS) return false;
     return true;
 }
 
@@ -317,11 +317,7 @@ static wh_status take_exact(wh_tally *tally, uint32_t phrase, size_t start)
 {
     const wh_listed_phrase *const listed = &tally->set->phrases.items[phrase];
     record *const known = &tally->records[phrase];
-    if (!has_ties(tally, listed, start)) return WH_OK;
-    if (!listed->may_overlap) {
-        known->count++;
-        return WH_OK;
-    }
+    if (!listed->may_overlap || !has_marks(tally, listed, start)) return WH_OK;
     wh_word_place place;
     if (known->batch == tally->batch_number && known->ends_at_byte) {
         WH_TRY(locate(tally, start, &place));
@@ -370,8 +366,8 @@ static wh_status watch_match(void *context, uint32_t phrase, wh_word_place match
 {
     wh_tally *const tally = context;
     record *const known = &tally->records[phrase];
-    wh_word_place last = {0, 0};
-    if (known->batch == tally->batch_number) WH_TRY(end_as_byte(tally, known, &last));
+    wh_word_place last;
+    WH_TRY(find_end(tally, known, &last));
     known->is_unknown |= match.start < last.end;
     return WH_OK;
 }
@@ -382,6 +378,28 @@ static int compare_walks(const void *a, const void *b)
     return (left->start > right->start) - (left->start < right->start);
 }
 
+/* Takes the exact phrases that cannot overlap at once, and leaves the rest in order. */
+static void sort_ended(wh_tally *tally)
+{
+    const wh_phrase_set *const set = tally->set;
+    walk *const ended = tally->ended.items;
+    size_t kept = 0;
+    for (size_t i = 0; i < tally->ended.count; i++) {
+        bool needs_order = false;
+        for (uint32_t next = set->atom_ends[ended[i].node]; next;) {
+            const wh_listed_phrase *const phrase = &set->phrases.items[next - 1];
+            if (phrase->kind != WH_PHRASE_EXACT || phrase->may_overlap)
+                needs_order = true;
+            else
+                tally->records[next - 1].count += has_marks(tally, phrase, ended[i].start);
+            next = phrase->next_at_node;
+        }
+        if (needs_order) ended[kept++] = ended[i];
+    }
+    tally->ended.count = kept;
+    if (kept > 1) qsort(ended, kept, sizeof *ended, compare_walks);
+}
+
 wh_status wh_tally_add(wh_tally *tally, wh_batch batch)
 {
     tally->batch = batch;
@@ -389,8 +407,8 @@ wh_status wh_tally_add(wh_tally *tally, wh_batch batch)
     tally->furthest_byte = 0;
     WH_TRY(find_zones(tally));
     WH_TRY(walk_trie(tally));
-    walk *const ended = tally->ended.items;
-    if (tally->ended.count > 1) qsort(ended, tally->ended.count, sizeof *ended, compare_walks);
+    sort_ended(tally);
+    const walk *const ended = tally->ended.items;
     for (size_t zone = 0, next = 0; zone < tally->zones.count || next < tally->ended.count;) {
         if (next < tally->ended.count &&
             (zone == tally->zones.count || ended[next].start < tally->zones.items[zone].start))
