@@ -140,10 +140,20 @@ static WH_ALWAYS_INLINE uint32_t find(const wh_lexicon *lexicon, key *made, cons
     }
 }
 
+static bool has_faint_atom(const uint8_t *text, size_t len)
+{
+    for (size_t at = 0; at < len;) {
+        const int32_t character = wh_next_char(text, len, &at);
+        if (character >= 0x80 && wh_classify(character) != WH_CHAR_OTHER) return true;
+    }
+    return false;
+}
+
 static uint32_t flags_of_text(const uint8_t *text, size_t len)
 {
     const uint32_t flags = wh_token_flags(text, len);
-    return flags && wh_skip_gap(text, len, 0) == len ? flags | WH_TOKEN_ATOMLESS : flags;
+    const bool is_gap = wh_skip_gap(text, len, 0) == len;
+    return is_gap && (flags || has_faint_atom(text, len)) ? flags | WH_TOKEN_ATOMLESS : flags;
 }
 
 void wh_write_escape_mark(uint8_t *mark, const uint8_t *text, size_t len, bool is_markup)

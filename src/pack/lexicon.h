@@ -7,7 +7,7 @@
 #include "format/limits.h"
 
 /* Beside the WH_TOKEN_ flags, and never stored. */
-#define WH_TOKEN_ATOMLESS 8U   /* a word, such as a Roman numeral, with no solid character */
+#define WH_TOKEN_ATOMLESS 8U   /* a word or an atom, but no solid character, as a Roman numeral */
 #define WH_TOKEN_MAY_GLUE 128U /* see wh_may_end_in_glue() */
 
 /* A tail is given with this before it, which is no part of its spelling. No word has the byte

@@ -82,6 +82,11 @@ class WordsTest(CliTest):
             self.assertEqual([self.count(query, "a.whf") for query in ["lighthouse", "house"]],
                              [1, 1], glue)
 
+    def test_a_space_passes_invisible_atoms(self):
+        for between in ["\u2764\ufe0f", "\u0640", "\u02bc"]:
+            self.pack({"a": f"of the sea of {between} the sea " * 300})
+            self.assertEqual(self.count("of the", "a.whf"), 600, between)
+
     def test_only_turkish_has_a_dotless_capital(self):
         for locale, count in [("az_Latn", 2), ("en", 1)]:
             self.pack({"a": "SIK sık sik SİK\n"}, "--locale", locale)

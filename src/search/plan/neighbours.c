@@ -211,6 +211,10 @@ wh_status wh_plan_neighbours(wh_access *access, const wh_segment *segment, const
     *neighbours = (wh_neighbours){edges, edges + edge_count, (int32_t)middle - (int32_t)anchor};
     for (size_t i = 0; i < 3; i++)
         WH_TRY(doubt_splits(access, segment, words[i], neighbours->is_unsure));
+    /* There a space of the query may stand for tokens that have an atom. */
+    for (uint32_t block = 0; block < wh_block_count(&segment->directory); block++)
+        neighbours->is_unsure[block] |=
+            segment->directory.blocks.items[block].flags & WH_BLOCK_SPARSE;
     WH_TRY(fill_edges(access, segment, words, edges));
     const uint32_t hopeful = NEEDS | facing(neighbours->to_middle);
     for (uint32_t rank = 0; rank < segment->symbol_count; rank++) {

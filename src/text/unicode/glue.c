@@ -115,7 +115,10 @@ static int32_t base_before(const uint8_t *text, size_t at)
 
 bool wh_follows_unspaced(const uint8_t *text, size_t at)
 {
-    return wh_classify(base_before(text, at)) == WH_CHAR_UNSPACED;
+    const wh_char_class base = wh_classify(base_before(text, at));
+    if (base != WH_CHAR_OTHER) return base == WH_CHAR_UNSPACED;
+    /* A sign of voicing that has no letter is an atom of its own. */
+    return wh_classify(char_before(text, wh_skip_invisible_back(text, at))) == WH_CHAR_UNSPACED;
 }
 
 /* What has the shape of glue, or of its start, and ends at some place. */
