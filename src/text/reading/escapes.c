@@ -52,16 +52,11 @@ wh_escape wh_json_escape(const uint8_t *text, size_t len)
     return escape_for(0x10000 + (unit & 0x3ff) * 0x400 + (low & 0x3ff), 2 * (size_t)UNIT_BYTES);
 }
 
-static bool is_alphanumeric(uint8_t byte)
-{
-    return (uint8_t)(byte - '0') < 10 || (uint8_t)((byte | 0x20) - 'a') < 26;
-}
-
 /* Browsers take some entities without their semicolon. We do only where no word goes on, so that
  * the letters of an entity are never part of a longer stored word. */
 static bool may_end_bare(const uint8_t *text, size_t len, size_t at)
 {
-    return at == len || (text[at] < 0x80 && !is_alphanumeric(text[at]));
+    return at == len || (text[at] < 0x80 && !wh_is_ascii_alphanumeric(text[at]));
 }
 
 static wh_escape numeric_escape(const uint8_t *text, size_t len)
@@ -105,7 +100,7 @@ wh_escape wh_markup_escape(const uint8_t *text, size_t len)
 {
     if (len > 1 && text[1] == '#') return numeric_escape(text, len);
     size_t at = 1;
-    while (at < len && at < WH_MAX_ESCAPE_BYTES - 1 && is_alphanumeric(text[at])) at++;
+    while (at < len && at < WH_MAX_ESCAPE_BYTES - 1 && wh_is_ascii_alphanumeric(text[at])) at++;
     const bool is_closed = at < len && text[at] == ';';
     if (at == 1 || (!is_closed && !may_end_bare(text, len, at))) return no_escape;
     return named_escape(text + 1, at - 1 + is_closed);

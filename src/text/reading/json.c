@@ -106,6 +106,8 @@ static void start_value(walker *in, wh_json_place place)
     if (place == WH_JSON_IN_KEY || !is_in_fields(in)) return;
     flush(in);
     in->is_chosen = true;
+    /* Any earlier value has ended with a wall, but it may lie before the view. */
+    if (in->view->options.lines == WH_LINES_AS_READ) wh_view_add_wall(in->view);
 }
 
 static void end_value(walker *in)

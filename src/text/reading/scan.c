@@ -41,15 +41,18 @@ static size_t markup_cut(const uint8_t *text, size_t len, size_t cut)
 {
     for (size_t at = cut; at < len && at < cut + 2; at++) { /* not inside -->, ]]>, ?> or /> */
         if (text[at] != '>') continue;
-        for (const size_t least = at - WH_MIN(at, 2); cut > least && text[cut - 1] != '>';) cut--;
+        for (const size_t least = at - WH_MIN(at, 2);
+             cut > least && memchr("-]?/", text[cut - 1], 4);)
+            cut--;
         break;
     }
+    /* Nor where what follows could still change how a < or an & is read. */
+    bool may_be_entity = true;
     for (size_t at = cut; at > 0 && cut - at < WH_MAX_TAG_HEAD; at--) {
         const uint8_t byte = text[at - 1];
         if (byte == '>' || byte == '\n') break;
-        if (byte == '<') return at - 1;
-        if (byte == '&' && at - 1 + wh_markup_escape(text + at - 1, len - at + 1).stored_len >= cut)
-            return at - 1;
+        if (byte == '<' || (byte == '&' && may_be_entity)) return at - 1;
+        may_be_entity &= byte == '#' || wh_is_ascii_alphanumeric(byte);
     }
     return cut;
 }
@@ -57,9 +60,12 @@ static size_t markup_cut(const uint8_t *text, size_t len, size_t cut)
 size_t wh_scan_cut(wh_syntax syntax, const uint8_t *text, size_t len, size_t cut)
 {
     if (syntax == WH_SYNTAX_PLAIN || cut == 0 || text[cut - 1] == '\n') return cut;
-    cut = wh_is_json(syntax) ? json_cut(text, len, cut) : markup_cut(text, len, cut);
-    for (int i = 0; i < 3 && cut > 0 && cut < len && wh_is_continuation(text[cut]); i++) cut--;
-    return cut;
+    size_t start = cut;
+    while (start > 0 && start < len && cut - start < WH_MAX_CHAR_BYTES - 1 &&
+           wh_is_continuation(text[start]))
+        start--;
+    if (start < cut && text[start] >= 0xc0) cut = start;
+    return wh_is_json(syntax) ? json_cut(text, len, cut) : markup_cut(text, len, cut);
 }
 
 wh_verdict_on_line wh_judge_line(const uint8_t *text, size_t len, bool *is_too_deep)
