@@ -103,11 +103,13 @@ class Json(Readings):
     def test_a_field_must_be_in_some_archive(self):
         self.pack({"a": LINES})
         self.pack({"b": "salt"}, archive="b.whf")
-        self.assertEqual(self.output("search", "-c", "--field=meta", "tide", "b.whf", "a.whf"), "1\n")
+        self.assertEqual(self.output("search", "-c", "--field=meta", "tide", "b.whf", "a.whf"),
+                         "1\n")
         for option in "--field", "--show":
             self.assertIn("those seen are: id, text, tags, by, by.n, meta, meta.title",
                           self.error("search", option, "title", "tide", "a.whf", "b.whf"))
-        self.assertIn("no document is read as JSON", self.error("search", "--field=text", "salt", "b.whf"))
+        self.assertIn("no document is read as JSON",
+                      self.error("search", "-c", "--field=text", "salt", "b.whf"))
         self.wordhuff("search", "--field=text", "--no-field-check", "salt", "b.whf", status=1)
 
     def test_show(self):
@@ -143,3 +145,43 @@ class Json(Readings):
         self.check_counts({"walrus": 1}, "--field=end")
         (hit,) = self.json_lines("search", "--json", "--show=id", "narwhal", "a.whf")
         self.assertEqual(hit["fields"], {"id": 5})
+
+
+class Markup(Readings):
+    def check_markup(self, text, expected):
+        for options in [(), ("--block-bytes", "4")]:
+            self.pack({"a": text}, "--as", "markup", *options)
+            self.check_counts(expected)
+
+    def test_tags_are_not_words(self):
+        self.check_markup('<p class="head">M&uuml;ller <b>salt</b> mar<i>sh</i></p><p>end</p>',
+                          {"Müller": 1, "salt marsh": 1, "end": 1, "head": 0, "p": 0, "marshend": 0,
+                           "mar": 1, "uuml": 0})
+        self.assertEqual(self.json("list", "--json", "a.whf")[0]["words"], 4)
+
+    def test_a_word_of_many_parts(self):
+        self.check_markup("".join(f"<b>{letter}</b>" for letter in "abcdefghijklmnopqrstuvwxyz")
+                          + " light-<lb/>house sea<lb break='no'/>wall one<br>two",
+                          {"abcdefghijklmnopqrstuvwxyz": 1, "wxy": 1, "lighthouse": 1, "seawall": 1,
+                           "onetwo": 0})
+
+    def test_unknown_elements(self):
+        self.check_markup("<r><city>Rye</city><zip>TN</zip> S<sc>ALT</sc></r>",
+                          {"ryetn": 0, "rye tn": 1, "salt": 1})
+
+    def test_entities(self):
+        self.check_markup("<!DOCTYPE a [<!ENTITY own SYSTEM 'file:x'>]>&own; &#233;t&#xE9; &fjlig;ord "
+                          "AT&T &copy 1&lt;2 &#150; &amp;eacute; <![CDATA[&gt;]]>",
+                          {"own": 1, "file": 0, "été": 1, "fjord": 1, "AT&T": 1, "©": 1, "1<2": 1,
+                           "–": 1, "eacute": 1, "gt": 1})
+
+    def test_broken_markup(self):
+        self.check_markup("a < b <3 c <p one <i>d</ <SCRIPT>if (x<y) '</p>'</script >e<script/>f"
+                          "<teiHeader>two<text>g<a href=it's>h<!-- three",
+                          {"a b 3 c d e f gh": 1, "one OR two OR three OR x OR href": 0})
+
+    def test_lines_are_the_stored_ones(self):
+        self.pack({"a": "<p>salt<br>marsh</p>\n<p\n>gas</p>\n"}, "--as", "markup")
+        self.assertEqual(self.output("search", "salt AND marsh", "a.whf"),
+                         "a:1:<p>salt<br>marsh</p>\n")
+        self.check_counts({"salt AND gas": 0, "marsh gas": 1})

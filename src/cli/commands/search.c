@@ -226,7 +226,10 @@ static int run_search(string_list operands)
     const char *text = operands.items[0];
     const string_list archives = {operands.items + 1, operands.count - 1};
     if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
-    if (check_fields(archives, shown_paths) != EXIT_DONE) return EXIT_ERROR;
+    /* A hit in a field shows that it is there, and spares the check. */
+    const bool checks_later =
+        chosen_fields().count == 1 && shown_paths.count == 0 && !settings.explain;
+    if (!checks_later && check_fields(archives, shown_paths) != EXIT_DONE) return EXIT_ERROR;
     wh_query *query = NULL;
     if (parse_query(text, flags, &query) != EXIT_DONE) return EXIT_ERROR;
 
@@ -237,7 +240,10 @@ static int run_search(string_list operands)
     if (settings.scope == IN_RECORD) run.options.flags |= WH_SEARCH_BY_RECORD;
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
-    const int status = search_operands(&run, archives);
+    int status = search_operands(&run, archives);
+    if (checks_later && status == EXIT_NOTHING_FOUND &&
+        check_fields(archives, shown_paths) != EXIT_DONE)
+        status = EXIT_ERROR;
     hits_end(&hits);
     relevance_end(&best);
     /* A total that lacks an archive would be a wrong answer. */

@@ -17,7 +17,8 @@ void wh_record_finder_clear(wh_record_finder *finder)
     free(finder->edges.items);
     wh_buffer_free(&finder->stored);
     wh_buffer_free(&finder->json);
-    wh_buffer_free(&finder->value);
+    wh_buffer_free(&finder->values);
+    free(finder->known.items);
     wh_view_clear(&finder->view);
     wh_tokenizer_free(finder->tokenizer);
 }
@@ -105,6 +106,7 @@ wh_status wh_find_record(wh_record_finder *finder, wh_reader *reader, wh_stream_
     if (finder->is_json && byte >= finder->record.start && byte < finder->record.end) return WH_OK;
     finder->record = (wh_stream_range){0, 0};
     finder->has_text = false;
+    finder->known.count = finder->values.len = 0;
     finder->syntax = syntax;
     if (syntax == WH_SYNTAX_JSON) WH_TRY(find_value(finder, reader, document, byte));
     finder->is_json = syntax == WH_SYNTAX_JSON_LINES || finder->record.end > 0;
@@ -218,12 +220,11 @@ static void collect_value(void *context, wh_json_event event, const wh_json_stat
     work->start = 0;
 }
 
-wh_status wh_record_field(wh_record_finder *finder, wh_reader *reader, const char *path,
-                          wh_field_value *value)
+static wh_status learn_field(wh_record_finder *finder, wh_reader *reader, const char *path)
 {
     wh_text text;
     collector work = {.finder = finder, .path = path};
-    finder->json.len = finder->value.len = 0;
+    finder->json.len = 0;
     finder->view.options =
         (wh_view_options){.hides_nothing = true, .listen = collect_value, .context = &work};
     if (finder->is_json) WH_TRY(wh_record_text(finder, reader, &text));
@@ -231,13 +232,38 @@ wh_status wh_record_field(wh_record_finder *finder, wh_reader *reader, const cha
     WH_TRY(wh_buffer_append(&finder->json, "]", work.count > 1));
     const uint8_t *const json = finder->json.bytes + (work.count == 1);
     const size_t len = finder->json.len - (work.count == 1);
-    *value = (wh_field_value){{(const char *)json, len}, {(const char *)json, len}};
-    const bool is_whole = wh_check_json_line(json, len) == WH_JSON_WHOLE;
-    if (!is_whole) value->json.len = 0;
-    if (!is_whole || json[0] != '"') return WH_OK;
-    WH_TRY(wh_buffer_reserve(&finder->value, len));
-    value->text = (wh_text){(const char *)finder->value.bytes,
-                            wh_unescape(WH_SYNTAX_JSON, json + 1, len - 2, finder->value.bytes)};
+    const bool is_whole = len > 0 && wh_check_json_line(json, len) == WH_JSON_WHOLE;
+
+    wh_buffer *const values = &finder->values;
+    wh_known_field known = {.path = values->len};
+    WH_TRY(wh_buffer_append(values, path, strlen(path) + 1));
+    known.text = (wh_range){values->len, values->len + len};
+    if (is_whole) known.json = known.text;
+    WH_TRY(wh_buffer_append(values, json, len));
+    if (is_whole && json[0] == '"') {
+        WH_TRY(wh_buffer_reserve(values, len));
+        known.text.start = values->len;
+        known.text.end = values->len +=
+            wh_unescape(WH_SYNTAX_JSON, json + 1, len - 2, values->bytes + values->len);
+    }
+    return WH_PUSH(finder->known, known);
+}
+
+static wh_text value_in(const wh_record_finder *finder, wh_range part)
+{
+    return (wh_text){(const char *)finder->values.bytes + part.start, part.end - part.start};
+}
+
+wh_status wh_record_field(wh_record_finder *finder, wh_reader *reader, const char *path,
+                          wh_field_value *value)
+{
+    size_t at = 0;
+    while (at < finder->known.count &&
+           strcmp((const char *)finder->values.bytes + finder->known.items[at].path, path) != 0)
+        at++;
+    if (at == finder->known.count) WH_TRY(learn_field(finder, reader, path));
+    const wh_known_field known = finder->known.items[at];
+    *value = (wh_field_value){value_in(finder, known.json), value_in(finder, known.text)};
     return WH_OK;
 }
 

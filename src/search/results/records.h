@@ -5,6 +5,12 @@
 #include "read/views.h"
 #include "search/scan/window.h"
 
+/* Where a path, and the two forms of its value, lie among a record's `values`. */
+typedef struct wh_known_field {
+    size_t path;
+    wh_range json, text;
+} wh_known_field;
+
 /* It starts as all zeros. */
 typedef struct wh_record_finder {
     wh_stream_range record; /* the latest; or a line, where there is no record */
@@ -18,7 +24,10 @@ typedef struct wh_record_finder {
     WH_ARRAY(uint64_t) edges;
     bool failed; /* to note one */
 
-    wh_buffer stored, json, value;
+    WH_ARRAY(wh_known_field) known; /* so that the hits of a long record do not each scan it */
+    wh_buffer values;
+
+    wh_buffer stored, json;
     wh_view view;
     wh_tokenizer *tokenizer; /* NULL until words are counted */
 } wh_record_finder;
