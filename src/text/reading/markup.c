@@ -50,7 +50,8 @@ static bool starts_with(const walker *in, const char *prefix)
 
 static size_t find(const walker *in, const char *wanted)
 {
-    const uint8_t *const found = memmem(in->text + in->at, in->len - in->at, wanted, strlen(wanted));
+    const uint8_t *const found =
+        memmem(in->text + in->at, in->len - in->at, wanted, strlen(wanted));
     return found ? (size_t)(found - in->text) : in->len;
 }
 
@@ -77,7 +78,8 @@ static void enter(walker *in, size_t opener_len, wh_markup_place place)
 static bool starts_name(const uint8_t *text, size_t len)
 {
     if (len == 0) return false;
-    return is_letter(text[0]) || text[0] == '_' || (text[0] > 0xc2 && text[0] != 0xe2 && text[0] < 0xf0);
+    return is_letter(text[0]) || text[0] == '_' ||
+           (text[0] > 0xc2 && text[0] != 0xe2 && text[0] < 0xf0);
 }
 
 static tag read_tag(const walker *in)
@@ -118,8 +120,8 @@ static wh_gap gap_of_break(const walker *in)
 {
     const uint8_t *const text = in->text + in->at;
     const size_t most = WH_MIN(in->len - in->at, WH_MAX_TAG_HEAD);
-    size_t len = 0;
-    while (len < most && text[len] != '>' && text[len] != '\n') len++;
+    size_t len = 1;
+    while (len < most && text[len] != '>' && text[len] != '<' && text[len] != '\n') len++;
     const bool is_in_word =
         memmem(text, len, "break=\"no\"", 10) || memmem(text, len, "break='no'", 10);
     return is_in_word ? WH_GAP_SOFT : WH_GAP_BREAK;
@@ -159,7 +161,9 @@ static bool take_opener(walker *in)
     else if (starts_with(in, "<![CDATA["))
         enter(in, 9, WH_MARKUP_CDATA);
     else
-        enter(in, 2, in->at + 2 < in->len && is_letter(in->text[in->at + 2]) ? WH_MARKUP_DECLARATION : WH_MARKUP_BOGUS);
+        enter(in, 2,
+              in->at + 2 < in->len && is_letter(in->text[in->at + 2]) ? WH_MARKUP_DECLARATION
+                                                                      : WH_MARKUP_BOGUS);
     return true;
 }
 

@@ -48,10 +48,11 @@ static size_t markup_cut(const uint8_t *text, size_t len, size_t cut)
     }
     /* Nor where what follows could still change how a < or an & is read. */
     bool may_be_entity = true;
-    for (size_t at = cut; at > 0 && cut - at < WH_MAX_TAG_HEAD; at--) {
+    for (size_t at = cut; at > 0 && at + WH_MAX_TAG_HEAD > cut; at--) {
         const uint8_t byte = text[at - 1];
         if (byte == '>' || byte == '\n') break;
-        if (byte == '<' || (byte == '&' && may_be_entity)) return at - 1;
+        if (byte == '<') return at - 1;
+        if (byte == '&' && may_be_entity) cut = at - 1;
         may_be_entity &= byte == '#' || wh_is_ascii_alphanumeric(byte);
     }
     return cut;
