@@ -6,6 +6,7 @@
 #include "format/tails.h"
 #include "read/tokens.h"
 #include "read/views.h"
+#include "text/reading/scan.h"
 
 #include <stdlib.h>
 
@@ -24,6 +25,7 @@ typedef struct audit {
     observed *tokens; /* by rank */
     uint32_t block;
     uint32_t last_rank; /* of the token before in the block, or NO_TOKEN */
+    wh_view view;
     wh_index_reader index;
     uint16_t list[WH_MAX_BLOCKS];
     wh_buffer key, as_read;
@@ -103,25 +105,44 @@ static wh_status observe_anthology(audit *work)
 
 static wh_status require_seam(audit *work, wh_range part)
 {
-    WH_TRY(wh_key_of(work->reader->text.bytes, part, &work->key));
+    WH_TRY(wh_key_of(work->view.text.bytes, part, &work->key));
     return wh_bloom_may_hold(work->seams.bytes, work->seams.len,
                              wh_key_hash(work->key.bytes, work->key.len))
                ? WH_OK
                : fail(work, "its filter of seams");
 }
 
-/* That a search would look at the joins for each atom that one cuts, and for each of its parts. */
-static wh_status check_seams(audit *work, size_t len)
+/* Makes a view of the text that the block's tokens were cut from, and moves the joins there. */
+static wh_status view_block(audit *work, wh_scan_state state)
 {
     const wh_segment *const segment = work->segment;
-    if (segment->directory.cuts_atoms || segment->row->unicode_version != wh_unicode_version())
+    const wh_block_entry *const block = work->reader->block;
+    wh_view_reset(&work->view);
+    work->view.options.hides_nothing = true;
+    for (uint64_t at = block->byte, end; at < block[1].byte; at = end) {
+        const uint32_t piece = wh_piece_at(segment, at);
+        end = WH_MIN(segment->directory.pieces.items[piece + 1].byte, block[1].byte);
+        WH_TRY(wh_scan(&work->view, wh_syntax_at(segment, piece), &state,
+                       work->reader->text.bytes + (at - block->byte), (size_t)(end - at)));
+        state = (wh_scan_state){0};
+    }
+    for (size_t i = 0; i < work->joins.count; i++)
+        work->joins.items[i] = (uint32_t)wh_view_start(&work->view, work->joins.items[i]);
+    return WH_OK;
+}
+
+/* That a search would look at the joins for each atom that one cuts, and for each of its parts. */
+static wh_status check_seams(audit *work, wh_scan_state state)
+{
+    const wh_segment *const segment = work->segment;
+    if (work->joins.count == 0 || segment->directory.cuts_atoms ||
+        segment->row->unicode_version != wh_unicode_version())
         return WH_OK;
-    /* There the seams are those of the text as read. */
-    if (segment->directory.features & WH_FEATURE_READINGS) return WH_OK;
+    WH_TRY(view_block(work, state));
+    const wh_buffer text = work->view.text;
     const wh_numbers *const joins = &work->joins;
     wh_range atom = {0, 0};
-    for (size_t i = 0;
-         i < joins->count && wh_next_atom(work->reader->text.bytes, len, atom.end, &atom);) {
+    for (size_t i = 0; i < joins->count && wh_next_atom(text.bytes, text.len, atom.end, &atom);) {
         size_t start = atom.start;
         for (; i < joins->count && joins->items[i] < atom.end; i++) {
             if (joins->items[i] <= start) continue;
@@ -153,7 +174,7 @@ static wh_status check_block(audit *work)
             point[1].line - point->line)
             return fail(work, "its line counts");
     }
-    WH_TRY(check_seams(work, point->byte));
+    WH_TRY(check_seams(work, state));
     const bool ends_line = reader->text.bytes[point->byte - 1] == '\n';
     return ends_line == !!(reader->block->flags & WH_BLOCK_ENDS_LINE)
                ? WH_OK
@@ -294,6 +315,7 @@ wh_status wh_audit_segment(wh_reader *reader, size_t segment)
     free(work->ranks.items);
     free(work->joins.items);
     wh_buffer_free(&work->seams);
+    wh_view_clear(&work->view);
     free(work);
     wh_reader_leave_segment(reader);
     return status;

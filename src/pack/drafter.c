@@ -228,7 +228,6 @@ static wh_status cut_into_tokens(const wh_wave *wave, worker_state *worker, wh_w
         wh_tokenize_as_read(read, worker->tokenizer, wave, block, &worker->seams, &worker->splits));
     *out = (cut_block){read->text.bytes, read->tokens.items, read->tokens.count,
                        read->portions.items, read->runs_short};
-    block->draft.cuts_atom |= read->has_unlisted_cut;
     return WH_OK;
 }
 

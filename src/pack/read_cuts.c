@@ -62,8 +62,8 @@ wh_status wh_cut_as_read(wh_read_cut *work, wh_view *view)
 {
     const bool ends_line = work->text[work->cut - 1] == '\n';
     if (work->syntax == WH_SYNTAX_JSON_LINES) {
+        work->ends_in_atom = ends_line && wh_line_runs_on(work->text, work->cut - 1);
         if (ends_line) return WH_OK;
-        /* No block ends inside a line unless it has no other. */
         if (work->start.json.verdict == WH_LINE_UNJUDGED)
             work->start.json.verdict =
                 (uint8_t)wh_judge_line(work->text, work->len, &work->is_too_deep);

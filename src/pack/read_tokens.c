@@ -1,14 +1,11 @@
 #include "pack/read_tokens.h"
 
-#include "base/sort.h"
 #include "format/readings.h"
 #include "text/unicode/glue.h"
 
 #include <stdlib.h>
 
-enum {
-    MAX_JOINTS = 12 /* in one atom; the seams take every run of its parts */
-};
+#define WORD_JOINER "\xe2\x81\xa0"
 
 /* One document's share of a block. */
 typedef struct share {
@@ -26,7 +23,6 @@ void wh_read_tokens_clear(wh_read_tokens *tokens)
     wh_view_clear(&tokens->view);
     wh_view_clear(&tokens->visible);
     free(tokens->joins.items);
-    free(tokens->joints.items);
 }
 
 bool wh_is_all_plain(const wh_wave *wave, const wh_wave_block *block)
@@ -48,49 +44,16 @@ static wh_status make_view(wh_view *view, const share *part, bool hides_nothing)
 
 /* ---- Markup ---- */
 
-/* Takes the soft joints out of the visible text, which spoils its map. Notes where they were, and
- * where in the text of the tokens their tags start. */
-static wh_status take_out_joints(wh_read_tokens *out)
+/* Only glue that is no word character can be a split's cut. */
+static void part_at_joints(wh_view *view)
 {
-    wh_buffer *const text = &out->visible.text;
-    size_t kept = 0, from = 0;
-    out->joints.count = 0;
-    for (size_t i = 0; i < out->visible.edits.count; i++) {
-        const wh_edit edit = out->visible.edits.items[i];
-        if (edit.end - edit.start != WH_SOFT_JOINT_BYTES ||
-            memcmp(text->bytes + edit.start, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES) != 0)
-            continue;
-        memmove(text->bytes + kept, text->bytes + from, edit.start - from);
-        kept += edit.start - from;
-        from = edit.end;
-        WH_TRY(WH_PUSH(out->joints, (uint32_t)kept));
-        WH_TRY(WH_PUSH(out->joins, (uint32_t)wh_view_start(&out->view, edit.stored_start)));
+    for (size_t i = 0; i < view->edits.count; i++) {
+        const wh_edit edit = view->edits.items[i];
+        uint8_t *const text = view->text.bytes + edit.start;
+        if (edit.end - edit.start == WH_SOFT_JOINT_BYTES &&
+            memcmp(text, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES) == 0)
+            memcpy(text, WORD_JOINER, WH_SOFT_JOINT_BYTES);
     }
-    memmove(text->bytes + kept, text->bytes + from, text->len - from);
-    text->len -= from - kept;
-    return WH_OK;
-}
-
-/* Each joint counts as nothing or as a boundary, so any run of an atom's parts can be a hit. */
-static wh_status add_joined_parts(wh_read_tokens *out, wh_seam_list *seams)
-{
-    const uint8_t *const text = out->visible.text.bytes;
-    const uint32_t *const joints = out->joints.items;
-    wh_range atom = {0, 0};
-    for (size_t next = 0;
-         next < out->joints.count && wh_next_atom(text, out->visible.text.len, atom.end, &atom);) {
-        size_t edges[MAX_JOINTS + 2] = {atom.start}, count = 1;
-        for (; next < out->joints.count && joints[next] < atom.end; next++) {
-            out->has_unlisted_cut |= count > MAX_JOINTS;
-            if (count <= MAX_JOINTS) edges[count++] = joints[next];
-        }
-        edges[count++] = atom.end;
-        for (size_t first = 0; first + 2 < count; first++) {
-            for (size_t last = first + 2; last < count; last++)
-                WH_TRY(wh_add_seam(seams, text, edges[first], edges[last]));
-        }
-    }
-    return WH_OK;
 }
 
 /* Tags may lie anywhere in glue, so all of it counts as a cut, and gets a join to anchor on. */
@@ -115,13 +78,11 @@ static wh_status take_join_as_glue(const wh_read_tokens *out, size_t first, wh_s
 }
 
 static wh_status survey_visible(wh_read_tokens *out, wh_tokenizer *tokenizer, const share *part,
-                                wh_seam_list *seams, wh_split_list *splits, uint32_t *words)
+                                wh_split_list *splits, uint32_t *words)
 {
     WH_TRY(make_view(&out->visible, part, false));
+    part_at_joints(&out->visible);
     WH_TRY(join_splits(out, splits));
-    WH_TRY(take_out_joints(out));
-    out->joins.count = wh_sort_distinct(out->joins.items, out->joins.count);
-    WH_TRY(add_joined_parts(out, seams));
     const wh_buffer text = out->visible.text;
     const wh_token *tokens = NULL;
     size_t count = 0;
@@ -196,7 +157,7 @@ static wh_status tokenize_share(wh_read_tokens *out, wh_tokenizer *tokenizer, co
     WH_TRY(make_view(view, part, true));
     out->joins.count = 0;
     if (part->syntax == WH_SYNTAX_MARKUP)
-        WH_TRY(survey_visible(out, tokenizer, part, seams, splits, &result.visible_words));
+        WH_TRY(survey_visible(out, tokenizer, part, splits, &result.visible_words));
     const wh_buffer *const read =
         part->syntax == WH_SYNTAX_MARKUP ? &out->visible.text : &view->text;
     wh_skip_runs_forward(read->bytes, read->len, 0, &out->runs_short);
@@ -226,7 +187,6 @@ wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, cons
 {
     out->text.len = out->tokens.count = out->portions.count = 0;
     out->runs_short = WH_DENSE_RUNS;
-    out->has_unlisted_cut = false;
     wh_portion *portion = &wave->portions.items[block->first_portion];
     const size_t block_end = block->start + block->draft.text_bytes;
     for (size_t start = block->start; start < block_end; portion++) {

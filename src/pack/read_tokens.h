@@ -17,11 +17,10 @@ typedef struct wh_read_tokens {
     wh_buffer text; /* what the tokens point into, as the lexicon takes them */
     WH_ARRAY(wh_token) tokens;
     WH_ARRAY(wh_read_portion) portions;
-    size_t runs_short;     /* of WH_DENSE_RUNS */
-    bool has_unlisted_cut; /* tags cut an atom in too many parts for the seams */
+    size_t runs_short; /* of WH_DENSE_RUNS */
 
     wh_view view, visible;
-    wh_numbers joins, joints;
+    wh_numbers joins; /* where tags cut words, in the view */
 } wh_read_tokens;
 
 bool wh_is_all_plain(const wh_wave *wave, const wh_wave_block *block);

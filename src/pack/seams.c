@@ -11,7 +11,7 @@ void wh_seam_list_clear(wh_seam_list *seams)
     wh_buffer_free(&seams->masked);
 }
 
-wh_status wh_add_seam(wh_seam_list *seams, const uint8_t *text, size_t start, size_t end)
+static wh_status add_seam(wh_seam_list *seams, const uint8_t *text, size_t start, size_t end)
 {
     WH_TRY(wh_key_of(text, (wh_range){start, end}, &seams->key));
     return WH_PUSH(seams->hashes, wh_key_hash(seams->key.bytes, seams->key.len));
@@ -34,15 +34,15 @@ static wh_status add_cut_atoms(wh_seam_list *seams, const uint8_t *text, size_t 
         if (i < count && tokens[i].len > 0) continue;
         const size_t cut = i < count ? tokens[i].start : len;
         if (cut >= atom.end && part_start > atom.start) {
-            WH_TRY(wh_add_seam(seams, text, part_start, atom.end));
-            WH_TRY(wh_add_seam(seams, text, atom.start, atom.end));
+            WH_TRY(add_seam(seams, text, part_start, atom.end));
+            WH_TRY(add_seam(seams, text, atom.start, atom.end));
         }
         while (cut >= atom.end && cut < len) {
             if (!wh_next_atom(text, len, atom.end, &atom)) return WH_OK;
             part_start = atom.start;
         }
         if (cut <= part_start || cut >= atom.end) continue;
-        WH_TRY(wh_add_seam(seams, text, part_start, cut));
+        WH_TRY(add_seam(seams, text, part_start, cut));
         part_start = cut;
     }
     return WH_OK;

@@ -12,8 +12,6 @@ typedef struct wh_seam_list {
 
 void wh_seam_list_clear(wh_seam_list *seams);
 
-wh_status wh_add_seam(wh_seam_list *seams, const uint8_t *text, size_t start, size_t end);
-
 /* Notes each atom that a join cuts, and its parts; and likewise their forms. Only a search for one
  * of those has to look at the joins: the atom is in no token, and the parts are in tokens without
  * being atoms. */

@@ -42,6 +42,10 @@ static wh_status end_block(wh_wave *wave, wh_wave_block *block, size_t len)
 {
     wh_portion *const first = &wave->portions.items[block->first_portion], *last = first;
     while (last->end < block->start + len) last++;
+    /* A state has the verdict on one line, so a record that is cut must start its block. */
+    const size_t last_line = wh_line_start(wave->text.bytes + block->start, len);
+    if (last->syntax == WH_SYNTAX_JSON_LINES && last_line > 0) len = last_line;
+    while (last > first && last[-1].end >= block->start + len) last--;
     const size_t from = last == first ? block->start : last[-1].end;
     wh_read_cut cut = {.syntax = last->syntax,
                        .text = wave->text.bytes + from,

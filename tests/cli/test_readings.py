@@ -76,6 +76,12 @@ class Json(Readings):
         self.pack({"a": WALRUS + 'salt\nmarsh C:\\new\n{"a":"\\nThus"} x\n' + WALRUS[:30]})
         self.check_counts({"walrus": 1, "nwalrus": 1, "nthus": 1, "salt marsh": 2, "new": 1})
 
+    def test_a_long_record_after_a_line_that_runs_on(self):
+        long = json.dumps({"text": "a\nwalrus " * 40})
+        self.pack({"a": "light-\n", "b": f"{long}\nlight-\n{long}\nlight-\nhouse{' x' * 99}"},
+                  *TINY_BLOCKS)
+        self.check_counts({"walrus": 80, "lighthouse": 1})
+
     def test_offsets_count_a_byte_order_mark(self):
         text = ("\ufeff" + WALRUS).replace("}\n", "}\r\n").encode()
         self.pack({"a": text})
@@ -149,14 +155,15 @@ class Json(Readings):
 
 class Markup(Readings):
     def check_markup(self, text, expected):
-        for options in [(), ("--block-bytes", "4")]:
+        for options in [("--block-bytes", "4"), ()]:
             self.pack({"a": text}, "--as", "markup", *options)
             self.check_counts(expected)
 
     def test_tags_are_not_words(self):
         self.check_markup('<p class="head">M&uuml;ller <b>salt</b> mar<i>sh</i></p><p>end</p>',
                           {"Müller": 1, "salt marsh": 1, "end": 1, "head": 0, "p": 0, "marshend": 0,
-                           "mar": 1, "uuml": 0})
+                           "mar": 1, "uuml": 0, "*": 4})
+        self.assertEqual(self.json("search", "--json", "mar*", "a.whf")["text"], "marsh")
         self.assertEqual(self.json("list", "--json", "a.whf")[0]["words"], 4)
 
     def test_a_word_of_many_parts(self):

@@ -20,7 +20,7 @@ GAPS = [" "] * 8 + ["", "\n", "\n\n", "\t", ", ", '"', "\\", "/", "—", " 🦊 
                     "-\n", "\u00ad", ". "]
 QUERIES = ["salt", "thus", "café", "new", "ew", "nthus", "東京", "🦊", "salt marsh", "won't", "t*",
            "*an", "cafe~1", "/[a-z]+é/", "1234567", "marsh * salt", "salt NEAR/2 thus", '"\\"', "*",
-           "élan OR table", "lighthouse", "saltmarsh", "&", "éte", "n"]
+           "élan OR table", "lighthouse", "saltmarsh", "&", "éte", "n", "marsh", "full"]
 LOGIC = ["salt AND thus", "café NOT new", "(salt marsh) AND (new OR 東)"]
 PATTERNS = [("-F", "nThus"), ("-w", "nsalt"), ("-w", "u00e9"), ("-F", "\\n"), ("-F", "e9lan"),
             ("-E", "[a-z]Thus"), ("-F", "n1234567"), ("-F", "14salt"), ("-w", "amp"), ("-F", "t m"),
@@ -64,7 +64,8 @@ def values(value, path):
 def element(generator, depth=0):
     parts = []
     for _ in range(generator.randrange(40 if depth == 0 else 5)):
-        text = sentence(generator, 6) + generator.choice(["", "salt", "light"])
+        text = (generator.choice(["", "", "sh", "\u0301te", "house", "ｌｌ", "\nhouse"])
+                + sentence(generator, 4) + generator.choice(["", "mar", "light", "light-", "e", "ｆｕ"]))
         choice = generator.random()
         if choice < 0.05:
             parts.append(f"<![CDATA[{text}<p>&amp;]]>")
@@ -84,7 +85,7 @@ def element(generator, depth=0):
 
 
 def text_of_xml(document):
-    """Blocks are set apart, and a word joiner stands for inline markup between two characters."""
+    """Blocks are set apart, and an invisible mark stands for inline markup between two characters."""
     parts, hidden = [], []
     marks = {"p": "\1", "div": "\1", "style": "\1", "teiHeader": "\1", "lb": "\2"}
 
@@ -104,7 +105,7 @@ def text_of_xml(document):
             return ""
         if "\1" in gap[0]:
             return " "
-        return "\u2060" if re.fullmatch(r"(?:[^\W_東京]|\u0301){2}", before + after) else ""
+        return "\ufe0d" if re.fullmatch(r"(?:[^\W_東京]|\u0301){2}", before + after) else ""
 
     parser = xml.parsers.expat.ParserCreate()
     parser.StartElementHandler = lambda name, _: tag(name, True)
@@ -135,7 +136,7 @@ class AgainstPython(CliTest):
                 hits = self.hits(*options, "--", query, "a.whf")
                 expected = self.hits(*oracle_options, "--", query, "oracle.whf")
                 self.assertEqual([hit["text"] for hit in hits],
-                                 [hit["match"].replace("\u2060", "") for hit in expected])
+                                 [hit["match"].replace("\ufe0d", "") for hit in expected])
                 for hit in hits:
                     self.assertEqual(stored[hit["start"]:hit["end"]].decode(), hit["match"])
                     self.assertEqual(stored.count(b"\n", 0, hit["start"]) + 1, hit["line"])

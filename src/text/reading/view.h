@@ -11,8 +11,9 @@
 
 #include <string.h>
 
-/* U+2060, an invisible character, stands where only inline tags lie inside an atom. */
-#define WH_SOFT_JOINT "\xe2\x81\xa0"
+/* This stands where only inline tags lie inside an atom. U+FE0D is invisible, so it is glue; it is
+ * a word character, so a wildcard takes the whole word; and it varies no character. */
+#define WH_SOFT_JOINT "\xef\xb8\x8d"
 #define WH_SOFT_JOINT_BYTES 3U
 
 /* Paths such as "meta.title". Each takes in all the values below it. */
