@@ -192,3 +192,8 @@ class Markup(Readings):
         self.assertEqual(self.output("search", "salt AND marsh", "a.whf"),
                          "a:1:<p>salt<br>marsh</p>\n")
         self.check_counts({"salt AND gas": 0, "marsh gas": 1})
+
+    def test_hits_all_through_large_blocks(self):
+        for line in '<w pos="DET">the</w> <w>tide</w>\n', "<p>the tide</p>":
+            self.pack({"a": line * 100_000}, "--as", "markup", "--block-bytes", "1M", "--fast")
+            self.check_counts({"the": 100_000, "tide the": 99_999, "*": 200_000})

@@ -7,7 +7,7 @@
 enum {
     /* The anchors of one excerpt lie within this, unless it must have whole lines. */
     MAX_ANCHORED_BYTES = 2 << 20,
-    MAX_VIEWED_BYTES = 256 << 10 /* likewise in a view, whose map takes room too */
+    MAX_VIEWED_BYTES = 256 << 10 /* of one long anchor at a time, since a view's map takes room */
 };
 
 void wh_findings_clear(wh_findings *findings)
@@ -98,7 +98,7 @@ static wh_status view_anchors(wh_examiner *examiner, wh_window *window, wh_synta
     const uint64_t end = window->document_end, first = anchor.start;
     const bool whole_lines = window->goal->clues->whole_lines;
     WH_TRY(wh_view_window_open(viewer, window, syntax, first));
-    uint64_t limit = WH_MIN(end, first + MAX_VIEWED_BYTES);
+    const uint64_t limit = WH_MIN(end, first + MAX_VIEWED_BYTES);
     for (bool joins = true; joins;) {
         examiner->examined = anchor.end =
             WH_MIN(anchor.end, WH_MAX(limit, WH_MIN(window->end, end)));
@@ -106,9 +106,7 @@ static wh_status view_anchors(wh_examiner *examiner, wh_window *window, wh_synta
         const bool has_next = peek_anchor(examiner, &anchor) && anchor.start < end &&
                               (whole_lines || anchor.start < first + MAX_ANCHORED_BYTES);
         if (!has_next || anchor.start >= window->end) WH_TRY(wh_view_window_cover(viewer));
-        const bool is_in_margin = window->start + wh_stored_end(&viewer->view, viewer->needed.end) >
-                                  anchor.start + MAX_VIEWED_BYTES;
-        joins = has_next && anchor.start < window->end && (anchor.start < limit || is_in_margin);
+        joins = has_next && anchor.start < window->end;
     }
     return wh_view_window_finish(viewer, end, &examiner->examined);
 }
