@@ -136,6 +136,7 @@ class Reading(ModuleTest):
         for query, flags, options in (
                 ("boat*", [], {}), ("salt marsh", [], {}), ("服务", [], {}),
                 ("Boat", ["-s"], {"case_sensitive": True}),
+                ("whale OR tea", ["--whole-words"], {"whole_words": True}),
                 ("puree", ["--ignore-accents"], {"ignore_accents": True}),
                 ("dawn AND old", ["--in", "document"], {"in_document": True}),
                 ("the", ["--include", "sea/*", "--exclude", "w*"],
@@ -176,6 +177,9 @@ class Reading(ModuleTest):
             ("café\nboat", "", "", r"caf\u00e9\nboat", {"id": 1, "meta.tags": ["a", "b"]})])
         self.assertEqual([archive.count("boat", field=field) for field in (None, "text", ["id"])],
                          [6, 4, 2])
+        self.assertEqual(archive.counts(["boat"], field="id"), [2])
+        self.assertEqual(archive.counts(["tea AND boat"], in_record=True), [8])
+        self.assertEqual(archive.words(field="meta.tags"), [("a", 2), ("b", 2)])
         self.assertEqual([json.loads(line.text)
                           for line in archive.records("tea AND boat", in_record=True)],
                          2 * records[1:])
@@ -208,6 +212,7 @@ class Reading(ModuleTest):
              "ngrams", "-n2", "--with=red", "--min-count=2", *paths, text="ngram")
         same(both.collocates("boat", window=(2, 1), by="mi", min_count=1),
              "collocates", "boat", "--window=2:1", "--by=mi", "--min-count=1", *paths)
+        same(both.collocates("A *", min_count=1), "collocates", "A *", "--min-count=1", *paths)
         same(first.keywords(second), "keywords", *paths)
         same(first.keywords(include="sea/*"), "keywords", "--include=sea/*", "a.whf")
         same(both.dispersion("boat", slices=3), "dispersion", "boat", *paths, slices="thirds")

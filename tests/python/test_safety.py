@@ -28,6 +28,7 @@ class Failures(ModuleTest):
                 ([KeyError], lambda: archive.read("nothing")),
                 ([KeyError], lambda: archive.count("boat", field="nothing")),
                 ([KeyError], lambda: archive.search("boat", show="nothing")),
+                ([KeyError], lambda: archive.words(field="nothing")),
                 ([FileExistsError], lambda: wordhuff.pack("text", "a.whf")),
                 ([wordhuff.FileError, OSError], lambda: archive.unpack("text/under")),
                 ([wordhuff.NotArchiveError], lambda: wordhuff.open("text")),

@@ -34,14 +34,14 @@ class Study:
     def __init__(self, corpus: Corpus, include: Names | None, exclude: Names | None,
                  field: Texts | None, progress: Progress, *, stop_words: Texts | None = None,
                  top: int | None = None, min_count: int = 0, memory: int | None = None,
-                 fold: bool = False) -> None:
+                 fold: bool = False, in_record: bool = False) -> None:
         self.openings = [opening.ready() for opening in corpus._openings]
         self.archives = handles_of(self.openings)
         self.call = Call(progress)
         self.options = abi.wh_study_options(
             name_filter(include, exclude), *c_strings(field), *c_strings(stop_words),
             limit("top", top), number("min_count", min_count), limit("memory", memory), fold,
-            self.call.observer())
+            self.call.observer(), abi.WH_STUDY_BY_RECORD * bool(in_record))
 
     def run(self, work: Callable[[list[Any]], T], queries: list[Query]) -> T:
         def held() -> T:
@@ -90,10 +90,10 @@ class Corpus:
             raise ArgumentError("a corpus needs an archive")
 
     def counts(self, queries: Texts, *, include: Names | None = None, exclude: Names | None = None,
-               field: Texts | None = None, progress: Progress = None,
+               field: Texts | None = None, in_record: bool = False, progress: Progress = None,
                **matching: bool) -> list[int]:
         """The number of hits of each query."""
-        study = Study(self, include, exclude, field, progress)
+        study = Study(self, include, exclude, field, progress, in_record=in_record)
 
         def work(compiled: list[Any]) -> list[int]:
             counts = (ctypes.c_uint64 * len(compiled))()
@@ -130,6 +130,7 @@ class Corpus:
                    memory: int | None = None, progress: Progress = None,
                    **matching: bool) -> list[Collocate]:
         """The words within `window` of the hits, on each side or as (left, right); best first."""
+        matching.setdefault("whole_words", True)
         left, right = (window, window) if isinstance(window, int) else window
         study = Study(self, include, exclude, field, progress, stop_words=stop_words, top=top,
                       min_count=min_count, memory=memory, fold=fold)
@@ -156,14 +157,15 @@ class Corpus:
 
     def dispersion(self, query: Text, *, slices: int = 10, top: int | None = None,
                    min_count: int = 0, include: Names | None = None, exclude: Names | None = None,
-                   field: Texts | None = None, progress: Progress = None,
+                   field: Texts | None = None, in_record: bool = False, progress: Progress = None,
                    **matching: bool) -> list[Dispersion]:
         """The hits in each document, and in each of `slices` equal parts of it."""
         def convert(row: Any) -> Dispersion:
             return Dispersion(*fields_of(Dispersion, row, name=os.fsdecode(row.name),
                                          slices=tuple(row.slices[:slices]),
                                          archive=self._openings[row.archive].path))
-        study = Study(self, include, exclude, field, progress, top=top, min_count=min_count)
+        study = Study(self, include, exclude, field, progress, top=top, min_count=min_count,
+                      in_record=in_record)
         return study.rows(lib.wh_study_dispersion, query_of(query, matching),
                           number("slices", slices, 32), convert=convert)
 
