@@ -153,6 +153,23 @@ class Page(ServeTest):
         self.click(".hit")
         self.assertEqual(self.open_line(), [1, "a Red boat"])
 
+    def test_json_and_markup_are_shown_as_read_and_opened_as_stored(self):
+        records = [{"id": 7, "text": "un café noir"}, {"id": 8, "title": "café"}]
+        self.pack({"a.jsonl": "".join(json.dumps(record) + "\n" for record in records)})
+        self.pack({"b.xml": "<p>un <hi>caf&#233;</hi> blanc</p>"}, "--as=markup", archive="b.whf")
+        self.serve("a.whf", "b.whf")
+        browser = self.browser
+        self.visit(q="un café")
+        self.assertEqual(browser.each(".hit mark"), ["un café"] * 2)
+        self.visit(q="café", field="text", show="id, text")
+        self.assertEqual(browser.each(".fields"), ["7 · un café noir"])
+        self.click(".hit")
+        self.assertEqual(browser.wait_for("#reader mark"), ["caf\\u00e9"])
+        self.press("2")
+        self.assertEqual(self.text("#summary"), "1 hit in 3 words")
+        self.press("4")
+        self.assertEqual(browser.each("td.term"), ["un café noir"])
+
     def test_codes_of_a_query_and_of_a_typed_text(self):
         self.pack({"a.txt": FLEET}, "--fast")
         self.serve("a.whf")

@@ -4,6 +4,7 @@
 #include "cli/base/messages.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
+#include "cli/commands/fields.h"
 #include "cli/commands/searching.h"
 #include "cli/print/table.h"
 #include "cli/study/codes_tree.h"
@@ -59,6 +60,7 @@ static wh_status take_documents(search_run *run, wh_search *search)
         if (run->label) json_string(&json, "archive", run->label);
         json_string(&json, "name", document->name);
         json_string(&json, "encoding", document->encoding);
+        json_string(&json, "reading", wh_reading_name(document->reading));
         show_sizes_and_close(document);
     }
     return status;
@@ -156,13 +158,13 @@ static int run_plot(string_list operands)
 
 const cli_command strips_command = {
     .name = "strips",
-    .options = {row_options, matching_options, filter_options},
+    .options = {row_options, matching_options, filter_options, field_options},
     .run = run_strips,
 };
 
 const cli_command plot_command = {
     .name = "plot",
-    .options = {row_options, matching_options, filter_options},
+    .options = {row_options, matching_options, filter_options, field_options},
     .run = run_plot,
 };
 

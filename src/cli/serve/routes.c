@@ -9,7 +9,7 @@
 
 /* An option that takes a value has a = after its name. */
 #define CHOOSING "include= exclude= "
-#define MATCHING CHOOSING "case-sensitive ignore-accents "
+#define MATCHING CHOOSING "case-sensitive ignore-accents field= "
 #define LISTING MATCHING "json csv fold top= min-count= "
 
 #define TEXT "text/plain; charset=utf-8"
@@ -32,7 +32,7 @@ struct route {
 
 static const route routes[] = {
     {&search_command, QUERY_AND_ARCHIVES, TEXT,
-     MATCHING "in= json csv kwic= sort= count by-document explain stats"},
+     MATCHING "in= show= json csv kwic= sort= count by-document explain stats"},
     {&dispersion_command, QUERY_AND_ARCHIVES, TEXT, MATCHING "json csv top= min-count="},
     {&collocates_command, QUERY_AND_ARCHIVES, TEXT, LISTING "window= by="},
     {&ngrams_command, ARCHIVES, TEXT, LISTING "length= with="},

@@ -23,8 +23,11 @@ export function choosing(state) {
   };
 }
 
+export const fieldsIn = (text) => text.split(',').map((path) => path.trim());
+
 export const matching = (state) => ({
   ...choosing(state),
+  field: fieldsIn(state.get('field')),
   'case-sensitive': Boolean(state.get('case')),
   'ignore-accents': Boolean(state.get('accents')),
 });

@@ -1,5 +1,5 @@
 // Each hit among its neighbouring words.
-import {archiveOf, searching} from './api.js';
+import {archiveOf, fieldsIn, searching} from './api.js';
 import {exact} from './bytes.js';
 import {byId, el, fill} from './dom.js';
 import {PAGE_ROWS, baseName, choice, nothing, pageWindow, pager} from './parts.js';
@@ -14,9 +14,16 @@ export const openedAt = (state, hit) =>
   state.with({open: exact(hit, 'name'), of: archiveOf(hit, state), at: `${hit.start}-${hit.end}`,
               line: hit.line});
 
+function shownFields(fields) {
+  const texts = Object.values(fields).filter((value) => value !== null).map((value) =>
+    typeof value === 'string' ? value : JSON.stringify(value));
+  const text = oneLine(texts.join(' · ')).slice(0, MOST_CHARACTERS);
+  return el('span.fields', {title: text, dir: 'auto'}, text);
+}
+
 function row(state, hit) {
   const left = oneLine(hit.left).slice(-MOST_CHARACTERS);
-  const [match, right] = [hit.text ?? hit.match, hit.right].map((text) =>
+  const [match, right] = [hit.text, hit.right].map((text) =>
     oneLine(text).slice(0, MOST_CHARACTERS));
   const path = exact(hit, 'name');
   const place = `${hit.archive ? `${hit.archive}: ` : ''}${path}`;
@@ -24,6 +31,7 @@ function row(state, hit) {
     el('span.place', {title: `${plainName(place)}, line ${hit.line}`},
       hit.archive && el('span.archive', plainName(baseName(hit.archive).replace(/\.whf$/, ''))),
       el('bdi', plainName(baseName(path))), el('span.line', number(hit.line))),
+    hit.fields && shownFields(hit.fields),
     el('span.context', {dir: direction(left + match + right)},
       el('span.before', el('span', left)),
       el('span.after', el('mark', match), right))));
@@ -38,7 +46,8 @@ function guide() {
 async function show(state, session, frame) {
   if (!state.get('q')) return frame.results(guide());
   const asked = searching(state);
-  const sorted = {...asked, kwic: CONTEXT_WORDS, sort: state.get('sort')};
+  const sorted = {...asked, kwic: CONTEXT_WORDS, sort: state.get('sort'),
+                  show: fieldsIn(state.get('show'))};
   const hits = await session.rows('search', {...sorted, json: true, ...pageWindow(state)});
   const pages = el('div', pager(state, hits));
   frame.results(

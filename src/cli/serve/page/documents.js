@@ -29,6 +29,7 @@ async function show(state, session, frame) {
         ['Lines', (row) => number(row.lines), 'n minor'],
         ['Size', (row) => size(row.size), 'n'],
         ['Encoding', (row) => row.encoding, 'minor'],
+        ['Read as', (row) => row.reading, 'minor'],
       ].filter(Boolean), rows.slice(0, PAGE_ROWS))],
     pager(state, rows, totals.documents));
 }
