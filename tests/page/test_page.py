@@ -153,6 +153,15 @@ class Page(ServeTest):
         self.click(".hit")
         self.assertEqual(self.open_line(), [1, "a Red boat"])
 
+    def test_a_word_of_the_list_leads_to_as_many_hits(self):
+        self.pack({"a.txt": "Won, won and won again; we won't stop\n"})
+        self.serve("a.whf")
+        for apart, count in (("", "3"), ("1", "2")):
+            self.visit(view="words", apart=apart)
+            self.assertEqual(self.browser.each("tbody td")[1:3], ["won", count])
+            self.click(".term a")
+            self.assertEqual(self.text("#summary"), f"{count} hits")
+
     def test_json_and_markup_are_shown_as_read_and_opened_as_stored(self):
         records = [{"id": 7, "text": "un café noir"}, {"id": 8, "title": "café"}]
         self.pack({"a.jsonl": "".join(json.dumps(record) + "\n" for record in records)})

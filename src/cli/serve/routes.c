@@ -32,7 +32,7 @@ struct route {
 
 static const route routes[] = {
     {&search_command, QUERY_AND_ARCHIVES, TEXT,
-     MATCHING "in= show= json csv kwic= sort= count by-document explain stats"},
+     MATCHING "whole-words in= show= json csv kwic= sort= count by-document explain stats"},
     {&dispersion_command, QUERY_AND_ARCHIVES, TEXT, MATCHING "json csv top= min-count="},
     {&collocates_command, QUERY_AND_ARCHIVES, TEXT, LISTING "window= by="},
     {&ngrams_command, ARCHIVES, TEXT, LISTING "length= with="},

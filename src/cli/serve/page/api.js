@@ -32,7 +32,12 @@ export const matching = (state) => ({
   'ignore-accents': Boolean(state.get('accents')),
 });
 
-export const searching = (state) => ({...matching(state), q: state.get('q'), in: state.get('in')});
+export const searching = (state) => ({
+  ...matching(state),
+  q: state.get('q'),
+  in: state.get('in'),
+  'whole-words': Boolean(state.get('whole')),
+});
 
 export const address = (command, parameters) => `/api/${command}?${queryString(parameters)}`;
 

@@ -12,13 +12,13 @@ const setting = (state, key) => state.get(key) || USUAL[key];
 const caseToggle = () => toggle('Keep cases apart', 'apart');
 
 // `list` has the command, its parameters, the key of a row's text and of its score, the query for a
-// row, and any more columns.
+// row and what else makes its hits those that were counted, and any more columns.
 async function showList(state, session, frame, list) {
   const asked = {...matching(state), fold: !state.get('apart'), ...list.parameters};
   const {skip, take} = pageWindow(state);
   const all = await session.json(list.command, {...asked, top: skip + take});
   const rows = all.slice(skip);
-  const link = (row) => state.asking({view: '', q: list.query(row[list.key])}).href;
+  const link = (row) => state.asking({view: '', q: list.query(row[list.key]), ...list.exactly}).href;
   frame.summary(list.summary);
   frame.results(
     scopeNote(state),
@@ -100,6 +100,7 @@ export const words = {
     heading: 'Word',
     score: 'count',
     query: literal,
+    exactly: {whole: '1', case: state.get('apart'), accents: ''},
     summary: about(state, 'Words that match', 'All words'),
     advice: 'No single word matches. Clear the query to list them all.',
   }),

@@ -61,6 +61,9 @@ export const nothing = (text) => el('p.nothing', text);
 
 export const NEEDS_QUERY = 'Type a query above.';
 
-// The commands of the study views have no such option.
-export const scopeNote = (state) =>
-  state.get('in') && state.get('q') ? note('Here AND and NOT always look within a line.') : null;
+// Only a search has these options.
+export const scopeNote = (state) => state.get('q') && [
+  state.get('in') && note('Here AND and NOT always look within a line.'),
+  state.get('whole') && ['dispersion', 'ngrams'].includes(state.get('view')) &&
+    note('Here a hit may be part of a word, as won is of won’t.'),
+];
