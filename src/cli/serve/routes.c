@@ -40,7 +40,7 @@ static const route routes[] = {
     {&cat_command, ARCHIVE_AND_NAME, "application/octet-stream", "utf8 bytes="},
     {&info_command, ARCHIVES, TEXT, "json"},
     {&codes_command, NO_OPERANDS, TEXT, "json csv text= encoding= unit= bits"},
-    {&compare_command, NO_OPERANDS, TEXT, "json csv text= encoding= methods="},
+    {&compare_command, NO_OPERANDS, TEXT, "json csv text= encoding= as= methods="},
     {&archives_command, ARCHIVES, TEXT, ""},
     {&documents_command, ARCHIVES, TEXT, CHOOSING "totals"},
     {&strips_command, QUERY_AND_ARCHIVES, TEXT, MATCHING "top= min-count="},

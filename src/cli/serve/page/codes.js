@@ -62,7 +62,7 @@ async function show(state, session, frame) {
     return frame.results(nothing(`Give at most ${count(MOST_CHARACTERS, 'character')}.`));
   const given = {text, encoding: 'UTF-8'};
   const [comparison, ...codes] = await Promise.all([
-    session.json('compare', {...given, methods: 'char,word,gzip'}),
+    session.json('compare', {...given, as: 'plain', methods: 'char,word,gzip'}),
     ...UNITS.map(({unit}) => session.json('codes', {...given, unit, bits: true})),
   ]);
   const measure = ({unit}) => comparison.methods.find((row) => row.name === `${unit}-huffman`);
