@@ -1,5 +1,7 @@
 #include "read/tokens.h"
 
+#include "text/unicode/colour.h"
+
 typedef struct walk {
     const wh_segment *segment;
     const wh_phrase *phrases;
@@ -41,5 +43,22 @@ wh_status wh_visit_tokens(wh_reader *reader, const wh_phrase *phrases, wh_token_
                  0,
                  2 * (size_t)(block[1].byte - block->byte) + 2};
     for (uint32_t i = 0; i < block->symbols; i++) WH_TRY(open_symbol(&work, reader->ranks[i], 0));
+    return WH_OK;
+}
+
+wh_status wh_cuts_colours(wh_access *access, const wh_segment *segment, bool *does)
+{
+    *does = false;
+    const uint32_t chunks =
+        segment->directory.format == 1 ? wh_chunk_count(&segment->directory) : 0;
+    for (uint32_t chunk = 0; chunk < chunks && !*does; chunk++) {
+        WH_TRY(wh_load_chunk(access, segment, chunk));
+        for (uint32_t i = 0; i < wh_chunk_size(segment, chunk); i++) {
+            const uint64_t entry =
+                wh_known_entry(segment->spellings, segment->chunk_ranks[chunk] + i);
+            const wh_text token = wh_entry_text(segment->spellings, entry);
+            *does |= wh_colour_opening((const uint8_t *)token.bytes, token.len) < token.len;
+        }
+    }
     return WH_OK;
 }

@@ -29,7 +29,7 @@ GLUED_QUERIES = ["boat", "redboat", "red boat", "*boat", "b*t", "bot~1", "/r.d/"
 class WordsTest(CliTest):
     def old_archives(self):
         for kind in MAKER["ARCHIVES"]:
-            shutil.copyfile(FIXTURES / "format-1" / f"{kind}.whf", self.path(f"{kind}.whf"))
+            shutil.copyfile(FIXTURES / "format-1-words" / f"{kind}.whf", self.path(f"{kind}.whf"))
             yield f"{kind}.whf"
 
     def archives(self):
@@ -62,6 +62,9 @@ class WordsTest(CliTest):
             for query, hits in answers[-1].items():
                 self.assertEqual(hits, answers[0][query], (archive, query))
                 self.assertEqual(self.count(query, archive), len(hits), (archive, query))
+            listed = self.wordhuff("search", "-cf", "-", archive, stdin="\n".join(GLUED_QUERIES))
+            self.assertEqual([int(line.split()[0]) for line in listed.stdout.splitlines()],
+                             [len(hits) for hits in answers[0].values()], archive)
         self.assertTrue(all(answers[0].values()))
 
     def test_readings_have_the_hits_of_their_text(self):
@@ -94,7 +97,7 @@ class WordsTest(CliTest):
                              [count, 3, count])
 
     def test_colour_makes_no_words(self):
-        for archive in [self.pack(DOCUMENTS)]:
+        for archive in self.archives():
             words = self.words(archive)
             self.assertEqual([words.get(word) for word in ["ERROR", "0m", "31mERROR", "K", "1"]],
                              [1, None, None, None, None], archive)

@@ -79,7 +79,7 @@ class Searching(SqlTest):
                                  ("'Salt', 'case-sensitive'", 1), ("'puree'", 0),
                                  ("'puree', 'case-sensitive, ignore-accents'", 1),
                                  ("'the AND purée'", 0), ("'the AND purée', 'in-document'", 2),
-                                 ("NULL", 0)]:
+                                 ("'Salt', 'whole-words'", 3), ("NULL", 0)]:
             with self.subTest(arguments):
                 self.assertEqual(self.rows(f"SELECT count(*) FROM wh_search({arguments})"),
                                  [str(count)])

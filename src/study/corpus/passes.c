@@ -1,4 +1,5 @@
 #include "study/corpus/passes.h"
+#include "read/tokens.h"
 
 #include <stdlib.h>
 
@@ -138,7 +139,10 @@ static wh_status count_segment(wh_study *study, size_t segment)
     wh_reader *const reader = &study->students[0].stream.reader;
     WH_TRY(wh_reader_enter_segment(reader, segment));
     const wh_directory *const directory = &reader->segment->directory;
-    if ((directory->features & WH_FEATURE_COMPOUNDS) || directory->readings.has_markup)
+    bool cuts_colours = false;
+    WH_TRY(wh_cuts_colours(&reader->access, reader->segment, &cuts_colours));
+    if ((directory->features & WH_FEATURE_COMPOUNDS) || directory->readings.has_markup ||
+        cuts_colours)
         return pass_over_segment(study, &pass, segment);
     study->done_bytes += row->text_bytes;
     return run_on_segment(study, (segment_pass){NULL, segment}, true, count_chunks);

@@ -80,10 +80,11 @@ static wh_status need_view(wh_viewer *viewer, wh_syntax syntax, wh_word_place sh
     viewer->viewed = (wh_word_place){0};
     viewer->stored.len = viewer->parts.count = 0;
     wh_view_reset(&viewer->view);
+    if (syntax == WH_SYNTAX_PLAIN) range = share;
     WH_TRY(wh_widen_for_view(reader, syntax, share, &range));
     WH_TRY(wh_extend_view(reader, syntax, (wh_stream_range){range.start, range.end},
                           &viewer->stored, &viewer->view));
-    WH_TRY((syntax == WH_SYNTAX_MARKUP ? list_tokens : list_stretches)(viewer, range.start));
+    WH_TRY((wh_is_json(syntax) ? list_stretches : list_tokens)(viewer, range.start));
     viewer->viewed = range;
     return WH_OK;
 }
@@ -144,5 +145,5 @@ wh_status wh_viewer_read(wh_viewer *viewer, wh_syntax syntax, wh_word_place shar
                          wh_word_place range, wh_word_list *list)
 {
     WH_TRY(need_view(viewer, syntax, share, range));
-    return (syntax == WH_SYNTAX_MARKUP ? read_tokens : read_values)(viewer, range, list);
+    return (wh_is_json(syntax) ? read_values : read_tokens)(viewer, range, list);
 }

@@ -1,5 +1,6 @@
 /* The words of documents that are not plain. JSON's tokens are its words as read, so a view only
- * has to say where its values lie. The words of markup are cut afresh from a view. */
+ * has to say where its values lie. The words of markup are cut afresh from a view, and so are those
+ * of plain text if wh_cuts_colours(). */
 #ifndef WH_STUDY_CORPUS_READINGS_H
 #define WH_STUDY_CORPUS_READINGS_H
 

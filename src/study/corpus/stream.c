@@ -1,6 +1,7 @@
 #include "study/corpus/stream.h"
 
 #include "base/sort.h"
+#include "read/tokens.h"
 
 enum {
     BYTES_A_WORD = 8, /* a guess, for how far to read at first */
@@ -57,6 +58,9 @@ static wh_status read_block(wh_word_stream *stream, uint32_t block, wh_word_plac
     const bool is_raw = entry->flags & WH_BLOCK_RAW;
     const bool may_cut_line = block == 0 || !(entry[-1].flags & WH_BLOCK_ENDS_LINE);
     const bool has_fields = stream->source->fields.count > 0;
+    if (stream->surveyed != segment->index + 1)
+        WH_TRY(wh_cuts_colours(&stream->reader.access, segment, &stream->cuts_colours));
+    stream->surveyed = segment->index + 1;
     wh_symbol_position at = {0};
     for (uint32_t piece = wh_piece_at(segment, range.start - base);
          piece < piece_count && base + pieces[piece].byte < range.end; piece++) {
@@ -81,7 +85,7 @@ static wh_status read_block(wh_word_stream *stream, uint32_t block, wh_word_plac
         WH_TRY(wh_reader_enter_block(&stream->reader, segment->index, block));
         const wh_word_place share = {WH_MAX(whole.start, base + entry->byte),
                                      WH_MIN(whole.end, base + entry[1].byte)};
-        if (syntax == WH_SYNTAX_PLAIN ||
+        if ((syntax == WH_SYNTAX_PLAIN && !stream->cuts_colours) ||
             (wh_is_json(syntax) && stream->needs_no_breaks && !has_fields))
             WH_TRY(wh_symbol_reader_read(&stream->symbols, &at, part, list));
         else

@@ -30,6 +30,8 @@ typedef struct wh_word_stream {
      * between the values of a record, and with the joints in words of markup. */
     uint32_t seam_id;
 
+    size_t surveyed; /* the segment, plus one, of which the next field tells */
+    bool cuts_colours;
     wh_word_list earlier, located;
 } wh_word_stream;
 
