@@ -46,6 +46,7 @@ wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text 
         WH_TRY(wh_fold(text + atom.start, atom.end - atom.start, set->fold, scratch));
         const uint32_t marks = (wh_is_tied(text, before, atom) ? WH_TIED : 0) |
                                (atom.start == 0 ? WH_STARTS_WORD : 0) |
+                               (before.end > 0 ? WH_LATER_ATOM : 0) |
                                (atom.end == token.len ? WH_ENDS_WORD : 0);
         WH_TRY(WH_PUSH(*ids, wh_word_table_find(set->ids, wh_buffer_text(scratch)) | marks));
     }
@@ -158,11 +159,9 @@ static void insert_phrase(wh_phrase_set *set, uint32_t number)
     phrase->next_with_letters = set->letter_ends[node];
     set->letter_ends[node] = number + 1;
 
-    for (uint32_t i = 0; i < phrase->atom_count; i++) {
-        const uint32_t id = set->atoms.items[phrase->first_atom + i] & ~WH_ATOM_MARKS;
-        if (i == 1) set->pairs[wh_pair_place((const uint32_t[]){phrase->node, id})] = true;
-        phrase->node = wh_trie_extend(&set->by_atoms, phrase->node, id);
-    }
+    for (uint32_t i = 0; i < phrase->atom_count; i++)
+        phrase->node = wh_trie_extend(&set->by_atoms, phrase->node,
+                                      wh_label_of(set->atoms.items[phrase->first_atom + i]));
     if (phrase->kind == WH_PHRASE_UNSPACED) return;
     set->has_single_atoms |= phrase->atom_count == 1;
     if (!wh_needs_look(phrase, set->atoms.items)) return;
@@ -174,14 +173,23 @@ static wh_status make_tries(wh_phrase_set *set)
 {
     uint32_t labels = WH_FIRST_ID;
     for (size_t i = 0; i < set->atoms.count; i++)
-        labels = WH_MAX(labels, (set->atoms.items[i] & ~WH_ATOM_MARKS) + 1);
+        labels = WH_MAX(labels, wh_label_of(set->atoms.items[i]) + 1);
     const size_t letters = set->skeletons.letters.len;
-    WH_TRY(wh_trie_init(&set->by_atoms, labels, set->atoms.count));
+    size_t edges = set->atoms.count;
+    for (size_t i = 0; i < set->phrases.count; i++) edges -= set->phrases.items[i].atom_count > 0;
+    WH_TRY(wh_trie_init(&set->by_atoms, labels, edges));
     WH_TRY(wh_trie_init(&set->by_letters, UINT8_MAX + 1, letters));
     set->atom_ends = calloc(labels + set->atoms.count, sizeof *set->atom_ends);
     set->letter_ends = calloc(UINT8_MAX + 1 + letters, sizeof *set->letter_ends);
     set->pairs = calloc(1U << WH_PAIR_FILTER_BITS, sizeof *set->pairs);
     if (!set->atom_ends || !set->letter_ends || !set->pairs) return wh_fail_nomem();
+    /* Most visits are to the nodes of first pairs, so those are made first, and lie together. */
+    for (size_t i = 0; i < set->phrases.count; i++) {
+        if (set->phrases.items[i].atom_count < 2) continue;
+        const uint32_t *const pair = set->atoms.items + set->phrases.items[i].first_atom;
+        set->pairs[wh_pair_place(pair)] = true;
+        wh_trie_extend(&set->by_atoms, wh_label_of(pair[0]), wh_label_of(pair[1]));
+    }
     for (uint32_t i = 0; i < set->phrases.count; i++)
         if (set->phrases.items[i].kind != WH_PHRASE_OTHER) insert_phrase(set, i);
     return WH_OK;

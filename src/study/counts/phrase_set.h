@@ -20,7 +20,13 @@ enum {
 #define WH_TIED (1U << 31)        /* see wh_is_tied() */
 #define WH_STARTS_WORD (1U << 30) /* one of ICU's */
 #define WH_ENDS_WORD (1U << 29)
-#define WH_ATOM_MARKS (WH_TIED | WH_STARTS_WORD | WH_ENDS_WORD)
+#define WH_LATER_ATOM (1U << 28) /* of its token */
+#define WH_ATOM_MARKS (WH_TIED | WH_STARTS_WORD | WH_ENDS_WORD | WH_LATER_ATOM)
+
+static inline uint32_t wh_label_of(uint32_t id)
+{
+    return id & ~WH_ATOM_MARKS;
+}
 
 typedef enum wh_phrase_kind {
     WH_PHRASE_EXACT,      /* in ordinary text, its atoms and their marks make a hit */
@@ -70,10 +76,11 @@ void wh_phrase_set_clear(wh_phrase_set *set);
 wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text token, bool is_word,
                           wh_numbers *ids);
 
-static inline size_t wh_pair_place(const uint32_t labels[2])
+static inline size_t wh_pair_place(const uint32_t ids[2])
 {
     uint64_t both;
-    memcpy(&both, labels, sizeof both);
+    memcpy(&both, ids, sizeof both);
+    both &= ~((uint64_t)WH_ATOM_MARKS << 32 | WH_ATOM_MARKS);
     return (size_t)(both * UINT64_C(0xd6e8feb86659fd93) >> (64 - WH_PAIR_FILTER_BITS));
 }
 

@@ -30,12 +30,12 @@ struct wh_tally {
     const wh_phrase_set *set;
     wh_student *student;
     wh_closer_look look;
-    uint64_t *visits; /* by node */
+    uint64_t *visits; /* by node: twice their number, plus one if they need a look */
     record *records;  /* by phrase */
 
     uint64_t batch_number;
     wh_batch batch;
-    wh_numbers labels; /* the ids, without their marks */
+    uint32_t *ids; /* the student's, with a break after the last */
     WH_ARRAY(wh_range) zones;
     walk_list walks, ended; /* the latter need a look */
     uint64_t furthest_byte; /* that a hit with a record reaches */
@@ -53,6 +53,8 @@ wh_status wh_tally_new(const wh_phrase_set *set, wh_student *student, wh_tally *
         wh_tally_free(tally);
         return wh_fail_nomem();
     }
+    for (uint32_t node = 0; node < set->by_atoms.node_count; node++)
+        tally->visits[node] = set->atom_ends[node] != 0;
     *out = tally;
     return WH_OK;
 }
@@ -63,7 +65,7 @@ void wh_tally_free(wh_tally *tally)
     wh_closer_look_clear(&tally->look);
     free(tally->visits);
     free(tally->records);
-    free(tally->labels.items);
+
     free(tally->zones.items);
     free(tally->walks.items);
     free(tally->ended.items);
@@ -78,7 +80,7 @@ size_t wh_tally_reach(const wh_phrase_set *set)
 bool wh_tally_take(const wh_tally *tally, uint32_t phrase, uint64_t *count)
 {
     const wh_listed_phrase *const listed = &tally->set->phrases.items[phrase];
-    if (!wh_needs_look(listed, tally->set->atoms.items)) *count += tally->visits[listed->node];
+    if (!wh_needs_look(listed, tally->set->atoms.items)) *count += tally->visits[listed->node] / 2;
     *count += tally->records[phrase].count;
     return !tally->records[phrase].is_unknown;
 }
@@ -90,25 +92,31 @@ static wh_status locate(const wh_tally *tally, size_t index, wh_word_place *plac
 
 /* ---- Zones ----------------------------------------------------------------------------------- */
 
+static bool is_doubt(uint32_t id)
+{
+    return (id | 1) == WH_LONG_DOUBT;
+}
+
 /* Whether the ids from `start` to below `end` start a phrase. */
 static bool is_path(const wh_tally *tally, size_t start, size_t end)
 {
-    const uint32_t *const labels = tally->labels.items;
-    uint32_t node = labels[start] >= WH_FIRST_ID ? labels[start] : 0;
-    while (node && ++start < end) node = wh_trie_child(&tally->set->by_atoms, node, labels[start]);
+    uint32_t node = wh_label_of(tally->ids[start]);
+    while (node && ++start < end)
+        node = wh_trie_child(&tally->set->by_atoms, node, wh_label_of(tally->ids[start]));
     return node != 0;
 }
 
+/* Places are those of tokens, so a zone gets all the atoms of each of its own. Zones that meet are
+ * one, and none has a break in it. */
 static wh_status add_zone(wh_tally *tally, wh_range zone)
 {
+    while (tally->ids[zone.start] & WH_LATER_ATOM) zone.start--;
+    while (tally->ids[zone.end] & WH_LATER_ATOM) zone.end++;
     zone.end = WH_MIN(zone.end, tally->batch.own);
     if (zone.start >= zone.end) return WH_OK;
-    const uint32_t *const labels = tally->labels.items;
-    /* Zones that meet are one; none has a break in it. */
-    for (; tally->zones.count > 0 && tally->zones.items[tally->zones.count - 1].end >= zone.start &&
-           labels[zone.start] != WH_BREAK;
-         tally->zones.count--) {
+    for (; tally->zones.count > 0; tally->zones.count--) {
         const wh_range last = tally->zones.items[tally->zones.count - 1];
+        if (last.end < zone.start) break;
         zone = (wh_range){WH_MIN(zone.start, last.start), WH_MAX(zone.end, last.end)};
     }
     return WH_PUSH(tally->zones, zone);
@@ -117,167 +125,127 @@ static wh_status add_zone(wh_tally *tally, wh_range zone)
 /* The zone of a doubt has the atom on either side, and the starts of the walks that reach those. */
 static wh_status add_doubt(wh_tally *tally, size_t at)
 {
-    uint32_t *const labels = tally->labels.items;
-    const wh_numbers *const ids = &tally->student->words.ids;
-    const size_t after = labels[at] == WH_LONG_DOUBT ? COLOUR_ATOMS : 1;
-    const size_t first = at - (at > 0 && labels[at - 1] != WH_BREAK);
+    uint32_t *const ids = tally->ids;
+    const size_t after = ids[at] == WH_LONG_DOUBT ? COLOUR_ATOMS : 1;
+    const size_t first = at - (at > 0 && ids[at - 1] != WH_BREAK);
     wh_range zone = {first, at + 1};
-    for (size_t start = first;
-         start > 0 && first - start < tally->set->most_atoms && labels[start - 1] >= WH_FIRST_ID;)
+    for (size_t start = first; start > 0 && first - start < tally->set->most_atoms &&
+                               wh_label_of(ids[start - 1]) >= WH_FIRST_ID;)
         if (is_path(tally, --start, first)) zone.start = start;
-    while (zone.end <= at + after && zone.end < ids->count && ids->items[zone.end] != WH_BREAK)
-        zone.end++;
-    if (first < at) labels[first] = WH_DOUBT;
+    while (zone.end <= at + after && ids[zone.end] != WH_BREAK) zone.end++;
+    if (first < at) ids[first] = (ids[first] & WH_ATOM_MARKS) | WH_UNLISTED;
     return add_zone(tally, zone);
-}
-
-/* Whether two ids are atoms of one token. */
-static wh_status share_token(const wh_tally *tally, size_t first, bool *answer)
-{
-    const uint32_t *const labels = tally->labels.items;
-    wh_word_place one, other;
-    *answer = false;
-    if (labels[first] == WH_BREAK || labels[first + 1] == WH_BREAK) return WH_OK;
-    WH_TRY(locate(tally, first, &one));
-    WH_TRY(locate(tally, first + 1, &other));
-    *answer = one.start == other.start;
-    return WH_OK;
-}
-
-/* Places are those of tokens, so a zone must have all the atoms of each of its own. */
-static wh_status widen_zones(wh_tally *tally)
-{
-    const size_t count = tally->zones.count;
-    tally->zones.count = 0;
-    for (size_t i = 0; i < count; i++) {
-        wh_range zone = tally->zones.items[i];
-        for (bool goes_on = true; goes_on && zone.start > 0; zone.start -= goes_on)
-            WH_TRY(share_token(tally, zone.start - 1, &goes_on));
-        for (bool goes_on = true; goes_on && zone.end < tally->batch.own; zone.end += goes_on)
-            WH_TRY(share_token(tally, zone.end - 1, &goes_on));
-        WH_TRY(add_zone(tally, zone));
-    }
-    return WH_OK;
 }
 
 static wh_status find_zones(wh_tally *tally)
 {
-    const wh_numbers *const ids = &tally->student->words.ids;
-    const size_t count = ids->count;
-    WH_TRY(WH_RESERVE(tally->labels, count + SCANNED_AT_ONCE));
-    uint32_t *const labels = tally->labels.items;
-    const uint32_t *const given = ids->items;
-    tally->labels.count = count;
+    wh_numbers *const ids = &tally->student->words.ids;
+    WH_TRY(WH_RESERVE(*ids, ids->count + SCANNED_AT_ONCE));
+    memset(ids->items + ids->count, WH_BREAK, SCANNED_AT_ONCE * sizeof *ids->items);
+    tally->ids = ids->items;
     tally->zones.count = 0;
-    /* Of a fixed length, which compilers make vectors of. */
-    for (size_t first = 0; first < count; first += SCANNED_AT_ONCE) {
-        uint32_t part[SCANNED_AT_ONCE] = {0}, doubts = 0;
-        if (first + SCANNED_AT_ONCE <= count)
-            memcpy(part, given + first, sizeof part);
-        else
-            memcpy(part, given + first, (count - first) * sizeof *part);
-        for (size_t i = 0; i < SCANNED_AT_ONCE; i++) {
-            doubts |= (part[i] | 1) == WH_LONG_DOUBT;
-            part[i] &= ~WH_ATOM_MARKS;
-        }
-        memcpy(labels + first, part, sizeof part);
-        for (size_t i = first; doubts && i < WH_MIN(first + SCANNED_AT_ONCE, count); i++)
-            if ((given[i] | 1) == WH_LONG_DOUBT) WH_TRY(add_doubt(tally, i));
-    }
-    labels[count] = WH_BREAK;
-    return widen_zones(tally);
-}
-
-/* ---- The trie -------------------------------------------------------------------------------- */
-
-/* Each loop here first marks what it keeps in a word of bits. Storing to a place that depends on a
- * load would hold up all later loads, on systems that let none pass such a store. */
-
-/* Counts the nodes that the walks have come to, and notes those that need a look. */
-static wh_status visit_nodes(wh_tally *tally)
-{
-    const uint32_t *const ends = tally->set->atom_ends;
-    uint64_t *const visits = tally->visits;
-    const walk *const end = tally->walks.items + tally->walks.count;
-    for (const walk *next = tally->walks.items; next < end; next++) {
-        visits[next->node]++;
-        if (WH_UNLIKELY(ends[next->node])) WH_TRY(WH_PUSH(tally->ended, *next));
+    for (size_t first = 0; first < ids->count; first += SCANNED_AT_ONCE) {
+        const uint32_t *const part = ids->items + first;
+        uint32_t doubts = 0; /* a loop of fixed length, which compilers make vectors of */
+        for (size_t i = 0; i < SCANNED_AT_ONCE; i++) doubts += is_doubt(part[i]);
+        for (size_t i = 0; doubts && i < SCANNED_AT_ONCE; i++)
+            if (is_doubt(part[i])) WH_TRY(add_doubt(tally, first + i));
     }
     return WH_OK;
 }
 
-static WH_ALWAYS_INLINE walk *start_in(const wh_tally *tally, wh_range range, bool by_pairs,
-                                       walk *next)
+/* ---- The trie -------------------------------------------------------------------------------- */
+
+/* Which walks go on cannot be foreseen. So each loop here only marks them in a word of bits, and no
+ * branch waits for its loads. */
+
+static WH_ALWAYS_INLINE wh_status visit_node(wh_tally *tally, uint64_t *visits, walk arrived)
 {
-    const uint32_t *const labels = tally->labels.items;
+    return WH_UNLIKELY((visits[arrived.node] += 2) & 1) ? WH_PUSH(tally->ended, arrived) : WH_OK;
+}
+
+static wh_status visit_single_atoms(wh_tally *tally, wh_range range)
+{
+    const uint32_t *const ids = tally->ids;
+    uint64_t *const visits = tally->visits;
+    for (size_t at = range.start; at < range.end; at++)
+        WH_TRY(visit_node(tally, visits, (walk){(uint32_t)at, wh_label_of(ids[at])}));
+    return WH_OK;
+}
+
+/* Starts a walk from each id that may start a longer phrase. */
+static void start_walks(wh_tally *tally, wh_range range)
+{
+    const uint32_t *const ids = tally->ids;
     const uint8_t *const pairs = tally->set->pairs;
+    walk *next = tally->walks.items + tally->walks.count;
     for (size_t first = range.start; first < range.end; first += MARKED_AT_ONCE) {
         uint64_t marks = 0;
 #pragma GCC unroll 4
         for (size_t at = WH_MIN(first + MARKED_AT_ONCE, range.end); at-- > first;)
-            marks = 2 * marks +
-                    (by_pairs ? pairs[wh_pair_place(labels + at)] : labels[at] >= WH_FIRST_ID);
+            marks = 2 * marks + pairs[wh_pair_place(ids + at)];
         for (; marks; marks &= marks - 1) {
             const size_t at = first + (size_t)__builtin_ctzll(marks);
-            *next++ = (walk){(uint32_t)at, labels[at]};
+            *next++ = (walk){(uint32_t)at, wh_label_of(ids[at])};
         }
     }
-    return next;
-}
-
-/* Starts a walk from each id outside the zones that is a phrase's atom, or with `by_pairs` that may
- * start a longer phrase. */
-static WH_ALWAYS_INLINE void start_walks(wh_tally *tally, bool by_pairs)
-{
-    walk *next = tally->walks.items;
-    size_t at = 0;
-    for (size_t zone = 0; zone < tally->zones.count; at = tally->zones.items[zone++].end)
-        next = start_in(tally, (wh_range){at, tally->zones.items[zone].start}, by_pairs, next);
-    next = start_in(tally, (wh_range){at, tally->batch.own}, by_pairs, next);
     tally->walks.count = (size_t)(next - tally->walks.items);
 }
 
-static void step(wh_tally *tally, size_t depth)
+/* Gives the children of up to MARKED_AT_ONCE walks, and marks those that have one. */
+static uint64_t find_children(const wh_trie *trie, const uint32_t *ids, const walk *walks,
+                              size_t count, uint32_t *restrict children)
+{
+    uint64_t keys[MARKED_AT_ONCE], found = 0, taken = 0;
+    for (size_t i = 0; i < count; i++) {
+        keys[i] = wh_trie_key(walks[i].node, wh_label_of(ids[walks[i].start]));
+        children[i] = trie->slots[wh_trie_home(trie, keys[i])];
+    }
+    for (size_t i = count; i-- > 0;) {
+        found = 2 * found + (trie->keys[children[i]] == keys[i]);
+        taken = 2 * taken + (children[i] != 0);
+    }
+    found &= taken;
+    for (taken &= ~found; taken; taken &= taken - 1) {
+        const size_t i = (size_t)__builtin_ctzll(taken);
+        children[i] = *wh_trie_slot(trie, keys[i]);
+        found |= (uint64_t)(children[i] != 0) << i;
+    }
+    return found;
+}
+
+static wh_status step(wh_tally *tally, size_t depth)
 {
     const wh_trie trie = tally->set->by_atoms;
-    const uint32_t *const labels = tally->labels.items + depth;
-    walk *kept = tally->walks.items;
-    const walk *const end = kept + tally->walks.count;
-    for (const walk *first = kept; first < end; first += MARKED_AT_ONCE) {
-        const size_t count = WH_MIN((size_t)(end - first), MARKED_AT_ONCE);
-        uint64_t keys[MARKED_AT_ONCE], marks = 0;
+    uint64_t *const visits = tally->visits;
+    walk *const walks = tally->walks.items, *kept = walks;
+    for (size_t first = 0, count = tally->walks.count; first < count; first += MARKED_AT_ONCE) {
         uint32_t children[MARKED_AT_ONCE];
-        for (size_t i = 0; i < count; i++) {
-            keys[i] = wh_trie_key(first[i].node, labels[first[i].start]);
-            __builtin_prefetch(&trie.slots[wh_trie_home(&trie, keys[i])]);
-        }
-        for (size_t i = count; i-- > 0;) {
-            children[i] = *wh_trie_slot(&trie, keys[i]);
-            marks = 2 * marks + (children[i] != 0);
-        }
-        for (; marks; marks &= marks - 1) {
+        for (uint64_t marks = find_children(&trie, tally->ids + depth, walks + first,
+                                            WH_MIN(count - first, MARKED_AT_ONCE), children);
+             marks; marks &= marks - 1) {
             const size_t i = (size_t)__builtin_ctzll(marks);
-            *kept++ = (walk){first[i].start, children[i]};
+            const walk moved = {walks[first + i].start, children[i]};
+            *kept++ = moved;
+            WH_TRY(visit_node(tally, visits, moved));
         }
-        if (count < MARKED_AT_ONCE) break;
     }
-    tally->walks.count = (size_t)(kept - tally->walks.items);
+    tally->walks.count = (size_t)(kept - walks);
+    return WH_OK;
 }
 
 static wh_status walk_trie(wh_tally *tally)
 {
-    tally->ended.count = 0;
-    WH_TRY(WH_RESERVE(tally->walks, tally->batch.own + 1));
-    if (tally->set->has_single_atoms) {
-        start_walks(tally, false);
-        WH_TRY(visit_nodes(tally));
+    const wh_range *const zones = tally->zones.items;
+    tally->ended.count = tally->walks.count = 0;
+    WH_TRY(WH_RESERVE(tally->walks, tally->batch.own));
+    for (size_t i = 0; i <= tally->zones.count; i++) {
+        const wh_range between = {i > 0 ? zones[i - 1].end : 0,
+                                  i < tally->zones.count ? zones[i].start : tally->batch.own};
+        if (tally->set->has_single_atoms) WH_TRY(visit_single_atoms(tally, between));
+        if (tally->set->most_atoms > 1) start_walks(tally, between);
     }
-    if (tally->set->most_atoms < 2) return WH_OK;
-    start_walks(tally, true);
-    for (size_t depth = 1; tally->walks.count > 0; depth++) {
-        step(tally, depth);
-        WH_TRY(visit_nodes(tally));
-    }
+    for (size_t depth = 1; tally->walks.count > 0; depth++) WH_TRY(step(tally, depth));
     return WH_OK;
 }
 
@@ -307,7 +275,7 @@ static wh_status take_match(void *context, uint32_t phrase, wh_word_place match)
 static bool has_marks(const wh_tally *tally, const wh_listed_phrase *phrase, size_t start)
 {
     const uint32_t *const wanted = tally->set->atoms.items + phrase->first_atom;
-    const uint32_t *const ids = tally->student->words.ids.items + start;
+    const uint32_t *const ids = tally->ids + start;
     for (uint32_t i = 0; i < phrase->atom_count; i++)
         if (wanted[i] & ~ids[i] & WH_ATOM_MARKS) return false;
     return true;
