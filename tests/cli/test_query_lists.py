@@ -35,7 +35,7 @@ class QueryLists(CliTest):
     def documents(self, chance):
         plain = text_of(chance, 1500, WORDS[:19], GAPS)
         return {"plain": plain, "odd": text_of(chance, 1500, WORDS, GAPS + ODD_GAPS),
-                "some": text_of(chance, 1500, WORDS[:19], GAPS * 5 + ODD_GAPS),
+                "some": text_of(chance, 1500, WORDS[:19], GAPS * 5 + ODD_GAPS + ["-\n"] * 9),
                 "again": plain, "same": "a " * 300,
                 "binary": chance.randbytes(3000) + b"\0 salt marsh \0" + chance.randbytes(3000)}
 

@@ -7,7 +7,8 @@
 
 enum {
     MAX_PHRASE_BYTES = 16 << 10,
-    MAX_SET_LETTERS = 1 << 26,
+    MAX_SET_LETTERS = 1 << 25, /* keeps ids below their marks */
+    AFFIX_BITS = 20,
     BYTES_A_LETTER = 128 /* at most, in the tries and in what goes by their nodes */
 };
 
@@ -29,7 +30,27 @@ void wh_phrase_set_clear(wh_phrase_set *set)
     free(set->atom_ends);
     free(set->letter_ends);
     free(set->pairs);
+    free(set->affixes);
     *set = (wh_phrase_set){0};
+}
+
+/* Hashes an atom from one end. With `noted`, it enters each shorter part into that filter. */
+static size_t affix_place(wh_text atom, bool backwards, uint8_t *noted)
+{
+    uint64_t hash = backwards;
+    for (size_t i = 0; i < atom.len; i++) {
+        const size_t place = (size_t)(hash >> (64 - AFFIX_BITS));
+        if (noted && i > 0) noted[place / 8] |= (uint8_t)(1U << place % 8);
+        hash = wh_trie_hash(2 * hash +
+                            (uint64_t)256 * (uint8_t)atom.bytes[backwards ? atom.len - 1 - i : i]);
+    }
+    return (size_t)(hash >> (64 - AFFIX_BITS));
+}
+
+static bool may_be_affix(const wh_phrase_set *set, wh_text atom, bool is_end)
+{
+    const size_t place = affix_place(atom, is_end, NULL);
+    return set->affixes[place / 8] >> place % 8 & 1;
 }
 
 wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text token, bool is_word,
@@ -39,16 +60,19 @@ wh_status wh_number_atoms(const wh_phrase_set *set, wh_buffer *scratch, wh_text 
     wh_range before = {0, 0}, atom;
     if (wh_ordinary_length(text, token.len) < token.len)
         return WH_PUSH(*ids, memchr(text, WH_ESCAPE, token.len) ? WH_LONG_DOUBT : WH_DOUBT);
-    if (!is_word && (wh_next_atom(text, token.len, 0, &atom) || wh_breaks_word(text, token.len)))
-        return WH_PUSH(*ids, WH_DOUBT);
+    if (!is_word && wh_next_atom(text, token.len, 0, &atom)) return WH_PUSH(*ids, WH_DOUBT);
+    if (!is_word && wh_breaks_word(text, token.len)) return WH_PUSH(*ids, WH_HYPHEN);
     for (; is_word && wh_next_atom(text, token.len, before.end, &atom); before = atom) {
         scratch->len = 0;
         WH_TRY(wh_fold(text + atom.start, atom.end - atom.start, set->fold, scratch));
-        const uint32_t marks = (wh_is_tied(text, before, atom) ? WH_TIED : 0) |
+        const wh_text folded = wh_buffer_text(scratch);
+        const uint32_t marks = (may_be_affix(set, folded, false) ? WH_MAY_OPEN : 0) |
+                               (may_be_affix(set, folded, true) ? WH_MAY_CLOSE : 0) |
+                               (wh_is_tied(text, before, atom) ? WH_TIED : 0) |
                                (atom.start == 0 ? WH_STARTS_WORD : 0) |
                                (before.end > 0 ? WH_LATER_ATOM : 0) |
                                (atom.end == token.len ? WH_ENDS_WORD : 0);
-        WH_TRY(WH_PUSH(*ids, wh_word_table_find(set->ids, wh_buffer_text(scratch)) | marks));
+        WH_TRY(WH_PUSH(*ids, wh_word_table_find(set->ids, folded) | marks));
     }
     return WH_OK;
 }
@@ -100,9 +124,10 @@ static wh_status add_atoms(wh_phrase_set *set, wh_buffer text, size_t ordinary,
     bool opens_outside = false;
     for (; wh_next_atom(text.bytes, ordinary, before.end, &atom); before = atom) {
         uint32_t id = 0;
-        WH_TRY(wh_word_table_add(
-            set->ids, (wh_text){(const char *)text.bytes + atom.start, atom.end - atom.start},
-            &id));
+        const wh_text spelled = {(const char *)text.bytes + atom.start, atom.end - atom.start};
+        affix_place(spelled, false, set->affixes);
+        affix_place(spelled, true, set->affixes);
+        WH_TRY(wh_word_table_add(set->ids, spelled, &id));
         WH_TRY(WH_PUSH(set->atoms, id));
         const bool is_spaced =
             before.end > 0 && atom.start == before.end + 1 && text.bytes[before.end] == ' ';
@@ -202,7 +227,8 @@ wh_status wh_phrase_set_fill(wh_phrase_set *set, const wh_query *const *queries,
     set->whole_words = queries[0]->whole_words;
     const size_t most = WH_MIN(memory / BYTES_A_LETTER + 1, MAX_SET_LETTERS);
     wh_buffer text = {0};
-    wh_status status = wh_word_table_new(&set->ids);
+    set->affixes = calloc((1U << AFFIX_BITS) / 8, 1);
+    wh_status status = set->affixes ? wh_word_table_new(&set->ids) : wh_fail_nomem();
     for (size_t i = 0; status == WH_OK && i < count && set->skeletons.letters.len + i < most; i++)
         status = add_phrase(set, queries[i], &text);
     wh_buffer_free(&text);

@@ -12,8 +12,9 @@
 
 /* Ids of text, beside those of the phrases' atoms and WH_UNLISTED for any other atom. */
 enum {
-    WH_DOUBT = 2,     /* a token that is not ordinary; nor then is the atom on either side */
-    WH_LONG_DOUBT = 3 /* likewise, but a colour sequence may go on for many atoms */
+    WH_DOUBT = 4,      /* a token that is not ordinary; nor then is the atom on either side */
+    WH_LONG_DOUBT = 5, /* likewise, but a colour sequence may go on for many atoms */
+    WH_HYPHEN = 6      /* one with a line break: a doubt, if the atoms beside it may be one */
 };
 
 /* Beside the id of an atom. Where a phrase's atom has one, the text's must too. */
@@ -21,7 +22,9 @@ enum {
 #define WH_STARTS_WORD (1U << 30) /* one of ICU's */
 #define WH_ENDS_WORD (1U << 29)
 #define WH_LATER_ATOM (1U << 28) /* of its token */
-#define WH_ATOM_MARKS (WH_TIED | WH_STARTS_WORD | WH_ENDS_WORD | WH_LATER_ATOM)
+#define WH_MAY_OPEN (1U << 27)   /* a longer atom of a phrase may start with it */
+#define WH_MAY_CLOSE (1U << 26)  /* or end with it */
+#define WH_ATOM_MARKS (UINT32_MAX << 26)
 
 static inline uint32_t wh_label_of(uint32_t id)
 {
@@ -63,7 +66,8 @@ typedef struct wh_phrase_set {
     wh_trie by_atoms, by_letters;
     /* By node: a phrase that ends there, plus one. The first has only those that need a look. */
     uint32_t *atom_ends, *letter_ends;
-    uint8_t *pairs; /* a filter of the first two atoms */
+    uint8_t *affixes; /* a filter of the starts and ends of atoms */
+    uint8_t *pairs;   /* a filter of the first two atoms */
 } wh_phrase_set;
 
 /* Takes as many of the queries as fit in about `memory`, and at least one. The set starts as all

@@ -1,6 +1,7 @@
 /* Each match belongs to the id that it starts at. Ids near a doubt form *zones*, whose matches come
  * from a closer look. From all others, the trie is walked a level at a time. */
 #include "study/counts/tally.h"
+#include "base/sort.h"
 
 #include <stdlib.h>
 
@@ -36,6 +37,8 @@ struct wh_tally {
     uint64_t batch_number;
     wh_batch batch;
     uint32_t *ids; /* the student's, with a break after the last */
+    wh_numbers
+        dropped; /* for each hyphen that was taken out of them, the index of the id after it */
     WH_ARRAY(wh_range) zones;
     walk_list walks, ended; /* the latter need a look */
     uint64_t furthest_byte; /* that a hit with a record reaches */
@@ -66,6 +69,7 @@ void wh_tally_free(wh_tally *tally)
     free(tally->visits);
     free(tally->records);
 
+    free(tally->dropped.items);
     free(tally->zones.items);
     free(tally->walks.items);
     free(tally->ended.items);
@@ -74,7 +78,7 @@ void wh_tally_free(wh_tally *tally)
 
 size_t wh_tally_reach(const wh_phrase_set *set)
 {
-    return (size_t)set->most_atoms + 1;
+    return 2 * (size_t)set->most_atoms + 1; /* each may be followed by a hyphen */
 }
 
 bool wh_tally_take(const wh_tally *tally, uint32_t phrase, uint64_t *count)
@@ -87,14 +91,16 @@ bool wh_tally_take(const wh_tally *tally, uint32_t phrase, uint64_t *count)
 
 static wh_status locate(const wh_tally *tally, size_t index, wh_word_place *place)
 {
-    return wh_stream_locate(&tally->student->stream, &tally->student->words, index, place);
+    size_t before = 0;
+    WH_PARTITION_POINT(before, tally->dropped.count, tally->dropped.items[before] <= index);
+    return wh_stream_locate(&tally->student->stream, &tally->student->words, index + before, place);
 }
 
 /* ---- Zones ----------------------------------------------------------------------------------- */
 
 static bool is_doubt(uint32_t id)
 {
-    return (id | 1) == WH_LONG_DOUBT;
+    return id - WH_DOUBT <= WH_HYPHEN - WH_DOUBT;
 }
 
 /* Whether the ids from `start` to below `end` start a phrase. */
@@ -137,20 +143,63 @@ static wh_status add_doubt(wh_tally *tally, size_t at)
     return add_zone(tally, zone);
 }
 
+/* The first doubt from `at` on, or `count`. SCANNED_AT_ONCE breaks follow the ids. */
+static size_t next_doubt(const uint32_t *ids, size_t at, size_t count)
+{
+    for (; at < count; at += SCANNED_AT_ONCE) {
+        uint32_t doubts = 0; /* a loop of fixed length, which compilers make vectors of */
+        for (size_t i = 0; i < SCANNED_AT_ONCE; i++) doubts += is_doubt(ids[at + i]);
+        for (size_t i = 0; doubts && i < SCANNED_AT_ONCE; i++)
+            if (is_doubt(ids[at + i])) return at + i;
+    }
+    return count;
+}
+
+/* Whether a hyphen is only a gap, since joining the atoms beside it gives no phrase's atom. */
+static bool is_idle_hyphen(const uint32_t *ids, size_t at, size_t count)
+{
+    if (ids[at] != WH_HYPHEN || at < 2 || at + 2 >= count) return false;
+    if (is_doubt(ids[at - 2]) || is_doubt(ids[at - 1]) || is_doubt(ids[at + 1]) ||
+        is_doubt(ids[at + 2]))
+        return false;
+    return !(ids[at - 1] & WH_MAY_OPEN) || !(ids[at + 1] & WH_MAY_CLOSE);
+}
+
+/* Takes the idle hyphens out of the ids, and gives the first doubt that is left. */
+static wh_status drop_hyphens(wh_tally *tally, size_t *count, size_t *first_doubt)
+{
+    uint32_t *const ids = tally->ids;
+    wh_numbers *const dropped = &tally->dropped;
+    dropped->count = 0;
+    *first_doubt = SIZE_MAX;
+    for (size_t at = 0; (at = next_doubt(ids, at, *count)) < *count; at++) {
+        const size_t moved = at - dropped->count;
+        if (is_idle_hyphen(ids, at, *count))
+            WH_TRY(WH_PUSH(*dropped, (uint32_t)moved));
+        else
+            *first_doubt = WH_MIN(*first_doubt, moved);
+    }
+    *count -= dropped->count;
+    for (size_t i = 0; i < dropped->count; i++) {
+        const size_t start = dropped->items[i];
+        const size_t end =
+            i + 1 < dropped->count ? dropped->items[i + 1] : *count + SCANNED_AT_ONCE;
+        memmove(ids + start, ids + start + i + 1, (end - start) * sizeof *ids);
+        tally->batch.own -= start < tally->batch.own;
+    }
+    return WH_OK;
+}
+
 static wh_status find_zones(wh_tally *tally)
 {
     wh_numbers *const ids = &tally->student->words.ids;
-    WH_TRY(WH_RESERVE(*ids, ids->count + SCANNED_AT_ONCE));
-    memset(ids->items + ids->count, WH_BREAK, SCANNED_AT_ONCE * sizeof *ids->items);
+    size_t count = ids->count, at = 0;
+    WH_TRY(WH_RESERVE(*ids, count + SCANNED_AT_ONCE));
+    memset(ids->items + count, WH_BREAK, SCANNED_AT_ONCE * sizeof *ids->items);
     tally->ids = ids->items;
     tally->zones.count = 0;
-    for (size_t first = 0; first < ids->count; first += SCANNED_AT_ONCE) {
-        const uint32_t *const part = ids->items + first;
-        uint32_t doubts = 0; /* a loop of fixed length, which compilers make vectors of */
-        for (size_t i = 0; i < SCANNED_AT_ONCE; i++) doubts += is_doubt(part[i]);
-        for (size_t i = 0; doubts && i < SCANNED_AT_ONCE; i++)
-            if (is_doubt(part[i])) WH_TRY(add_doubt(tally, first + i));
-    }
+    WH_TRY(drop_hyphens(tally, &count, &at));
+    for (; (at = next_doubt(tally->ids, at, count)) < count; at++) WH_TRY(add_doubt(tally, at));
     return WH_OK;
 }
 
