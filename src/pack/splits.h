@@ -27,6 +27,6 @@ typedef struct wh_cut_text {
 
 /* Adds those in a part of the text that is of one document. Without tokens, all glue inside a word
  * is a cut, and `glue` gets its places in the text. */
-wh_status wh_find_splits(wh_split_list *splits, const wh_cut_text *text, wh_range part);
+wh_status wh_find_splits(wh_split_list *splits, const wh_cut_text *text, wh_range range);
 
 #endif

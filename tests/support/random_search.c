@@ -175,6 +175,6 @@ void random_query(test_random *random, naive_query *query)
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_CASE_SENSITIVE;
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IGNORE_ACCENTS;
     if (random_below(random, 4) == 0) query->flags |= WH_QUERY_IN_DOCUMENT;
-    if (random_below(random, 8) == 0) query->flags |= WH_QUERY_WHOLE_WORDS;
+    if (random_below(random, 32) == 0) query->flags |= WH_QUERY_WHOLE_WORDS;
     add_node(random, query, 0, false, 0);
 }

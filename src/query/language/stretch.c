@@ -98,13 +98,13 @@ static wh_status try_on_run(wh_language_matcher *matcher, const wh_element *elem
 
 /* ---- Other patterns ---- */
 
+/* `word` is the text up to `end`, without its glue. */
 static wh_status try_on_word(wh_language_matcher *matcher, const wh_element *element, wh_place from,
-                             size_t end)
+                             size_t end, const uint8_t *word, size_t len)
 {
     uint32_t left = element->edits - from.edits;
     bool passed = false;
-    WH_TRY((element->fold & WH_FOLD_LOOSE ? wh_pattern_test_form : wh_pattern_test_atom)(
-        element, &matcher->pattern, matcher->text + from.at, end - from.at, &left, &passed));
+    WH_TRY(wh_pattern_test_atom(element, &matcher->pattern, word, len, &left, &passed));
     from.edits = element->edits - left;
     return passed ? wh_add_place(matcher, from, end) : WH_OK;
 }
@@ -113,12 +113,15 @@ static wh_status try_on_forms(wh_language_matcher *matcher, const wh_element *el
                               wh_place from, bool wants_longest)
 {
     const size_t known = matcher->places.count;
+    wh_buffer *const form = &matcher->pattern.form;
+    form->len = 0;
     for (size_t at = from.at, fragments = 0; fragments < WH_MAX_PATTERN_FRAGMENTS; fragments++) {
         const size_t end = wh_fragment_end(matcher->text, matcher->len, at);
-        WH_TRY(try_on_word(matcher, element, from, end));
+        WH_TRY(wh_buffer_append(form, matcher->text + at, end - at));
+        WH_TRY(try_on_word(matcher, element, from, end, form->bytes, form->len));
         matcher->debt++;
         at = wh_next_link(matcher->text, matcher->len, end);
-        if (!at || at != wh_pass_glue(matcher, end) ||
+        if (!at || (matcher->query->base.whole_words && at != wh_pass_glue(matcher, end)) ||
             (wants_longest && matcher->places.count > known && may_stop_at(matcher, end, at)))
             break;
     }
@@ -150,7 +153,7 @@ wh_status wh_try_pattern(wh_language_matcher *matcher, const wh_element *element
         const size_t end = wh_unit_end(text, len, from.at);
         WH_TRY(strict->spans_atoms && wh_class_at(text, len, end) != WH_CHAR_OTHER
                    ? try_on_run(matcher, strict, from, wants_longest)
-                   : try_on_word(matcher, strict, from, end));
+                   : try_on_word(matcher, strict, from, end, text + from.at, end - from.at));
         if (wants_longest && matcher->places.count > known) return WH_OK;
         may_differ = may_differ || has_other_forms(matcher, from.at, end);
     } else {
