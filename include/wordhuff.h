@@ -407,7 +407,9 @@ typedef struct wh_hit {
     uint64_t line; /* where the hit starts, from 1 */
     uint64_t start, end;
     wh_text match;
-    wh_text line_text;   /* `line` without its ending, cut a mebibyte or more from the hit */
+    /* `line` without its ending, cut a mebibyte or more from the hit; in JSON and markup, a line of
+     * over 128 KiB may be cut sooner. */
+    wh_text line_text;
     wh_text left, right; /* up to context_words words, and what lies between them and the hit */
     wh_text text;        /* `match` as read, as `left` and `right` are */
 } wh_hit;

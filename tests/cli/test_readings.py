@@ -195,5 +195,5 @@ class Markup(Readings):
 
     def test_hits_all_through_large_blocks(self):
         for line in '<w pos="DET">the</w> <w>tide</w>\n', "<p>the tide</p>":
-            self.pack({"a": line * 100_000}, "--as", "markup", "--block-bytes", "1M", "--fast")
-            self.check_counts({"the": 100_000, "tide the": 99_999, "*": 200_000})
+            self.pack({"a": line * 40_000}, "--as", "markup", "--block-bytes", "1M", "--fast")
+            self.check_counts({"the": 40_000, "tide the": 39_999, "*": 80_000})

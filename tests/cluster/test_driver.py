@@ -147,6 +147,16 @@ class OwnScheduler(DriverTest):
             with self.subTest(arguments):
                 self.check_same(*arguments)
 
+    def test_a_field_need_be_in_only_one_shard(self):
+        self.write("text/z.jsonl", '{"id": 7, "text": "a\\nsalt"}\n{"salt": 1}\n')
+        self.wordhuff("pack", "--force", "-o", "one.whf", "text")
+        self.driver("pack", "--as=auto", "--shards=3", "-o", "shards", "text")
+        self.check_same("search", "--field=text", "--show=id", "salt")
+        self.check_same("search", "--records", "--field=text", "--in=record", "salt AND a")
+        self.check_same("words", "--field=text")
+        self.assertIn("no record has the field 'title'",
+                      self.driver("search", "--field=title", "salt", "shards", status=2)[1])
+
     def test_a_failed_shard_fails_the_run(self):
         self.driver("pack", "--shards=2", "-o", "shards", "text")
         self.path(self.shards()[1]).unlink()

@@ -37,6 +37,7 @@ static wh_pack_options take_tuning(wh_cursor *in)
     wh_pack_options options = {.level = (wh_level)(choices % 4),
                                .threads = 1,
                                .memory = FUZZ_MEMORY,
+ .reading = WH_READING_AUTO + choices / 8U % 4,
                                .encoding = choices / 4 % 2 ? "UTF-8" : NULL};
     options.block_bytes = take_byte(in);
     options.span_symbols = (1U << take_byte(in) % 8) & ~1U;
@@ -148,9 +149,10 @@ static void check_hits(wh_archive *archive, const wh_query *query, const range_l
 
 void run_target(wh_cursor *in)
 {
-    const wh_pack_options options = take_tuning(in);
+    wh_pack_options options = take_tuning(in);
     const uint8_t kind = take_byte(in);
     wh_query *const query = compile_query(kind, take_until_nul(in));
+    if (query && !query->is_grep) options.reading = WH_READING_PLAIN; /* as the plain matcher reads */
     document documents[MAX_DOCUMENTS];
     const size_t count = take_documents(in, documents);
     pack(&options, documents, count);

@@ -84,6 +84,13 @@ class Searching(SqlTest):
                 self.assertEqual(self.rows(f"SELECT count(*) FROM wh_search({arguments})"),
                                  [str(count)])
 
+    def test_fields_of_json(self):
+        self.pack({"a": '{"text": "a\\ncaf\\u00e9", "by": "café", "café": 1}\n'})
+        self.assertEqual(self.rows("SELECT match, as_read FROM wh_search('café', 'field=text')"),
+                         ["caf\\u00e9|café"])
+        self.assertEqual(self.rows("SELECT count(*) FROM wh_search('café AND a', "
+                                   "'field=text,field=by in-record')"), ["3"])
+
     def test_searches_nest_and_stop_early(self):
         self.pack(DOCUMENTS)
         self.assertEqual(self.rows("SELECT b.query, b.name FROM wh_search('marsh') AS a, "

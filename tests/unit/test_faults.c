@@ -87,6 +87,37 @@ static wh_status verify(wh_archive *archive)
     return wh_archive_verify(archive, NULL);
 }
 
+static wh_status pack_markup(void)
+{
+    wh_pack_options options = layout;
+    options.reading = WH_READING_MARKUP;
+    return pack_documents(ARCHIVE, &documents, options);
+}
+
+static wh_status keep_field(void *search, const wh_ranked *ranked)
+{
+    wh_field_value value;
+    WH_TRY(wh_search_get_field(search, "id", &value));
+    WH_TRY(wh_buffer_append(&answer, value.text.bytes, value.text.len));
+    return wh_buffer_append(&answer, ranked->snippet.bytes, ranked->snippet.len);
+}
+
+static wh_status rank_records(wh_archive *archive)
+{
+    static const char text[] = "walrus AND tide";
+    const wh_search_options options = {
+        .fields = (const char *[]){"text"}, .field_count = 1, .flags = WH_SEARCH_BY_RECORD};
+    wh_query *query = NULL;
+    wh_search *search = NULL;
+    WH_TRY(wh_archive_check_field(archive, "text"));
+    WH_TRY(wh_query_parse(text, strlen(text), 0, &query));
+    wh_status status = wh_search_start(archive, query, &options, &search);
+    if (status == WH_OK) status = wh_search_rank(search, 5, keep_field, search);
+    wh_search_free(search);
+    wh_query_free(query);
+    return status;
+}
+
 typedef struct operation {
     const char *name;
     wh_status (*write)(void);
@@ -96,6 +127,7 @@ typedef struct operation {
 
 static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"pack --force", .write = pack_over},
+{"pack --as markup", .write = pack_markup},
                                        {"add", .write = add},
                                        {"a large add", .write = add_much},
                                        {"remove", .write = remove_one},
@@ -105,6 +137,7 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"repair", .write = repair},
                                        {"unpack", .read = unpack},
                                        {"verify", .read = verify},
+{"search --in record", .read = rank_records},
                                        {"list", .asked = ASK_LIST},
                                        {"cat", .asked = ASK_CAT},
                                        {"cat --lines", .asked = ASK_LINE_RANGE},
@@ -116,7 +149,7 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"search --rank", .asked = ASK_RANK}};
 
 enum {
-    WRITING_OPERATIONS = 10
+    WRITING_OPERATIONS = 11
 };
 
 enum { /* a child's exit status */
@@ -240,6 +273,8 @@ static void set_up(void)
     append_prose(&random, 30, put_document(&documents, "short"));
     append_prose(&random, 700, put_document(&documents, "long"));
     put_document(&documents, "empty");
+    ASSERT_OK(wh_buffer_append(put_document(&documents, "records"),
+                               BYTES("[{\"id\": \"a\", \"text\": \"tide\\nwalrus <b>the</b>re &amp;\"},\n{}]")));
     append_noise(&random, 135000, put_document(&bulk, "noise"));
     ASSERT_OK(wh_buffer_append(put_document(&documents, "wide"), BYTES("\xff\xfeh\0\xe9\0\n\0")));
     append_prose(&random, 300, put_document(&additions, "extra"));

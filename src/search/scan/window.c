@@ -6,6 +6,8 @@
 enum {
     /* Longer than any typed term, so nothing past this much of a line bears on a match. */
     LINE_MARGIN = 1 << 20,
+    /* Markup often has no line breaks, and a view costs more to make. Rings come on top. */
+    VIEW_LINE_MARGIN = 64 << 10,
     MAX_LOGIC_BYTES = 128 << 20,
     STEADY_GROWTH = 256, /* up to here a window grows unit by unit, and then in proportion */
     DOUBLING_GROWTH = 4096
@@ -49,6 +51,11 @@ typedef struct edge {
     } kind;
 } edge;
 
+static size_t line_margin(const wh_window *window)
+{
+    return window->is_view ? VIEW_LINE_MARGIN : LINE_MARGIN;
+}
+
 /* Whether a match, with the words that are shown around it, may take in all of this run. */
 static bool may_cross(const wh_window *window, size_t start, size_t end)
 {
@@ -66,12 +73,12 @@ static size_t char_start(const uint8_t *text, size_t at)
 }
 
 /* The start of the line that holds `at`. Unless whole lines matter, a long one is cut once
- * LINE_MARGIN is passed. */
+ * the margin is passed. */
 static edge line_edge_before(const wh_window *window, size_t at)
 {
     const uint8_t *const text = wh_window_text(window);
-    const bool may_cut = !window->goal->clues->whole_lines && at > LINE_MARGIN + WH_MAX_CHAR_BYTES;
-    const size_t floor = may_cut ? char_start(text, at - LINE_MARGIN) : 0;
+    const bool may_cut = !window->goal->clues->whole_lines && at > line_margin(window) + WH_MAX_CHAR_BYTES;
+    const size_t floor = may_cut ? char_start(text, at - line_margin(window)) : 0;
     const bool sees_glue = !window->goal->clues->query->is_grep;
     const uint8_t *feed = memrchr(text + floor, '\n', at - floor);
     while (feed && sees_glue && wh_line_may_run_on(text, (size_t)(feed - text)))
@@ -91,8 +98,8 @@ static edge line_edge_after(const wh_window *window, size_t at)
     const uint8_t *const text = wh_window_text(window);
     const size_t len = len_of(window);
     const bool may_cut =
-        !window->goal->clues->whole_lines && len - at > LINE_MARGIN + WH_MAX_CHAR_BYTES;
-    const size_t ceiling = may_cut ? char_start(text, at + LINE_MARGIN + WH_MAX_CHAR_BYTES) : len;
+        !window->goal->clues->whole_lines && len - at > line_margin(window) + WH_MAX_CHAR_BYTES;
+    const size_t ceiling = may_cut ? char_start(text, at + line_margin(window) + WH_MAX_CHAR_BYTES) : len;
     const bool sees_glue = !window->goal->clues->query->is_grep;
     const uint8_t *feed = memchr(text + at, '\n', ceiling - at);
     while (feed && sees_glue && wh_line_runs_on(text, (size_t)(feed - text)))

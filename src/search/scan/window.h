@@ -27,6 +27,7 @@ typedef struct wh_window {
     wh_buffer *buffer;
     size_t base;       /* the window's text is all of the buffer from here on */
     size_t most_bytes; /* that the buffer may hold; more is WH_ERR_LIMIT */
+    bool is_view;      /* the text is as read */
     wh_origin document;
     /* The end of the document's piece in `last_segment`. Both move on if the window has to. */
     uint64_t document_end;
