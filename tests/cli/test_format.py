@@ -72,7 +72,9 @@ def as_read(token: Symbol) -> bytes:
     if token.flags & JSON_ESCAPES:
         return re.sub(rb"(?:\\u[0-9a-f]{4}|\\.)+",
                       lambda escapes: json.loads(b'"%s"' % escapes[0]).encode(), token.text)
-    return html.unescape(token.text.decode()).encode() if token.flags & MARKUP_ESCAPES else token.text
+    if token.flags & MARKUP_ESCAPES:
+        return html.unescape(token.text.decode()).encode()
+    return token.text
 
 
 def word_counts(archive: Archive) -> dict[bytes, int]:

@@ -6,7 +6,8 @@ import math
 from support import TINY_BLOCKS, CliTest
 
 WALRUS = r'{"text":"One.\nWalrus at the caf\u00e9 \u6771\u4eac salt\nmarsh \ud83e\udd8a"}' + "\n"
-RECORDS = [{"id": 1, "text": "salt tide", "tags": ["salt", "marsh"], "by": [{"n": "A"}, {"n": "B"}]},
+RECORDS = [{"id": 1, "text": "salt tide", "tags": ["salt", "marsh"],
+            "by": [{"n": "A"}, {"n": "B"}]},
            {"id": "b\n2", "text": "marsh\nsalt, salt", "meta": {"title": "tide"}},
            {"text": "marsh gas"}]
 LINES = "".join(json.dumps(record) + "\n" for record in RECORDS)
@@ -37,7 +38,7 @@ class Choosing(Readings):
             self.write(name, "<!doctype html><p>word</p>")
         notice = self.wordhuff("pack", "-o", "a.whf", "a", "b").stderr.decode()
         self.assertRegex(notice, "^wordhuff: a and 1 more look like XML.*--as markup\n$")
-        self.assertEqual(self.wordhuff("add", "--as", "plain", "a.whf", "a").stderr.count(b"XML"), 0)
+        self.assertNotIn(b"XML", self.wordhuff("add", "--as", "plain", "a.whf", "a").stderr)
 
     def test_a_choice_lasts_until_another_is_made(self):
         self.pack({"plain": WALRUS}, "--as", "plain")
@@ -101,8 +102,8 @@ class Json(Readings):
     def test_hits_stay_within_a_record_and_a_chosen_value(self):
         self.pack({"a": LINES})
         self.check_counts({"salt marsh": 1, "tide NEAR/1 text": 1, "marsh AND salt": 6})
-        self.check_counts({"salt marsh": 0, "tide salt": 0, "tide AND marsh": 2, "marsh NOT gas": 2},
-                          "--field", "text", "--field", "tags")
+        self.check_counts({"salt marsh": 0, "tide salt": 0, "tide AND marsh": 2,
+                           "marsh NOT gas": 2}, "--field", "text", "--field", "tags")
         self.assertEqual(self.output("search", "--kwic", "--field=text", "gas", "a.whf"),
                          "a:3: marsh gas\n")
 
@@ -125,12 +126,14 @@ class Json(Readings):
             expected = [{"id": 1, "by.n": ["A", "B"], "meta": None},
                         {"id": "b\n2", "by.n": None, "meta": {"title": "tide"}},
                         {"id": None, "by.n": None, "meta": None}]
-            self.assertEqual([hit["fields"] for hit in self.json_lines(*search, "--json")], expected)
+            self.assertEqual([hit["fields"] for hit in self.json_lines(*search, "--json")],
+                             expected)
             self.assertCountEqual([hit["fields"] for hit in self.json_lines(
                 *search, "--json", "--kwic", "--sort=left")], expected)
             self.assertRegex(self.output(*search), r'\na:\d+:b 2::{"title":"tide"}:.*"marsh\\nsalt')
             self.assertRegex(self.output(*search, "--kwic", "--csv"),
-                             r'^name,line,left,match,right,id,by.n,meta\r?\n.*,1,"\[""A"",""B""\]",')
+                             r'^name,line,left,match,right,id,by.n,meta\r?\n'
+                             r'.*,1,"\[""A"",""B""\]",')
 
     def test_records_are_ranked_as_documents_would_be(self):
         self.pack({str(i): json.dumps(record) for i, record in enumerate(RECORDS)})
@@ -177,8 +180,8 @@ class Markup(Readings):
                           {"ryetn": 0, "rye tn": 1, "salt": 1})
 
     def test_entities(self):
-        self.check_markup("<!DOCTYPE a [<!ENTITY own SYSTEM 'file:x'>]>&own; &#233;t&#xE9; &fjlig;ord "
-                          "AT&T &copy 1&lt;2 &#150; &amp;eacute; <![CDATA[&gt;]]>",
+        self.check_markup("<!DOCTYPE a [<!ENTITY own SYSTEM 'file:x'>]>&own; &#233;t&#xE9; "
+                          "&fjlig;ord AT&T &copy 1&lt;2 &#150; &amp;eacute; <![CDATA[&gt;]]>",
                           {"own": 1, "file": 0, "été": 1, "fjord": 1, "AT&T": 1, "©": 1, "1<2": 1,
                            "–": 1, "eacute": 1, "gt": 1})
 

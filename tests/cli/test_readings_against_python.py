@@ -34,7 +34,8 @@ def sentence(generator, most=14):
 
 
 def record(generator):
-    fields = {"id": generator.randrange(100), "text": sentence(generator, generator.choice([9, 60])),
+    fields = {"id": generator.randrange(100),
+              "text": sentence(generator, generator.choice([9, 60])),
               "meta": {"title": sentence(generator, 4), "text": generator.choice(WORDS), "n": None},
               "parts": [{"text": sentence(generator, 5)}, [{"text": ["salt", "marsh"]}], 1.5],
               generator.choice(WORDS): {}}
@@ -65,7 +66,8 @@ def element(generator, depth=0):
     parts = []
     for _ in range(generator.randrange(40 if depth == 0 else 5)):
         text = (generator.choice(["", "", "sh", "\u0301te", "house", "ｌｌ", "\nhouse"])
-                + sentence(generator, 4) + generator.choice(["", "mar", "light", "light-", "e", "ｆｕ"]))
+                + sentence(generator, 4)
+                + generator.choice(["", "mar", "light", "light-", "e", "ｆｕ"]))
         choice = generator.random()
         if choice < 0.05:
             parts.append(f"<![CDATA[{text}<p>&amp;]]>")
@@ -85,7 +87,7 @@ def element(generator, depth=0):
 
 
 def text_of_xml(document):
-    """Blocks are set apart, and an invisible mark stands for inline markup between two characters."""
+    """Blocks are set apart, and an invisible mark stands for inline markup inside a word."""
     parts, hidden = [], []
     marks = {"p": "\1", "div": "\1", "style": "\1", "teiHeader": "\1", "lb": "\2"}
 
@@ -185,7 +187,7 @@ class AgainstPython(CliTest):
             with self.subTest(seed=seed):
                 generator = random.Random(seed)
                 records = [record(generator) for _ in range(40)]
-                items = [dumps(generator, item, indent=[2, None][seed // 3 % 2]) for item in records]
+                items = [dumps(generator, item, indent=[2, None][seed % 2]) for item in records]
                 stored = self.pack_and_check_bytes(generator, seed, "[" + ", ".join(items) + "]")
                 self.pack_oracle(map(unescaped, items))
                 self.compare(generator, stored, QUERIES)

@@ -62,7 +62,7 @@ class MatchingTest(CliTest):
                              "a:1:the salt\na:2:  marsh\n")
             self.assertEqual(self.json_lines("search", "--json", "salt marsh", "a.whf"), [
                 {"name": "a", "line": 1, "start": 4, "end": 17, "match": "salt\r\n  marsh",
-             "text": "salt\r\n  marsh"}])
+                 "text": "salt\r\n  marsh"}])
 
     def test_any_one_word(self) -> None:
         self.expect_lines("bag of nails\nbag with nails\nbag nails\n",

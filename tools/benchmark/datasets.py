@@ -33,11 +33,11 @@ def count_of(corpus: Corpus, *arguments: str) -> int:
 
 def print_packing(plain: Corpus, dataset: Corpus, report: Report) -> None:
     runs = [corpus.measure(corpus.pack_level("default")) for corpus in (plain, dataset)]
-    sizes = [corpus.archive().stat().st_size for corpus in (plain, dataset)]
+    sizes = [float(corpus.archive().stat().st_size) for corpus in (plain, dataset)]
     speeds = [corpus.size / run.seconds for corpus, run in zip((plain, dataset), runs)]
     report.table(["", "plain", "JSON Lines", "JSON Lines to plain"], [
         [name, *(f"{figure / 1e6:,.1f} {unit}" for figure in both), f"{both[1] / both[0]:.2f}"]
-        for name, unit, both in [("text", "MB", [plain.size, dataset.size]),
+        for name, unit, both in [("text", "MB", [float(plain.size), float(dataset.size)]),
                                  ("archive", "MB", sizes), ("packing", "MB/s", speeds)]])
 
 

@@ -1,9 +1,8 @@
 #include "text/reading/markup.h"
 
-#include <strings.h>
-
 enum {
-    MAX_NAME = 15 /* of an element that we know */
+    MAX_NAME = 15, /* of an element that we know */
+    MET_ELEMENTS = 64
 };
 
 /* Of HTML, TEI, DocBook and JATS. Any other element is inline, unless it starts where another such
@@ -18,19 +17,30 @@ static const char block_names[] =
     "noscript note ol opener option p para pre row rp rt s sec section select sp speaker stage "
     "summary table tbody td text textarea tfoot th thead title tr trailer ul ";
 
-typedef struct walker {
-    wh_view *view;
-    wh_markup_state *state;
-    const uint8_t *text;
-    size_t len, at;
-} walker;
-
 /* The name of an element in lower case, without any prefix, between spaces. */
 typedef struct tag {
     char name[MAX_NAME + 3];
     size_t name_len, len; /* the second from the < to the name's end; 0 if this is no tag */
     bool is_end;
 } tag;
+
+typedef enum element_kind {
+    UNKNOWN,
+    INLINE,
+    BLOCK,
+    LINE_BREAK
+} element_kind;
+
+typedef struct walker {
+    wh_view *view;
+    wh_markup_state *state;
+    const uint8_t *text;
+    size_t len, at;
+    struct {
+        char name[MAX_NAME + 3];
+        element_kind kind;
+    } met[MET_ELEMENTS]; /* by a hash of the name, since the lists are slow to search */
+} walker;
 
 static bool is_letter(uint8_t byte)
 {
@@ -50,8 +60,9 @@ static bool starts_with(const walker *in, const char *prefix)
 
 static size_t find(const walker *in, const char *wanted)
 {
-    const uint8_t *const found =
-        memmem(in->text + in->at, in->len - in->at, wanted, strlen(wanted));
+    const uint8_t *const text = in->text + in->at;
+    const uint8_t *const found = wanted[1] ? memmem(text, in->len - in->at, wanted, strlen(wanted))
+                                           : memchr(text, wanted[0], in->len - in->at);
     return found ? (size_t)(found - in->text) : in->len;
 }
 
@@ -106,13 +117,32 @@ static bool is_among(const tag *found, const char *names)
     return memmem(names, strlen(names), found->name, found->name_len) != NULL;
 }
 
+static bool is_named(const tag *found, const char *name)
+{
+    return found->name_len == strlen(name) && memcmp(found->name, name, strlen(name)) == 0;
+}
+
 static wh_markup_cover cover_of(const tag *found)
 {
-    if (found->name_len < sizeof " style") return WH_COVER_NONE;
-    return is_among(found, " script ")      ? WH_COVER_SCRIPT
-           : is_among(found, " style ")     ? WH_COVER_STYLE
-           : is_among(found, " teiheader ") ? WH_COVER_HEADER
+    return is_named(found, " script ")      ? WH_COVER_SCRIPT
+           : is_named(found, " style ")     ? WH_COVER_STYLE
+           : is_named(found, " teiheader ") ? WH_COVER_HEADER
                                             : WH_COVER_NONE;
+}
+
+static element_kind kind_of(walker *in, const tag *found)
+{
+    size_t slot = 0;
+    for (size_t i = 0; i < found->name_len; i++)
+        slot = (slot * 31 + (uint8_t)found->name[i]) % MET_ELEMENTS;
+    if (memcmp(in->met[slot].name, found->name, found->name_len) != 0) {
+        memcpy(in->met[slot].name, found->name, sizeof found->name);
+        in->met[slot].kind = is_among(found, block_names)    ? BLOCK
+                             : is_among(found, inline_names) ? INLINE
+                             : is_among(found, " br lb ")    ? LINE_BREAK
+                                                             : UNKNOWN;
+    }
+    return in->met[slot].kind;
 }
 
 /* TEI marks a line that ends inside a word with break="no". */
@@ -132,11 +162,12 @@ static void take_tag(walker *in, const tag *found)
     wh_markup_state *const state = in->state;
     const wh_markup_cover cover = cover_of(found);
     wh_gap gap = WH_GAP_SOFT;
-    if (cover || is_among(found, block_names)) {
+    const element_kind kind = kind_of(in, found);
+    if (cover || kind == BLOCK) {
         gap = WH_GAP_FIRM;
-    } else if (is_among(found, " br lb ")) {
+    } else if (kind == LINE_BREAK) {
         gap = gap_of_break(in);
-    } else if (!is_among(found, inline_names)) {
+    } else if (kind == UNKNOWN) {
         if (state->follows_stop && !found->is_end) gap = WH_GAP_FIRM;
         state->follows_stop = found->is_end;
     }
@@ -260,7 +291,7 @@ static void walk_instruction(walker *in)
 
 void wh_scan_markup(wh_view *view, wh_markup_state *state, const uint8_t *text, size_t len)
 {
-    walker in = {view, state, text, len, 0};
+    walker in = {.view = view, .state = state, .text = text, .len = len};
     while (in.at < len) {
         switch (state->place) {
         case WH_MARKUP_TEXT:
