@@ -1,8 +1,7 @@
 #include "pack/segment_writer.h"
 
 #include "format/block.h"
-#include "pack/contexts/contexts.h"
-#include "pack/repeats/repeats.h"
+#include "pack/model.h"
 #include "pack/tables.h"
 #include "pack/tuning.h"
 #include "store/data.h"
@@ -12,21 +11,7 @@
 
 enum {
     BLOCKS_A_JOB = 8,
-    JOBS_A_FLUSH = 16,
-    /* In bits; measured on logs, source and documentation. */
-    LEAST_PHRASE_COST = 40,
-    PHRASE_COST_A_PERCENT = 3,
-    MOST_PHRASE_COST = 110,
-    LEAST_CONTEXT_SHARE = WH_WHOLE_SHARE / 500, /* as they slow reading */
-    SYNC_POINT_BITS = 56,                       /* at most, in a short span */
-    /* Copies that save more than this are worth their time beside contexts too. */
-    LARGE_COPY_SHARE = WH_WHOLE_SHARE / 40,
-    /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
-     * repetitive. */
-    LARGE_DRAFT_SYMBOLS = 8 << 20,
-    LARGE_DRAFT_ROUNDS = 2,
-    MOSTLY_COPIES_PERCENT = 18,
-    SPARSENESS_OF_TOKENS = 4
+    JOBS_A_FLUSH = 16
 };
 
 typedef struct job_output {
@@ -182,89 +167,6 @@ static uint64_t expected_bytes(const segment_writer *work, bool is_last)
     return is_last ? bytes : 4 * bytes;
 }
 
-static bool is_in_haste(const wh_draft *draft, const wh_settings *settings)
-{
-    return settings->level == WH_LEVEL_DEFAULT &&
-           wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS;
-}
-
-/* The more of a text that repeats cover, the more of a phrase's uses they take from it. */
-static wh_phrase_effort effort_beside_repeats(const wh_draft *draft, const wh_settings *settings,
-                                              uint32_t percent_left)
-{
-    wh_phrase_effort effort = settings->phrases;
-    effort.cost_bits =
-        WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
-    effort.rounds = draft->is_repetitive && is_in_haste(draft, settings)
-                        ? LARGE_DRAFT_ROUNDS
-                        : settings->rounds_beside_repeats;
-    return effort;
-}
-
-/* Ranks the symbols, and adds contexts if they save more than `least_share`. A code within a group
- * is short, and so matches by chance in many spans. Those then get shorter too, unless there are
- * copies, with which a search decodes whole blocks anyway. */
-static wh_status choose_codes(segment_writer *work, uint32_t least_share)
-{
-    const wh_settings *const settings = work->settings;
-    wh_draft *const draft = work->draft;
-    wh_codebook *const codebook = &work->codebook;
-    wh_codebook_clear(codebook);
-    WH_TRY(wh_codebook_build(draft, codebook));
-    const uint32_t span_log =
-        draft->features & WH_FEATURE_COPIES ? settings->span_log : settings->context_span_log;
-    const uint64_t codes = wh_count_symbols(&draft->blocks),
-                   more_spans = (codes >> span_log) - (codes >> settings->span_log);
-    const wh_context_effort effort = {settings->context_rounds,
-                                      codebook->payload_bits * least_share / WH_WHOLE_SHARE +
-                                          more_spans * SYNC_POINT_BITS};
-    WH_TRY(wh_add_contexts(draft, effort, span_log, work->pool, codebook,
-                           &work->sections[WH_SECTION_CONTEXTS]));
-    work->coding = (wh_block_coding){codebook->coded, codebook->group_codes,
-                                     codebook->group_codes ? span_log : settings->span_log};
-    return WH_OK;
-}
-
-/* In prose, contexts gain about as much without copies as both do together, and a search then need
- * not decode whole blocks. Twice the copies' gain leaves room for the error in its estimate. */
-static wh_status contexts_outdo_copies(void *context, uint32_t saved_share, bool *outdo)
-{
-    segment_writer *const work = context;
-    if (work->settings->context_rounds == 0 || saved_share > LARGE_COPY_SHARE) return WH_OK;
-    WH_TRY(choose_codes(work, 2 * saved_share + LEAST_CONTEXT_SHARE));
-    *outdo = work->draft->features & WH_FEATURE_CONTEXTS;
-    return WH_OK;
-}
-
-static wh_status choose_symbols(segment_writer *work)
-{
-    wh_draft *const draft = work->draft;
-    const wh_settings *const settings = work->settings;
-    wh_pool *const pool = work->pool;
-    const wh_rival rival = {contexts_outdo_copies, work};
-    /* There phrases would save 3% of the archive, for a third of the time. */
-    if (is_in_haste(draft, settings) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
-        wh_repeat_effort effort = settings->repeats;
-        effort.sparseness = SPARSENESS_OF_TOKENS;
-        return wh_add_repeats(draft, &effort, true, &rival, settings->span_log, pool);
-    }
-    wh_residue residue = {0};
-    wh_status status =
-        settings->repeats.trials
-            ? wh_take_residue(draft, settings->phrases.max_sampled_symbols, pool, &residue)
-            : WH_OK;
-    const wh_phrase_effort effort = residue.blocks.count
-                                        ? effort_beside_repeats(draft, settings, residue.percent)
-                                        : settings->phrases;
-    if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
-    const bool has_echoes = residue.has_echoes;
-    wh_residue_clear(&residue);
-    WH_TRY(status);
-    WH_TRY(wh_meter_end_stage(draft->meter, WH_STAGE_PHRASES));
-    WH_TRY(wh_add_repeats(draft, &settings->repeats, has_echoes, &rival, settings->span_log, pool));
-    return wh_meter_end_stage(draft->meter, WH_STAGE_PARSE);
-}
-
 static wh_status note_readings(const wh_draft *draft, wh_directory *directory)
 {
     wh_readings *const readings = &directory->readings;
@@ -282,9 +184,13 @@ static wh_status write_all(segment_writer *work, const wh_segment_documents *doc
 {
     const wh_settings *const settings = work->settings;
     wh_directory *const directory = work->directory;
-    WH_TRY(choose_symbols(work));
-    if (!(work->draft->features & WH_FEATURE_CONTEXTS))
-        WH_TRY(choose_codes(work, LEAST_CONTEXT_SHARE));
+    wh_model model = {work->settings,
+                      work->pool,
+                      work->draft,
+                      &work->codebook,
+                      &work->sections[WH_SECTION_CONTEXTS],
+                      &work->coding};
+    WH_TRY(wh_choose_model(&model));
     directory->context_bytes = (uint32_t)work->sections[WH_SECTION_CONTEXTS].len;
 
     const wh_table_options options = wh_table_options_for(settings, work->draft);

@@ -226,8 +226,8 @@ class Segment:
         self.format, self.features = directory.varints(3)[1:] if directory.data[0] == 0 else (1, 0)
         self.read_codes(classes)
         self.header = dict(zip(DIRECTORY_FIELDS, directory.varints(len(DIRECTORY_FIELDS))))
-        repeat_bytes, anthology_blocks = (directory.varints(2) if self.features & (COPIES | PASSAGES)
-                                          else (0, 0))
+        has_repeats = self.features & (COPIES | PASSAGES)
+        repeat_bytes, anthology_blocks = directory.varints(2) if has_repeats else (0, 0)
         context_bytes = directory.varint() if self.features & CONTEXTS else 0
         blocks = [self.read_entry(directory) for _ in range(self.header["blocks"])]
         anthology = [self.read_entry(directory) for _ in range(anthology_blocks)]
@@ -274,7 +274,8 @@ class Segment:
             self.read_contexts(Bits(parts["contexts"][0]))
 
         self.anthology = [self.read_block(*both) for both in zip(anthology, coded_anthology)]
-        require(all(len(block.ranks) == ANTHOLOGY_BLOCK for block in self.anthology[:-1]), "its size")
+        require(all(len(block.ranks) == ANTHOLOGY_BLOCK for block in self.anthology[:-1]),
+                "the size of the anthology's blocks")
         self.anthology_ranks = [rank for block in self.anthology for rank in block.ranks]
         self.blocks = [self.read_block(entry, data) for entry, data in zip(blocks, coded)]
         self.pieces = self.cut_pieces(pieces)

@@ -33,7 +33,8 @@ def sample_documents() -> dict[str, bytes]:
 def repetitive_log(lines: int) -> str:
     chance = random.Random(3)
     return "".join(f"at {1700000000 + 37 * line} worker_{chance.choice('abcdefgh')}.pool_"
-                   f"{chance.choice('ijklmnop')} took job {chance.randrange(10**7)} from the queue\n"
+                   f"{chance.choice('ijklmnop')} took job {chance.randrange(10**7)} "
+                   "from the queue\n"
                    for line in range(lines))
 
 
@@ -108,7 +109,8 @@ class SlowReaderTest(CliTest):
                 for token in segment.tokens_of(rank):
                     places[token].append(number)
         in_phrases = {part for symbol in segment.symbols for part in symbol.parts or ()}
-        in_passages = {token for rank in segment.anthology_ranks for token in segment.tokens_of(rank)}
+        in_passages = {token for rank in segment.anthology_ranks
+                       for token in segment.tokens_of(rank)}
         for rank in segment.token_ranks:
             token = segment.symbols[rank]
             if is_split(token):
@@ -162,7 +164,8 @@ class SlowReaderTest(CliTest):
 
     def test_copies_passages_and_tails(self) -> None:
         text = repetitive_log(700).encode()
-        self.pack({"log": text, "prose": prose(1500), "again": prose(1500)}, "--block-bytes", "2048")
+        self.pack({"log": text, "prose": prose(1500), "again": prose(1500)},
+                  "--block-bytes", "2048")
         archive = self.read()
         self.assertEqual(archive.originals[b"log"], text)
         self.assertEqual(archive.segments[0].features, COPIES | PASSAGES | COMPOUNDS | NUMBERS)
