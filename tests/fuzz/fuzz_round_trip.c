@@ -37,7 +37,7 @@ static wh_pack_options take_tuning(wh_cursor *in)
     wh_pack_options options = {.level = (wh_level)(choices % 4),
                                .threads = 1,
                                .memory = FUZZ_MEMORY,
- .reading = WH_READING_AUTO + choices / 8U % 4,
+                               .reading = WH_READING_AUTO + choices / 8U % 4,
                                .encoding = choices / 4 % 2 ? "UTF-8" : NULL};
     options.block_bytes = take_byte(in);
     options.span_symbols = (1U << take_byte(in) % 8) & ~1U;
@@ -152,7 +152,8 @@ void run_target(wh_cursor *in)
     wh_pack_options options = take_tuning(in);
     const uint8_t kind = take_byte(in);
     wh_query *const query = compile_query(kind, take_until_nul(in));
-    if (query && !query->is_grep) options.reading = WH_READING_PLAIN; /* as the plain matcher reads */
+    /* The answers are compared with those on the stored text. */
+    if (query && !query->is_grep) options.reading = WH_READING_PLAIN;
     document documents[MAX_DOCUMENTS];
     const size_t count = take_documents(in, documents);
     pack(&options, documents, count);

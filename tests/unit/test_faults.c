@@ -127,7 +127,7 @@ typedef struct operation {
 
 static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"pack --force", .write = pack_over},
-{"pack --as markup", .write = pack_markup},
+                                       {"pack --as markup", .write = pack_markup},
                                        {"add", .write = add},
                                        {"a large add", .write = add_much},
                                        {"remove", .write = remove_one},
@@ -137,7 +137,7 @@ static const operation operations[] = {{"pack", .write = pack_anew},
                                        {"repair", .write = repair},
                                        {"unpack", .read = unpack},
                                        {"verify", .read = verify},
-{"search --in record", .read = rank_records},
+                                       {"search --in record", .read = rank_records},
                                        {"list", .asked = ASK_LIST},
                                        {"cat", .asked = ASK_CAT},
                                        {"cat --lines", .asked = ASK_LINE_RANGE},
@@ -273,8 +273,9 @@ static void set_up(void)
     append_prose(&random, 30, put_document(&documents, "short"));
     append_prose(&random, 700, put_document(&documents, "long"));
     put_document(&documents, "empty");
-    ASSERT_OK(wh_buffer_append(put_document(&documents, "records"),
-                               BYTES("[{\"id\": \"a\", \"text\": \"tide\\nwalrus <b>the</b>re &amp;\"},\n{}]")));
+    ASSERT_OK(wh_buffer_append(
+        put_document(&documents, "records"),
+        BYTES("[{\"id\": \"a\", \"text\": \"tide\\nwalrus <b>the</b>re &amp;\"},\n{}]")));
     append_noise(&random, 135000, put_document(&bulk, "noise"));
     ASSERT_OK(wh_buffer_append(put_document(&documents, "wide"), BYTES("\xff\xfeh\0\xe9\0\n\0")));
     append_prose(&random, 300, put_document(&additions, "extra"));

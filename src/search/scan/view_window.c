@@ -133,8 +133,11 @@ static size_t walls_up_to(const wh_view *view, size_t at)
 /* A window whose text is part of the view's, to measure a margin in. */
 static wh_window part_of_view(wh_view_window *open, size_t start, size_t end)
 {
-    return (wh_window){
-        .goal = open->window->goal, .buffer = &open->view.text, .base = start, .is_view = true, .end = end - start};
+    return (wh_window){.goal = open->window->goal,
+                       .buffer = &open->view.text,
+                       .base = start,
+                       .is_view = true,
+                       .end = end - start};
 }
 
 /* These two give false if the margin may go on past what is loaded. */

@@ -77,7 +77,8 @@ static size_t char_start(const uint8_t *text, size_t at)
 static edge line_edge_before(const wh_window *window, size_t at)
 {
     const uint8_t *const text = wh_window_text(window);
-    const bool may_cut = !window->goal->clues->whole_lines && at > line_margin(window) + WH_MAX_CHAR_BYTES;
+    const bool may_cut =
+        !window->goal->clues->whole_lines && at > line_margin(window) + WH_MAX_CHAR_BYTES;
     const size_t floor = may_cut ? char_start(text, at - line_margin(window)) : 0;
     const bool sees_glue = !window->goal->clues->query->is_grep;
     const uint8_t *feed = memrchr(text + floor, '\n', at - floor);
@@ -99,7 +100,8 @@ static edge line_edge_after(const wh_window *window, size_t at)
     const size_t len = len_of(window);
     const bool may_cut =
         !window->goal->clues->whole_lines && len - at > line_margin(window) + WH_MAX_CHAR_BYTES;
-    const size_t ceiling = may_cut ? char_start(text, at + line_margin(window) + WH_MAX_CHAR_BYTES) : len;
+    const size_t ceiling =
+        may_cut ? char_start(text, at + line_margin(window) + WH_MAX_CHAR_BYTES) : len;
     const bool sees_glue = !window->goal->clues->query->is_grep;
     const uint8_t *feed = memchr(text + at, '\n', ceiling - at);
     while (feed && sees_glue && wh_line_runs_on(text, (size_t)(feed - text)))

@@ -37,12 +37,17 @@ static size_t json_cut(const uint8_t *text, size_t len, size_t cut)
     return cut;
 }
 
+static bool may_lead_closer(uint8_t byte)
+{
+    return byte == '-' || byte == ']' || byte == '?' || byte == '/';
+}
+
 static size_t markup_cut(const uint8_t *text, size_t len, size_t cut)
 {
     for (size_t at = cut; at < len && at < cut + 2; at++) { /* not inside -->, ]]>, ?> or /> */
         if (text[at] != '>') continue;
         for (const size_t least = at - WH_MIN(at, 2);
-             cut > least && memchr("-]?/", text[cut - 1], 4);)
+             cut > least && may_lead_closer(text[cut - 1]);)
             cut--;
         break;
     }
