@@ -81,7 +81,7 @@ static wh_text fitted_name(size_t columns, size_t cells)
     if (columns < FIGURE_COLUMNS + cells + SHORTEST_NAME) return whole_name;
     const size_t kept =
         last_columns(whole_name, columns - FIGURE_COLUMNS - cells - 1, KEEP_NOTHING).len;
-    const size_t mark = strlen(ellipsis);
+    const size_t mark = sizeof ellipsis - 1;
     if (kept + mark >= name.len) return whole_name;
     char *start = name.bytes + name.len - kept - mark;
     memcpy(start, ellipsis, mark);

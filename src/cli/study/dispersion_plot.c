@@ -117,7 +117,7 @@ static void draw_frame(output *out, const layout *where)
              SVG_FAINT_INK, "");
     for (int step = 0; step <= AXIS_STEPS; step++) {
         const double x = where->strip + (double)STRIP_WIDTH * step / AXIS_STEPS;
-        char text[8];
+        char text[16];
         (void)snprintf(text, sizeof text, "%d%%", 100 * step / AXIS_STEPS);
         svg_line(out, (point){x, axis}, (point){x, axis + TICK_LENGTH}, SVG_FAINT_INK, "");
         svg_text(out, (point){x, axis + 0.55 * SVG_ROW}, TEXT_CENTER | TEXT_FAINT, text);

@@ -106,7 +106,9 @@ static wh_status open_symbol(wh_symbol_reader *symbols, uint32_t rank, uint32_t 
 {
     const wh_segment *const segment = symbols->reader->segment;
     uint32_t phrase = 0;
-    if (rank < segment->symbol_count && wh_find_phrase(segment, rank, &phrase)) {
+    /* No phrase has these flags, which spares most tokens the search for their class. */
+    const bool is_token = wh_entry_flags(entry_of(symbols, rank)) & (WH_TOKEN_WORD | WH_TOKEN_TAIL);
+    if (!is_token && rank < segment->symbol_count && wh_find_phrase(segment, rank, &phrase)) {
         if (depth == WH_MAX_PHRASE_DEPTH) return fail_damaged(symbols);
         WH_TRY(open_symbol(symbols, symbols->phrases[phrase].left, depth + 1, out));
         return open_symbol(symbols, symbols->phrases[phrase].right, depth + 1, out);

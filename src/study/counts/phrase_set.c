@@ -84,6 +84,7 @@ static wh_status spell_query(const wh_phrase_set *set, const wh_query *query, wh
 {
     const uint32_t fold = set->fold;
     out->len = 0;
+    WH_TRY(wh_buffer_reserve(out, 0));
     const wh_language *const language = (const wh_language *)query;
     if (query->is_grep || query->whole_words != set->whole_words || language->fold != fold ||
         language->root->kind != WH_NODE_SEQUENCE)
