@@ -8,6 +8,8 @@
 #include "read/spell.h"
 
 #define CELL_LOG 4U
+#define SEVERAL_SPANS_BYTES 2048U
+#define LONG_READ_BYTES (32U << 10) /* worth decoding the whole block for */
 #define NEIGHBOURS 14U /* symbols on each side of a hit that its line is likely to need */
 #define SPAN_IS_SPELLED UINT16_MAX /* in place of a count of its placed cells */
 _Static_assert(1U << CELL_LOG <= WH_SUMMED_MEASURES, "a cell is measured in one sum");
@@ -228,6 +230,9 @@ wh_status wh_reader_locate(wh_reader *reader, uint32_t symbol, wh_range *text)
 /* Keeps what it spells. */
 static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
 {
+    /* Spans are decoded several times faster side by side than one by one. */
+    if (end - place > SEVERAL_SPANS_BYTES)
+        WH_TRY(wh_reader_decode(reader, span_at(reader, place), span_at(reader, end - 1) + 1));
     for (uint32_t at = place; at < end; at = reader->last_unit.end)
         WH_TRY(wh_spell_unit_at(reader, at, end));
     return wh_buffer_append(out, reader->text.bytes + place, end - place);
@@ -235,7 +240,8 @@ static wh_status copy_out(wh_reader *reader, uint32_t place, uint32_t end, wh_bu
 
 wh_status wh_append_block_text(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out)
 {
-    if (!reader->reads_ahead) return copy_out(reader, place, end, out);
+    if (!reader->reads_ahead && end - place < LONG_READ_BYTES)
+        return copy_out(reader, place, end, out);
     const wh_sync_point *const points = reader->points;
     uint32_t span = span_at(reader, place) + 1;
     if (span == reader->span_count || points[span].byte >= end)

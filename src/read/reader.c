@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #define CODED_TEXT "its coded text"
+#define NEEDS_MOST_SYMBOLS_BYTES (512U << 10)
 
 wh_reader wh_reader_for(wh_archive *archive, uint32_t worker)
 {
@@ -103,7 +104,8 @@ wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffe
         uint32_t place = 0;
         WH_TRY(seek(reader, from, &place));
         const uint32_t len = (uint32_t)WH_MIN(to - from, block_bytes(reader) - place);
-        if (reader->reads_ahead) wh_resolve_all(&reader->access, reader->segment);
+        if (reader->reads_ahead || to - from >= NEEDS_MOST_SYMBOLS_BYTES)
+            wh_resolve_all(&reader->access, reader->segment);
         WH_TRY(wh_append_block_text(reader, place, place + len, out));
         from += len;
     }
