@@ -1,4 +1,4 @@
-"""The commands that study a corpus, each on several threads against a few lines of plain Python."""
+"""The commands that study a corpus, each against a few lines of plain Python."""
 
 from __future__ import annotations
 
