@@ -110,7 +110,7 @@ typedef enum wh_level {
 
 /* How searches read a document. It never changes the bytes, line numbers, offsets or grep. */
 typedef enum wh_reading {
-    WH_READING_DEFAULT = 0, /* as WH_READING_AUTO, but wh_compact() keeps any that was chosen */
+    WH_READING_DEFAULT = 0, /* as WH_READING_AUTO, but a stored document keeps its own */
     WH_READING_AUTO = 1,    /* JSON if the content is, and else plain */
     WH_READING_PLAIN = 2,
     WH_READING_JSON = 3,     /* escapes stand for their characters */

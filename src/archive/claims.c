@@ -91,23 +91,37 @@ static wh_status find_at_path(wh_claims *claims, const wh_document_row *given)
     WH_TRY(wh_roster_first(claims->roster, wh_string_in(&claims->path), &claims->entry));
     if (claims->entry.path.len != claims->path.len) return WH_DONE;
     WH_TRY(wh_document_read(claims->revision->db, claims->entry.holder.id, &claims->found));
-    const wh_document *const a = &given->about, *const b = &claims->found.row.about;
-    bool fits = wh_have_one_origin(given, &claims->found.row) && a->size == b->size &&
-                a->mode == b->mode && a->mtime_seconds == b->mtime_seconds &&
-                a->mtime_nanoseconds == b->mtime_nanoseconds;
-    if (fits) WH_TRY(wh_revision_examine(claims->revision, b->id, &fits));
-    return fits ? WH_OK : WH_DONE;
+    return wh_have_one_origin(given, &claims->found.row) ? WH_OK : WH_DONE;
+}
+
+/* Leaves in `found` the document that came from the same source. WH_DONE if there is none. */
+static wh_status find_forerunner(wh_claims *claims, const wh_document_row *given)
+{
+    WH_TRY(wh_set_path(&claims->path, given->about.name));
+    const wh_status status = find_at_path(claims, given);
+    if (status != WH_DONE || !given->origin) return status;
+    WH_TRY(wh_set_long_path(&claims->path, given));
+    return find_at_path(claims, given);
+}
+
+wh_status wh_claims_inherit_reading(wh_claims *claims, wh_document_row *row)
+{
+    const wh_status status = claims->revision->db ? find_forerunner(claims, row) : WH_DONE;
+    if (status != WH_OK) return status == WH_DONE ? WH_OK : status;
+    row->about.reading = claims->found.row.about.reading;
+    row->is_plain_by_choice = claims->found.row.is_plain_by_choice;
+    return WH_OK;
 }
 
 wh_status wh_claims_find_stored(wh_claims *claims, const wh_source *source, uint64_t size)
 {
-    wh_document_row given = wh_row_for(source);
-    given.about.size = size;
-    WH_TRY(wh_set_path(&claims->path, source->name));
-    const wh_status status = find_at_path(claims, &given);
-    if (status != WH_DONE || !given.origin) return status;
-    WH_TRY(wh_set_long_path(&claims->path, &given));
-    return find_at_path(claims, &given);
+    const wh_document_row given = wh_row_for(source);
+    WH_TRY(find_forerunner(claims, &given));
+    const wh_document *const a = &given.about, *const b = &claims->found.row.about;
+    bool fits = size == b->size && a->mode == b->mode && a->mtime_seconds == b->mtime_seconds &&
+                a->mtime_nanoseconds == b->mtime_nanoseconds;
+    if (fits) WH_TRY(wh_revision_examine(claims->revision, b->id, &fits));
+    return fits ? WH_OK : WH_DONE;
 }
 
 wh_status wh_claims_note_unchanged(wh_claims *claims, const wh_source *source)

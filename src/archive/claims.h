@@ -42,6 +42,8 @@ bool wh_have_one_origin(const wh_document_row *a, const wh_document_row *b);
 wh_document_row wh_row_for(const wh_source *source);
 
 wh_status wh_claims_note_new(wh_claims *claims, const wh_source *source);
+/* Gives a new row the reading of the document that it will replace, if there is one. */
+wh_status wh_claims_inherit_reading(wh_claims *claims, wh_document_row *row);
 /* Looks for a sound document from this source with its mode, time and size. WH_DONE if there is
  * none. Otherwise it is in `found`, and wh_claims_note_unchanged() may follow. */
 wh_status wh_claims_find_stored(wh_claims *claims, const wh_source *source, uint64_t size);

@@ -83,6 +83,7 @@ static wh_status begin_document(void *context, const wh_source *source, const wh
     row.about.encoding = form->encoding;
     row.about.has_byte_order_mark = form->has_byte_order_mark;
     row.cr_lines = form->cr_lines;
+    if (!writer->options.reading) WH_TRY(wh_claims_inherit_reading(&writer->claims, &row));
     return wh_packer_begin(writer->packer, &row);
 }
 
