@@ -59,6 +59,31 @@ class Choosing(Readings):
         self.wordhuff("compact", "--as", "auto", "a.whf")
         self.assertEqual(self.readings()["page"], "plain")
 
+    def test_a_choice_passes_to_the_text_that_replaces_a_document(self):
+        self.pack({"page": "<p>salt</p>"}, "--as", "markup")
+        for name, options in ("plain", ["--as", "plain"]), ("log", ["--as", "json"]), ("new", []):
+            self.write(name, "no JSON yet\n")
+            self.wordhuff("add", *options, "a.whf", name)
+        texts = {"page": "<p>salt marsh</p>", "plain": WALRUS, "new": WALRUS,
+                 "log": "no JSON yet\n" * 6000 + WALRUS}
+        for name, text in texts.items():
+            self.write(name, text)
+        result = self.wordhuff("add", "a.whf", *texts)
+        self.assertNotIn(b"XML", result.stderr)
+        self.assertEqual(self.readings(),
+                         {"page": "markup", "plain": "plain", "log": "json", "new": "json"})
+        self.check_counts({"p": 0, "nwalrus": 1, "walrus": 2})
+        self.wordhuff("add", "--as", "auto", "a.whf", "plain")
+        self.assertEqual(self.readings()["plain"], "json")
+
+    def test_context_has_no_colour(self):
+        line = "one \033[1;31mtwo\033[0m \033[K three di\033[1msk\033[m four \033[0m five six"
+        self.pack({"log": line, "json": json.dumps({"text": line})})
+        hits = self.wordhuff("search", "--json", "--kwic=2", "disk", "a.whf").stdout.splitlines()
+        shown = [(hit["left"], hit["text"], hit["right"]) for hit in map(json.loads, hits)]
+        self.assertEqual(shown, [("two  three ", "disk", " four  five")] * 2)
+        self.assertNotIn(b"\033", self.wordhuff("search", "--rank", "disk", "a.whf").stdout)
+
     def test_documents_of_each_reading_share_a_block(self):
         self.pack({f"{i}": [WALRUS, r"C:\new &amp;"][i % 2] for i in range(200)})
         self.assertEqual(self.json("info", "--json", "a.whf")["blocks"], 1)

@@ -2,6 +2,7 @@
 #include "search/results/search.h"
 
 #include "base/lines.h"
+#include "text/unicode/colour.h"
 
 enum {
     RUNS_A_WORD = 3 /* allows for apostrophes */
@@ -19,11 +20,21 @@ static bool is_mark(const uint8_t *text, wh_range atom)
     return wh_starts_with_mark(text + atom.start, atom.end - atom.start);
 }
 
+/* The digits and letter of a colour sequence are no word, though they may be the start of an atom.
+ */
+static bool is_colour(const uint8_t *text, size_t len, wh_range atom)
+{
+    return wh_leave_colour(text, len, atom.start) >= atom.end;
+}
+
 static size_t skip_words_forward(const uint8_t *text, size_t len, size_t at, uint32_t words)
 {
     wh_range atom;
+    size_t from = at;
     for (uint64_t most = (uint64_t)words * RUNS_A_WORD;
-         most > 0 && wh_next_atom(text, len, at, &atom); most--) {
+         most > 0 && wh_next_atom(text, len, from, &atom); from = atom.end) {
+        if (is_colour(text, len, atom)) continue;
+        most--;
         const bool is_tied = is_mark(text, atom) || is_apostrophe(text + at, atom.start - at);
         if (!is_tied && words-- == 0) break;
         at = atom.end;
@@ -31,14 +42,16 @@ static size_t skip_words_forward(const uint8_t *text, size_t len, size_t at, uin
     return at;
 }
 
-static size_t skip_words_back(const uint8_t *text, size_t at, uint32_t words)
+static size_t skip_words_back(const uint8_t *text, size_t len, size_t at, uint32_t words)
 {
     wh_range atom = {at, at};
     for (uint64_t most = (uint64_t)words * RUNS_A_WORD;
-         most > 0 && wh_previous_atom(text, atom.start, &atom); most--) {
+         most > 0 && wh_previous_atom(text, atom.start, &atom);) {
+        if (is_colour(text, len, atom)) continue;
+        most--;
         if (is_mark(text, atom)) continue;
         if (!is_apostrophe(text + atom.end, at - atom.end) && words-- == 0) break;
-        at = atom.start;
+        at = wh_leave_colour(text, len, atom.start);
     }
     return at;
 }
@@ -52,7 +65,7 @@ static wh_text text_between(const uint8_t *text, size_t start, size_t end)
 static void show_in(wh_hit *hit, const uint8_t *text, size_t len, wh_range match, uint32_t words,
                     bool has_walls)
 {
-    size_t start = skip_words_back(text, match.start, words),
+    size_t start = skip_words_back(text, len, match.start, words),
            end = skip_words_forward(text, len, match.end, words);
     if (has_walls) {
         const uint8_t *const before = memrchr(text + start, WH_SHOWN_WALL, match.start - start);
@@ -65,20 +78,29 @@ static void show_in(wh_hit *hit, const uint8_t *text, size_t len, wh_range match
     hit->right = text_between(text, match.end, end);
 }
 
-static wh_status drop_joints(wh_hit *hit, wh_buffer *room)
+static size_t unseen_length(wh_text text, size_t at, bool has_joints)
 {
+    if (has_joints && text.len - at >= WH_SOFT_JOINT_BYTES &&
+        memcmp(text.bytes + at, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES) == 0)
+        return WH_SOFT_JOINT_BYTES;
+    return wh_colour_length((const uint8_t *)text.bytes, text.len, at);
+}
+
+/* A reader sees neither colour sequences nor the joints that stand for tags. */
+static wh_status drop_unseen(wh_hit *hit, bool has_joints, wh_buffer *room)
+{
+    const size_t total = hit->left.len + hit->text.len + hit->right.len;
+    if (!has_joints && !memchr(hit->left.bytes, WH_ESCAPE, total)) return WH_OK;
     wh_text *const parts[] = {&hit->left, &hit->text, &hit->right};
     room->len = 0;
-    WH_TRY(wh_buffer_reserve(room, hit->left.len + hit->text.len + hit->right.len));
+    WH_TRY(wh_buffer_reserve(room, total));
     for (size_t i = 0; i < WH_COUNT(parts); i++) {
+        const wh_text part = *parts[i];
         const size_t start = room->len;
-        for (wh_text rest = *parts[i];;) {
-            const char *const joint =
-                memmem(rest.bytes, rest.len, WH_SOFT_JOINT, WH_SOFT_JOINT_BYTES);
-            const size_t len = joint ? (size_t)(joint - rest.bytes) : rest.len;
-            WH_TRY(wh_buffer_append(room, rest.bytes, len));
-            if (!joint) break;
-            rest = (wh_text){joint + WH_SOFT_JOINT_BYTES, rest.len - len - WH_SOFT_JOINT_BYTES};
+        for (size_t at = 0; at < part.len;) {
+            const size_t unseen = unseen_length(part, at, has_joints);
+            if (unseen == 0) room->bytes[room->len++] = (uint8_t)part.bytes[at++];
+            at += unseen;
         }
         *parts[i] = text_between(room->bytes, start, room->len);
     }
@@ -122,8 +144,7 @@ static wh_status next_hit(wh_search *search)
                 wh_is_json(excerpt->syntax));
     else
         show_in(hit, text, len, (wh_range){start, end}, words, false);
-    return read && excerpt->syntax == WH_SYNTAX_MARKUP ? drop_joints(hit, &search->shown_text)
-                                                       : WH_OK;
+    return drop_unseen(hit, read && excerpt->syntax == WH_SYNTAX_MARKUP, &search->shown_text);
 }
 
 wh_status wh_search_next_hit(wh_search *search, const wh_hit **out)
