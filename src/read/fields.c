@@ -79,8 +79,9 @@ static wh_status fail_for_missing(const survey *work)
     const char *const path = work->path;
     if (!work->has_json)
         return wh_fail(WH_ERR_NOT_FOUND,
-                       "no record has the field '%s': no document is read as JSON; see %s", path,
-                       wh_wording("wh_reading", "--as"));
+                       "no record has the field '%s': no document is read as JSON; see %s, or "
+                       "compact the archive if it is from release 1.0",
+                       path, wh_wording("wh_reading", "--as"));
     char list[2 * MAX_LISTED_BYTES] = "none";
     size_t len = 0;
     for (size_t i = 1; i + 1 < work->listed_len; i++) {

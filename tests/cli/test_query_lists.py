@@ -83,6 +83,12 @@ class QueryLists(CliTest):
                          [{"query": query, "count": 2 * count}
                           for query, count in zip(queries + ["sal* OR marsh"], counts)])
 
+    def test_any_line_ending(self):
+        self.pack({"text": "we won't go, we won"})
+        self.write("list", "won\rwe\r\r\ngo\r")
+        counts = self.wordhuff("search", "-c", "-w", "-f", "list", "a.whf").stdout
+        self.assertEqual(counts, b"1\twon\n2\twe\n1\tgo\n")
+
     def test_literal_queries(self):
         self.pack({"a": 'say "2*3" OR (not\nsay 23\n'})
         self.assertEqual(self.output("search", "-F", '"2*3" OR (not', "a.whf"),

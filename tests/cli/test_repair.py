@@ -73,7 +73,7 @@ class Damage(CliTest):
 
     def test_the_percent_stays_until_another_is_given(self):
         self.pack({"a": prose(500)}, archive="other.whf")
-        self.pack({"b": prose(500), "c": "c\n"}, "--parity", "7")
+        self.pack({"b": prose(500), "c": "c\n"}, "--parity", "7%")
         for command, percent in [(["add", "a.whf", "a"], 7), (["remove", "a.whf", "a"], 7),
                                  (["compact", "a.whf"], 7),
                                  (["merge", "-f", "-o", "a.whf", "other.whf", "a.whf"], 7),

@@ -109,7 +109,7 @@ typedef struct list_reader {
     unit_form form;
     byte_buffer unread, item;
     uint64_t items_ended;
-    bool has_warned;
+    bool has_warned, follows_cr;
 } list_reader;
 
 /* macOS makes files called "Icon\r". */
@@ -144,6 +144,12 @@ static int end_item(list_reader *reader)
 
 static int take_character(list_reader *reader, uint32_t code)
 {
+    /* Excel on a Mac ends lines with a bare CR. In a path, one may be part of the name. */
+    if (reader->follows_cr && code != '\r' && code != '\n') {
+        const int status = end_item(reader);
+        if (status != EXIT_DONE) return status;
+    }
+    reader->follows_cr = code == '\r' && reader->kind == LIST_OF_TEXTS;
     const char *name = reader->file.name;
     const uint64_t number = reader->items_ended + 1;
     if (code == (reader->kind == LIST_WITH_NULS ? '\0' : '\n')) return end_item(reader);

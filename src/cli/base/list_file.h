@@ -8,7 +8,7 @@
 #define MAX_LIST_ITEM_MIB 64
 
 typedef enum list_kind {
-    LIST_OF_TEXTS, /* one a line; the first that is not UTF-8 gets a warning */
+    LIST_OF_TEXTS, /* one a line, also after a bare CR; the first not in UTF-8 gets a warning */
     LIST_OF_PATHS, /* one a line, in any bytes; a last CR stays if a file has that name */
     LIST_WITH_NULS /* each ended by NUL, as from find -print0 */
 } list_kind;

@@ -122,8 +122,9 @@ static int store(writer_start_fn start, const char *activity, const char *archiv
 static int report_left_out(const char *archive, uint64_t problems)
 {
     if (problems == 0) return EXIT_DONE;
-    return fail("%s: %" PRIu64 " of the inputs could not be read, and were left out", archive,
-                problems);
+    return fail("%s: %" PRIu64
+                " of the inputs could not be read whole, and what was not read is left out",
+                archive, problems);
 }
 
 static wh_text last_component(const char *path)

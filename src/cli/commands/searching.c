@@ -24,7 +24,7 @@ const cli_option matching_options[] = {
 };
 
 const cli_option whole_word_options[] = {
-    {"whole-words", 0, "take only whole words, as 'words' counts them: won misses won't",
+    {"whole-words", 'w', "take only whole words, as 'words' counts them: won misses won't",
      .flag = &settings.whole_words},
     {0},
 };
