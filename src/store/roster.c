@@ -39,8 +39,8 @@ static int set_up(wh_roster *roster)
         [PUT] = "REPLACE INTO roster VALUES(?,?,?,?)",
         [DROP] = "DELETE FROM roster WHERE path = ? AND holder = ?",
         [AFTER] = "SELECT * FROM roster WHERE (path, holder) > (?, ?) ORDER BY path, holder",
-        [BEFORE] = "SELECT * FROM roster WHERE (path, holder) < (?, ?)"
-                   " ORDER BY path DESC, holder DESC"};
+        [BEFORE] = ("SELECT * FROM roster WHERE (path, holder) < (?, ?)"
+                    " ORDER BY path DESC, holder DESC")};
     int code =
         sqlite3_open_v2("", &roster->sqlite, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
     if (code != SQLITE_OK) return code;

@@ -12,16 +12,16 @@ void start_target(void)
 }
 
 /* The engine runs these tests on the vocabulary. */
-static void run_filter(const wh_clue *filter, wh_matcher *matcher)
+static void run_clue(const wh_clue *clue, wh_matcher *matcher)
 {
     static const char atom[WH_SLACK] = "whale";
-    if (filter->kind == WH_CLUE_ATOM_TEST) {
+    if (clue->kind == WH_CLUE_ATOM_TEST) {
         const wh_text text = {atom, strlen(atom)};
         bool accepted = false;
-        const wh_status status = filter->accepts(filter, matcher, text, text, &accepted);
+        const wh_status status = clue->accepts(clue, matcher, text, text, &accepted);
         CHECK(status == WH_OK || status == WH_ERR_LIMIT);
     }
-    for (size_t i = 0; i < filter->child_count; i++) run_filter(filter->children[i], matcher);
+    for (size_t i = 0; i < clue->child_count; i++) run_clue(clue->children[i], matcher);
 }
 
 static void check_marks(const wh_query *query, wh_matcher *matcher, const uint8_t *line, size_t len)
@@ -65,7 +65,7 @@ void run_target(wh_cursor *in)
     CHECK_OK(wh_buffer_append(&text, "\n", 1));
     wh_matcher *matcher = NULL;
     CHECK_OK(query->methods->matcher_new(query, &matcher));
-    run_filter(query->filter, matcher);
+    run_clue(query->clue, matcher);
     check_matches(query, matcher, &text);
     query->methods->matcher_free(matcher);
     wh_buffer_free(&text);

@@ -1,4 +1,5 @@
 #include "support/harness.h"
+#include "text/unicode/glue.h"
 #include "text/unicode/unicode.h"
 #include "text/unicode/utf8.h"
 

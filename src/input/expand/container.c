@@ -15,7 +15,7 @@ enum {
     SKIPPABLE_HEADER_BYTES = 8
 };
 
-#define MAGIC(bytes) bytes, sizeof(bytes) - 1
+#define MAGIC(bytes) .magic = (bytes), .len = sizeof(bytes) - 1
 
 /* A magic that is too short to trust has a further test in fits(). */
 static const struct kind {
@@ -39,8 +39,8 @@ static const struct kind {
                           [WH_CONTAINER_AR] = {"Debian package or ar", MAGIC("!<arch>\n")},
                           [WH_CONTAINER_RPM] = {"Red Hat package", MAGIC("\xed\xab\xee\xdb")},
                           [WH_CONTAINER_XAR] = {"xar", MAGIC("xar!\0")},
-                          [WH_CONTAINER_ISO] = {"CD image", MAGIC("\1CD001\1"), 32768},
-                          [WH_CONTAINER_SQUASHFS] = {"SquashFS", MAGIC("\4\0\0\0"), 28},
+                          [WH_CONTAINER_ISO] = {"CD image", MAGIC("\1CD001\1"), .at = 32768},
+                          [WH_CONTAINER_SQUASHFS] = {"SquashFS", MAGIC("\4\0\0\0"), .at = 28},
                           [WH_CONTAINER_LZOP] = {"lzop", MAGIC("\x89LZO\0")},
                           [WH_CONTAINER_SNAPPY] = {"Snappy", MAGIC("\xff\6\0\0sNaPpY")},
                           [WH_CONTAINER_LEGACY_LZ4] = {"legacy lz4", MAGIC("\x02\x21\x4c\x18")}};
