@@ -1,9 +1,8 @@
 #include "archive/compact.h"
 
+#include "archive/recoder.h"
 #include "archive/revision.h"
 #include "archive/transfer.h"
-#include "pack/packer.h"
-#include "read/extract.h"
 #include "read/segment.h"
 
 #include <errno.h>
@@ -14,44 +13,22 @@ enum {
     TIDY_WAIT_MS = 200
 };
 
-wh_status wh_recode_begin(void *packer, const wh_document_row *row)
-{
-    return wh_packer_begin(packer, row);
-}
-
-wh_status wh_recode_text(void *packer, const void *text, size_t len)
-{
-    return wh_packer_text(packer, text, len);
-}
-
-wh_status wh_recode_end(void *packer, const wh_document_row *row)
-{
-    return wh_packer_end(packer, row->about.size, row->digest);
-}
-
 /* Packs the documents from `first_id` on into a staging. */
 static wh_status recode(const char *path, const wh_pack_options *options, uint64_t first_id,
                         wh_staging *staging)
 {
     WH_TRY(wh_staging_open(staging, path, options->level));
-    wh_packer *packer = NULL;
-    wh_meter meter;
-    const wh_observer metered = wh_meter_start(&meter, options);
-    WH_TRY(wh_packer_new(options, staging, &meter, &packer));
-    const wh_extraction extraction = {.first_id = first_id,
-                                      .form = WH_EXTRACT_STORED,
-                                      .observer = &metered,
-                                      .begin = wh_recode_begin,
-                                      .write = wh_recode_text,
-                                      .end = wh_recode_end,
-                                      .context = packer};
     wh_archive *archive = NULL;
-    wh_status status = wh_archive_open(
-        path, &(wh_open_options){.threads = 1, .wait_ms = options->wait_ms}, &archive);
+    WH_TRY(wh_archive_open(path, &(wh_open_options){.threads = 1, .wait_ms = options->wait_ms},
+                           &archive));
+    wh_recoder recoder;
+    wh_extraction extraction;
+    wh_status status = wh_recoder_open(&recoder, archive, options, staging, &extraction);
+    extraction.first_id = first_id;
     if (status == WH_OK) status = wh_extract(archive, &extraction);
     wh_archive_close(archive);
-    if (status == WH_OK) status = wh_packer_finish(packer);
-    wh_packer_free(packer);
+    if (status == WH_OK) status = wh_recoder_finish(&recoder);
+    wh_recoder_close(&recoder);
     return status;
 }
 
@@ -148,6 +125,7 @@ wh_status wh_tidy(const char *path, const wh_pack_options *options)
     wh_pack_options quiet = *options;
     quiet.observer = (wh_observer){0};
     quiet.wait_ms = TIDY_WAIT_MS;
+    quiet.locale = NULL;
     quiet.reading = WH_READING_AS_BEFORE;
     wh_archive *archive = NULL;
     WH_TRY(

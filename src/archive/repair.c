@@ -1,9 +1,8 @@
 /* Makes a sound archive from a damaged one: by copying if its wreck turns out to be sound, and else
  * by packing whatever can be salvaged. */
-#include "archive/compact.h"
+#include "archive/recoder.h"
 #include "archive/salvage.h"
 #include "archive/transfer.h"
-#include "pack/packer.h"
 #include "repair/parity.h"
 #include "store/folders.h"
 
@@ -15,8 +14,7 @@ typedef struct repairer {
     wh_db *damaged;
     wh_triage triage;
     wh_staging staging;
-    wh_meter meter;
-    wh_packer *packer;
+    wh_recoder recoder;
     wh_folders folders;
     wh_repair_summary summary;
 } repairer;
@@ -58,16 +56,14 @@ static wh_status recode(repairer *work)
     const wh_observer *const observer = &work->options.observer;
     wh_repair_summary *const summary = &work->summary;
     WH_TRY(wh_triage_sort(triage, observer));
-    const wh_observer metered =
-        work->writes ? wh_meter_start(&work->meter, &work->options) : *observer;
+    wh_extraction extraction = {.form = WH_EXTRACT_STORED,
+                                .observer = observer,
+                                .begin = pass_row,
+                                .write = pass_text,
+                                .end = pass_row};
     if (work->writes)
-        WH_TRY(wh_packer_new(&work->options, &work->staging, &work->meter, &work->packer));
-    const wh_extraction extraction = {.form = WH_EXTRACT_STORED,
-                                      .observer = &metered,
-                                      .begin = work->writes ? wh_recode_begin : pass_row,
-                                      .write = work->writes ? wh_recode_text : pass_text,
-                                      .end = work->writes ? wh_recode_end : pass_row,
-                                      .context = work->packer};
+        WH_TRY(wh_recoder_open(&work->recoder, triage->strict, &work->options, &work->staging,
+                               &extraction));
     WH_TRY(wh_salvage(triage, &extraction, summary));
     summary->lost += triage->vanished;
     summary->is_complete =
@@ -75,7 +71,7 @@ static wh_status recode(repairer *work)
     if (!summary->is_complete && summary->whole + summary->partial == 0)
         return wh_fail(WH_ERR_CORRUPT, "%s: nothing can be saved from it; restore a copy",
                        triage->name);
-    return work->writes ? wh_packer_finish(work->packer) : WH_OK;
+    return work->writes ? wh_recoder_finish(&work->recoder) : WH_OK;
 }
 
 static wh_status read_folders(repairer *work)
@@ -98,8 +94,6 @@ static void inherit(repairer *work)
     work->staging.catalog.root.level = wreck->catalog.root.level;
     options->level = wreck->catalog.root.level;
     if (!options->reading) options->reading = WH_READING_AS_BEFORE;
-    if (!options->locale && wh_segment_count(wreck) > 0)
-        options->locale = wh_row_of(wreck, wh_segment_count(wreck) - 1)->locale;
 }
 
 static wh_status prepare_output(repairer *work, const char *path, const char *new_path)
@@ -161,7 +155,7 @@ wh_status wh_repair(const char *path, const char *new_path, const wh_pack_option
                      .writes = new_path != NULL};
     const wh_status status = repair(&work, path, new_path);
     if (status == WH_OK && summary) *summary = work.summary;
-    wh_packer_free(work.packer);
+    wh_recoder_close(&work.recoder);
     wh_staging_close(&work.staging);
     wh_folders_clear(&work.folders);
     wh_triage_close(&work.triage);

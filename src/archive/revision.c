@@ -23,7 +23,6 @@ wh_status wh_revision_open(wh_revision *revision, const char *path, wh_pack_opti
         memcpy(revision->locale, catalog->segments.items[catalog->segments.count - 1].locale,
                WH_LOCALE_BYTES);
     if (options->level == WH_LEVEL_DEFAULT) options->level = catalog->root.level;
-    if (!options->locale) options->locale = revision->locale;
 
     revision->parity = wh_parity_wanted(options, catalog->root.parity);
     return WH_OK;

@@ -19,8 +19,7 @@ typedef struct wh_revision {
     bool is_damaged;
 } wh_revision;
 
-/* Takes the writer's lock. Options that were not given become those that the archive was made
- * with, and then point into `revision`. */
+/* Takes the writer's lock. A level that was not given becomes the archive's. */
 wh_status wh_revision_open(wh_revision *revision, const char *path, wh_pack_options *options);
 void wh_revision_close(wh_revision *revision);
 

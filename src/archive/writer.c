@@ -130,6 +130,7 @@ static wh_status equip(wh_writer *writer, const char *path, bool updates)
 {
     WH_TRY(updates ? wh_revision_open(&writer->revision, path, &writer->options)
                    : wh_check_replaceable(path, writer->options.force));
+    if (updates && !writer->options.locale) writer->options.locale = writer->revision.locale;
     WH_TRY(wh_claims_open(&writer->claims, &writer->revision));
     WH_TRY(wh_staging_open(&writer->staging, path, writer->options.level));
     fstat(wh_temporary_fd(writer->staging.file), &writer->outputs[0]);

@@ -96,6 +96,18 @@ class WordsTest(CliTest):
             self.assertEqual([self.count(query, "a.whf") for query in ["sık", "sik", "sı*"]],
                              [count, 3, count])
 
+    def test_documents_keep_their_locale_when_recoded(self):
+        self.pack({"english": "SIK\n"})
+        for number, locale in enumerate(["tr", "tr", "en", "en", "en", "en"]):  # which are folded
+            self.write(str(number), "SIK\n")
+            self.wordhuff("add", "--locale", locale, "a.whf", str(number))
+        self.assertEqual(self.count("sık", "a.whf"), 2)
+        self.wordhuff("compact", "a.whf")
+        self.wordhuff("verify", "a.whf")
+        self.assertEqual([self.count(query, "a.whf") for query in ["sık", "sik"]], [2, 7])
+        self.wordhuff("compact", "--locale", "tr", "a.whf")
+        self.assertEqual(self.count("sık", "a.whf"), 7)
+
     def test_colour_makes_no_words(self):
         for archive in self.archives():
             words = self.words(archive)

@@ -124,7 +124,7 @@ static bool store_number(const cli_option *option, const char *value)
     uint64_t number = 0;
     const bool has_digits = take_number(&rest, &number);
     if (option->size) take_size_unit(&rest, &number);
-    if (*rest == '%' && strcmp(option->value, "PERCENT") == 0) rest++;
+    if (*rest == '%' && option->value && strcmp(option->value, "PERCENT") == 0) rest++;
     if (!has_digits || *rest) {
         usage_error("--%s takes %s, not '%s'", option->name,
                     option->size ? "a size such as 4096, 64K, 512M or 2G" : "a whole number",
