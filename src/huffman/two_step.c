@@ -72,6 +72,23 @@ void wh_group_codewords(const wh_two_step_shape *shape, uint32_t context, wh_cod
         words[group] = (wh_codeword){lengths[group] ? next[lengths[group]]++ : 0, lengths[group]};
 }
 
+double wh_leads_of_group(const wh_two_step_shape *shape, uint32_t group, wh_lead_set *leads)
+{
+    *leads = (wh_lead_set){0};
+    uint32_t count = 0;
+    for (uint32_t context = 0; context < shape->label_counts[WH_LABEL_CONTEXT]; context++) {
+        if (shape->group_bits[context][group] == 0) continue;
+        wh_codeword words[WH_MAX_GROUPS] = {0};
+        wh_group_codewords(shape, context, words);
+        for (uint32_t lead = words[group].bits; lead < 1U << WH_MAX_GROUP_BITS;
+             lead += 1U << words[group].length) {
+            count += !(leads->bits[lead / 8] >> lead % 8 & 1);
+            leads->bits[lead / 8] |= (uint8_t)(1U << lead % 8);
+        }
+    }
+    return (double)count / (1U << WH_MAX_GROUP_BITS);
+}
+
 wh_codeword wh_member_codeword(const wh_two_step_shape *shape, uint32_t group, uint32_t place)
 {
     const uint32_t *const counts = shape->member_counts[group];

@@ -40,6 +40,21 @@ void wh_two_step_shape_free(wh_two_step_shape *shape);
 
 /* The code of every group in one context; of length 0 where it has none. */
 void wh_group_codewords(const wh_two_step_shape *shape, uint32_t context, wh_codeword *words);
+/* A bit for each value of the WH_MAX_GROUP_BITS bits that can come before a member's code. */
+typedef struct wh_lead_set {
+    uint8_t bits[(1U << WH_MAX_GROUP_BITS) / 8];
+} wh_lead_set;
+
+/* Those that end in the group's code of some context. Returns their share of all values. */
+double wh_leads_of_group(const wh_two_step_shape *shape, uint32_t group, wh_lead_set *leads);
+
+static inline bool wh_may_lead_to(const wh_lead_set *leads, const uint8_t *bytes, size_t bit)
+{
+    if (bit < WH_MAX_GROUP_BITS) return true;
+    const uint64_t lead = wh_bits_at(bytes, bit - WH_MAX_GROUP_BITS) >> (64 - WH_MAX_GROUP_BITS);
+    return leads->bits[lead / 8] >> lead % 8 & 1;
+}
+
 /* The code of a group's member at `place`, counting from 0 in order of rank. */
 wh_codeword wh_member_codeword(const wh_two_step_shape *shape, uint32_t group, uint32_t place);
 

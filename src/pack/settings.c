@@ -27,27 +27,29 @@ static wh_settings settings_of_level(wh_level level)
                              .chunk_tokens = 512,
                              .listed_share = 8,
                              .zstd_level = 3};
-    /* Ultra departs from best only where it has measured a gain, so it is never larger. */
+    /* Ultra departs from best where it has measured a gain. It also stops at fewer phrases, since
+     * every search reads all of them for their contexts. */
     if (level == WH_LEVEL_BEST || level == WH_LEVEL_ULTRA)
-        return (wh_settings){.block_bytes = 500 << 10, /* two can be joined */
-                             .span_log = 10,
-                             .chunk_tokens = 4096,
-                             .listed_share = 16,
-                             .zstd_level = 19,
-                             .context_rounds = level == WH_LEVEL_ULTRA ? 8 : 0,
-                             .rounds_beside_repeats = 60,
-                             .repeats = {.trials = 3,
-                                         .trial_symbols = 4 << 20,
-                                         .worthwhile = 400,
-                                         .sparseness = 1,
-                                         .parse = WH_THOROUGH_PARSE},
-                             .phrases = {.rounds = 60,
-                                         .opening_rounds = 8,
-                                         .worthwhile = 5000,
-                                         .cost_bits = 25,
-                                         .max_phrases = 1000 << 10,
-                                         .max_bytes = 4096,
-                                         .max_total_bytes = 24 * MIB}};
+        return (wh_settings){
+            .block_bytes = 500 << 10, /* two can be joined */
+            .span_log = 10,
+            .chunk_tokens = 4096,
+            .listed_share = 16,
+            .zstd_level = 19,
+            .context_rounds = level == WH_LEVEL_ULTRA ? 8 : 0,
+            .rounds_beside_repeats = 60,
+            .repeats = {.trials = 3,
+                        .trial_symbols = 4 << 20,
+                        .worthwhile = 400,
+                        .sparseness = 1,
+                        .parse = WH_THOROUGH_PARSE},
+            .phrases = {.rounds = 60,
+                        .opening_rounds = 8,
+                        .worthwhile = 5000,
+                        .cost_bits = 25,
+                        .max_phrases = level == WH_LEVEL_ULTRA ? 400 << 10 : 1000 << 10,
+                        .max_bytes = 4096,
+                        .max_total_bytes = 24 * MIB}};
     return (wh_settings){.block_bytes = 128 << 10,
                          .span_log = 8,
                          .chunk_tokens = 512,

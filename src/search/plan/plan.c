@@ -220,8 +220,17 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
         wh_codeword word = {0, 0};
         WH_TRY(wh_fixed_bits_of(access, segment, plan->anchors.items[coded], &word));
         can_scan &= coded < WH_MAX_PATTERNS && word.length > 0;
-        span_matches +=
-            symbol_bits * (double)(1U << directory->span_log) / (double)(1U << word.length);
+        double lead_share = 1;
+        if (can_scan && wh_has_contexts(segment)) {
+            const wh_contexts *contexts = NULL;
+            WH_TRY(wh_load_contexts(access, segment, &contexts));
+            lead_share = wh_leads_of_group(
+                contexts->shape,
+                contexts->shape->labels[WH_LABEL_GROUP][plan->anchors.items[coded]],
+                &plan->leads[coded]);
+        }
+        span_matches += lead_share * symbol_bits * (double)(1U << directory->span_log) /
+                        (double)(1U << word.length);
         wh_sieve_add(&plan->sieve, plan->anchors.items[coded]);
         if (can_scan) wh_bit_pattern_init(&plan->patterns[coded], word);
     }

@@ -4,6 +4,7 @@
 
 #include "huffman/scan.h"
 #include "huffman/sieve.h"
+#include "huffman/two_step.h"
 #include "huffman/walk.h"
 #include "search/plan/narrow.h"
 #include "search/plan/neighbours.h"
@@ -52,6 +53,7 @@ typedef struct wh_plan {
     uint32_t companion_symbols; /* how far they can be from the anchor */
     wh_numbers anchors;         /* the ranks with that mark, rising */
     wh_bit_pattern patterns[WH_MAX_PATTERNS];
+    wh_lead_set leads[WH_MAX_PATTERNS]; /* with contexts: what can come before each */
     size_t pattern_count;
     wh_sieve sieve;              /* of the same codes, if they are few enough */
     wh_walker *walker;           /* if they are few, and rare enough that most spans have none */

@@ -45,6 +45,9 @@ static wh_status scan_bits(wh_anchor_finder *finder, const wh_code_reader *codes
             for (size_t match = 0; match < count; match++) {
                 const uint32_t bit = 8 * at + finder->bit_matches.items[match];
                 if (bit + plan->patterns[i].word.length > 8 * code_bytes) break;
+                if (wh_has_contexts(plan->segment) &&
+                    !wh_may_lead_to(&plan->leads[i], codes->map.codes, bit))
+                    continue;
                 while (starts[span + 1] <= bit) span++;
                 finder->wanted_spans.bytes[span] = 1;
                 stats->bit_matches++;
