@@ -188,7 +188,8 @@ static void choose_output(search_run *run)
                            .order = (hit_order)settings.order,
                            .has_context = settings.kwic,
                            .sort_memory = (size_t)settings.sort_memory,
-                           .widest = {run->options.context_words, out_columns(&standard_output)}};
+                           .widest = {.context_words = run->options.context_words,
+                                      .columns = out_columns(&standard_output)}};
         run->take_results = take_hits;
     } else {
         run->options = chosen_search_options(true);
