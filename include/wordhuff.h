@@ -12,8 +12,9 @@
  *    place of `reserved`, so that programs built against this one keep working. It must be zero, or
  *    the call fails with WH_ERR_ARGUMENT: an old library never ignores a new option.
  *  - Growth. A struct without `reserved` that a caller can allocate, copy or index never changes:
- *    wh_observer, wh_name_filter, wh_code_entry, wh_measure, wh_comparison, wh_growth, wh_text and
- *    wh_mark. What would belong there comes through the options that hold it, or a new function.
+ *    wh_observer, wh_name_filter, wh_code_entry, wh_measure, wh_comparison, wh_growth, wh_text,
+ *    wh_mark, wh_field_value, wh_grouping and wh_stored_cost. What would belong there comes
+ *    through the options that hold it, or a new function.
  *    Structs that only the library makes, one at a time, may gain fields at their end. */
 #ifndef WORDHUFF_H
 #define WORDHUFF_H
@@ -411,7 +412,7 @@ typedef struct wh_hit {
      * over 128 KiB may be cut sooner. */
     wh_text line_text;
     wh_text left, right; /* up to context_words words, and what lies between them and the hit */
-    wh_text text;        /* `match` as read, as `left` and `right` are */
+    wh_text text;        /* `match` as read, without colour sequences, as `left` and `right` are */
 } wh_hit;
 
 /* Hits are leftmost and do not overlap. Those of a grep query are its selected lines. */

@@ -29,6 +29,7 @@ typedef size_t (*wh_sift_fn)(const wh_sieve *sieve, const uint32_t *ranks, size_
 /* NULL where a plain look-up of every rank is faster. */
 wh_sift_fn wh_pick_sifter(wh_cpu cpu);
 
-size_t wh_sift_avx512(const wh_sieve *sieve, const uint32_t *ranks, size_t count, uint32_t *places);
+size_t wh_sift_avx512(const wh_sieve *shared, const uint32_t *ranks, size_t count,
+                      uint32_t *places);
 
 #endif

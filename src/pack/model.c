@@ -2,6 +2,7 @@
 
 #include "pack/contexts/contexts.h"
 #include "pack/repeats/repeats.h"
+#include "pack/tuning.h"
 
 enum {
     /* In bits; measured on logs, source and documentation. */
@@ -79,11 +80,11 @@ static wh_status choose_symbols(wh_model *work)
     const wh_settings *const settings = work->settings;
     wh_pool *const pool = work->pool;
     const wh_rival rival = {contexts_outdo_copies, work};
+    wh_repeat_effort repeats = wh_repeat_effort_for(settings, draft);
     /* There phrases would save 3% of the archive, for a third of the time. */
     if (is_in_haste(draft, settings) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
-        wh_repeat_effort effort = settings->repeats;
-        effort.sparseness = SPARSENESS_OF_TOKENS;
-        return wh_add_repeats(draft, &effort, true, &rival, settings->span_log, pool);
+        repeats.sparseness = SPARSENESS_OF_TOKENS;
+        return wh_add_repeats(draft, &repeats, true, &rival, settings->span_log, pool);
     }
     wh_residue residue = {0};
     wh_status status =
@@ -98,7 +99,7 @@ static wh_status choose_symbols(wh_model *work)
     wh_residue_clear(&residue);
     WH_TRY(status);
     WH_TRY(wh_meter_end_stage(draft->meter, WH_STAGE_PHRASES));
-    WH_TRY(wh_add_repeats(draft, &settings->repeats, has_echoes, &rival, settings->span_log, pool));
+    WH_TRY(wh_add_repeats(draft, &repeats, has_echoes, &rival, settings->span_log, pool));
     return wh_meter_end_stage(draft->meter, WH_STAGE_PARSE);
 }
 

@@ -4,6 +4,8 @@
 enum {
     /* From here on, a text's lines mostly resemble each other, as in a log. */
     UNIFORM_PERCENT = 65,
+    UNIFORM_TRIES = 4,
+    UNIFORM_LONG_ENOUGH = 24,
     JOINED_BLOCKS = 4,
     JOINED_UNIFORM_BLOCKS = 7,
     /* Repetitive text packs so small that a full index would be a large part of it. */
@@ -13,6 +15,15 @@ enum {
     SMALL_VOCABULARY_CHUNK_FACTOR = 4,
     SMALL_VOCABULARY_ZSTD_LEVEL = 15
 };
+
+wh_repeat_effort wh_repeat_effort_for(const wh_settings *settings, const wh_draft *draft)
+{
+    wh_repeat_effort effort = settings->repeats;
+    /* Among lines that all resemble each other, the latest is seldom the best to copy. */
+    if (draft->repeated_percent >= UNIFORM_PERCENT && effort.parse.tries < UNIFORM_TRIES)
+        effort.parse = (wh_parse_effort){UNIFORM_TRIES, UNIFORM_LONG_ENOUGH};
+    return effort;
+}
 
 uint32_t wh_joined_bytes_for(const wh_settings *settings, const wh_draft *draft)
 {

@@ -5,6 +5,8 @@
 #include "pack/settings.h"
 #include "pack/tables.h"
 
+wh_repeat_effort wh_repeat_effort_for(const wh_settings *settings, const wh_draft *draft);
+
 /* Neighbouring blocks are joined up to this much text, so that copies reach further. */
 uint32_t wh_joined_bytes_for(const wh_settings *settings, const wh_draft *draft);
 

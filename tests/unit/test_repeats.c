@@ -83,7 +83,9 @@ static void draw_query(test_random *random, const wh_buffer *text, char words[3]
     const size_t count = random_below(random, 2) ? 1 : 1 + random_below(random, 3);
     for (size_t used = 0; node->element_count < count; node->element_count++) {
         ck_assert(wh_next_atom(text->bytes, text->len, atom.end, &atom));
-        const bool is_glob = used == 0 && random_below(random, 2);
+        bool is_glob = used == 0 && random_below(random, 2);
+        /* A cut inside a character would not be text. */
+        for (size_t at = atom.start; at < atom.end; at++) is_glob &= text->bytes[at] < 0x80;
         const uint32_t len = (uint32_t)WH_MIN(atom.end - atom.start, 50);
         const uint32_t front = is_glob ? random_below(random, len) : 0;
         const uint32_t back = is_glob ? random_below(random, len - front) : 0;

@@ -2,6 +2,7 @@
  * spans and segments are tiny, so that every kind of seam falls inside some hit. */
 #include "support/archives.h"
 #include "support/naive_search.h"
+#include "text/unicode/colour.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -136,6 +137,29 @@ static bool is_part(wh_text found, const document *source, wh_range part)
            (found.len == 0 || memcmp(found.bytes, source->text.bytes + part.start, found.len) == 0);
 }
 
+/* A hit's context leaves colour sequences out. */
+static bool is_seen_before(wh_text context, const wh_buffer *text, size_t at)
+{
+    for (size_t left = context.len; left > 0;) {
+        const size_t unseen = wh_colour_length_before(text->bytes, at);
+        at -= unseen;
+        if (unseen) continue;
+        if (at == 0 || text->bytes[--at] != (uint8_t)context.bytes[--left]) return false;
+    }
+    return true;
+}
+
+static bool is_seen_after(wh_text context, const wh_buffer *text, size_t at)
+{
+    for (size_t done = 0; done < context.len;) {
+        if (at == text->len) return false;
+        const size_t unseen = wh_colour_length(text->bytes, text->len, at);
+        at += unseen;
+        if (!unseen && text->bytes[at++] != (uint8_t)context.bytes[done++]) return false;
+    }
+    return true;
+}
+
 static size_t line_at(const document *source, size_t at)
 {
     size_t line = 0;
@@ -152,10 +176,8 @@ static void check_hit(const trial *test, const wh_hit *hit, wh_range wanted)
     EXPECT(test, hit->line == line + 1);
     EXPECT(test, is_part(hit->match, source, wanted));
     EXPECT(test, is_part(hit->line_text, source, source->lines.items[line]));
-    EXPECT(test, hit->left.len <= wanted.start && hit->right.len <= source->text.len - wanted.end);
-    EXPECT(test,
-           is_part(hit->left, source, (wh_range){wanted.start - hit->left.len, wanted.start}));
-    EXPECT(test, is_part(hit->right, source, (wh_range){wanted.end, wanted.end + hit->right.len}));
+    EXPECT(test, is_seen_before(hit->left, &source->text, wanted.start));
+    EXPECT(test, is_seen_after(hit->right, &source->text, wanted.end));
 }
 
 static void check_hits(trial *test)

@@ -186,7 +186,7 @@ static wh_status try_copies(repeater *work, uint64_t total, uint64_t *price, boo
         *pays = with + without / work->effort->worthwhile < without;
         if (!*pays) return WH_OK;
     }
-    work->saved_share = (uint32_t)((without - with) * WH_WHOLE_SHARE / without);
+    work->saved_share = (uint32_t)((without - with) * WH_WHOLE_SHARE / WH_MAX(without, 1));
     *price = *price / (without * ONE / (with + 1) + 1) * ONE;
     return WH_OK;
 }

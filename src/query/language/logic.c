@@ -58,13 +58,14 @@ void wh_lines_free(wh_line_judge *judge)
 static void add_verdict(wh_line_judge *judge, uint32_t number)
 {
     wh_term_on_lines *term = &judge->terms[number];
-    assert(judge->verdicts.items);
-    wh_verdict *last = term->last_verdict ? &judge->verdicts.items[term->last_verdict - 1] : NULL;
+    wh_verdict *const verdicts = judge->verdicts.items;
+    assert(verdicts);
+    wh_verdict *last = term->last_verdict ? &verdicts[term->last_verdict - 1] : NULL;
     if (last && last->end == judge->line.start) {
         last->end = (uint32_t)judge->line.end;
         return;
     }
-    judge->verdicts.items[judge->verdicts.count++] =
+    verdicts[judge->verdicts.count++] =
         (wh_verdict){(uint32_t)judge->line.start, (uint32_t)judge->line.end, number, 0};
     term->last_verdict = (uint32_t)judge->verdicts.count;
     *(last ? &last->next : &term->next_verdict) = term->last_verdict;
