@@ -59,7 +59,8 @@ wh_status wh_codes_read(wh_db *db, uint64_t segment_id, uint64_t sum, wh_classes
     const int code = sqlite3_prepare_v2(db->sqlite, "SELECT * FROM codes WHERE id BETWEEN ? AND ?",
                                         -1, &rows, NULL);
     if (code != SQLITE_OK) return wh_db_fail(db, code, "its schema");
-    sqlite3_bind_int64(rows, 1, (sqlite3_int64)segment_id * IDS_A_SEGMENT);
+    const uint64_t first_id = segment_id * IDS_A_SEGMENT; /* a damaged id may wrap */
+    sqlite3_bind_int64(rows, 1, (sqlite3_int64)first_id);
     sqlite3_bind_int64(rows, 2, (sqlite3_int64)((segment_id + 1) * IDS_A_SEGMENT - 1));
     const wh_status status = take_rows(db, rows, segment_id, sum, classes);
     sqlite3_finalize(rows);
