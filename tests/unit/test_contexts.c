@@ -276,13 +276,13 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    if (THREADED_CASES_ONLY) return;
     tcase_add_checked_fixture(tests, recorder_setup, recorder_teardown);
+    tcase_add_test(tests, contexts_are_used_only_where_they_pay);
+    if (THREADED_CASES_ONLY) return;
     tcase_add_test(tests, the_decoder_gives_back_what_was_encoded);
     tcase_add_test(tests, noise_decodes_to_ranks_and_stays_near_its_end);
     tcase_add_test(tests, a_lie_about_contexts_is_damage);
     tcase_add_test(tests, phrases_that_inherit_in_a_circle_are_damage);
-    tcase_add_test(tests, contexts_are_used_only_where_they_pay);
     tcase_add_loop_test(tests, progress_moves_with_the_work_and_can_end_it, WH_LEVEL_BEST,
                         WH_LEVEL_ULTRA + 1);
 }

@@ -2,7 +2,6 @@
 
 #include "base/lines.h"
 
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -59,16 +58,15 @@ static void add_verdict(wh_line_judge *judge, uint32_t number)
 {
     wh_term_on_lines *term = &judge->terms[number];
     wh_verdict *const verdicts = judge->verdicts.items;
-    assert(verdicts);
-    wh_verdict *last = term->last_verdict ? &verdicts[term->last_verdict - 1] : NULL;
-    if (last && last->end == judge->line.start) {
-        last->end = (uint32_t)judge->line.end;
+    const uint32_t last = term->last_verdict; /* counted from 1 */
+    if (last && verdicts[last - 1].end == judge->line.start) {
+        verdicts[last - 1].end = (uint32_t)judge->line.end;
         return;
     }
     verdicts[judge->verdicts.count++] =
         (wh_verdict){(uint32_t)judge->line.start, (uint32_t)judge->line.end, number, 0};
     term->last_verdict = (uint32_t)judge->verdicts.count;
-    *(last ? &last->next : &term->next_verdict) = term->last_verdict;
+    *(last ? &verdicts[last - 1].next : &term->next_verdict) = term->last_verdict;
 }
 
 static void enter_line(wh_language_matcher *matcher, size_t at)
