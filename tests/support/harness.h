@@ -41,6 +41,8 @@ void note_skip(const char *test, const char *reason);
 #else
 #define THREADED_CASES_ONLY false
 #endif
+/* A race shows in the first few seeds of a property test, as they all run the same threads. */
+#define SEEDS_TO_RUN(seeds) (THREADED_CASES_ONLY ? 2 : (seeds))
 
 /* A seeded generator (SplitMix64): the same numbers on every machine. */
 typedef struct test_random {

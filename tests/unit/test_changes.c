@@ -207,7 +207,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, recorder_setup, recorder_teardown);
     tcase_add_loop_test(tests, random_changes_match_a_fresh_pack, 0,
-                        is_exhaustive() ? 20 * SEQUENCES : SEQUENCES);
+                        is_exhaustive() ? 20 * SEQUENCES : SEEDS_TO_RUN(SEQUENCES));
     tcase_add_test(tests, many_small_adds_stay_small);
     tcase_add_test(tests, pages_grow_with_the_archive);
     tcase_add_test(tests, readers_see_the_old_archive_until_the_commit);

@@ -344,5 +344,6 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, an_archive_gives_the_hits_of_the_naive_search, 0, SEEDS);
+    tcase_add_loop_test(tests, an_archive_gives_the_hits_of_the_naive_search, 0,
+                        SEEDS_TO_RUN(SEEDS));
 }
