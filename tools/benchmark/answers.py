@@ -60,7 +60,7 @@ class Contest:
         self.peers: dict[str, Run] = {}
         reference = corpus.kept(f"{digest(query.reference)}.answer", lambda path: path.write_bytes(
             corpus.run([*query.reference, corpus.name])))
-        self.complain(query.reference[0], set(self.lines) ^ set(read_lines(reference)))
+        self.complain(query.reference[0], self.differences(read_lines(reference)))
 
     def lead_over(self, peer: str) -> float:
         return self.peers[peer].seconds / self.ours.seconds
@@ -73,6 +73,14 @@ class Contest:
         self.complain(f"itself under {variables}",
                       set(self.lines) ^ set(read_lines(self.corpus.output)))
         return run
+
+    def differences(self, theirs: dict[Place, bytes]) -> set[Place]:
+        """Only wordhuff's search finds a word that is hyphenated at the end of a line."""
+        is_search = self.query.wordhuff[0] == "search"
+        hyphenated = {(name, line + step) for (name, line), text in self.lines.items()
+                      if is_search and text.rstrip(b"\r").endswith(b"-")
+                      for step in range(-self.query.reach, self.query.reach + 2)}
+        return (set(theirs) - set(self.lines)) | (set(self.lines) - set(theirs) - hyphenated)
 
     def complain(self, peer: str, places: set[Place]) -> None:
         if places:
@@ -100,7 +108,7 @@ class Contest:
         excused = {(name, line + step) for lines in (self.lines, theirs)
                    for (name, line), text in lines.items() if DISPUTED.search(text)
                    for step in range(-reach, reach + 1)}
-        self.complain(peer, (set(self.lines) ^ set(theirs)) - excused)
+        self.complain(peer, self.differences(theirs) - excused)
 
     def against_ripgrep(self) -> None:
         command = ripgrep(self.corpus, self.query)
