@@ -12,9 +12,10 @@
 #define WH_CACHED_STATEMENTS 24
 
 /* A cache this small is recycled while it is still warm, and big reads pass through it once. It
- * takes a read to get the lock. */
+ * must still hold the paths down to a document's row and its details, or each look-up would read
+ * them anew. It takes a read to get the lock. */
 #define WH_BEGIN_READING                                                                           \
-    "PRAGMA cell_size_check=ON; PRAGMA cache_size=8; BEGIN; PRAGMA user_version"
+    "PRAGMA cell_size_check=ON; PRAGMA cache_size=20; BEGIN; PRAGMA user_version"
 
 /* When a table outgrows its first page, SQLite moves those rows to the end of the file. A new
  * archive leaves them where they were too, so that they survive a cut. */
