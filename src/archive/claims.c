@@ -40,13 +40,14 @@ void wh_claims_close(wh_claims *claims)
 wh_status wh_set_long_path(wh_buffer *path, const wh_document_row *member)
 {
     WH_TRY(wh_set_path(path, member->origin));
-    return wh_append_path(path, wh_member_name(member), member->member_bytes);
+    return wh_append_path(path, wh_member_name(member));
 }
 
 bool wh_have_one_origin(const wh_document_row *a, const wh_document_row *b)
 {
     if (!a->origin || !b->origin) return !a->origin && !b->origin;
-    return strcmp(a->origin, b->origin) == 0 && strcmp(wh_member_name(a), wh_member_name(b)) == 0;
+    return strcmp(a->origin, b->origin) == 0 &&
+           wh_have_one_path(wh_member_name(a), wh_member_name(b));
 }
 
 wh_document_row wh_row_for(const wh_source *source)

@@ -1,6 +1,7 @@
 #include "archive/edits.h"
 
 #include "base/name_path.h"
+#include "base/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,15 +22,25 @@ wh_status wh_edits_rename(wh_edits *edits, uint64_t id, const char *path, bool k
     return WH_OK;
 }
 
+static wh_status apply(const wh_edit *edit, wh_db *db, wh_catalog *catalog)
+{
+    return edit->name
+               ? wh_document_rename(db, &catalog->root, edit->id, edit->name, edit->keeps_origin)
+               : wh_document_remove(db, catalog, edit->id);
+}
+
+/* By id, so that the members of a container go on sharing their details. */
 wh_status wh_edits_apply(const wh_edits *edits, wh_db *db, wh_catalog *catalog)
 {
-    for (size_t i = 0; i < edits->count; i++) {
-        const wh_edit *const edit = &edits->items[i];
-        WH_TRY(edit->name ? wh_document_rename(db, &catalog->root, edit->id, edit->name,
-                                               edit->keeps_origin)
-                          : wh_document_remove(db, catalog, edit->id));
-    }
-    return WH_OK;
+    if (edits->count == 0) return WH_OK;
+    wh_keyed *const order = edits->count <= UINT32_MAX ? calloc(edits->count, sizeof *order) : NULL;
+    if (!order) return wh_fail_nomem();
+    for (uint32_t i = 0; i < edits->count; i++) order[i] = (wh_keyed){edits->items[i].id, i};
+    wh_status status = wh_sort_keyed(order, edits->count);
+    for (size_t i = 0; status == WH_OK && i < edits->count; i++)
+        status = apply(&edits->items[order[i].value], db, catalog);
+    free(order);
+    return status == WH_OK ? wh_details_delete_unused(db) : status;
 }
 
 void wh_edits_clear(wh_edits *edits)

@@ -16,7 +16,7 @@ wh_status wh_edits_remove(wh_edits *edits, uint64_t id);
 /* `path` is as in base/name_path.h. */
 wh_status wh_edits_rename(wh_edits *edits, uint64_t id, const char *path, bool keeps_origin);
 
-/* Makes them in order. */
+/* Makes each document's in the order in which they were decided. */
 wh_status wh_edits_apply(const wh_edits *edits, wh_db *db, wh_catalog *catalog);
 void wh_edits_clear(wh_edits *edits);
 

@@ -56,8 +56,7 @@ static bool climbs_out(const char *name)
     }
 }
 
-/* Sets what `mask` covers of the mode of the folder that is entered, and its time if it is empty.
- */
+/* Sets the bits of `mask` in the mode of the folder that is entered, and perhaps its time. */
 static void dress(const wh_target *target, const wh_folder *stored, mode_t mask, bool has_time)
 {
     const struct timespec times[2] = {{0, UTIME_OMIT},
@@ -112,14 +111,16 @@ static wh_status descend_path(wh_target *target)
     return WH_OK;
 }
 
-/* Enters the folder that the first `len` bytes of `name` lead to. */
-static wh_status enter(wh_target *target, const char *name, size_t len)
+/* Enters the folder that `name` leads to without `leaf`, which is its last part or empty. */
+static wh_status enter(wh_target *target, const char *name, const char *leaf)
 {
     const char *const directory = target->options->directory;
-    target->shown.len = target->next_path.len = 0;
+    target->shown.len = 0;
     WH_TRY(wh_buffer_printf(&target->shown, "%s%s%s", directory ? directory : "",
                             directory ? "/" : "", name));
-    WH_TRY(wh_append_path(&target->next_path, name, len));
+    WH_TRY(wh_set_path(&target->next_path, name));
+    target->next_path.len -= wh_path_len(leaf);
+    target->next_path.bytes[target->next_path.len] = '\0';
     if (!target->was_made) target->was_made = calloc(target->stored.count + 1, 1);
     if (!target->was_made) return wh_fail_nomem();
     if (target->root < 0) WH_TRY(open_root(target));
@@ -144,7 +145,7 @@ wh_status wh_target_enter(wh_target *target, const char *name, const char **leaf
                        "the folder; %s",
                        name,
                        wh_wording("it can still be read", "'wordhuff cat' can still print it"));
-    return enter(target, name, (size_t)(*leaf - name));
+    return enter(target, name, *leaf);
 }
 
 wh_status wh_target_finish_folder(wh_target *target, size_t index, bool makes)
@@ -154,7 +155,7 @@ wh_status wh_target_finish_folder(wh_target *target, size_t index, bool makes)
     if (climbs_out(stored->path))
         return wh_fail(WH_ERR_ARGUMENT, "%.1000s: not restored, since it lies outside the folder",
                        stored->path);
-    WH_TRY(enter(target, stored->path, strlen(stored->path)));
+    WH_TRY(enter(target, stored->path, ""));
     if (target->was_made[index]) dress(target, stored, WH_FOLDER_MODE_BITS, stored->is_empty);
     return WH_OK;
 }

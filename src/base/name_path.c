@@ -1,18 +1,40 @@
 #include "base/name_path.h"
 
-wh_status wh_append_path(wh_buffer *path, const char *name, size_t len)
+/* Takes the next part of a path off the front of a name. It is empty at the end. */
+static wh_text take_part(const char **name)
 {
-    WH_TRY(wh_buffer_reserve(path, len + 2));
-    for (const char *part = name, *const end = name + len; part < end;) {
-        const char *const slash = memchr(part, '/', (size_t)(end - part));
-        const size_t part_len = (size_t)((slash ? slash : end) - part);
-        if (part_len > 1 || (part_len == 1 && *part != '.')) {
-            memcpy(path->bytes + path->len, part, part_len);
-            path->len += part_len;
-            path->bytes[path->len++] = '/';
-        }
-        part = slash ? slash + 1 : end;
+    while (**name) {
+        const wh_text part = {*name, strcspn(*name, "/")};
+        *name += part.len + (part.bytes[part.len] == '/');
+        if (part.len > 1 || (part.len == 1 && part.bytes[0] != '.')) return part;
+    }
+    return (wh_text){*name, 0};
+}
+
+wh_status wh_append_path(wh_buffer *path, const char *name)
+{
+    WH_TRY(wh_buffer_reserve(path, strlen(name) + 2));
+    for (wh_text part; (part = take_part(&name)).len > 0;) {
+        memcpy(path->bytes + path->len, part.bytes, part.len);
+        path->len += part.len;
+        path->bytes[path->len++] = '/';
     }
     path->bytes[path->len] = '\0';
     return WH_OK;
+}
+
+size_t wh_path_len(const char *name)
+{
+    size_t len = 0;
+    for (wh_text part; (part = take_part(&name)).len > 0;) len += part.len + 1;
+    return len;
+}
+
+bool wh_have_one_path(const char *a, const char *b)
+{
+    for (;;) {
+        const wh_text left = take_part(&a), right = take_part(&b);
+        if (left.len != right.len || memcmp(left.bytes, right.bytes, left.len) != 0) return false;
+        if (left.len == 0) return true;
+    }
 }

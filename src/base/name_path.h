@@ -8,13 +8,15 @@
 
 #include <string.h>
 
-/* Appends the path of the first `len` bytes of `name`, and a NUL that is not counted. */
-wh_status wh_append_path(wh_buffer *path, const char *name, size_t len);
+/* Appends the path of `name`, and a NUL that is not counted. */
+wh_status wh_append_path(wh_buffer *path, const char *name);
+size_t wh_path_len(const char *name);
+bool wh_have_one_path(const char *a, const char *b);
 
 static inline wh_status wh_set_path(wh_buffer *path, const char *name)
 {
     path->len = 0;
-    return wh_append_path(path, name, strlen(name));
+    return wh_append_path(path, name);
 }
 
 /* Whether `path` is `folder`, or lies in it. */

@@ -1,6 +1,5 @@
 #include "store/connection.h"
 
-#include "base/buffer.h"
 #include "base/interrupt.h"
 #include "base/paths.h"
 #include "store/vfs.h"
@@ -140,6 +139,7 @@ void wh_db_forget_statements(wh_db *db)
     for (size_t slot = 0; slot < WH_CACHED_STATEMENTS; slot++)
         sqlite3_finalize(db->cache[slot].statement);
     memset(db->cache, 0, sizeof db->cache);
+    db->details.id = 0;
 }
 
 void wh_db_close(wh_db *db)
@@ -152,6 +152,8 @@ void wh_db_close(wh_db *db)
         sqlite3_close_v2(db->sqlite);
     if (db->folder >= 0) close(db->folder);
     if (db->is_changing) wh_end_change();
+    wh_buffer_free(&db->details.origin);
+    wh_buffer_free(&db->details.exceptions);
     free(db);
 }
 

@@ -2,6 +2,7 @@
 #ifndef WH_STORE_CONNECTION_H
 #define WH_STORE_CONNECTION_H
 
+#include "base/buffer.h"
 #include "store/database.h"
 #include "store/overlay.h"
 #include "store/values.h"
@@ -22,6 +23,13 @@
 #define WH_KEEP_MOVED_ROWS "PRAGMA secure_delete=OFF"
 #define WH_WIPE_MOVED_ROWS "PRAGMA secure_delete=FAST"
 
+/* The row of details that was last read or written. */
+typedef struct wh_latest_details {
+    uint64_t id; /* 0 for none */
+    uint64_t prefix_bytes;
+    wh_buffer origin, exceptions;
+} wh_latest_details;
+
 struct wh_db {
     sqlite3 *sqlite;
     uint64_t file_bytes, free_bytes;
@@ -41,6 +49,7 @@ struct wh_db {
         const char *sql;
         sqlite3_stmt *statement;
     } cache[WH_CACHED_STATEMENTS];
+    wh_latest_details details;
     const char *name; /* for messages */
     char path[];
 };

@@ -1,7 +1,8 @@
 #include "store/documents.h"
 
-#include "base/names.h"
+#include "base/name_path.h"
 #include "base/sort.h"
+#include "store/details.h"
 #include "store/rows.h"
 
 #include <stdio.h>
@@ -33,33 +34,11 @@ static const wh_table document_table = {.what = "the table of documents",
 enum {
     HAS_MARK = 1,
     CR_LINES = 2,
-    HAS_DETAILS = 4,
-    READ_AS_JSON = 8,
-    READ_AS_MARKUP = 16,
-    PLAIN_BY_CHOICE = 24,
-    READING_FLAGS = 24
+    READ_AS_JSON = 4,
+    READ_AS_MARKUP = 8,
+    PLAIN_BY_CHOICE = 12,
+    READING_FLAGS = 12
 };
-
-enum {
-    DETAIL_ID,
-    DETAIL_ORIGIN,
-    DETAIL_MEMBER,
-    DETAIL_EXCEPTIONS,
-    DETAIL_COLUMNS
-};
-
-static const wh_table detail_table = {
-    .what = "the details of a document",
-    .columns = DETAIL_COLUMNS,
-    .kinds = {[DETAIL_ORIGIN] = WH_COLUMN_BYTES, [DETAIL_EXCEPTIONS] = WH_COLUMN_BYTES}};
-
-_Static_assert(WH_MAX_EXCEPTION_BYTES + WH_MAX_NAME_BYTES + 64 < WH_MAX_ROW_BYTES,
-               "a row must hold all the details of a document");
-
-static bool has_details(const wh_document_row *row)
-{
-    return row->origin || row->exceptions.len > 0;
-}
 
 const char *wh_member_name(const wh_document_row *row)
 {
@@ -111,54 +90,16 @@ void wh_document_forget(wh_kept_document *kept)
     *kept = (wh_kept_document){0};
 }
 
-static bool is_string(wh_value value, size_t max_len)
-{
-    return value.number > 0 && value.number <= max_len && strlen(value.bytes) == value.number;
-}
-
-/* They last until the connection next reads details. */
-static wh_status read_details(wh_db *db, wh_document_row *row)
-{
-    sqlite3_stmt *rows = NULL;
-    WH_TRY(wh_db_statement(db, "SELECT * FROM details WHERE id = ?", &rows));
-    sqlite3_bind_int64(rows, 1, (sqlite3_int64)row->about.id);
-    wh_value values[DETAIL_COLUMNS];
-    uint64_t checksum = 0;
-    const wh_status status = wh_row_read(db, rows, &detail_table, values, &checksum);
-    if (status != WH_OK) return status == WH_DONE ? wh_fail_damaged(db, detail_table.what) : status;
-    const wh_value origin = values[DETAIL_ORIGIN], exceptions = values[DETAIL_EXCEPTIONS];
-    row->origin = origin.number ? origin.bytes : NULL;
-    row->member_bytes = (size_t)values[DETAIL_MEMBER].number;
-    row->exceptions = (wh_text){exceptions.bytes, (size_t)exceptions.number};
-    const bool is_sound = values[DETAIL_ID].number == row->about.id && has_details(row) &&
-                          (!row->origin || is_string(origin, WH_MAX_NAME_BYTES)) &&
-                          values[DETAIL_MEMBER].number <= strlen(row->about.name) &&
-                          exceptions.number <= WH_MAX_EXCEPTION_BYTES;
-    return is_sound ? WH_OK : wh_fail_damaged(db, detail_table.what);
-}
-
-static wh_status write_details(wh_db *db, const wh_document_row *row)
-{
-    const wh_value values[DETAIL_COLUMNS] = {
-        [DETAIL_ID] = wh_number(row->about.id),
-        [DETAIL_ORIGIN] = wh_string(row->origin ? row->origin : ""),
-        [DETAIL_MEMBER] = wh_number(row->origin ? row->member_bytes : 0),
-        [DETAIL_EXCEPTIONS] = {WH_VALUE_BLOB, row->exceptions.len,
-                               row->exceptions.len ? row->exceptions.bytes : ""}};
-    uint64_t checksum = 0;
-    return wh_row_write(db, "INSERT INTO details VALUES(?,?,?,?,?)", values, DETAIL_COLUMNS,
-                        &checksum);
-}
-
 static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                           wh_document_row *row)
 {
     const uint64_t flags = values[DOCUMENT_FLAGS].number, reading = flags & READING_FLAGS;
+    const uint64_t details = flags / WH_FLAGS_A_DETAILS_ID;
     const bool is_sound =
-        is_string(values[DOCUMENT_NAME], WH_MAX_NAME_BYTES) &&
-        is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
+        wh_is_string(values[DOCUMENT_NAME], WH_MAX_NAME_BYTES) &&
+        wh_is_string(values[DOCUMENT_ENCODING], WH_ENCODING_NAME_BYTES - 1) &&
         values[DOCUMENT_MODE].number <= 0777 && values[DOCUMENT_MTIME_NS].number < 1000000000 &&
-        flags <= (HAS_MARK | CR_LINES | (db->format > 1 ? HAS_DETAILS | READING_FLAGS : 0U));
+        (db->format > 1 ? flags % WH_FLAGS_A_DETAILS_ID - reading : flags) <= (HAS_MARK | CR_LINES);
     if (!is_sound) return wh_fail_damaged(db, document_table.what);
     *row =
         (wh_document_row){.about = {.id = values[DOCUMENT_ID].number,
@@ -179,11 +120,8 @@ static wh_status take_row(wh_db *db, const wh_value *values, uint64_t checksum,
                           .text_bytes = values[DOCUMENT_TEXT_BYTES].number,
                           .digest = values[DOCUMENT_DIGEST].number,
                           .checksum = checksum};
-    const wh_document_row bare = *row;
-    const wh_status status = flags & HAS_DETAILS ? read_details(db, row) : WH_OK;
-    if (status != WH_ERR_CORRUPT || !db->is_lenient) return status;
-    *row = bare;
-    return WH_OK;
+    const wh_status status = details ? wh_details_read(db, details, row) : WH_OK;
+    return status == WH_ERR_CORRUPT && db->is_lenient ? WH_OK : status;
 }
 
 wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
@@ -218,8 +156,8 @@ static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn v
         seen->documents_sum += checksum;
         seen->original_bytes += row.about.size;
         /* A visitor may read another document's details. */
-        if (has_details(&row)) WH_TRY(wh_document_keep(kept, &row));
-        WH_TRY(visit(context, has_details(&row) ? &kept->row : &row));
+        if (wh_has_details(&row)) WH_TRY(wh_document_keep(kept, &row));
+        WH_TRY(visit(context, wh_has_details(&row) ? &kept->row : &row));
     }
 }
 
@@ -249,9 +187,10 @@ wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row)
                              : about->reading == WH_READING_MARKUP ? READ_AS_MARKUP
                              : row->is_plain_by_choice             ? PLAIN_BY_CHOICE
                                                                    : 0U;
-    const uint32_t flags = reading | (about->has_byte_order_mark ? HAS_MARK : 0U) |
-                           (row->cr_lines ? CR_LINES : 0U) | (has_details(row) ? HAS_DETAILS : 0U);
-    if (has_details(row)) WH_TRY(write_details(db, row));
+    uint64_t details = 0;
+    if (wh_has_details(row)) WH_TRY(wh_details_write(db, row, &details));
+    const uint64_t flags = reading | (about->has_byte_order_mark ? HAS_MARK : 0U) |
+                           (row->cr_lines ? CR_LINES : 0U) | details * WH_FLAGS_A_DETAILS_ID;
     const wh_value values[DOCUMENT_COLUMNS] = {
         [DOCUMENT_ID] = wh_number(about->id),
         [DOCUMENT_NAME] = wh_string(about->name),
@@ -281,8 +220,6 @@ static wh_status delete_row(wh_db *db, wh_root *root, uint64_t id, wh_kept_docum
     root->documents--;
     root->documents_sum -= kept->row.checksum;
     root->original_bytes -= kept->row.about.size;
-    if (has_details(&kept->row))
-        WH_TRY(wh_rows_delete(db, "DELETE FROM details WHERE id BETWEEN ? AND ?", id, id));
     return wh_rows_delete(db, "DELETE FROM documents WHERE id BETWEEN ? AND ?", id, id);
 }
 
@@ -291,8 +228,11 @@ wh_status wh_document_rename(wh_db *db, wh_root *root, uint64_t id, const char *
 {
     wh_kept_document kept = {0};
     wh_status status = delete_row(db, root, id, &kept);
+    /* The new name has no empty parts and no ".", which the old one may have had. */
+    if (status == WH_OK && kept.row.origin)
+        kept.row.member_bytes = wh_path_len(wh_member_name(&kept.row)) - 1;
     kept.row.about.name = name;
-    if (!keeps_origin) kept.row.origin = NULL;
+    if (!keeps_origin || kept.row.member_bytes > strlen(name)) kept.row.origin = NULL;
     if (status == WH_OK) status = wh_document_add(db, root, &kept.row);
     wh_document_forget(&kept);
     return status;

@@ -45,12 +45,16 @@ wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn v
 
 wh_status wh_document_add(wh_db *db, wh_root *root, const wh_document_row *row);
 
-/* It keeps its origin only if `keeps_origin`, and then the name must end as the old one did. */
+/* It keeps its origin only if `keeps_origin`, and then the name must be a path without its last
+ * slash, and end with the parts of the member's name. */
 wh_status wh_document_rename(wh_db *db, wh_root *root, uint64_t id, const char *name,
                              bool keeps_origin);
 
 /* Deletes the row, and marks its text as removed. */
 wh_status wh_document_remove(wh_db *db, wh_catalog *catalog, uint64_t id);
+
+/* Call it after those two, which leave details that other documents may share. */
+wh_status wh_details_delete_unused(wh_db *db);
 
 typedef WH_ARRAY(uint64_t) wh_document_ids;
 

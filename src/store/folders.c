@@ -69,9 +69,8 @@ const wh_folder *wh_folders_find(const wh_folders *folders, const char *path, si
 static bool is_sound(const wh_value *values, const char *previous_path)
 {
     const wh_value path = values[FOLDER_PATH];
-    return path.number > 1 && path.number <= WH_MAX_NAME_BYTES + 1 &&
-           strlen(path.bytes) == path.number && path.bytes[path.number - 1] == '/' &&
-           strcmp(previous_path, path.bytes) < 0 &&
+    return path.number > 1 && wh_is_string(path, WH_MAX_NAME_BYTES + 1) &&
+           path.bytes[path.number - 1] == '/' && strcmp(previous_path, path.bytes) < 0 &&
            values[FOLDER_MODE].number <= WH_FOLDER_MODE_BITS && values[FOLDER_EMPTY].number <= 1 &&
            values[FOLDER_MTIME_NS].number < 1000000000;
 }

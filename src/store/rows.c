@@ -2,7 +2,6 @@
 
 #include "base/bytes.h"
 #include "base/hash.h"
-
 #include "text/unicode/unicode.h"
 
 wh_value wh_string(const char *text)
@@ -12,6 +11,11 @@ wh_value wh_string(const char *text)
     for (size_t at = 0; is_utf8 && at < len;)
         is_utf8 = wh_next_char((const uint8_t *)text, len, &at) >= 0;
     return (wh_value){is_utf8 ? WH_VALUE_TEXT : WH_VALUE_BLOB, len, text};
+}
+
+bool wh_is_string(wh_value value, size_t max_len)
+{
+    return value.number > 0 && value.number <= max_len && strlen(value.bytes) == value.number;
 }
 
 uint64_t wh_row_checksum(const wh_value *values, size_t count)

@@ -8,6 +8,9 @@
 /* It is stored as a blob unless it is UTF-8, which is all that SQLite's clients expect of text. */
 wh_value wh_string(const char *text);
 
+/* For a value that was read: whether it has from 1 to `max_len` bytes, and no NUL. */
+bool wh_is_string(wh_value value, size_t max_len);
+
 uint64_t wh_row_checksum(const wh_value *values, size_t count);
 
 /* Runs `sql`, which has a parameter for each value. */

@@ -60,11 +60,11 @@ static const table tables[WH_TABLES] = {
             " checksum INT)"},
 
     {.since = 2,
-     .sql = "CREATE TABLE details( -- of the documents with flag 4\n"
+     .sql = "CREATE TABLE details( -- of the documents whose flags / 256 is the id\n"
             " id INTEGER PRIMARY KEY,\n"
-            " origin TEXT, -- the container that it came out of\n"
-            " member INT, -- how many last bytes of its name it had there\n"
-            " exceptions BLOB, -- to its encoding\n"
+            " origin TEXT, -- the container that they came out of\n"
+            " prefix INT, -- how many first bytes of their names they did not have there\n"
+            " exceptions BLOB, -- to their encoding\n"
             " checksum INT)"},
 
     {.since = 2,

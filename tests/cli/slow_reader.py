@@ -29,7 +29,7 @@ GLUE = 128
 JSON_ESCAPES, MARKUP_ESCAPES = 64, 128
 DISTANCE_SLOTS = 46
 ANTHOLOGY_BLOCK = 32768
-BYTE_ORDER_MARK, CR_LINES, HAS_DETAILS = 1, 2, 4
+BYTE_ORDER_MARK, CR_LINES, FLAGS_A_DETAILS_ID = 1, 2, 256
 DIRECTORY_FIELDS = ("span_log", "max_listed", "join_plus_one", "cuts_atoms", "phrase_text_bytes",
                     "phrase_bytes", "seam_bytes", "payload_bits", "sync_bytes", "before_bytes",
                     "before_lines", "blocks", "chunks", "pieces")
@@ -654,8 +654,8 @@ class Archive:
             self.segments.append(Segment(row, classes, stored_bytes(data, row)))
         require(not codes and not data, "no rows left over")
         require(all(segment.format <= self.format for segment in self.segments), "no later segment")
-        require(list(self.details) == [row["id"] for row in self.documents
-                                       if row["flags"] & HAS_DETAILS], "details where flagged")
+        require({0, *self.details} == {0, *(row["flags"] // FLAGS_A_DETAILS_ID
+                                            for row in self.documents)}, "the details in use")
         self.originals = self.restore_documents()
 
     def check_totals(self, segments: list[Row], data: dict[int, bytes]) -> None:
@@ -684,7 +684,9 @@ class Archive:
             text = stream[:row["text_bytes"]]
             require(stream == text + b"\n" * (text[-1:] not in (b"", b"\n")), "a document's end")
             require(stream.count(b"\n") == row["lines"], "a document's lines")
-            exceptions = self.details.get(row["id"], {}).get("exceptions", b"")
+            details = self.details.get(row["flags"] // FLAGS_A_DETAILS_ID, {})
+            require(details.get("prefix", 0) <= len(as_bytes(row["name"])), "a member's prefix")
+            exceptions = details.get("exceptions", b"")
             originals[as_bytes(row["name"])] = restore(row, text, exceptions)
         require(len(originals) == len(self.documents), "distinct names")
         return originals

@@ -43,6 +43,15 @@ class Clashes(StoringTest):
         self.wordhuff("add", "--expand", "a.whf", "jan.zip")
         self.assertEqual(self.held(), {"data.txt": b"january", "feb.zip/data.txt": b"feb"})
 
+    def test_a_member_with_idle_parts_is_known_again_under_its_long_name(self):
+        for name in ["d//x", "d/./././././././x"]:
+            self.write("jan.tar", tar_of({name: "jan"}))
+            self.write("feb.tar", tar_of({name: "feb"}))
+            self.wordhuff("pack", "-f", "--expand", "-oa.whf", "jan.tar", "feb.tar")
+            self.write("jan.tar", tar_of({name: "january"}))
+            self.wordhuff("add", "--expand", "a.whf", "jan.tar", "feb.tar")
+            self.assertEqual(self.held(), {"jan.tar/d/x": b"january", "feb.tar/d/x": b"feb"})
+
     def test_plain_files_of_one_name_are_refused(self):
         here = self.write("data/x", "one")
         self.write("up/data/x", "two")
@@ -72,6 +81,49 @@ class Clashes(StoringTest):
         self.assertIn("a file and a folder", self.error("merge", "-om.whf", "a.whf", "b.whf"))
         self.wordhuff("add", "a.whf", "x")
         self.assertEqual(self.held(), {"x.~1~": b"file", "x.~2~/y": b"inner", "x": b"again"})
+
+
+class Origins(StoringTest):
+    def setUp(self):
+        super().setUp()
+        self.members = {f"d/{number}": prose(5, number).encode() for number in range(40)}
+        self.expand("in/jan.tar", tar_of(self.members))
+
+    def origins(self, archive="a.whf"):
+        self.wordhuff("verify", archive)
+        rows = Archive(self.path(archive)).details.values()
+        return sorted((row["origin"], row["prefix"]) for row in rows)
+
+    def test_each_is_stored_once_and_goes_with_its_last_member(self):
+        jan, feb = ("in/jan.tar", len("in/")), ("feb.tar", 0)
+        self.write("feb.tar", tar_of(self.members))
+        self.wordhuff("pack", "--expand", "-ob.whf", "feb.tar")
+        for command, origins in [(["remove", "a.whf", "in/d/0", "in/d/7"], [jan]),
+                                 (["compact", "a.whf"], [jan]),
+                                 (["merge", "-foa.whf", "a.whf", "b.whf"], [feb, jan]),
+                                 (["remove", "a.whf", "in"], [feb]),
+                                 (["remove", "a.whf", "d"], [])]:
+            self.wordhuff(*command)
+            self.assertEqual(self.origins(), origins, command)
+
+    def test_members_that_take_long_names_still_share_theirs(self):
+        self.write("in/feb.tar", tar_of(self.members))
+        self.wordhuff("pack", "-f", "--expand", "-oa.whf", "in")
+        self.assertEqual(self.origins(), [("in/feb.tar", 11), ("in/jan.tar", 11)])
+        self.write("in/jan.tar", tar_of({name: "new" for name in self.members}))
+        self.assertIn("0 added, 40 replaced", self.output("add", "--expand", "a.whf", "in"))
+        self.assertEqual(self.origins(), [("in/feb.tar", 11), ("in/jan.tar", 11)])
+
+    def test_a_lost_one_is_noticed_and_costs_no_text(self):
+        whole = self.path("a.whf").read_bytes()
+        for change in ["DELETE FROM details", "UPDATE details SET prefix = 0"]:
+            with sqlite3.connect(self.write("a.whf", whole)) as database:
+                database.execute(change)
+            database.close()
+            self.assertIn("damaged", self.error("verify", "a.whf"))
+            self.wordhuff("repair", "-f", "a.whf", "-o", "new.whf")
+            self.assertEqual(self.held("new.whf"),
+                             {f"in/{name}": text for name, text in self.members.items()})
 
 
 class Replacing(StoringTest):
