@@ -66,7 +66,7 @@ WH_API const char *wh_last_error(void);
 
 /* From now on, in the whole process, messages suggest the flags and commands of the wordhuff
  * program instead of this header's options and functions. */
-WH_API void wh_word_messages_for_command_line(void);
+WH_API void wh_use_command_line_wording(void);
 
 /* ---- Callbacks ------------------------------------------------------------------------------- */
 
@@ -114,9 +114,8 @@ typedef enum wh_reading {
     WH_READING_DEFAULT = 0, /* as WH_READING_AUTO, but a stored document keeps its own */
     WH_READING_AUTO = 1,    /* JSON if the content is, and else plain */
     WH_READING_PLAIN = 2,
-    WH_READING_JSON = 3,     /* escapes stand for their characters */
-    WH_READING_MARKUP = 4,   /* the text of XML or HTML, without its tags */
-    WH_READING_AS_BEFORE = 5 /* wh_compact() changes none, and new documents are plain */
+    WH_READING_JSON = 3,  /* escapes stand for their characters */
+    WH_READING_MARKUP = 4 /* the text of XML or HTML, without its tags */
 } wh_reading;
 
 /* "auto", "plain", "json" or "markup"; NULL for any other. */
@@ -148,7 +147,8 @@ typedef struct wh_pack_options {
     uint32_t block_bytes;   /* text in a block, the unit of the index */
     uint32_t span_symbols;  /* symbols between sync points: a power of two from 2 to 4096 */
     uint64_t segment_bytes; /* the most text under one vocabulary */
-    uint64_t flags;         /* the sum of WH_PACK_ flags */
+
+    uint64_t flags; /* the sum of WH_PACK_ flags */
     /* Recovery data, as a percent of the archive from 1 to 100. 0: as much as the archive has; for
      * a new one, WH_PARITY_DEFAULT. */
     uint64_t parity;
@@ -284,7 +284,7 @@ typedef enum wh_range_unit {
 typedef struct wh_read_options {
     wh_range_unit unit;
     uint64_t from, to; /* applied to each document, and clipped to it */
-    bool utf8;         /* the searchable text, by the offsets of hits, not the original bytes */
+    bool utf8;         /* the text in UTF-8, by the offsets of hits, not the original bytes */
     uint64_t reserved[4];
 } wh_read_options;
 
@@ -371,7 +371,7 @@ WH_API wh_status wh_query_grep(const char *patterns, size_t len, uint32_t flags,
 WH_API void wh_query_free(wh_query *query);
 
 enum {
-    WH_SEARCH_BY_RECORD = 1 /* AND, NOT and wh_search_rank() go by record */
+    WH_SEARCH_IN_RECORD = 1 /* AND, NOT and wh_search_rank() go by record */
 };
 
 /* Everything that this points to is borrowed until the search is freed. */
@@ -483,8 +483,7 @@ typedef struct wh_search_stats {
     /* Of the blocks read: those scanned for bit patterns, and those whose codes were all walked.
      * The rest were matched as text. */
     uint64_t blocks_scanned, blocks_walked;
-    uint64_t
-        codes_walked; /* decoded to see which symbol each is, also to settle a scan's matches */
+    uint64_t codes_walked; /* decoded one by one: in a walk, or to settle a scan's matches */
     uint64_t hits_counted; /* those of `hits` that came from stored counts, with no block read */
     uint64_t reserved[4];
 } wh_search_stats;
@@ -519,9 +518,8 @@ WH_API wh_status wh_archive_words(wh_archive *archive, const wh_words_options *o
                                   wh_word_fn visit, void *context);
 
 enum {
-    WH_STUDY_BY_RECORD = 1, /* AND and NOT go by record */
-    WH_STUDY_NO_FIELD_CHECK =
-        2 /* the corpus is taken to have each field, as one part of a larger may not */
+    WH_STUDY_IN_RECORD = 1,     /* AND and NOT go by record */
+    WH_STUDY_NO_FIELD_CHECK = 2 /* a field that no record has is no error, as in a shard */
 };
 
 /* The wh_study_ functions take one archive or more, as one corpus. Words are ICU's, and nothing
@@ -563,10 +561,10 @@ WH_API wh_status wh_study_ngrams(wh_archive *const *archives, size_t archive_cou
                                  wh_frequency_fn visit, void *context);
 
 typedef enum wh_collocate_order {
-    WH_BY_LOGDICE = 0,
-    WH_BY_MI = 1,
-    WH_BY_T = 2,
-    WH_BY_COUNT = 3
+    WH_COLLOCATES_BY_LOGDICE = 0,
+    WH_COLLOCATES_BY_MI = 1,
+    WH_COLLOCATES_BY_T = 2,
+    WH_COLLOCATES_BY_COUNT = 3
 } wh_collocate_order;
 
 typedef struct wh_collocate {
@@ -853,7 +851,8 @@ WH_API size_t wh_display_width(const char *text, size_t len);
  * it as `capacity` allows. */
 WH_API size_t wh_sort_key(wh_text text, bool backwards, char *key, size_t capacity);
 
-/* Sorts any number of records. Those that do not fit in `memory` wait in $TMPDIR. */
+/* Sorts any number of records, such as a concordance's rows.
+ * Those that do not fit in `memory` wait in $TMPDIR. */
 typedef struct wh_sorter wh_sorter;
 typedef wh_status (*wh_sorted_fn)(void *context, wh_text key, wh_text payload);
 

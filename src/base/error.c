@@ -30,7 +30,7 @@ void wh_set_error(const char *format, ...)
 
 static atomic_bool is_for_command_line;
 
-void wh_word_messages_for_command_line(void)
+void wh_use_command_line_wording(void)
 {
     is_for_command_line = true;
 }
@@ -54,8 +54,9 @@ wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes)
 wh_status wh_check_pack_options(const wh_pack_options *options)
 {
     const uint64_t known = WH_PACK_WARNINGS | WH_PACK_FOLLOW_LINKS | WH_PACK_KEEP_OLD;
-    const uint64_t unknown =
-        options ? (options->flags & ~known) | (options->reading > WH_READING_AS_BEFORE) : 0;
+    const bool has_unknown_reading =
+        options && options->reading > WH_READING_MARKUP && options->reading != WH_READING_AS_BEFORE;
+    const uint64_t unknown = options ? (options->flags & ~known) | has_unknown_reading : 0;
     WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
     if (options && options->parity > 100 && options->parity != WH_PARITY_DEFAULT)
         return wh_fail(WH_ERR_ARGUMENT, "the parity must be a percent from 1 to 100");

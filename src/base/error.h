@@ -24,6 +24,8 @@ void wh_set_error(const char *format, ...) WH_PRINTF(1, 2);
 const char *wh_wording(const char *for_library, const char *for_command_line);
 
 wh_status wh_require_zeros(const uint64_t *reserved, size_t bytes);
+/* A reading for the library's own repacking: documents keep theirs, and new ones are plain. */
+#define WH_READING_AS_BEFORE ((wh_reading)255)
 /* Also refuses flags that this version does not know. */
 wh_status wh_check_pack_options(const wh_pack_options *options);
 /* For any of the public structs of options, which may be NULL. */

@@ -103,7 +103,7 @@ static int run(string_list arguments)
 int main(int argc, char **argv)
 {
     heap_prepare();
-    wh_word_messages_for_command_line();
+    wh_use_command_line_wording();
     reserve_closed_streams();
     handle_signals();
     out_start();

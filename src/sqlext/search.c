@@ -145,7 +145,7 @@ static int parse_options(search_cursor *cursor, sqlite3_vtab *table, uint32_t *f
         if (len >= sizeof field && strncmp(text, field, strlen(field)) == 0)
             cursor->fields[chosen->field_count++] = text + strlen(field);
         else if (strcmp(text, "in-record") == 0)
-            chosen->flags |= WH_SEARCH_BY_RECORD;
+            chosen->flags |= WH_SEARCH_IN_RECORD;
         else if (!flag_named(text, len))
             return refuse(table, sqlite3_mprintf("wh_search has no option '%s'; it has "
                                                  "case-sensitive, ignore-accents, whole-words, "

@@ -173,8 +173,8 @@ static void run_questions(const session *run)
     uint64_t counts[LISTED];
     for (size_t i = 0; i < LISTED; i++) list[i] = query;
     CHECK_OUTCOME(run, wh_study_ngrams(&run->archive, 1, 2, NULL, &options, read_ngram, NULL));
-    CHECK_OUTCOME(run, wh_study_collocates(&run->archive, 1, query, 2, 2, WH_BY_MI, &options,
-                                           read_collocate, NULL));
+    CHECK_OUTCOME(run, wh_study_collocates(&run->archive, 1, query, 2, 2, WH_COLLOCATES_BY_MI,
+                                           &options, read_collocate, NULL));
     CHECK_OUTCOME(run, wh_study_counts(&run->archive, 1, list, LISTED, &options, counts));
     wh_query_free(query);
 }

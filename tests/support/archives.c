@@ -178,8 +178,8 @@ static wh_status note_studies(wh_archive *archive, const wh_query *const *querie
 {
     const wh_study_options options = {.top = 9};
     WH_TRY(wh_study_ngrams(&archive, 1, 3, NULL, &options, note_ngram, answer));
-    WH_TRY(wh_study_collocates(&archive, 1, queries[0], 2, 2, WH_BY_T, &options, note_collocate,
-                               answer));
+    WH_TRY(wh_study_collocates(&archive, 1, queries[0], 2, 2, WH_COLLOCATES_BY_T, &options,
+                               note_collocate, answer));
     WH_TRY(wh_study_dispersion(&archive, 1, queries[0], 4, &options, note_dispersion, answer));
     WH_TRY(wh_study_counts(&archive, 1, queries, count, NULL, counts));
     for (size_t i = 0; i < count; i++) WH_TRY(note_word(answer, (wh_text){"", 0}, counts[i]));

@@ -106,7 +106,7 @@ static wh_status rank_records(wh_archive *archive)
 {
     static const char text[] = "walrus AND tide";
     const wh_search_options options = {
-        .fields = (const char *[]){"text"}, .field_count = 1, .flags = WH_SEARCH_BY_RECORD};
+        .fields = (const char *[]){"text"}, .field_count = 1, .flags = WH_SEARCH_IN_RECORD};
     wh_query *query = NULL;
     wh_search *search = NULL;
     WH_TRY(wh_archive_check_field(archive, "text"));

@@ -174,7 +174,7 @@ START_TEST(messages_name_flags_only_for_the_command_line)
     wh_writer *writer = NULL;
     ck_assert_int_eq(wh_writer_create("read.whf", NULL, &writer), WH_ERR_EXISTS);
     ASSERT_HAS(wh_last_error(), "the force option");
-    wh_word_messages_for_command_line();
+    wh_use_command_line_wording();
     ck_assert_int_eq(wh_writer_create("read.whf", NULL, &writer), WH_ERR_EXISTS);
     ASSERT_HAS(wh_last_error(), "--force");
 }
@@ -195,8 +195,9 @@ START_TEST(the_observer_can_cancel_a_study)
     ck_assert_int_eq(wh_study_words(&archive, 1, NULL, &options, NULL, NULL), WH_ERR_CANCELLED);
     ck_assert_int_eq(wh_study_dispersion(&archive, 1, query, 0, &options, NULL, NULL),
                      WH_ERR_CANCELLED);
-    ck_assert_int_eq(wh_study_collocates(&archive, 1, query, 1, 1, WH_BY_T, &options, NULL, NULL),
-                     WH_ERR_CANCELLED);
+    ck_assert_int_eq(
+        wh_study_collocates(&archive, 1, query, 1, 1, WH_COLLOCATES_BY_T, &options, NULL, NULL),
+        WH_ERR_CANCELLED);
     ck_assert_int_eq(wh_study_counts(&archive, 1, (const wh_query *[]){query}, 1, &options, &count),
                      WH_ERR_CANCELLED);
 }

@@ -219,7 +219,7 @@ static int run_search(string_list operands)
 {
     const uint32_t flags = settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0;
     const table_form form = settings.json ? TABLE_JSON : settings.csv ? TABLE_CSV : TABLE_TEXT;
-    if (settings.scope == IN_RECORD) study_options.flags = WH_STUDY_BY_RECORD;
+    if (settings.scope == IN_RECORD) study_options.flags = WH_STUDY_IN_RECORD;
     if (settings.list) return count_query_list(settings.list, flags, form, operands);
     if (operands.count < 2) return usage_error("too few arguments: search takes QUERY ARCHIVE...");
     if (settings.count && settings.json)
@@ -238,7 +238,7 @@ static int run_search(string_list operands)
     choose_output(&run);
     run.options.fields = chosen_fields().items;
     run.options.field_count = chosen_fields().count;
-    if (settings.scope == IN_RECORD) run.options.flags |= WH_SEARCH_BY_RECORD;
+    if (settings.scope == IN_RECORD) run.options.flags |= WH_SEARCH_IN_RECORD;
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
     int status = search_operands(&run, archives);

@@ -16,14 +16,14 @@ WH_PARITY_DEFAULT = 2**64 - 1
 WH_RANGE_ALL, WH_RANGE_BYTES, WH_RANGE_LINES = range(3)
 WH_QUERY_CASE_SENSITIVE, WH_QUERY_IGNORE_ACCENTS, WH_QUERY_IN_DOCUMENT = 1, 2, 4
 WH_QUERY_WHOLE_WORDS = 8
-WH_SEARCH_BY_RECORD = WH_STUDY_BY_RECORD = 1
+WH_SEARCH_IN_RECORD = WH_STUDY_IN_RECORD = 1
 WH_GREP_IGNORE_CASE, WH_GREP_WORD, WH_GREP_LINE, WH_GREP_INVERT = 4, 8, 16, 32
 
 # Enums that users give by name: each is the C prefix, and the rest of the names in their order.
 LEVELS = "WH_LEVEL_", ("default", "fast", "best", "ultra")
 READINGS = "WH_READING_", ("default", "auto", "plain", "json", "markup")
 SYNTAXES = "WH_GREP_", ("basic", "fixed", "extended", "perl")
-COLLOCATE_ORDERS = "WH_BY_", ("logdice", "mi", "t", "count")
+COLLOCATE_ORDERS = "WH_COLLOCATES_BY_", ("logdice", "mi", "t", "count")
 
 c_enum = c_int
 strings = POINTER(c_char_p)

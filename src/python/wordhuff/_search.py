@@ -64,7 +64,7 @@ class Search:
         paths, path_count = c_strings(field)
         options = abi.wh_search_options(
             name_filter(include, exclude), fields=paths, field_count=path_count,
-            flags=abi.WH_SEARCH_BY_RECORD * bool(in_record), **others)
+            flags=abi.WH_SEARCH_IN_RECORD * bool(in_record), **others)
         self._shown = [c_string(path) for path in several(show)]
         self._opening = opening.ready()  # keeps the archive open
         self.handles = handles = opening.handles

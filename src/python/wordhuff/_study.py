@@ -41,7 +41,7 @@ class Study:
         self.options = abi.wh_study_options(
             name_filter(include, exclude), *c_strings(field), *c_strings(stop_words),
             limit("top", top), number("min_count", min_count), limit("memory", memory), fold,
-            self.call.observer(), abi.WH_STUDY_BY_RECORD * bool(in_record))
+            self.call.observer(), abi.WH_STUDY_IN_RECORD * bool(in_record))
 
     def run(self, work: Callable[[list[Any]], T], queries: list[Query]) -> T:
         def held() -> T:

@@ -10,7 +10,7 @@ wh_status wh_search_start(wh_archive *archive, const wh_query *query,
                           const wh_search_options *options, wh_search **out)
 {
     WH_TRY(WH_CHECK_RESERVED(options));
-    const uint64_t unknown = options ? options->flags & ~(uint64_t)WH_SEARCH_BY_RECORD : 0;
+    const uint64_t unknown = options ? options->flags & ~(uint64_t)WH_SEARCH_IN_RECORD : 0;
     WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
     if (options && options->field_count && query->is_grep)
         return wh_fail(WH_ERR_ARGUMENT, "grep sees the stored text, so it cannot choose fields");
@@ -79,7 +79,7 @@ static void start_engine(wh_search *search, wh_goal goal)
     goal.documents = search->has_selection ? &search->selection : NULL;
     goal.tells_choices = search->is_ranking;
     goal.fields = wh_search_fields(search);
-    goal.by_record = search->options.flags & WH_SEARCH_BY_RECORD;
+    goal.by_record = search->options.flags & WH_SEARCH_IN_RECORD;
     wh_engine_start(search->engine, goal);
 }
 

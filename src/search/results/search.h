@@ -87,7 +87,7 @@ wh_status wh_search_enter_record(wh_search *search, wh_result_place place);
 
 static inline bool wh_ranks_records(const wh_search *search)
 {
-    return search->is_ranking && (search->options.flags & WH_SEARCH_BY_RECORD) &&
+    return search->is_ranking && (search->options.flags & WH_SEARCH_IN_RECORD) &&
            !search->query->by_document;
 }
 

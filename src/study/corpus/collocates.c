@@ -57,10 +57,10 @@ static wh_status rank_word(void *context, wh_text word, wh_count_pair counts)
     const company *const work = context;
     if (counts.of[NEAR_HITS] < WH_MAX(work->study.options.min_count, 1)) return WH_OK;
     const wh_collocate row = measure(work, word, counts);
-    const double scores[] = {[WH_BY_LOGDICE] = row.logdice,
-                             [WH_BY_MI] = row.mi,
-                             [WH_BY_T] = row.t,
-                             [WH_BY_COUNT] = (double)row.count};
+    const double scores[] = {[WH_COLLOCATES_BY_LOGDICE] = row.logdice,
+                             [WH_COLLOCATES_BY_MI] = row.mi,
+                             [WH_COLLOCATES_BY_T] = row.t,
+                             [WH_COLLOCATES_BY_COUNT] = (double)row.count};
     return wh_ranking_add(work->study.ranking, wh_score_of(scores[work->order]), word, counts);
 }
 
@@ -92,8 +92,8 @@ static wh_status list_collocates(company *work)
     wh_study *const study = &work->study;
     if (work->pass.words_before > WH_MAX_WINDOW || work->pass.words_after > WH_MAX_WINDOW)
         return wh_fail(WH_ERR_LIMIT, "a window reaches at most %d words each way", WH_MAX_WINDOW);
-    if ((uint32_t)work->order > WH_BY_COUNT)
-        return wh_fail(WH_ERR_ARGUMENT, "unknown order of collocates; use a WH_BY_ one");
+    if ((uint32_t)work->order > WH_COLLOCATES_BY_COUNT)
+        return wh_fail(WH_ERR_ARGUMENT, "unknown order of collocates; use a WH_COLLOCATES_BY_ one");
     study->total_bytes *= 2;
     size_t room = wh_study_share(study, WH_SHARE_WORK);
     for (size_t i = 0; i < study->sources.count; i++) {

@@ -165,7 +165,7 @@ wh_status wh_study_search(const wh_study *study, const wh_study_source *source,
         .filter = source->filter,
         .fields = source->fields.paths,
         .field_count = source->fields.count,
-        .flags = study->options.flags & WH_STUDY_BY_RECORD ? WH_SEARCH_BY_RECORD : 0};
+        .flags = study->options.flags & WH_STUDY_IN_RECORD ? WH_SEARCH_IN_RECORD : 0};
     return wh_search_start(source->archive, query, &options, out);
 }
 

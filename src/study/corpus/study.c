@@ -170,7 +170,7 @@ wh_status wh_study_open(wh_study *study, wh_archive *const *archives, size_t cou
     if (count == 0) return wh_fail(WH_ERR_ARGUMENT, "a study needs at least one archive");
     if (options) study->options = *options;
     const uint64_t unknown =
-        study->options.flags & ~(uint64_t)(WH_STUDY_BY_RECORD | WH_STUDY_NO_FIELD_CHECK);
+        study->options.flags & ~(uint64_t)(WH_STUDY_IN_RECORD | WH_STUDY_NO_FIELD_CHECK);
     WH_TRY(wh_require_zeros(&unknown, sizeof unknown));
     for (size_t i = 0; i < count; i++)
         WH_TRY(wh_study_add_source(study, archives[i], study->options.filter));
