@@ -208,6 +208,36 @@ START_TEST(a_long_line_takes_linear_time)
 }
 END_TEST
 
+/* A back-reference and a stray byte each have a finder of their own. */
+START_TEST(a_match_is_whole_after_that_of_another_finder)
+{
+    static const example rivals[] = {{E, "(a)\\1\nx+", "aa ", "aa|"},
+                                     {E, "(a)\\1x\nx+", "aax", "aax|"},
+                                     {E, "\xa9\nx+", "\xa9 ", "\xa9|"}};
+    char *run = repeated("x", 200, "\n"), *mark = repeated("x", 200, "|");
+    char *line = repeated(rivals[_i].text, 1, run), *marks = repeated(rivals[_i].expected, 1, mark);
+    grep_runner runner = grep_start(rivals[_i].patterns, rivals[_i].flags);
+    ck_assert_str_eq(grep_marks(&runner, line), marks);
+    grep_finish(&runner);
+    free(run);
+    free(mark);
+    free(line);
+    free(marks);
+}
+END_TEST
+
+/* The back-reference would take 45 billion steps, if it were sought anew after each mark. */
+START_TEST(a_finder_that_has_no_match_searches_a_line_once)
+{
+    char *line = repeated("a", 300000, "\n"), *marks = repeated("a|", 300000, "");
+    grep_runner runner = grep_start("a\n(b)\\1", E);
+    ck_assert(strcmp(grep_marks(&runner, line), marks) == 0);
+    grep_finish(&runner);
+    free(line);
+    free(marks);
+}
+END_TEST
+
 START_TEST(finds_a_very_long_word)
 {
     char *word = repeated("a", 70000, "\n"), *longer = repeated("a", 140000, "\n");
@@ -322,6 +352,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_line_matcher_takes_one_line_at_a_time, 0, 2);
     tcase_add_test(tests, refuses_what_is_too_big);
     tcase_add_test(tests, a_long_line_takes_linear_time);
+    tcase_add_loop_test(tests, a_match_is_whole_after_that_of_another_finder, 0, 3);
+    tcase_add_test(tests, a_finder_that_has_no_match_searches_a_line_once);
     tcase_add_test(tests, finds_a_very_long_word);
     tcase_add_loop_test(tests, runaway_backtracking_is_an_error, 0, 2);
     tcase_add_test(tests, looks_only_at_lines_that_anchors_touch);

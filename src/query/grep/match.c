@@ -252,14 +252,6 @@ wh_status wh_grep_selects(wh_matcher *handle, const uint8_t *line, size_t len, b
     return WH_OK;
 }
 
-/* An empty range is no match at all. */
-static void keep_better(wh_range *best, wh_range other)
-{
-    if (best->start == best->end || other.start < best->start ||
-        (other.start == best->start && other.end > best->end))
-        *best = other;
-}
-
 /* Perl's first match that is not empty. */
 static wh_status find_perl_mark(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
                                 wh_range *mark)
@@ -277,31 +269,48 @@ static wh_status find_perl_mark(grep_matcher *matcher, const uint8_t *line, size
     return WH_OK;
 }
 
-/* The next thing that -o prints, or an empty range. */
-static wh_status find_mark(grep_matcher *matcher, const uint8_t *line, size_t len, size_t from,
-                           wh_range *mark)
+enum {
+    REGULAR_FINDER,
+    TENTATIVE_FINDER,
+    FIRST_BYTES_FINDER
+};
+
+/* What -o would print next if this finder were the only one, or an empty range at `len`. */
+static wh_status find_mark(grep_matcher *matcher, size_t finder, const uint8_t *line, size_t len,
+                           size_t from, wh_range *mark)
 {
     const grep_query *query = matcher->query;
+    bool found = true;
     *mark = (wh_range){len, len};
-    if (query->perl) return find_perl_mark(matcher, line, len, from, mark);
-    if (query->regular.code.count)
+    if (finder >= FIRST_BYTES_FINDER)
+        found = find_bytes(query, &query->byte_strings[finder - FIRST_BYTES_FINDER], line, len,
+                           from, mark);
+    else if (finder == REGULAR_FINDER && query->regular.code.count)
         WH_TRY(wh_grep_scan_longest(&matcher->regular, line, len, from, mark));
-    wh_range where;
-    if (query->tentative.code.count) {
-        bool found;
-        WH_TRY(wh_grep_backtrack(&matcher->backtracker, line, len, from, true, &found, &where));
-        if (found) keep_better(mark, where);
-    }
-    for (size_t i = 0; i < query->byte_string_count; i++)
-        if (find_bytes(query, &query->byte_strings[i], line, len, from, &where))
-            keep_better(mark, where);
+    else if (finder == TENTATIVE_FINDER && query->perl)
+        WH_TRY(find_perl_mark(matcher, line, len, from, mark));
+    else if (finder == TENTATIVE_FINDER && query->tentative.code.count)
+        WH_TRY(wh_grep_backtrack(&matcher->backtracker, line, len, from, true, &found, mark));
+    if (!found || mark->start == mark->end) *mark = (wh_range){len, len};
     return WH_OK;
 }
 
+/* Each finder's next match is kept until it is passed, so none searches the line again for each of
+ * another's. */
 wh_status wh_grep_mark(wh_matcher *handle, const uint8_t *line, size_t len, wh_match_list *out)
 {
+    grep_matcher *matcher = (grep_matcher *)handle;
+    const size_t finders = FIRST_BYTES_FINDER + matcher->query->byte_string_count;
+    wh_range next[FIRST_BYTES_FINDER + GREP_MAX_BYTE_STRINGS];
     for (wh_range mark = {0, 0}; mark.end + 1 < len;) {
-        WH_TRY(find_mark((grep_matcher *)handle, line, len - 1, mark.end, &mark));
+        const size_t from = mark.end;
+        for (size_t i = 0; i < finders; i++) {
+            if (from == 0 || next[i].start < from)
+                WH_TRY(find_mark(matcher, i, line, len - 1, from, &next[i]));
+            if (i == 0 || next[i].start < mark.start ||
+                (next[i].start == mark.start && next[i].end > mark.end))
+                mark = next[i];
+        }
         if (mark.start == mark.end) break;
         WH_TRY(WH_PUSH(*out, (wh_match){mark.start, mark.end, 0}));
     }

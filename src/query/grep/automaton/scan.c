@@ -189,8 +189,8 @@ static void forget_dead_ends(grep_scanner *scanner)
 /* Sets `*end` to that of the longest match from `start`, if there is one.
  *
  * Trying every start would take quadratic time where tries run far and fail, as a.*b can. So each
- * leaves its state at checkpoints. A later try starts after all that earlier ones matched; if it
- * comes to a checkpoint in the same state, it has nothing more to find. */
+ * leaves its state at the checkpoints past its match. If a later try comes to one of those in the
+ * same state, it has nothing more to find. */
 static wh_status match_from(grep_scanner *scanner, const uint8_t *line, size_t len, size_t start,
                             size_t *end)
 {
@@ -230,7 +230,11 @@ wh_status wh_grep_scan_longest(grep_scanner *scanner, const uint8_t *line, size_
     for (; from < len; wh_decode_char(line, len, &from)) {
         *where = (wh_range){from, from};
         WH_TRY(match_from(scanner, line, len, from, &where->end));
-        if (where->end > from) return WH_OK;
+        if (where->end == from) continue;
+        /* Another pattern's match may win, and the next try then starts inside this one. */
+        for (size_t i = from / CHECKPOINT_BYTES + 1; i <= where->end / CHECKPOINT_BYTES; i++)
+            scanner->dead_ends.items[i] = 0;
+        return WH_OK;
     }
     *where = (wh_range){len, len};
     return WH_OK;
