@@ -83,6 +83,7 @@ static const example selections[] = {
     {P | LINE, "a|b", "a\r\nab\r\nb\n", "1|3|"},
     /* Perl */
     {P, "(?<=a)b(?=c)", "abc\nab\nbc\n", "1|"},
+    {P, "(?<=a){2}b", "ab\nb\n", "1|"},
     {P | WORD, "(?<=-)b", "a-b\nb\n", "1|"},
     {P, "(?x) a b # c", "ab\na b\n", "1|"},
     {P, "a\\sb", "a\nb\na b\n", "3|"},

@@ -174,7 +174,8 @@ static wh_status outline_group(outliner *o)
     o->depth--;
     if (!grep_takes(source, ")")) return WH_DONE;
     const bool closes_pattern = looks_ahead && source->at == source->len;
-    if (!looks_around || (o->stands_alone && (opens_pattern || closes_pattern)))
+    const bool has_count = grep_sees(source, "{"); /* which would multiply the text taken */
+    if (!looks_around || (o->stands_alone && !has_count && (opens_pattern || closes_pattern)))
         return wh_grep_end_group(o->tree, first, 0);
     o->tree->open_branches.count = first;
     return push_nothing(o->tree);
