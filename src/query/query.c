@@ -1,8 +1,20 @@
 #include "query/query.h"
 
+#include <string.h>
+#include <strings.h>
+
 void wh_query_free(wh_query *query)
 {
     if (query) query->methods->free(query);
+}
+
+bool wh_is_turkic(const char *locale)
+{
+    static const char *const languages[] = {"tr", "az", "tur", "aze"};
+    const size_t len = locale && *locale ? strcspn(locale, "_-@.") : 0;
+    for (size_t i = 0; len > 0 && i < WH_COUNT(languages); i++)
+        if (len == strlen(languages[i]) && strncasecmp(locale, languages[i], len) == 0) return true;
+    return false;
 }
 
 static wh_status make_line(wh_text text, wh_buffer *line)

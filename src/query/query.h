@@ -133,6 +133,9 @@ struct wh_query {
     bool whole_words;
 };
 
+/* Whether I matches a dotless i in text that was packed with this locale, which may be NULL. */
+bool wh_is_turkic(const char *locale);
+
 /* Replaces `matches` with those in `text`, taken as a whole document. */
 wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, wh_text text,
                          wh_buffer *scratch, wh_match_list *matches);

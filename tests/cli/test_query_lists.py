@@ -83,6 +83,13 @@ class QueryLists(CliTest):
                          [{"query": query, "count": 2 * count}
                           for query, count in zip(queries + ["sal* OR marsh"], counts)])
 
+    def test_every_name_of_a_turkic_locale(self):
+        self.write("list", "\n".join(["IRMAK", *"abcdefgh"]))
+        for locale, count in [("tr_TR", 1), ("tur", 1), ("aze", 1), ("en", 0)]:
+            self.pack({"text": "ırmak a\n"}, "--locale", locale)
+            self.assertRegex(self.output("search", "-c", "-f", "list", "a.whf"),
+                             f"^{count}\tIRMAK\n", locale)
+
     def test_any_line_ending(self):
         self.pack({"text": "we won't go, we won"})
         self.write("list", "won\rwe\r\r\ngo\r")

@@ -12,7 +12,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     /* What pairing NEAR and settling lines may hold. The text counts against the full amount. */
@@ -243,15 +242,6 @@ void wh_language_begin(wh_matcher *handle, const wh_match_task *task)
     matcher->is_prepared = false;
 }
 
-static bool is_turkic(const char *locale)
-{
-    static const char *const languages[] = {"tr", "az", "tur", "aze"};
-    const size_t len = locale && *locale ? strcspn(locale, "_-@.") : 0;
-    for (size_t i = 0; len > 0 && i < WH_COUNT(languages); i++)
-        if (len == strlen(languages[i]) && strncasecmp(locale, languages[i], len) == 0) return true;
-    return false;
-}
-
 static bool may_have_glue(const uint8_t *text, size_t len)
 {
     for (size_t at = 0; at < len; at++)
@@ -265,7 +255,7 @@ static wh_status prepare(wh_language_matcher *matcher)
     const wh_match_task *const task = &matcher->task;
     WH_TRY(wh_mask_colours(task->text, task->len, &matcher->masked, &matcher->text));
     if (matcher->query->base.whole_words) WH_TRY(wh_map_words(&matcher->words, task));
-    matcher->is_turkic = is_turkic(task->locale);
+    matcher->is_turkic = wh_is_turkic(task->locale);
     matcher->uses_chains =
         matcher->query->chain_count > 0 && !may_have_glue(matcher->text, matcher->len);
     matcher->next_region_start = region_start(matcher, 0, task->anchors[0]);

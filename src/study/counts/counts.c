@@ -3,7 +3,6 @@
 #include "study/counts/tally.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 enum {
     FEWEST_FOR_A_PASS = 8 /* searches for fewer take less time */
@@ -42,11 +41,9 @@ static void free_tallies(census *work)
 static bool does_pass_pay(const census *work)
 {
     const wh_archive *const archive = work->study.source->archive;
-    for (size_t i = 0; i < wh_segment_count(archive); i++) {
-        /* There, which letters match depends on the archive. */
-        const char *const locale = wh_row_of(archive, i)->locale;
-        if (strncasecmp(locale, "tr", 2) == 0 || strncasecmp(locale, "az", 2) == 0) return false;
-    }
+    /* There, which letters match depends on the archive. */
+    for (size_t i = 0; i < wh_segment_count(archive); i++)
+        if (wh_is_turkic(wh_row_of(archive, i)->locale)) return false;
     size_t literal = 0;
     for (size_t i = 0; i < work->set.phrases.count; i++)
         literal += work->set.phrases.items[i].kind != WH_PHRASE_OTHER;
