@@ -266,7 +266,7 @@ static void make_edit(const edit *change, size_t kind)
     if (kinds[kind].needs_agreement) CHECK_OK(forge_agreement(change->segment));
 }
 
-void edit_archive(wh_cursor *in, forgery *forged)
+static void edit_archive(wh_cursor *in, forgery *forged)
 {
     for (size_t i = 0; i < MAX_EDITS && wh_cursor_left(in) >= EDIT_BYTES; i++) {
         const uint8_t *const bytes = wh_take_bytes(in, EDIT_BYTES);
@@ -278,4 +278,14 @@ void edit_archive(wh_cursor *in, forgery *forged)
                              .value = bytes[5]};
         make_edit(&change, bytes[0] % EDIT_KINDS);
     }
+}
+
+bool write_edited(wh_cursor *in, const char *sample_path, const char *path)
+{
+    forgery forged;
+    CHECK_OK(forgery_read(sample_path, &forged));
+    edit_archive(in, &forged);
+    const wh_status status = forgery_write(&forged, path);
+    forgery_clear(&forged);
+    return status == WH_OK;
 }

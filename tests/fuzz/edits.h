@@ -8,7 +8,8 @@
 #define EDIT_BYTES 6 /* kind, segment, field, place, how to change it, value */
 #define EDIT_KINDS 26
 
-/* Makes the edits that the rest of the input describes. */
-void edit_archive(wh_cursor *in, forgery *forged);
+/* Copies an archive with the edits that the rest of the input describes. It fails if one gives two
+ * documents one id. */
+bool write_edited(wh_cursor *in, const char *sample_path, const char *path);
 
 #endif

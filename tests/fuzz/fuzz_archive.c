@@ -86,21 +86,10 @@ static bool write_file(wh_cursor *in)
     return fclose(file) == 0;
 }
 
-/* It fails if an edit gives two documents one id. */
-static bool write_edited(wh_cursor *in, const char *sample_path)
-{
-    forgery forged;
-    CHECK_OK(forgery_read(sample_path, &forged));
-    edit_archive(in, &forged);
-    const wh_status status = forgery_write(&forged, path);
-    forgery_clear(&forged);
-    return status == WH_OK;
-}
-
 void run_target(wh_cursor *in)
 {
     const size_t sample = take_byte(in) % (SAMPLES + 1);
     const uint8_t choice = take_byte(in);
-    if (sample == SAMPLES ? write_file(in) : write_edited(in, sample_paths[sample]))
+    if (sample == SAMPLES ? write_file(in) : write_edited(in, sample_paths[sample], path))
         run_commands(path, choice);
 }

@@ -120,17 +120,6 @@ static void forge_parity(wh_cursor *in)
     load(path);
 }
 
-/* It fails if an edit gives two documents one id. */
-static bool forge_tables(wh_cursor *in, const char *sample_path)
-{
-    forgery forged;
-    CHECK_OK(forgery_read(sample_path, &forged));
-    edit_archive(in, &forged);
-    const wh_status status = forgery_write(&forged, path);
-    forgery_clear(&forged);
-    return status == WH_OK;
-}
-
 static wh_status collect(void *buffer, const void *bytes, size_t len)
 {
     return wh_buffer_append(buffer, bytes, len);
@@ -156,7 +145,7 @@ void run_target(wh_cursor *in)
     const char *const sample_path = sample_paths[take_byte(in) % SAMPLES];
     const uint8_t action = take_byte(in) % ACTIONS;
     load(sample_path);
-    if (action == FORGE_TABLES && !forge_tables(in, sample_path)) return;
+    if (action == FORGE_TABLES && !write_edited(in, sample_path, path)) return;
     if (action == FORGE_PARITY) forge_parity(in);
     if (action == SPOIL_BYTES || action == FORGE_PARITY) spoil_bytes(in);
     if (action == REPLACE_FILE) save(in->at, wh_cursor_left(in));
