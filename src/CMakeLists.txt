@@ -42,8 +42,6 @@ foreach(library wordhuff_static wordhuff_shared)
 endforeach()
 target_link_libraries(wordhuff_static PUBLIC ${dependencies})
 target_link_libraries(wordhuff_shared PRIVATE ${dependencies})
-set_target_properties(wordhuff_shared PROPERTIES VERSION ${PROJECT_VERSION}
-                                                 SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # The front ends hold the library's code: one shared object fewer to find and load at start-up.
 select_sources(cli_sources INCLUDE "^cli/")
