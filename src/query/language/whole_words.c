@@ -38,16 +38,6 @@ static void add_word(wh_word_map *map, size_t start, size_t end)
     }
 }
 
-static size_t slice_length(const uint8_t *text, size_t len)
-{
-    if (len <= SLICE_BYTES) return len;
-    size_t cut = wh_find_safe_cut(text, SLICE_BYTES);
-    if (cut > 0) return cut;
-    if (len <= WH_MAX_TOKENIZED_BYTES) return len;
-    cut = wh_find_safe_cut(text, WH_MAX_TOKENIZED_BYTES);
-    return cut > 0 ? cut : WH_MAX_TOKENIZED_BYTES;
-}
-
 static wh_status map_slice(wh_word_map *map, const uint8_t *text, size_t start, size_t len)
 {
     const wh_token *tokens = NULL;
@@ -73,7 +63,7 @@ wh_status wh_map_words(wh_word_map *map, const wh_match_task *task)
     }
     WH_TRY(use_locale(map, task->locale ? task->locale : ""));
     for (size_t start = 0, len; start < task->len; start += len) {
-        len = slice_length(task->text + start, task->len - start);
+        len = wh_tokenizable_length(task->text + start, task->len - start, SLICE_BYTES);
         WH_TRY(map_slice(map, task->text, start, len));
     }
     return WH_OK;

@@ -41,19 +41,10 @@ static wh_status use_converted(void *context, uint64_t size, uint64_t digest)
     return WH_OK;
 }
 
-static bool is_never_output(void *context, dev_t device, ino_t inode)
-{
-    (void)context;
-    (void)device;
-    (void)inode;
-    return false;
-}
-
 /* Finds the encoding as a writer would. UTF-8 and raw bytes stay just as they are. */
 static wh_status convert_to_utf8(wh_codes *codes, const char *name, const wh_pack_options *options)
 {
-    const wh_document_sink sink = {.is_output = is_never_output,
-                                   .begin = note_form,
+    const wh_document_sink sink = {.begin = note_form,
                                    .text = keep_converted,
                                    .exceptions = keep_exceptions,
                                    .end = use_converted,

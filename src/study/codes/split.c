@@ -26,15 +26,6 @@ wh_code_entry wh_entry_of_piece(wh_text piece, wh_unit unit)
     return wh_entry_of_flags(piece, wh_token_flags((const uint8_t *)piece.bytes, piece.len));
 }
 
-static size_t chunk_length(const uint8_t *text, size_t len)
-{
-    if (len <= WH_MAX_TOKENIZED_BYTES) return len;
-    const uint8_t *line_end = memrchr(text, '\n', WH_MAX_TOKENIZED_BYTES);
-    if (line_end) return (size_t)(line_end - text) + 1;
-    const size_t cut = wh_find_safe_cut(text, WH_MAX_TOKENIZED_BYTES);
-    return cut ? cut : WH_MAX_TOKENIZED_BYTES;
-}
-
 static wh_status split_chunk(word_splitter *splitter, const char *text, size_t len)
 {
     splitter->chunk.len = 0;
@@ -59,7 +50,8 @@ static wh_status split_words(wh_text text, wh_piece_fn visit, void *context)
     word_splitter splitter = {.visit = visit, .context = context};
     wh_status status = wh_tokenizer_new(NULL, wh_cpu_level(), false, &splitter.tokenizer);
     for (size_t at = 0; at < text.len && status == WH_OK;) {
-        const size_t len = chunk_length((const uint8_t *)text.bytes + at, text.len - at);
+        const size_t len = wh_tokenizable_length((const uint8_t *)text.bytes + at, text.len - at,
+                                                 WH_MAX_TOKENIZED_BYTES);
         status = split_chunk(&splitter, text.bytes + at, len);
         at += len;
     }

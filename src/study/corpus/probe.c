@@ -31,12 +31,6 @@ struct wh_probe {
 
 /* ---- Taking the file in ---- */
 
-static bool is_output(void *context, dev_t device, ino_t inode)
-{
-    (void)context, (void)device, (void)inode;
-    return false;
-}
-
 static wh_status begin_document(void *context, const wh_source *source, const wh_text_form *form)
 {
     (void)source;
@@ -78,11 +72,8 @@ static wh_status take_file(wh_probe *probe)
                                          given->memory ? WH_MAX(given->memory, WH_MIN_MEMORY) : 0,
                                      .expand = true,
                                      .observer = given->observer};
-    const wh_document_sink sink = {.is_output = is_output,
-                                   .begin = begin_document,
-                                   .text = take_text,
-                                   .end = end_document,
-                                   .context = probe};
+    const wh_document_sink sink = {
+        .begin = begin_document, .text = take_text, .end = end_document, .context = probe};
     const bool is_piped = strcmp(probe->path, "-") == 0;
     struct stat about;
     if (!is_piped && stat(probe->path, &about) == 0 && S_ISDIR(about.st_mode))
@@ -146,7 +137,7 @@ static wh_status prepare(wh_probe *probe)
     probe->view.options.walls_values = true;
     const wh_archive *const first = probe->study->sources.items[0].archive;
     const char *const locale = wh_segment_count(first) ? wh_row_of(first, 0)->locale : "";
-    return wh_tokenizer_new(*locale ? locale : NULL, first->cpu, false, &probe->tokenizer);
+    return wh_tokenizer_new(locale, first->cpu, false, &probe->tokenizer);
 }
 
 wh_status wh_probe_open(wh_study *study, const char *path, wh_probe **out)
@@ -210,8 +201,7 @@ void wh_probe_choose_fields(wh_probe *probe, wh_fields fields)
 static wh_status add_words(wh_probe *probe, const uint8_t *text, size_t len, wh_numbers *ids)
 {
     for (size_t part = 0; len > 0; text += part, len -= part) {
-        part = len <= WH_MAX_TOKENIZED_BYTES ? len : wh_find_safe_cut(text, WH_MAX_TOKENIZED_BYTES);
-        if (part == 0) part = WH_MAX_TOKENIZED_BYTES;
+        part = wh_tokenizable_length(text, len, WH_MAX_TOKENIZED_BYTES);
         const wh_token *tokens = NULL;
         size_t count = 0;
         WH_TRY(wh_tokenize(probe->tokenizer, text, part, &tokens, &count));

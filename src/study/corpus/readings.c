@@ -55,14 +55,13 @@ static wh_status list_tokens(wh_viewer *viewer, uint64_t base)
         wh_tokenizer_free(viewer->tokenizer);
         viewer->tokenizer = NULL;
         viewer->tokenizer_row = segment->row;
-        WH_TRY(wh_tokenizer_new(*locale ? locale : NULL, segment->archive->cpu, false,
-                                &viewer->tokenizer));
+        WH_TRY(wh_tokenizer_new(locale, segment->archive->cpu, false, &viewer->tokenizer));
     }
     const wh_buffer text = viewer->view.text;
     for (size_t done = 0, len = 0; done < text.len; done += len) {
         const wh_token *tokens = NULL;
         size_t count = 0;
-        len = WH_MIN(text.len - done, WH_MAX_TOKENIZED_BYTES);
+        len = wh_tokenizable_length(text.bytes + done, text.len - done, WH_MAX_TOKENIZED_BYTES);
         WH_TRY(wh_tokenize(viewer->tokenizer, text.bytes + done, len, &tokens, &count));
         for (const wh_token *token = tokens; token < tokens + count; token++)
             if (token->len > 0)

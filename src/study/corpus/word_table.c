@@ -177,17 +177,12 @@ uint32_t wh_word_table_find(const wh_word_table *table, wh_text word)
     return place ? place << SHARD_BITS | number : WH_UNLISTED;
 }
 
-wh_text wh_word_table_text(const wh_word_table *table, uint32_t id)
-{
-    return text_at(&table->shards[id % SHARDS], id >> SHARD_BITS);
-}
-
 wh_status wh_word_table_spell(const wh_word_table *table, const uint32_t *ids, size_t count,
                               wh_buffer *out)
 {
     out->len = 0;
     for (size_t i = 0; i < count; i++) {
-        const wh_text word = wh_word_table_text(table, ids[i]);
+        const wh_text word = text_at(&table->shards[ids[i] % SHARDS], ids[i] >> SHARD_BITS);
         WH_TRY(wh_buffer_reserve(out, word.len + 1));
         if (i > 0) out->bytes[out->len++] = ' ';
         WH_TRY(wh_buffer_append(out, word.bytes, word.len));

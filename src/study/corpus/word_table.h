@@ -34,7 +34,6 @@ size_t wh_word_table_bytes(const wh_word_table *table);
 
 /* These need that no word is being added. A word that is not found is WH_UNLISTED. */
 uint32_t wh_word_table_find(const wh_word_table *table, wh_text word);
-wh_text wh_word_table_text(const wh_word_table *table, uint32_t id);
 /* Replaces `out` with the words, and a space between each two. */
 wh_status wh_word_table_spell(const wh_word_table *table, const uint32_t *ids, size_t count,
                               wh_buffer *out);

@@ -79,3 +79,13 @@ size_t wh_find_safe_cut(const uint8_t *text, size_t len)
     }
     return 0;
 }
+
+size_t wh_tokenizable_length(const uint8_t *text, size_t len, size_t usual)
+{
+    if (len <= usual) return len;
+    const uint8_t *const line_end = memrchr(text, '\n', usual);
+    const size_t cut = line_end ? (size_t)(line_end - text) + 1 : wh_find_safe_cut(text, usual);
+    if (cut > 0) return cut;
+    return usual < WH_MAX_TOKENIZED_BYTES ? wh_tokenizable_length(text, len, WH_MAX_TOKENIZED_BYTES)
+                                          : usual;
+}

@@ -43,6 +43,10 @@ wh_status wh_tokenize(wh_tokenizer *tokenizer, const uint8_t *text, size_t len,
  * which is outside any atom or glue; 0 if none is found. It is for lines too long for one block. */
 size_t wh_find_safe_cut(const uint8_t *text, size_t len);
 
+/* How much of a text of any length to tokenize at once: at most `usual`, unless that would cut a
+ * word. */
+size_t wh_tokenizable_length(const uint8_t *text, size_t len, size_t usual);
+
 /* ICU's version, as major * 256 + minor. */
 uint32_t wh_tokenizer_version(void);
 
