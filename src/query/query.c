@@ -24,13 +24,19 @@ static wh_status make_line(wh_text text, wh_buffer *line)
     return wh_buffer_append(line, "\n", 1);
 }
 
-wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, wh_text text,
-                         wh_buffer *scratch, wh_match_list *matches)
+wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, const char *locale,
+                         wh_text text, wh_buffer *scratch, wh_match_list *matches)
 {
     matches->count = 0;
     WH_TRY(make_line(text, scratch));
     const wh_range all = {0, text.len};
-    return query->methods->match(matcher, scratch->bytes, scratch->len, &all, 1, matches);
+    if (query->is_grep)
+        return query->methods->match(matcher, scratch->bytes, scratch->len, &all, 1, matches);
+    query->methods->begin(
+        matcher, &(wh_match_task){scratch->bytes, scratch->len, &all, 1, .locale = locale});
+    for (bool has_more = true; has_more;)
+        WH_TRY(query->methods->resume(matcher, matches, &has_more));
+    return WH_OK;
 }
 
 wh_status wh_count_in_token(const wh_query *query, wh_matcher *matcher, const char *locale,

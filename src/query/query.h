@@ -136,9 +136,9 @@ struct wh_query {
 /* Whether I matches a dotless i in text that was packed with this locale, which may be NULL. */
 bool wh_is_turkic(const char *locale);
 
-/* Replaces `matches` with those in `text`, taken as a whole document. */
-wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, wh_text text,
-                         wh_buffer *scratch, wh_match_list *matches);
+/* Replaces `matches` with those in `text`, taken as a whole document of this locale. */
+wh_status wh_match_alone(const wh_query *query, wh_matcher *matcher, const char *locale,
+                         wh_text text, wh_buffer *scratch, wh_match_list *matches);
 
 /* Not for grep. Gives the hits in a token of a segment that has this locale. */
 wh_status wh_count_in_token(const wh_query *query, wh_matcher *matcher, const char *locale,

@@ -89,6 +89,8 @@ class QueryLists(CliTest):
             self.pack({"text": "ırmak a\n"}, "--locale", locale)
             self.assertRegex(self.output("search", "-c", "-f", "list", "a.whf"),
                              f"^{count}\tIRMAK\n", locale)
+            self.assertEqual(self.output("words", "a.whf", "IRM*", status=1 - count),
+                             "1\tırmak\n" * count)
 
     def test_any_line_ending(self):
         self.pack({"text": "we won't go, we won"})

@@ -97,7 +97,7 @@ static wh_search_stats check_hits(wh_archive *archive, size_t count, const char 
     ASSERT_OK(query->methods->matcher_new(query, &matcher));
     ASSERT_OK(wh_search_start(archive, query, NULL, &search));
     for (size_t i = 0; i < count; i++) {
-        ASSERT_OK(wh_match_alone(query, matcher,
+        ASSERT_OK(wh_match_alone(query, matcher, NULL,
                                  (wh_text){(char *)documents[i].bytes, documents[i].len}, &scratch,
                                  &matches));
         for (size_t at = 0, end = 0; at < matches.count; at++) {

@@ -45,7 +45,9 @@ static wh_status matches_whole(wh_student *student, wh_text word, bool *is_match
     *is_match = !pattern;
     if (!pattern) return WH_OK;
     if (!student->matcher) WH_TRY(pattern->methods->matcher_new(pattern, &student->matcher));
-    WH_TRY(wh_match_alone(pattern, student->matcher, word, &student->scratch, &student->matches));
+    const char *const locale = student->stream.reader.segment->row->locale;
+    WH_TRY(wh_match_alone(pattern, student->matcher, locale, word, &student->scratch,
+                          &student->matches));
     for (size_t i = 0; i < matches->count; i++)
         *is_match |= matches->items[i].start == 0 && matches->items[i].end == word.len;
     return WH_OK;
