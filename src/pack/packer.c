@@ -1,6 +1,7 @@
 #include "pack/packer.h"
 
 #include "base/region.h"
+#include "pack/broken_lines.h"
 #include "pack/drafter.h"
 #include "pack/reading_choice.h"
 #include "pack/segment_writer.h"
@@ -13,7 +14,7 @@ typedef struct pending {
     uint64_t end; /* in the stream; UINT64_MAX while it is open */
     uint64_t drafted_bytes;
     wh_syntax syntax;
-    bool is_abandoned, is_too_deep;
+    bool is_abandoned, is_too_deep, has_broken_line;
 } pending;
 
 /* Text passes through three places, in the order of the stream:
@@ -117,6 +118,10 @@ static wh_status absorb_wave(wh_packer *packer)
         directory->pieces.items[index + 1].byte += bytes;
         directory->pieces.items[index + 1].line += portion->lines;
         pending *const document = &packer->documents.items[index];
+        if (!document->has_broken_line)
+            document->has_broken_line =
+                wh_tell_of_broken_line(&packer->chooser.options->observer,
+                                       &document->kept.row.about, wave, portion, start);
         document->drafted_bytes += bytes;
         document->kept.row.about.lines += portion->lines;
         document->kept.row.about.words += portion->words;

@@ -1,6 +1,7 @@
 #include "pack/read_tokens.h"
 
 #include "format/readings.h"
+#include "pack/broken_lines.h"
 #include "text/unicode/glue.h"
 
 #include <stdlib.h>
@@ -197,6 +198,7 @@ wh_status wh_tokenize_as_read(wh_read_tokens *out, wh_tokenizer *tokenizer, cons
             wh_load_state(part.syntax, wave->states.bytes + block->draft.state_at,
                           block->draft.state_len, &part.state);
         WH_TRY(tokenize_share(out, tokenizer, &part, seams, splits));
+        wh_seek_broken_line(wave, portion, (wh_range){start, end}, &part.state);
         if (out->view.is_too_deep) portion->is_too_deep = true;
         start = end;
     }

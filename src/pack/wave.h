@@ -13,7 +13,8 @@ typedef struct wh_portion {
     bool is_binary;
     wh_syntax syntax;
     atomic_bool is_too_deep;
-    atomic_uint lines, words; /* added up by the blocks that it overlaps */
+    atomic_size_t broken_line_lead; /* how far before `end` the first is; 0 if there is none */
+    atomic_uint lines, words;       /* added up by the blocks that it overlaps */
 } wh_portion;
 
 typedef struct wh_wave_block {
