@@ -387,7 +387,10 @@ typedef struct wh_search_options {
     const char *const *fields;
     size_t field_count;
     uint64_t flags; /* the sum of WH_SEARCH_ flags */
-    uint64_t reserved[5];
+    /* Its progress counts the bytes decoded, of no known total, and can end a long search. A notice
+     * names the documents that `fields` pass over because they are not read as JSON. */
+    wh_observer observer;
+    uint64_t reserved[2];
 } wh_search_options;
 
 /* The archive and the query must outlive the search. Take its results through only one of

@@ -1,6 +1,11 @@
-/* Checks that some record has a field that was asked for. */
+#include "read/fields.h"
+
+#include "base/names.h"
 #include "read/views.h"
 #include "text/reading/json.h"
+
+#include <inttypes.h>
+#include <stdio.h>
 
 enum {
     MAX_LISTED_BYTES = 1500
@@ -113,4 +118,38 @@ wh_status wh_archive_check_field(wh_archive *archive, const char *path)
     wh_buffer_free(&work.stored);
     wh_view_clear(&work.view);
     return status;
+}
+
+/* ---- Documents that have no fields ---- */
+
+typedef struct fieldless {
+    const wh_name_filter *filter;
+    char first[512]; /* the start of its name */
+    uint64_t count;
+} fieldless;
+
+static wh_status count_fieldless(void *context, const wh_document_row *row)
+{
+    fieldless *const found = context;
+    const wh_document *const about = &row->about;
+    if (about->reading != WH_READING_JSON && about->size > 0 &&
+        wh_name_filter_accepts(found->filter, about->name) && found->count++ == 0)
+        (void)snprintf(found->first, sizeof found->first, "%s", about->name);
+    return WH_OK;
+}
+
+wh_status wh_tell_of_fieldless(const wh_archive *archive, const wh_name_filter *filter,
+                               const wh_observer *observer)
+{
+    if (!observer->report) return WH_OK;
+    fieldless found = {.filter = filter};
+    WH_TRY(wh_documents_scan(archive->db, &archive->catalog.root, count_fieldless, &found));
+    if (found.count == 0) return WH_OK;
+    char others[48] = ", which is";
+    if (found.count > 1)
+        (void)snprintf(others, sizeof others, " and %" PRIu64 " more, which are", found.count - 1);
+    wh_report(observer, WH_NOTICE, "%s: %s passes over %s%s not read as JSON",
+              wh_db_name(archive->db), wh_wording("the choice of fields", "--field"), found.first,
+              others);
+    return WH_OK;
 }

@@ -95,6 +95,14 @@ class Writing(ModuleTest):
             wordhuff.add([], "a.whf", texts={"old": "Le café est déjà froid.\n".encode("cp1252")})
         self.assertIn("old", logs.output[0])
 
+    def test_each_change_takes_parity(self):
+        wordhuff.pack([], "a.whf", texts={"a": "salt"})
+        wordhuff.add([], "a.whf", texts={"b": "marsh"}, parity=3)
+        wordhuff.merge(["a.whf"], "b.whf", parity=4)
+        wordhuff.repair("a.whf", "c.whf", parity=5)
+        self.assertEqual([json.loads(self.program("info", "--json", name))["parity_percent"]
+                          for name in ("a.whf", "b.whf", "c.whf")], [3, 4, 5])
+
     def test_repair(self):
         text = " ".join(str(random.Random(i).random()) for i in range(20000)).encode()
         wordhuff.pack([], "a.whf", texts={"a": text}, parity=10)

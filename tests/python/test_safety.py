@@ -169,6 +169,21 @@ class Signals(ModuleTest):
         self.assertNotIn("ignored", errors)
         self.assertEqual(os.listdir(), ["endless"])
 
+    def test_ctrl_c_ends_the_work_of_a_search(self):
+        archive, resume, statuses = self.opened(MANY), threading.Event(), []
+        count = wordhuff._library.lib.wh_search_count
+
+        def interrupted(*arguments):
+            os.kill(os.getpid(), signal.SIGINT)
+            resume.wait(60)
+            statuses.append(count(*arguments))
+            return statuses[0]
+        with mock.patch.object(wordhuff._library.lib, "wh_search_count", interrupted):
+            self.assertRaises(KeyboardInterrupt, archive.count, "boat *")
+        resume.set()
+        self.assertEqual(archive.count("boat *"), 4000)
+        self.assertEqual(statuses, [wordhuff._abi.WH_ERR_CANCELLED])
+
     def test_an_interrupted_search_is_left_at_once_and_never_looks_complete(self):
         archive, resume = self.opened(MANY), threading.Event()
 

@@ -203,10 +203,28 @@ START_TEST(the_observer_can_cancel_a_study)
 }
 END_TEST
 
+static bool refuse_any(void *context, uint64_t done, uint64_t total)
+{
+    (void)context, (void)done, (void)total;
+    return false;
+}
+
+START_TEST(the_observer_can_cancel_a_search)
+{
+    wh_search *search = NULL;
+    const wh_hit *hit = NULL;
+    ASSERT_OK(wh_search_start(archive, query, &(wh_search_options){.observer.progress = refuse_any},
+                              &search));
+    ck_assert_int_eq(wh_search_next_hit(search, &hit), WH_ERR_CANCELLED);
+    wh_search_free(search);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, setup, teardown);
     tcase_add_loop_test(tests, an_unknown_option_is_refused, 0, (int)WH_COUNT(parts));
     tcase_add_test(tests, the_observer_can_cancel_a_study);
+    tcase_add_test(tests, the_observer_can_cancel_a_search);
     tcase_add_test(tests, messages_name_flags_only_for_the_command_line);
 }

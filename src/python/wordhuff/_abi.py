@@ -89,7 +89,7 @@ wh_unpack_options = struct("wh_unpack_options", directory=c_char_p, force=c_bool
 wh_search_options = struct(
     "wh_search_options", filter=wh_name_filter, **u64("max_lines lines_before lines_after"),
     context_words=c_uint32, mark_hits=c_bool, every_document=c_bool, fields=strings,
-    field_count=c_size_t, flags=c_uint64, reserved=c_uint64 * 5)
+    field_count=c_size_t, flags=c_uint64, observer=wh_observer, reserved=c_uint64 * 2)
 wh_hit = struct("wh_hit", document=POINTER(wh_document), **u64("line start end"), match=wh_text,
                 line_text=wh_text, left=wh_text, right=wh_text, text=wh_text)
 wh_line = struct("wh_line", document=POINTER(wh_document), **u64("number offset"), text=wh_text,

@@ -135,7 +135,7 @@ class Archive(Corpus):
 
     def read(self, name: Name, start: int = 0, end: int | None = None, *,
              lines: int | tuple[int, int] | None = None, utf8: bool = False) -> bytes:
-        """A document's original bytes, or with `utf8` the text that is searched.
+        """A document's original bytes, or with `utf8` its text in UTF-8.
 
         Only the part asked for is decoded: the bytes from `start` to before `end`, one line, or
         the lines (first, last), counted from 1.

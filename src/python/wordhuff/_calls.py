@@ -92,7 +92,7 @@ class Call:
                 pass
         except BaseException:
             self.is_cancelled = True
-            # A write must tidy up. A search cannot be stopped, and may end in the background.
+            # A write must tidy up. Other work may take its last step in the background.
             working.acquire(timeout=-1 if self._writes else POLL_SECONDS)
             raise
         if errors:

@@ -62,15 +62,16 @@ class Search:
                  exclude: Names | None, field: Texts | None, show: Texts | None, in_record: bool,
                  **others: int) -> None:
         paths, path_count = c_strings(field)
+        # One for all of the search, which cannot go on once a part of it was interrupted.
+        self._call = call = Call()
         options = abi.wh_search_options(
             name_filter(include, exclude), fields=paths, field_count=path_count,
-            flags=abi.WH_SEARCH_IN_RECORD * bool(in_record), **others)
+            flags=abi.WH_SEARCH_IN_RECORD * bool(in_record), observer=call.observer(), **others)
         self._shown = [c_string(path) for path in several(show)]
         self._opening = opening.ready()  # keeps the archive open
         self.handles = handles = opening.handles
         self._owner = owner = handles.owner_for(self)
         self._is_closed = False
-        call = Call()
 
         def start() -> None:
             with handles.hold():
@@ -94,14 +95,12 @@ class Search:
         return fields
 
     def run(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
-        call = Call()
-
         def held() -> T:
             with self.handles.hold():
                 if self._is_closed:
                     raise ArgumentError("the search is closed")
-                return work(call, self._handle)
-        return call.run(held)
+                return work(self._call, self._handle)
+        return self._call.run(held)
 
     def finish(self, work: Callable[[Call, ctypes.c_void_p], T]) -> T:
         def last(call: Call, handle: ctypes.c_void_p) -> T:

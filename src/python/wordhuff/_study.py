@@ -115,11 +115,11 @@ class Corpus:
     def ngrams(self, n: int, *, containing: Text | None = None, top: int | None = None,
                min_count: int = 0, fold: bool = False, stop_words: Texts | None = None,
                include: Names | None = None, exclude: Names | None = None,
-               field: Texts | None = None, memory: int | None = None, progress: Progress = None,
-               **matching: bool) -> list[Frequency]:
+               field: Texts | None = None, in_record: bool = False, memory: int | None = None,
+               progress: Progress = None, **matching: bool) -> list[Frequency]:
         """Runs of `n` words by falling count: all, or those that hold a hit of `containing`."""
         study = Study(self, include, exclude, field, progress, stop_words=stop_words, top=top,
-                      min_count=min_count, memory=memory, fold=fold)
+                      min_count=min_count, memory=memory, fold=fold, in_record=in_record)
         return study.rows(lib.wh_study_ngrams, number("n", n, 32),
                           optional_query(containing, matching), convert=frequency_of)
 
@@ -127,13 +127,12 @@ class Corpus:
                    top: int | None = None, min_count: int = 3, fold: bool = False,
                    stop_words: Texts | None = None, include: Names | None = None,
                    exclude: Names | None = None, field: Texts | None = None,
-                   memory: int | None = None, progress: Progress = None,
+                   in_record: bool = False, memory: int | None = None, progress: Progress = None,
                    **matching: bool) -> list[Collocate]:
         """The words within `window` of the hits, on each side or as (left, right); best first."""
-        matching.setdefault("whole_words", True)
         left, right = (window, window) if isinstance(window, int) else window
         study = Study(self, include, exclude, field, progress, stop_words=stop_words, top=top,
-                      min_count=min_count, memory=memory, fold=fold)
+                      min_count=min_count, memory=memory, fold=fold, in_record=in_record)
         return study.rows(
             lib.wh_study_collocates, query_of(query, {**matching, "whole_words": True}),
             number("window", left, 32), number("window", right, 32),

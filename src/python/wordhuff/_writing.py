@@ -110,16 +110,17 @@ def pack(paths: Names | None, archive: Name, *, texts: Documents = (), force: bo
 
 
 def add(paths: Names | None, archive: Name, *, texts: Documents = (), keep_old: bool = False,
-        level: str = "default", include: Names | None = None, exclude: Names | None = None,
+        level: str = "default", parity: int | None = None, reading: str = "default",
+        include: Names | None = None, exclude: Names | None = None,
         expand: bool = False, follow_links: bool = False, keep_going: bool = False,
-        encoding: str | None = None, threads: int | None = None, memory: int | None = None,
-        reading: str = "default", wait: float = 30, progress: Progress = None) -> Summary:
+        encoding: str | None = None, locale: str | None = None, threads: int | None = None,
+        memory: int | None = None, wait: float = 30, progress: Progress = None) -> Summary:
     """As pack(), into an existing archive. A document replaces the one of its name."""
     require_not_open(archive)
     change = Change(progress, wait, keep_old=keep_old, level=level, include=include,
                     exclude=exclude, expand=expand, follow_links=follow_links,
-                    keep_going=keep_going, encoding=encoding, threads=threads, memory=memory,
-                    reading=reading)
+                    keep_going=keep_going, encoding=encoding, locale=locale, threads=threads,
+                    memory=memory, parity=parity, reading=reading)
     return change.in_steps(lib.wh_writer_update, archive, additions(paths, texts))
 
 
@@ -140,17 +141,18 @@ def compact(archive: Name, *, level: str = "default", parity: int | None = None,
     return change.at_once(lib.wh_compact, c_name(archive))
 
 
-def merge(inputs: Names, archive: Name, *, force: bool = False, wait: float = 30,
-          progress: Progress = None) -> Summary:
+def merge(inputs: Names, archive: Name, *, force: bool = False, parity: int | None = None,
+          wait: float = 30, progress: Progress = None) -> Summary:
     """Joins archives into a new one, without recoding them."""
-    return Change(progress, wait, force=force).at_once(lib.wh_merge, c_name(archive),
-                                                       *c_names(inputs))
+    change = Change(progress, wait, force=force, parity=parity)
+    return change.at_once(lib.wh_merge, c_name(archive), *c_names(inputs))
 
 
-def repair(damaged: Name, archive: Name, *, force: bool = False, threads: int | None = None,
-           memory: int | None = None, progress: Progress = None) -> Repair:
+def repair(damaged: Name, archive: Name, *, force: bool = False, parity: int | None = None,
+           threads: int | None = None, memory: int | None = None, wait: float = 30,
+           progress: Progress = None) -> Repair:
     """Writes a sound archive from a damaged or cut one. Each loss is a warning."""
-    change = Change(progress, 30, force=force, threads=threads, memory=memory)
+    change = Change(progress, wait, force=force, parity=parity, threads=threads, memory=memory)
     summary = abi.wh_repair_summary()
     change.call.run(lambda: change.call.check(
         lib.wh_repair(c_name(damaged), c_name(archive), change.options, summary)))

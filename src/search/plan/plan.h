@@ -31,6 +31,7 @@ typedef struct wh_goal {
     bool by_record;     /* AND and NOT */
     bool tells_choices; /* as in wh_match_task */
     size_t extra_runs;  /* of text on each side of a match */
+    const wh_observer *observer;
 } wh_goal;
 
 typedef struct wh_plan {

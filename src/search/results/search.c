@@ -3,6 +3,7 @@
 #include "base/lines.h"
 #include "base/names.h"
 #include "base/sort.h"
+#include "read/fields.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,8 @@ wh_status wh_search_start(wh_archive *archive, const wh_query *query,
     if (options && options->field_count && query->is_grep)
         return wh_fail(WH_ERR_ARGUMENT, "grep sees the stored text, so it cannot choose fields");
     WH_TRY(wh_archive_require_whole(archive));
+    if (options && options->field_count)
+        WH_TRY(wh_tell_of_fieldless(archive, &options->filter, &options->observer));
     wh_search *const search = calloc(1, sizeof *search);
     if (!search) return wh_fail_nomem();
     search->archive = archive;
@@ -80,6 +83,7 @@ static void start_engine(wh_search *search, wh_goal goal)
     goal.tells_choices = search->is_ranking;
     goal.fields = wh_search_fields(search);
     goal.by_record = search->options.flags & WH_SEARCH_IN_RECORD;
+    goal.observer = &search->options.observer;
     wh_engine_start(search->engine, goal);
 }
 

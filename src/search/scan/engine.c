@@ -348,6 +348,7 @@ wh_status wh_engine_next(wh_engine *engine, wh_candidate_hit *match)
 {
     while (!engine->current || engine->taken == engine->current->found.count) {
         engine->taken = 0;
+        WH_TRY(wh_report_progress(engine->goal.observer, engine->stats.bytes_decoded, 0));
         WH_TRY(engine->unfinished ? take_stride(engine) : take_job(engine));
         if (engine->current) move_stats(&engine->current->stats, &engine->stats);
     }

@@ -1,6 +1,7 @@
 /* The lines of a file that share a run of words with a corpus. As many of them as fit are indexed,
  * and then looked for. */
 #include "base/sort.h"
+#include "read/fields.h"
 #include "study/corpus/passes.h"
 #include "study/corpus/probe.h"
 
@@ -126,6 +127,9 @@ static wh_status choose_fields(audit *work, wh_fields fields)
         for (size_t source = 0; source < study->sources.count; source++)
             study->sources.items[source].fields = fields;
     }
+    for (size_t i = 0; i < study->sources.count && study->sources.items[i].fields.count; i++)
+        WH_TRY(wh_tell_of_fieldless(study->sources.items[i].archive, &study->options.filter,
+                                    &study->options.observer));
     return WH_OK;
 }
 

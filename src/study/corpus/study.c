@@ -2,6 +2,7 @@
 
 #include "base/names.h"
 #include "input/input.h"
+#include "read/fields.h"
 
 #include <stdlib.h>
 
@@ -97,6 +98,8 @@ wh_status wh_study_add_source(wh_study *study, wh_archive *archive, wh_name_filt
                                    .has_selection = !wh_name_filter_is_empty(&filter)};
     WH_TRY(WH_PUSH(study->sources, added));
     study->total_bytes += wh_archive_text_bytes(archive);
+    if (added.fields.count)
+        WH_TRY(wh_tell_of_fieldless(archive, &filter, &study->options.observer));
     if (!added.has_selection) return WH_OK;
     return wh_documents_scan(archive->db, &archive->catalog.root, select_if_named,
                              &study->sources.items[added.number]);
