@@ -343,6 +343,36 @@ class Usage(CliTest):
         self.assertLessEqual({"<a&b>", "none", "5,002"}, {node.text for node in root.iter()})
         self.assertEqual([len(group) for group in root.findall("{*}g")], [2, 0])
 
+    def test_a_plot_replaces_no_archive(self):
+        for name in "a.whf", "b.whf", "c.svg":
+            self.pack({"a": "fox\n"}, archive=name)
+        before = self.files()
+        self.assertIn("ends in .svg", self.error("dispersion", "fox", "--svg", "a.whf", "b.whf"))
+        self.assertIn("an input", self.error("dispersion", "fox", "--svg", "c.svg", "c.svg"))
+        self.assertEqual(self.files(), before)
+
+    def test_where_and_looks(self):
+        self.pack({"a": json.dumps([{"a": "red fox", "b": "hen"}, {"a": "old fox"}], indent=1)})
+        for scope, before in ("line", []), ("record", ["red"]), ("document", ["old", "red"]):
+            def rows(command, *arguments):
+                return json.loads(self.wordhuff(command, "--json", "--in", scope, *arguments,
+                                                "a.whf", status=0 if before else 1).stdout)
+            query = "fox AND hen"
+            self.assertEqual(rows("dispersion", query)[0]["count"], len(before) + bool(before))
+            self.assertEqual([row["ngram"] for row in rows("ngrams", "--with", query)],
+                             [f"{word} fox" for word in before])
+            self.assertEqual([row["word"] for row in rows("collocates", "--min-count=1", query)],
+                             before)
+
+    def test_a_filter_that_leaves_nothing_gets_a_hint(self):
+        self.pack({"fox.txt": "fox\n"})
+        self.pack({"hen.txt": "hen\n"}, archive="b.whf")
+        for command in ("search", "fox"), ("words",):
+            self.assertIn(b"leave no document",
+                          self.on_terminal(*command, "--include=fox", "a.whf", "b.whf"))
+            self.assertNotIn(b"hint",
+                             self.on_terminal(*command, "--include=hen*", "a.whf", "b.whf"))
+
     def test_nothing_found(self):
         self.pack({"a": "one two\n"})
         self.write("lines", "three four\n")

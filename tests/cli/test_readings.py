@@ -102,6 +102,29 @@ class Json(Readings):
         self.pack({"a": WALRUS + 'salt\nmarsh C:\\new\n{"a":"\\nThus"} x\n' + WALRUS[:30]})
         self.check_counts({"walrus": 1, "nwalrus": 1, "nthus": 1, "salt marsh": 2, "new": 1})
 
+    def test_pack_names_the_first_line_that_is_not_json(self):
+        long = json.dumps({"text": "tide " * 60}) + "\n"
+        sound = (WALRUS + "\n \r\n" + long) * 30
+        for options in (), TINY_BLOCKS:
+            for broken in '{"a":1', '{"a":"\\n"} x\n' + long, "salt\n", "x" + long:
+                self.write("sound", sound)
+                self.write("a", sound + broken + ("\n" + sound + "marsh" if "x" in broken else ""))
+                packed = self.wordhuff("pack", "-f", "-o", "a.whf", *options, "sound", "a")
+                self.assertRegex(packed.stderr, rb"^wordhuff: a: line 121 is not valid JSON.*\n$")
+        self.assertEqual(self.wordhuff("pack", "--as=plain", "a", "-o", "b.whf").stderr, b"")
+
+    def test_a_field_says_which_documents_it_passes_over(self):
+        self.pack({"a": LINES, "empty": "", "b": "salt", "c": "salt"})
+        for command in (("search", "salt"), ("search", "-c", "salt"), ("words",), ("ngrams",),
+                        ("dispersion", "salt"), ("overlap", "-n1", "a")):
+            def notice(*options):
+                return self.wordhuff(*command, "a.whf", *options).stderr.decode()
+            self.assertEqual(notice("--field=text"), "wordhuff: a.whf: --field passes over b and "
+                                                     "1 more, which are not read as JSON\n")
+            self.assertIn("over c, which is not", notice("--field=text", "--exclude=b"))
+            self.assertEqual(notice("--field=text", "--include=a") + notice(), "")
+        self.assertEqual(self.wordhuff("search", "-q", "--field=text", "salt", "a.whf").stderr, b"")
+
     def test_a_long_record_after_a_line_that_runs_on(self):
         long = json.dumps({"text": "a\nwalrus " * 40})
         self.pack({"a": "light-\n", "b": f"{long}\nlight-\n{long}\nlight-\nhouse{' x' * 99}"},

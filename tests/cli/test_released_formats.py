@@ -60,6 +60,7 @@ class FormatOneTest(CliTest):
         with closing(sqlite3.connect(self.path(archive))) as database:
             (in_header,) = database.execute("PRAGMA user_version").fetchone()
         self.assertEqual(self.json("info", "--json", archive)["format_version"], in_header)
+        self.assertEqual("would upgrade it" in self.output("info", archive), in_header == 1)
         return in_header
 
     def assert_holds(self, archive, documents):

@@ -134,6 +134,11 @@ class Page(ServeTest):
         self.click("tr:last-child .strip")
         self.assertEqual(self.open_line(), [1, "a Red boat"])
 
+        self.visit(q="last AND red", view="dispersion", **{"in": "document"})
+        self.assertEqual(browser.each("tbody td:nth-child(3)"), ["4", "0", "0"])
+        self.visit(q="last AND red", view="ngrams", length=1, **{"in": "document"})
+        self.assertEqual(browser.each("td.term"), ["red", "last"])
+
         self.visit(q="boat", view="collocates", before=1, after=0)
         self.assertEqual(browser.each("tbody td")[1:3], ["red", "4"])
         self.press("6")

@@ -71,7 +71,10 @@ void write_man(const cli_program *program)
     write_man_entry("NO_COLOR", "If not empty, colour is off unless --color=always is given.");
     write_man_entry("GREP_COLORS", "The colours of grep, as in GNU grep.");
     write_man_entry("TMPDIR", "Where temporary files go, in place of /tmp.");
-    write_man_entry("WORDHUFF_CPU", "portable forces the plain C loops. Results are the same.");
+    write_man_entry(
+        "WORDHUFF_CPU",
+        "portable forces the plain C loops, and avx2 leaves AVX-512 unused. Results are "
+        "the same.");
     out_string(out, ".SH EXAMPLES\n");
     write_man_examples(program->whole.examples);
     out_string(out, ".SH SEE ALSO\n.BR grep (1),\n.BR sqlite3 (1),\n.BR zstd (1)\n");

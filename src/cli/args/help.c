@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #define PAGE_COLUMNS 80
-#define COMMAND_COLUMN 12
+#define COMMAND_COLUMN 14
 #define OPTION_COLUMN 28
 
 short_text option_spelling(const cli_option *option)

@@ -20,3 +20,17 @@ void buffer_append(byte_buffer *buffer, const void *bytes, size_t len)
     if (len > 0) memcpy(buffer->bytes + buffer->len, bytes, len);
     buffer->len += len;
 }
+
+void buffer_append_text(byte_buffer *buffer, wh_text text)
+{
+    buffer_append(buffer, &text.len, sizeof text.len);
+    buffer_append(buffer, text.bytes, text.len);
+}
+
+wh_text take_text(wh_text *texts)
+{
+    wh_text text = {texts->bytes + sizeof text.len, 0};
+    memcpy(&text.len, texts->bytes, sizeof text.len);
+    *texts = (wh_text){text.bytes + text.len, texts->len - sizeof text.len - text.len};
+    return text;
+}

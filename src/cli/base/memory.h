@@ -15,4 +15,8 @@ typedef struct byte_buffer {
 
 void buffer_append(byte_buffer *buffer, const void *bytes, size_t len);
 
+/* Texts in a row, each after its length. The second removes the first of them, and returns it. */
+void buffer_append_text(byte_buffer *buffer, wh_text text);
+wh_text take_text(wh_text *texts);
+
 #endif

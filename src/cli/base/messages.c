@@ -146,7 +146,7 @@ static bool draw_progress(void *context, uint64_t done, uint64_t total)
     return true;
 }
 
-static void show_report(void *context, wh_severity severity, const char *message)
+void show_report(void *context, wh_severity severity, const char *message)
 {
     (void)context;
     if (severity == WH_NOTICE)

@@ -24,6 +24,8 @@ void notice(const char *format, ...) CLI_PRINTF(1);
 /* A notice for a person at a terminal only. */
 void hint(const char *format, ...) CLI_PRINTF(1);
 
+/* An observer's `report`. */
+void show_report(void *context, wh_severity severity, const char *message);
 /* An observer that shows the library's reports and, once the work proves long, a bar on a
  * terminal. `activity` ("packing") is kept. */
 wh_observer progress_start(const char *activity);

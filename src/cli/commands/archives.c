@@ -1,10 +1,10 @@
 #include "cli/commands/archives.h"
 
-#include <errno.h>
 #include <locale.h>
 #include <unistd.h>
 
 #include "cli/base/messages.h"
+#include "cli/base/paths.h"
 
 static uint64_t wait_seconds;
 static bool has_wait;
@@ -41,8 +41,7 @@ wh_name_filter chosen_filter(void)
 
 bool looks_like_archive(const char *argument)
 {
-    const char *extension = strrchr(argument, '.');
-    return extension && strcmp(extension, ".whf") == 0 && access(argument, F_OK) == 0;
+    return has_suffix(argument, ".whf") && access(argument, F_OK) == 0;
 }
 
 wh_open_options chosen_open_options(void)
@@ -65,21 +64,4 @@ int with_archive(string_list operands, wh_status (*use)(wh_archive *archive, str
     const int exit_status = exit_status_of(status);
     wh_archive_close(archive);
     return exit_status;
-}
-
-FILE *open_list(const char *path)
-{
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!file)
-        fail("%s: cannot open: %s%s", path, strerror(errno),
-             errno == ENOENT ? "; check the name" : "");
-    return file;
-}
-
-int close_list(FILE *file, const char *path)
-{
-    const int status =
-        ferror(file) ? fail("%s: cannot read: %s", path, strerror(errno)) : EXIT_DONE;
-    if (file != stdin) (void)fclose(file);
-    return status;
 }

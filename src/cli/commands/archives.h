@@ -2,8 +2,6 @@
 #ifndef WH_CLI_COMMANDS_ARCHIVES_H
 #define WH_CLI_COMMANDS_ARCHIVES_H
 
-#include <stdio.h>
-
 #include "cli/args/options.h"
 #include "wordhuff.h"
 
@@ -26,10 +24,5 @@ wh_status open_archive(const char *path, wh_archive **out);
 
 /* Opens the first operand, calls `use` with the others, and returns the exit status. */
 int with_archive(string_list operands, wh_status (*use)(wh_archive *archive, string_list rest));
-
-/* Opens a list of names or patterns; "-" is standard input. Shows any error and returns NULL.
- * close_list() shows any error met in reading, and returns the exit status. */
-FILE *open_list(const char *path);
-int close_list(FILE *file, const char *path);
 
 #endif

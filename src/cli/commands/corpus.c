@@ -6,6 +6,7 @@
 #include "cli/base/messages.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/fields.h"
+#include "cli/commands/hints.h"
 #include "cli/commands/searching.h"
 
 wh_study_options study_options;
@@ -64,6 +65,7 @@ static int open_and_ask(corpus opened, int (*ask)(const corpus *opened))
     study_options.fields = chosen_fields().items;
     study_options.field_count = chosen_fields().count;
     if (skips_field_check()) study_options.flags |= WH_STUDY_NO_FIELD_CHECK;
+    if (is_in_record()) study_options.flags |= WH_STUDY_IN_RECORD;
     study_options.observer = progress_start("counting");
     const int exit_status = status == WH_OK ? ask(&opened) : exit_status_of(status);
     progress_erase();
@@ -82,6 +84,7 @@ int with_corpus(string_list paths, const char *query, uint32_t query_flags,
     if (status == EXIT_DONE) status = read_stop_words(&text, &stop_words);
     study_options.stop_words = stop_words.items;
     study_options.stop_word_count = stop_words.count;
+    if (status == EXIT_DONE) hint_at_filter(paths);
     if (status == EXIT_DONE) status = open_and_ask((corpus){paths, NULL, compiled}, ask);
     wh_query_free(compiled);
     free(text.bytes);

@@ -66,8 +66,7 @@ static const cli_option cat_options[] = {
      .excludes = "bytes", .take = take_lines},
     {"bytes", 0, "only bytes A to B, counted from 0, B excluded", .value = "A:B",
      .take = take_bytes},
-    {"utf8", 0, "the text as it is searched, in UTF-8, not the original bytes",
-     .flag = &reading.utf8},
+    {"utf8", 0, "the text in UTF-8, not the original bytes", .flag = &reading.utf8},
     {0},
 };
 

@@ -30,7 +30,7 @@ string_list chosen_fields(void)
 /* Archives are opened only until one has the field, and one at a time, since there may be many. */
 static int check_field(string_list paths, const char *field)
 {
-    char *refusal = NULL;
+    byte_buffer refusal = {0};
     wh_status status = WH_ERR_NOT_FOUND;
     for (size_t i = 0; i < paths.count && status == WH_ERR_NOT_FOUND; i++) {
         wh_archive *archive = NULL;
@@ -38,17 +38,15 @@ static int check_field(string_list paths, const char *field)
                      ? wh_archive_check_field(archive, field)
                      : WH_OK;
         /* The longest message has the most to say about the fields that there are. */
-        if (status != WH_OK && (!refusal || strlen(wh_last_error()) > strlen(refusal))) {
-            size_t capacity = 0;
-            free(refusal);
-            refusal = make_room(NULL, &capacity, strlen(wh_last_error()) + 1, 1);
-            memcpy(refusal, wh_last_error(), strlen(wh_last_error()) + 1);
+        if (status != WH_OK && strlen(wh_last_error()) >= refusal.len) {
+            refusal.len = 0;
+            buffer_append(&refusal, wh_last_error(), strlen(wh_last_error()) + 1);
         }
         wh_archive_close(archive);
     }
-    const bool is_refused = refusal && (status == WH_ERR_NOT_FOUND || status == WH_ERR_LIMIT);
-    const int exit_status = is_refused ? fail("%s", refusal) : EXIT_DONE;
-    free(refusal);
+    const bool is_refused = refusal.bytes && (status == WH_ERR_NOT_FOUND || status == WH_ERR_LIMIT);
+    const int exit_status = is_refused ? fail("%s", refusal.bytes) : EXIT_DONE;
+    free(refusal.bytes);
     return exit_status;
 }
 

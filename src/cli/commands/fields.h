@@ -4,7 +4,7 @@
 
 #include "cli/args/options.h"
 
-extern const cli_option field_options[]; /* --field */
+extern const cli_option field_options[]; /* --field and --no-field-check */
 
 string_list chosen_fields(void);
 bool skips_field_check(void);

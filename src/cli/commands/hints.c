@@ -5,6 +5,7 @@
 
 #include "cli/base/memory.h"
 #include "cli/base/messages.h"
+#include "cli/commands/archives.h"
 
 #define LETTER "[^[:space:][:punct:]]"
 #define TERM_START "(^|[ (])"
@@ -76,4 +77,33 @@ void hint_at_word_pattern(const char *pattern)
     if (!advice && is_sequence)
         advice = "words lists single words; count a phrase with 'wordhuff search -c'";
     if (advice) hint("%s", advice);
+}
+
+/* A search for no pattern reads no text. Any failure is left for the command to report. */
+static bool chooses_nothing(const char *path, wh_name_filter filter)
+{
+    const wh_search_options options = {.filter = filter, .every_document = true};
+    wh_archive *archive = NULL;
+    wh_query *nothing = NULL;
+    wh_search *search = NULL;
+    const wh_document *document;
+    uint64_t count;
+    const bool is_empty = open_archive(path, &archive) == WH_OK &&
+                          wh_query_grep("", 0, WH_GREP_FIXED, &nothing) == WH_OK &&
+                          wh_search_start(archive, nothing, &options, &search) == WH_OK &&
+                          wh_search_next_count(search, &document, &count) == WH_DONE;
+    wh_search_free(search);
+    wh_query_free(nothing);
+    wh_archive_close(archive);
+    return is_empty;
+}
+
+void hint_at_filter(string_list archives)
+{
+    const wh_name_filter filter = chosen_filter();
+    if (!standard_error.is_terminal || filter.include_count + filter.exclude_count == 0) return;
+    for (size_t i = 0; i < archives.count; i++)
+        if (!chooses_nothing(archives.items[i], filter)) return;
+    hint(
+        "--include and --exclude leave no document; a GLOB matches a whole name, as in '*bronte*'");
 }

@@ -106,6 +106,8 @@ static void show_info(const wh_archive_info *info, const figure *figures)
     out_format(out, "\n%s -> %s (%s)\n", format_size(info->original_bytes).text,
                format_size(info->archive_bytes).text,
                format_ratio(info->archive_bytes, info->original_bytes).text);
+    if (info->format_version < WH_FORMAT_VERSION)
+        out_string(out, "'wordhuff compact' would upgrade it to today's format.\n");
     if (info->compact_would_pay)
         out_string(out, "'wordhuff compact' would make it smaller or quicker to search.\n");
 }
@@ -134,7 +136,7 @@ static wh_status describe(wh_archive *archive, string_list rest)
         {"coded_bytes", "  coded text", info.coded_bytes, true},
         {"raw_bytes", "  raw data", info.raw_bytes, true},
         {"vocabulary_bytes", "  vocabulary", info.vocabulary_bytes, true},
-        {"context_bytes", "    of it, contexts", info.context_bytes, false},
+        {"context_bytes", "    of which contexts", info.context_bytes, false},
         {"phrase_bytes", "  phrases", info.phrase_bytes, true},
         {"index_bytes", "  block index", info.index_bytes, true},
         {"sync_bytes", "  sync points and maps", info.sync_bytes, true},
@@ -157,7 +159,8 @@ const cli_command list_command = {
     .operands = "ARCHIVE [NAME...]",
     .summary = "list documents with their size and encoding",
     .description = "Lists the size in bytes, the encoding and the name of all documents, or of "
-                   "those named. JSON adds lines, words, permission bits and modification time.",
+                   "those named. JSON adds lines, words, the reading, permission bits and "
+                   "modification time.",
     .examples = "wordhuff list novels.whf",
     .min_operands = 1,
     .options = {json_options, wait_options},

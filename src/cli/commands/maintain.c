@@ -1,5 +1,6 @@
 /* remove, compact and merge. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <sys/stat.h>
 
 #include "cli/base/messages.h"
@@ -90,7 +91,8 @@ const cli_command compact_command = {
     .summary = "recode an archive and give back unused space",
     .description = "Recodes an archive as if it were packed afresh. That pays after many documents "
                    "were removed or replaced, or after many small additions; add, remove and info "
-                   "say when. The level stays as it is unless one is given.",
+                   "say when. The level stays as it is unless one is given. An archive of "
+                   "release 1.0 is upgraded, and that release cannot open it afterwards.",
     .examples = "wordhuff compact novels.whf",
     .min_operands = 1,
     .max_operands = 1,

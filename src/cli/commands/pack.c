@@ -1,5 +1,6 @@
 /* pack and add. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -47,19 +48,12 @@ static const cli_option add_options[] = {
     {0},
 };
 
-static size_t count_dashes(string_list paths)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < paths.count; i++) count += strcmp(paths.items[i], "-") == 0;
-    return count;
-}
-
 static int check_inputs(string_list paths)
 {
     if (paths.count == 0 && settings.lists.count == 0)
         return usage_error("nothing to store: name files or folders, or - for standard input");
-    if (count_dashes(paths) + count_dashes(settings.lists) > 1)
-        return usage_error("standard input can be read only once; give - just once");
+    if (check_one_dash(count_dashes(paths) + count_dashes(settings.lists)) != EXIT_DONE)
+        return EXIT_ERROR;
     if (settings.has_name && count_dashes(paths) == 0)
         return usage_error("--name names the document read from standard input; give - as a path, "
                            "or leave --name out");
@@ -200,8 +194,7 @@ const cli_command pack_command = {
         "leading /, ./ or ../.\n"
         "Words, and by default frequent sequences of words, become Huffman symbols. Any bytes come "
         "back exactly. If an input cannot be read, or two need one name, nothing is written. "
-        "Whatever "
-        "is left out gets a warning.",
+        "Whatever is left out gets a warning.",
     .examples = "wordhuff pack -o novels.whf novels/\n"
                 "wordhuff pack --best --expand -o logs.whf logs.tar.gz\n"
                 "dmesg | wordhuff pack --name boot.log -o boot.whf -",

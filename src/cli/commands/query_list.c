@@ -15,7 +15,6 @@
 
 static struct {
     const char *path;
-    uint32_t flags;
     const corpus *opened;
     bool has_hits;
 
@@ -53,7 +52,7 @@ static int take_query(void *context, const list_item *item)
     (void)context;
     if (strspn(item->text.bytes, " \t") == item->text.len) return EXIT_DONE;
     list.queries = make_room(list.queries, &list.capacity, list.count + 1, sizeof(wh_query *));
-    const wh_status status = compile_query(item->text.bytes, list.flags, &list.queries[list.count]);
+    const wh_status status = compile_query(item->text.bytes, 0, &list.queries[list.count]);
     if (status != WH_OK)
         return fail("%s:%" PRIu64 ": %s%s", list.path, item->number, wh_last_error(),
                     status == WH_ERR_QUERY ? "\n-F takes each line literally" : "");
@@ -70,10 +69,9 @@ static int ask_counts(const corpus *opened)
     return status == EXIT_DONE ? count_part() : status;
 }
 
-int count_query_list(const char *path, uint32_t query_flags, table_form form, string_list archives)
+int count_query_list(const char *path, table_form form, string_list archives)
 {
     list.path = path;
-    list.flags = query_flags;
     listed.table.form = form;
     const int status = sheet_end(&listed, with_corpus(archives, NULL, 0, ask_counts));
     forget_part();

@@ -5,6 +5,6 @@
 #include "cli/print/table.h"
 
 /* Returns the exit status. */
-int count_query_list(const char *path, uint32_t query_flags, table_form form, string_list archives);
+int count_query_list(const char *path, table_form form, string_list archives);
 
 #endif

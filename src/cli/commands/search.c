@@ -5,7 +5,6 @@
 #include "cli/base/messages.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
-#include "cli/commands/corpus.h"
 #include "cli/commands/fields.h"
 #include "cli/commands/hints.h"
 #include "cli/commands/query_list.h"
@@ -17,16 +16,10 @@
 
 #define MAX_CONTEXT_WORDS 10000
 
-enum {
-    IN_LINE = 1,
-    IN_DOCUMENT,
-    IN_RECORD
-};
-
 static struct {
     bool count, by_document, names, json, kwic, csv, rank, explain, quiet, records;
     uint64_t context_words, best, sort_memory;
-    int scope, order;
+    int order;
     const char *list;
 } settings = {.sort_memory = SORTER_USUAL_BYTES};
 
@@ -36,10 +29,6 @@ static relevance_list best;
 static uint64_t total_hits;
 
 static const cli_option search_options[] = {
-    {"in", 0,
-     "where AND and NOT look: in a line (the default), a document, or a record, which --rank then "
-     "ranks",
-     .value = "SCOPE", .choices = "line|document|record", .choice = &settings.scope},
     {"count", 'c', "print the number of hits", .excludes = "files-with-matches kwic rank",
      .flag = &settings.count},
     {"file", 'f', "with -c and no QUERY, print COUNT, a tab and the query for each line of FILE",
@@ -61,7 +50,9 @@ static const cli_option search_options[] = {
      .value = "SIZE", .min = 1, .max = SIZE_MAX, .needs = "sort", .size = &settings.sort_memory},
     {"csv", 0, "print the concordance, or the counts of -f, as CSV", .needs = "kwic file",
      .flag = &settings.csv},
-    {"rank", 0, "print the best N documents (default 10) by BM25, each with a snippet",
+    {"rank", 0,
+     "print the best N documents (default 10) by BM25, each with a snippet; with --in record, the "
+     "best records",
      .value = "N", .implied = "10", .min = 1, .max = UINT32_MAX, .number = &settings.best,
      .flag = &settings.rank},
     {"show", 0, "add this field of its JSON record to each hit", .value = "PATH",
@@ -217,28 +208,28 @@ static int check_order(const char *query, const char *first_archive)
 
 static int run_search(string_list operands)
 {
-    const uint32_t flags = settings.scope == IN_DOCUMENT ? WH_QUERY_IN_DOCUMENT : 0;
     const table_form form = settings.json ? TABLE_JSON : settings.csv ? TABLE_CSV : TABLE_TEXT;
-    if (settings.scope == IN_RECORD) study_options.flags = WH_STUDY_IN_RECORD;
-    if (settings.list) return count_query_list(settings.list, flags, form, operands);
+    if (settings.list) return count_query_list(settings.list, form, operands);
     if (operands.count < 2) return usage_error("too few arguments: search takes QUERY ARCHIVE...");
     if (settings.count && settings.json)
         return usage_error("--count and --json cannot be used together without --file");
     const char *text = operands.items[0];
     const string_list archives = {operands.items + 1, operands.count - 1};
     if (check_order(text, archives.items[0]) != EXIT_DONE) return EXIT_ERROR;
+    if (!settings.quiet) hint_at_filter(archives);
     /* A hit in a field shows that it is there, and spares the check. */
     const bool checks_later =
         chosen_fields().count == 1 && shown_paths.count == 0 && !settings.explain;
     if (!checks_later && check_fields(archives, shown_paths) != EXIT_DONE) return EXIT_ERROR;
     wh_query *query = NULL;
-    if (parse_query(text, flags, &query) != EXIT_DONE) return EXIT_ERROR;
+    if (parse_query(text, 0, &query) != EXIT_DONE) return EXIT_ERROR;
 
     search_run run = {.query = query, .labels_archives = true};
     choose_output(&run);
     run.options.fields = chosen_fields().items;
     run.options.field_count = chosen_fields().count;
-    if (settings.scope == IN_RECORD) run.options.flags |= WH_SEARCH_IN_RECORD;
+    if (is_in_record()) run.options.flags |= WH_SEARCH_IN_RECORD;
+    if (!settings.quiet) run.options.observer.report = show_report;
     const bool shows_total = run.take_results == take_count;
     if (wants_no_lines()) run.take_results = NULL;
     int status = search_operands(&run, archives);
@@ -273,7 +264,7 @@ const cli_command search_command = {
                 "wordhuff search --field text --show id walrus dataset.whf\n"
                 "wordhuff search -l --in document 'whale NOT ship' novels.whf",
     .min_operands = 1,
-    .options = {matching_options, whole_word_options, search_options, field_options, limit_options,
+    .options = {matching_options, hit_options, search_options, field_options, limit_options,
                 filter_options, wait_options},
     .run = run_search,
 };

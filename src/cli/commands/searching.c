@@ -5,10 +5,17 @@
 #include "cli/base/messages.h"
 #include "cli/commands/archives.h"
 
+/* In the order of --in. */
+enum {
+    IN_LINE = 1,
+    IN_DOCUMENT,
+    IN_RECORD
+};
+
 static struct {
     uint64_t max_lines, before, after, around;
     bool has_before, has_after, has_around, stats;
-    int case_flag;
+    int case_flag, scope;
     bool ignores_accents, is_literal, whole_words;
 } settings = {.max_lines = UINT64_MAX};
 
@@ -23,9 +30,11 @@ const cli_option matching_options[] = {
     {0},
 };
 
-const cli_option whole_word_options[] = {
+const cli_option hit_options[] = {
     {"whole-words", 'w', "take only whole words, as 'words' counts them: won misses won't",
      .flag = &settings.whole_words},
+    {"in", 0, "where AND and NOT look: in a line (the default), a document or a record",
+     .value = "SCOPE", .choices = "line|document|record", .choice = &settings.scope},
     {0},
 };
 
@@ -61,6 +70,7 @@ wh_status compile_query(const char *text, uint32_t flags, wh_query **out)
 {
     flags |= (uint32_t)settings.case_flag;
     if (settings.whole_words) flags |= WH_QUERY_WHOLE_WORDS;
+    if (settings.scope == IN_DOCUMENT) flags |= WH_QUERY_IN_DOCUMENT;
     if (settings.ignores_accents) flags |= WH_QUERY_IGNORE_ACCENTS;
     return (settings.is_literal ? wh_query_literal : wh_query_parse)(text, strlen(text), flags,
                                                                      out);
@@ -69,6 +79,11 @@ wh_status compile_query(const char *text, uint32_t flags, wh_query **out)
 int parse_query(const char *text, uint32_t flags, wh_query **out)
 {
     return exit_status_of(compile_query(text, flags, out));
+}
+
+bool is_in_record(void)
+{
+    return settings.scope == IN_RECORD;
 }
 
 bool wants_context(void)

@@ -6,13 +6,14 @@
 #include "wordhuff.h"
 
 extern const cli_option matching_options[]; /* case and accents, in the search language */
-extern const cli_option whole_word_options[];
-extern const cli_option limit_options[]; /* -m, -A, -B, -C and --stats */
+extern const cli_option hit_options[];      /* --whole-words and --in */
+extern const cli_option limit_options[];    /* -m, -A, -B, -C and --stats */
 
 /* Both compile a query with the chosen matching options. The second returns the exit status. */
 wh_status compile_query(const char *text, uint32_t flags, wh_query **out);
 int parse_query(const char *text, uint32_t flags, wh_query **out);
 
+bool is_in_record(void);
 bool wants_context(void);
 bool wants_no_lines(void); /* -m 0, which the library's options cannot say */
 bool wants_stats(void);

@@ -64,6 +64,19 @@ wh_pack_options start_writing(const char *activity)
                              .flags = WH_PACK_WARNINGS};
 }
 
+size_t count_dashes(string_list paths)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < paths.count; i++) count += strcmp(paths.items[i], "-") == 0;
+    return count;
+}
+
+int check_one_dash(size_t dashes)
+{
+    return dashes > 1 ? usage_error("standard input can be read only once; give - just once")
+                      : EXIT_DONE;
+}
+
 bool check_output_path(const char *path)
 {
     if (*path && strcmp(path, "-") != 0) return true;

@@ -11,6 +11,10 @@ extern const cli_option parity_options[]; /* --parity */
 /* The chosen options, with a progress bar for `activity`. Also starts the clock of the summary. */
 wh_pack_options start_writing(const char *activity);
 
+/* "-" is standard input. The second refuses more than one, and returns the exit status. */
+size_t count_dashes(string_list paths);
+int check_one_dash(size_t dashes);
+
 /* "-" names standard output in other programs, but an archive has to be a file. */
 bool check_output_path(const char *path);
 

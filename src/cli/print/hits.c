@@ -61,7 +61,7 @@ static void print_csv_row(hit_table *hits, snippet shown)
                           text_cell(shown.match),     text_cell(shown.right)};
     memcpy(hits->csv_cells, cells, sizeof cells);
     for (size_t i = CSV_COLUMNS; shown.fields.len > 0; i++)
-        hits->csv_cells[i] = text_cell(take_shown(&shown.fields));
+        hits->csv_cells[i] = text_cell(take_text(&shown.fields));
     table_row(&hits->csv, hits->csv_cells + first);
 }
 

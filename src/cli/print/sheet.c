@@ -31,17 +31,7 @@ static void keep_cell(byte_buffer *kept, cell item)
         len = snprintf(digits, sizeof digits, "%" PRIu64, item.number);
     else if (item.kind == CELL_DECIMAL || item.kind == CELL_REAL)
         len = snprintf(digits, sizeof digits, "%.*f", item.decimals, item.value);
-    const wh_text text = item.kind == CELL_TEXT ? item.text : (wh_text){digits, (size_t)len};
-    buffer_append(kept, &text.len, sizeof text.len);
-    buffer_append(kept, text.bytes, text.len);
-}
-
-static wh_text take_cell(const char **at)
-{
-    wh_text text = {*at + sizeof text.len, 0};
-    memcpy(&text.len, *at, sizeof text.len);
-    *at = text.bytes + text.len;
-    return text;
+    buffer_append_text(kept, item.kind == CELL_TEXT ? item.text : (wh_text){digits, (size_t)len});
 }
 
 /* `ahead` is how far the row has run past its columns so far. */
@@ -73,9 +63,9 @@ static void print_waiting(sheet *shown)
 {
     if (shown->waiting.len == 0) return;
     if (!shown->is_laid_out) print_headings(shown);
-    for (const char *at = shown->waiting.bytes; at < shown->waiting.bytes + shown->waiting.len;) {
+    for (wh_text cells = {shown->waiting.bytes, shown->waiting.len}; cells.len > 0;) {
         for (size_t i = 0, ahead = 0; shown->headings[i]; i++)
-            print_cell(shown, i, take_cell(&at), &ahead);
+            print_cell(shown, i, take_text(&cells), &ahead);
         out_end_line(out);
     }
     shown->waiting.len = 0;
@@ -87,8 +77,8 @@ static void keep_row(sheet *shown, const cell *cells)
         const size_t start = shown->waiting.len;
         keep_cell(&shown->waiting, cells[i]);
         if (shown->is_laid_out) continue;
-        const char *kept = shown->waiting.bytes + start;
-        const size_t width = out_width(out, take_cell(&kept), KEEP_NOTHING);
+        wh_text kept = {shown->waiting.bytes + start, shown->waiting.len - start};
+        const size_t width = out_width(out, take_text(&kept), KEEP_NOTHING);
         if (width > shown->widths[i])
             shown->widths[i] = width < WIDEST_COLUMN ? width : WIDEST_COLUMN;
         shown->is_text[i] = cells[i].kind == CELL_TEXT;

@@ -1,4 +1,5 @@
-/* The fields that --show adds to each result. Their values travel as one text. */
+/* The fields that --show adds to each result. Their values travel as one text, which
+ * take_text() divides. */
 #ifndef WH_CLI_PRINT_SHOWN_H
 #define WH_CLI_PRINT_SHOWN_H
 
@@ -10,9 +11,6 @@ extern string_list shown_paths;
 
 /* Replaces `values` with those of the search's latest result. */
 wh_status gather_shown(wh_search *search, bool as_json, byte_buffer *values);
-
-/* Removes the first of the values, and returns it. */
-wh_text take_shown(wh_text *values);
 
 /* Each value and a separator, and the columns that they fill. */
 void print_shown(wh_text values, char separator);

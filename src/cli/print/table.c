@@ -108,7 +108,6 @@ static void json_row(table *shown, const cell *cells)
 
 void table_row(table *shown, const cell *cells)
 {
-    shown->rows++;
     if (shown->form == TABLE_JSON) {
         json_row(shown, cells);
         return;

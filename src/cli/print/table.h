@@ -87,7 +87,6 @@ typedef struct table {
     size_t json_first; /* the column that leads each object; the others keep their order */
 
     json_writer json;
-    uint64_t rows; /* printed so far */
 } table;
 
 void table_begin(table *shown);

@@ -158,13 +158,13 @@ static int run_plot(string_list operands)
 
 const cli_command strips_command = {
     .name = "strips",
-    .options = {row_options, matching_options, filter_options, field_options},
+    .options = {row_options, matching_options, hit_options, filter_options, field_options},
     .run = run_strips,
 };
 
 const cli_command plot_command = {
     .name = "plot",
-    .options = {row_options, matching_options, filter_options, field_options},
+    .options = {row_options, matching_options, hit_options, filter_options, field_options},
     .run = run_plot,
 };
 

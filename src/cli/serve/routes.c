@@ -10,7 +10,8 @@
 /* An option that takes a value has a = after its name. */
 #define CHOOSING "include= exclude= "
 #define MATCHING CHOOSING "case-sensitive ignore-accents field= "
-#define LISTING MATCHING "json csv fold top= min-count= "
+#define SEARCHING MATCHING "whole-words in= "
+#define LISTING "json csv fold top= min-count= "
 
 #define TEXT "text/plain; charset=utf-8"
 #define SVG "image/svg+xml"
@@ -32,19 +33,19 @@ struct route {
 
 static const route routes[] = {
     {&search_command, QUERY_AND_ARCHIVES, TEXT,
-     MATCHING "whole-words in= show= json csv kwic= sort= count by-document explain stats"},
-    {&dispersion_command, QUERY_AND_ARCHIVES, TEXT, MATCHING "json csv top= min-count="},
-    {&collocates_command, QUERY_AND_ARCHIVES, TEXT, LISTING "window= by="},
-    {&ngrams_command, ARCHIVES, TEXT, LISTING "length= with="},
-    {&words_command, ARCHIVES_AND_PATTERN, TEXT, LISTING},
+     SEARCHING "show= json csv kwic= sort= count by-document explain stats"},
+    {&dispersion_command, QUERY_AND_ARCHIVES, TEXT, SEARCHING "json csv top= min-count="},
+    {&collocates_command, QUERY_AND_ARCHIVES, TEXT, SEARCHING LISTING "window= by="},
+    {&ngrams_command, ARCHIVES, TEXT, SEARCHING LISTING "length= with="},
+    {&words_command, ARCHIVES_AND_PATTERN, TEXT, MATCHING LISTING},
     {&cat_command, ARCHIVE_AND_NAME, "application/octet-stream", "utf8 bytes="},
     {&info_command, ARCHIVES, TEXT, "json"},
     {&codes_command, NO_OPERANDS, TEXT, "json csv text= encoding= unit= bits"},
     {&compare_command, NO_OPERANDS, TEXT, "json csv text= encoding= as= methods="},
     {&archives_command, ARCHIVES, TEXT, ""},
     {&documents_command, ARCHIVES, TEXT, CHOOSING "totals"},
-    {&strips_command, QUERY_AND_ARCHIVES, TEXT, MATCHING "top= min-count="},
-    {&plot_command, QUERY_AND_ARCHIVES, SVG, MATCHING "top= min-count="},
+    {&strips_command, QUERY_AND_ARCHIVES, TEXT, SEARCHING "top= min-count="},
+    {&plot_command, QUERY_AND_ARCHIVES, SVG, SEARCHING "top= min-count="},
     {&tree_command, NO_OPERANDS, SVG, "text= characters"},
 };
 

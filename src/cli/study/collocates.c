@@ -82,7 +82,7 @@ const cli_command collocates_command = {
     .examples = "wordhuff collocates whale --fold --top 20 novels.whf\n"
                 "wordhuff collocates 'sea OR ocean' --window 1:0 --by mi novels.whf",
     .min_operands = 2,
-    .options = {collocate_options, listing_options, table_options, matching_options, filter_options,
-                field_options, memory_options, wait_options},
+    .options = {collocate_options, listing_options, table_options, matching_options, hit_options,
+                filter_options, field_options, memory_options, wait_options},
     .run = run_collocates,
 };

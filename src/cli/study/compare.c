@@ -5,13 +5,13 @@
 #include "cli/base/escape.h"
 #include "cli/base/memory.h"
 #include "cli/base/messages.h"
-#include "cli/base/paths.h"
 #include "cli/base/suggest.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/writing.h"
 #include "cli/study/compare_chart.h"
 #include "cli/study/compare_report.h"
+#include "cli/study/svg.h"
 
 #define MAX_PANELS 10000
 
@@ -62,7 +62,7 @@ static const cli_option compare_options[] = {
     {"growth", 0, "measure growing prefixes, to show where words start to win",
      .flag = &settings.growth},
     {"svg", 0, "also draw a chart in FILE", .value = "FILE", .text = &settings.svg},
-    {"expand", 0, "measure the members of .gz, .zst, .xz, .bz2, tar and zip files",
+    {"expand", 0, "measure the members of compressed files, tar, zip and 7z",
      .flag = &settings.expand},
     {"encoding", 0, "the encoding of every input (default: detect it)", .value = "NAME",
      .text = &settings.encoding},
@@ -241,18 +241,8 @@ static int check_paths(string_list paths)
     if (paths.count > 0 && settings.text)
         return usage_error("unexpected argument '%s': --text stands in place of any PATH",
                            paths.items[0]);
-    size_t dashes = 0;
-    for (size_t i = 0; i < paths.count; i++) {
-        dashes += strcmp(paths.items[i], "-") == 0;
-        if (settings.svg && is_same_file(settings.svg, paths.items[i]))
-            return fail("%s: --svg would overwrite an input; give it another name", settings.svg);
-    }
-    if (dashes > 1) return usage_error("standard input can be read only once; give - just once");
-    /* In 'compare --svg a.txt b.txt', the name of the chart was most likely left out. */
-    if (settings.svg && is_regular_file(settings.svg) && !has_suffix(settings.svg, ".svg"))
-        return fail("%s: --svg replaces only a file whose name ends in .svg; give it another name",
-                    settings.svg);
-    return EXIT_DONE;
+    if (check_one_dash(count_dashes(paths)) != EXIT_DONE) return EXIT_ERROR;
+    return check_chart_path(settings.svg, paths);
 }
 
 /* A corpus is read from paths, so --text takes the place of standard input. */

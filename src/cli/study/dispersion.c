@@ -12,6 +12,7 @@
 #include "cli/commands/searching.h"
 #include "cli/print/sheet.h"
 #include "cli/study/dispersion_plot.h"
+#include "cli/study/svg.h"
 
 enum {
     WIDE_STRIP = 40,
@@ -135,6 +136,7 @@ static int run_dispersion(string_list operands)
     if (check_first_operand(operands, "query") != EXIT_DONE) return EXIT_ERROR;
     const char *query = operands.items[0];
     const string_list paths = {operands.items + 1, operands.count - 1};
+    if (check_chart_path(svg_path, paths) != EXIT_DONE) return EXIT_ERROR;
     listed.table.columns = columns + (paths.count == 1);
     int status = sheet_end(&listed, with_corpus(paths, query, 0, ask_dispersion));
     if (status == EXIT_DONE && chosen_table_form() == TABLE_TEXT) show_whole();
@@ -162,7 +164,7 @@ const cli_command dispersion_command = {
     .examples = "wordhuff dispersion 'whale*' novels.whf\n"
                 "wordhuff dispersion 'whale*' --top 12 --svg whales.svg novels.whf",
     .min_operands = 2,
-    .options = {dispersion_options, table_options, matching_options, whole_word_options,
-                filter_options, field_options, wait_options},
+    .options = {dispersion_options, table_options, matching_options, hit_options, filter_options,
+                field_options, wait_options},
     .run = run_dispersion,
 };

@@ -1,7 +1,23 @@
 #include "cli/study/svg.h"
 
+#include "cli/base/messages.h"
+#include "cli/base/paths.h"
+
 #define FONT_SIZE 13
 #define BASELINE_BELOW_MIDDLE 4.5
+
+int check_chart_path(const char *path, string_list inputs)
+{
+    if (!path) return EXIT_DONE;
+    for (size_t i = 0; i < inputs.count; i++)
+        if (is_same_file(path, inputs.items[i]))
+            return fail("%s: --svg would overwrite an input; give it another name", path);
+    /* In '--svg a.whf b.whf', the name of the chart was most likely left out. */
+    if (is_regular_file(path) && !has_suffix(path, ".svg"))
+        return fail("%s: --svg replaces only a file whose name ends in .svg; give it another name",
+                    path);
+    return EXIT_DONE;
+}
 
 static void out_xml(output *out, const char *text)
 {

@@ -2,6 +2,7 @@
 #ifndef WH_CLI_STUDY_SVG_H
 #define WH_CLI_STUDY_SVG_H
 
+#include "cli/args/options.h"
 #include "cli/base/output.h"
 
 #define SVG_INK "#1f2328"
@@ -37,6 +38,10 @@ static inline double svg_text_width(const char *text)
 {
     return svg_columns(wh_display_width(text, strlen(text)));
 }
+
+/* Refuses a path for --svg that would overwrite something other than a chart. It may be NULL.
+ * Returns the exit status. */
+int check_chart_path(const char *path, string_list inputs);
 
 /* Each text is well-formed UTF-8 with no control character, as a label is. */
 void svg_begin(output *out, point size, const char *title);

@@ -1,7 +1,6 @@
 /* The frequency lists: words and ngrams. */
-#include <sys/stat.h>
-
 #include "cli/base/messages.h"
+#include "cli/base/paths.h"
 #include "cli/commands.h"
 #include "cli/commands/archives.h"
 #include "cli/commands/corpus.h"
@@ -36,11 +35,9 @@ static int ask_words(const corpus *opened)
 /* The last operand is the pattern, unless it is named or begins as an archive does. */
 static bool is_pattern(const char *operand)
 {
-    const char *extension = strrchr(operand, '.');
-    if (extension && strcmp(extension, ".whf") == 0 && !strpbrk(operand, "*~\"")) return false;
-    struct stat about;
+    if (has_suffix(operand, ".whf") && !strpbrk(operand, "*~\"")) return false;
     wh_archive *archive = NULL;
-    if (stat(operand, &about) != 0 || !S_ISREG(about.st_mode)) return true;
+    if (!is_regular_file(operand)) return true;
     const wh_status status = open_archive(operand, &archive);
     wh_archive_close(archive);
     return status == WH_ERR_NOT_ARCHIVE;
@@ -107,6 +104,6 @@ const cli_command ngrams_command = {
                 "wordhuff ngrams -n 4 --with 'whale*' --min-count 2 novels.whf",
     .min_operands = 1,
     .options = {ngram_options, frequency_options, listing_options, table_options, matching_options,
-                whole_word_options, filter_options, field_options, memory_options, wait_options},
+                hit_options, filter_options, field_options, memory_options, wait_options},
     .run = run_ngrams,
 };

@@ -88,7 +88,8 @@ static wh_status pack_and_open(int fd, const char *name, wh_write_summary *summa
                                      .expand = true,
                                      .keep_going = true,
                                      .observer = {.report = show_trouble},
-                                     .flags = WH_PACK_WARNINGS};
+                                     .flags = WH_PACK_WARNINGS,
+                                     .reading = WH_READING_PLAIN};
     (void)umask(S_IRWXG | S_IRWXO); /* the text may be private */
     wh_writer *writer = NULL;
     wh_status status = wh_writer_create(path, &options, &writer);

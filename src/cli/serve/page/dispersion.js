@@ -1,5 +1,5 @@
 // Where in each document the hits fall.
-import {archiveOf, matching} from './api.js';
+import {archiveOf, searching} from './api.js';
 import {exact} from './bytes.js';
 import {openedAt} from './concordance.js';
 import {el, svg} from './dom.js';
@@ -20,7 +20,7 @@ async function openNearest(state, session, row, share) {
     .reduce((best, place) => (distance(place) < distance(best) ? place : best));
   const skip = row.slices.slice(0, nearest).reduce((sum, hits) => sum + hits, 0);
   const [hit] = await session.rows('search',
-    {...matching(onlyIn(state, row)), q: state.get('q'), json: true, skip, take: 1});
+    {...searching(onlyIn(state, row)), json: true, skip, take: 1});
   if (hit) go(openedAt(state, {...hit, ...('archive' in row && {archive: row.archive})}));
 }
 
@@ -38,7 +38,7 @@ function strip(row, densest, click) {
 
 async function show(state, session, frame) {
   if (!state.get('q')) return frame.results(nothing(NEEDS_QUERY));
-  const asked = {...matching(state), q: state.get('q'), 'min-count': state.get('hits'),
+  const asked = {...searching(state), 'min-count': state.get('hits'),
                  top: state.get('most') && Number.MAX_SAFE_INTEGER};
   const rows = await session.rows('strips', {...asked, ...pageWindow(state)});
   if (!rows.length)

@@ -1,5 +1,5 @@
 // Collocates, n-grams and words.
-import {matching} from './api.js';
+import {matching, searching} from './api.js';
 import {el} from './dom.js';
 import {NEEDS_QUERY, PAGE_ROWS, bar, choice, name, note, nothing, numberBox, pageWindow, pager,
         scopeNote, table, toggle} from './parts.js';
@@ -14,7 +14,7 @@ const caseToggle = () => toggle('Keep cases apart', 'apart');
 // `list` has the command, its parameters, the key of a row's text and of its score, the query for a
 // row and what else makes its hits those that were counted, and any more columns.
 async function showList(state, session, frame, list) {
-  const asked = {...matching(state), fold: !state.get('apart'), ...list.parameters};
+  const asked = {...list.parameters, fold: !state.get('apart')};
   const {skip, take} = pageWindow(state);
   const all = await session.json(list.command, {...asked, top: skip + take});
   const rows = all.slice(skip);
@@ -55,8 +55,8 @@ export const collocates = {
     const between = Math.max(...sides) - 1;
     return showList(state, session, frame, {
       command: 'collocates',
-      parameters: {q, window: sides.join(':'), 'min-count': setting(state, 'least'),
-                   by: state.get('by')},
+      parameters: {...searching(state), window: sides.join(':'),
+                   'min-count': setting(state, 'least'), by: state.get('by')},
       key: 'word',
       heading: 'Word',
       score: state.get('by') || 'logdice',
@@ -79,7 +79,8 @@ export const ngrams = {
   controls: () => [numberBox('Words in a run', 'length', USUAL.length, 1, 20), caseToggle()],
   show: (state, session, frame) => showList(state, session, frame, {
     command: 'ngrams',
-    parameters: {length: setting(state, 'length'), with: state.get('q')},
+    parameters: {...searching(state), q: '', length: setting(state, 'length'),
+                 with: state.get('q')},
     key: 'ngram',
     heading: 'Words',
     score: 'count',
@@ -95,7 +96,7 @@ export const words = {
   controls: caseToggle,
   show: (state, session, frame) => showList(state, session, frame, {
     command: 'words',
-    parameters: {q: state.get('q')},
+    parameters: {...matching(state), q: state.get('q')},
     key: 'word',
     heading: 'Word',
     score: 'count',
