@@ -75,7 +75,6 @@ static uint64_t first_to_fold(const wh_archive *archive, uint64_t most_bytes)
     uint64_t first_id = 0, later_bytes = 0;
     for (size_t i = catalog->segments.count;
          i-- > 0 && later_bytes + rows[i].text_bytes <= most_bytes;) {
-
         if (catalog->segments.count - i >= MIN_FOLDED_SEGMENTS &&
             rows[i].text_bytes <= later_bytes && !wh_segment_continues(archive, i))
             first_id = rows[i].first_document;

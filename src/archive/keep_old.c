@@ -200,8 +200,7 @@ static wh_status list_ids(matcher *work, wh_claims *claims)
     for (size_t i = 0; i < revision->edits.count; i++)
         if (!revision->edits.items[i].name)
             WH_TRY(WH_PUSH(work->removed, revision->edits.items[i].id));
-    if (work->removed.count > 0)
-        qsort(work->removed.items, work->removed.count, sizeof(uint64_t), compare_ids);
+    wh_document_ids_sort(&work->removed);
     qsort(work->list->items, work->list->count, sizeof(wh_replaced), compare_ids);
     for (size_t i = 0; i < work->list->count; i++) {
         const wh_replaced *const replaced = &work->list->items[i];

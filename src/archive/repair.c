@@ -19,18 +19,6 @@ typedef struct repairer {
     wh_repair_summary summary;
 } repairer;
 
-static wh_status pass_row(void *context, const wh_document_row *row)
-{
-    (void)context, (void)row;
-    return WH_OK;
-}
-
-static wh_status pass_text(void *context, const void *text, size_t len)
-{
-    (void)context, (void)text, (void)len;
-    return WH_OK;
-}
-
 static wh_status count_whole(void *context, const wh_document_row *row)
 {
     wh_repair_summary *const summary = context;
@@ -58,9 +46,9 @@ static wh_status recode(repairer *work)
     WH_TRY(wh_triage_sort(triage, observer));
     wh_extraction extraction = {.form = WH_EXTRACT_STORED,
                                 .observer = observer,
-                                .begin = pass_row,
-                                .write = pass_text,
-                                .end = pass_row};
+                                .begin = wh_discard_row,
+                                .write = wh_discard_text,
+                                .end = wh_discard_row};
     if (work->writes)
         WH_TRY(wh_recoder_open(&work->recoder, triage->strict, &work->options, &work->staging,
                                &extraction));

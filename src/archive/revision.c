@@ -2,6 +2,7 @@
 
 #include "archive/transfer.h"
 #include "repair/parity.h"
+#include "store/soundness.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -23,7 +24,6 @@ wh_status wh_revision_open(wh_revision *revision, const char *path, wh_pack_opti
         memcpy(revision->locale, catalog->segments.items[catalog->segments.count - 1].locale,
                WH_LOCALE_BYTES);
     if (options->level == WH_LEVEL_DEFAULT) options->level = catalog->root.level;
-
     revision->parity = wh_parity_wanted(options, catalog->root.parity);
     return WH_OK;
 }
@@ -37,20 +37,6 @@ void wh_revision_close(wh_revision *revision)
     *revision = (wh_revision){0};
 }
 
-static wh_status read_segment(wh_db *db, const wh_segment_row *row)
-{
-    wh_classes classes;
-    wh_status status = wh_codes_read(db, row->id, row->codes_sum, &classes);
-    wh_data_reader reader = {.db = db};
-    for (uint64_t at = 0; status == WH_OK && at < row->stored_bytes; at += WH_ROW_BYTES) {
-        const uint8_t *bytes = NULL;
-        status = wh_data_read(&reader, row, at,
-                              (size_t)WH_MIN(row->stored_bytes - at, WH_ROW_BYTES), &bytes);
-    }
-    wh_data_reader_close(&reader);
-    return status;
-}
-
 wh_status wh_revision_examine(wh_revision *revision, uint64_t id, bool *is_sound)
 {
     const wh_segment_row *const rows = revision->catalog.segments.items;
@@ -60,7 +46,7 @@ wh_status wh_revision_examine(wh_revision *revision, uint64_t id, bool *is_sound
     for (size_t i = wh_catalog_find_document(&revision->catalog, id);
          i < revision->segments && rows[i].first_document <= id; i++) {
         if (revision->health[i] == UNEXAMINED) {
-            const wh_status status = read_segment(revision->db, &rows[i]);
+            const wh_status status = wh_check_segment_rows(revision->db, &rows[i]);
             if (status != WH_OK && status != WH_ERR_CORRUPT) return status;
             revision->health[i] = status == WH_OK ? SOUND : DAMAGED;
         }
@@ -103,20 +89,14 @@ static wh_status copy_in(wh_revision *revision, const wh_staging *staging)
     return status;
 }
 
-static wh_status pass_over(void *context, const wh_document_row *row)
-{
-    (void)context, (void)row;
-    return WH_OK;
-}
-
 /* Parity that is made anew would hold on to damage that the old parity can still mend. */
 static wh_status require_sound(const wh_revision *revision)
 {
     const wh_catalog *const catalog = &revision->catalog;
-    wh_status status = wh_documents_scan(revision->db, &catalog->root, pass_over, NULL);
+    wh_status status = wh_check_document_rows(revision->db, &catalog->root);
     for (size_t i = 0; status == WH_OK && i < catalog->segments.count; i++) {
         if (!wh_segment_is_all_removed(&catalog->segments.items[i]))
-            status = read_segment(revision->db, &catalog->segments.items[i]);
+            status = wh_check_segment_rows(revision->db, &catalog->segments.items[i]);
     }
     if (status != WH_ERR_CORRUPT) return status;
     return wh_fail(status,

@@ -21,8 +21,8 @@ wh_status wh_triage_open(wh_triage *triage, const wh_db *damaged, wh_workplace w
     triage->name = wh_db_name(damaged);
     WH_TRY(wh_wreck_make(&triage->wreck, damaged, workplace));
     WH_TRY(open_wreck(triage, false, threads, &triage->strict));
-    return open_wreck(triage, true, 1,
-                      &triage->lenient); /* other threads' connections are strict */
+    /* With one thread, since the connections of others would be strict. */
+    return open_wreck(triage, true, 1, &triage->lenient);
 }
 
 void wh_triage_close(wh_triage *triage)
@@ -40,12 +40,6 @@ typedef struct sorter {
     wh_triage *triage;
     uint64_t rows, checksum_sum; /* of the documents that the archive had */
 } sorter;
-
-static wh_status discard(void *context, const void *bytes, size_t len)
-{
-    (void)context, (void)bytes, (void)len;
-    return WH_OK;
-}
 
 static wh_status note_row(sorter *work, const wh_document_row *row, wh_document_ids *ids)
 {
@@ -137,7 +131,7 @@ wh_status wh_triage_sort(wh_triage *triage, const wh_observer *observer)
     sorter work = {.triage = triage};
     const wh_extraction extraction = {.checks_digests = true,
                                       .observer = observer,
-                                      .write = discard,
+                                      .write = wh_discard_text,
                                       .end = note_whole,
                                       .failed = note_failed,
                                       .context = &work};

@@ -1,6 +1,7 @@
 /* Restores documents as files, each of which appears under its name only when it is whole. */
 #include "archive/salvage.h"
 #include "archive/target.h"
+#include "base/file_io.h"
 #include "base/name_path.h"
 #include "base/temporary.h"
 #include "read/extract.h"
@@ -17,6 +18,7 @@ typedef struct unpacker {
     wh_target target;
     const char *leaf;
     wh_temporary *file;
+    uint64_t written; /* to that */
     uint64_t failures;
     wh_status first_failure;
     /* Under keep_going, what meets damage is left to a second pass, which mends what it can. */
@@ -38,6 +40,7 @@ static wh_status begin_file(void *context, const wh_document_row *row)
         fstatat(work->target.folder, work->leaf, &taken, AT_SYMLINK_NOFOLLOW) == 0)
         return wh_fail(WH_ERR_EXISTS, "%s: already exists; use %s to replace it", shown(work),
                        wh_wording("the force option", "--force"));
+    work->written = 0;
     const wh_status status = wh_temporary_new(work->target.folder, ".", &work->file);
     return status == WH_OK || status == WH_ERR_NOMEM ? status
                                                      : wh_fail_system(shown(work), "create", errno);
@@ -45,13 +48,10 @@ static wh_status begin_file(void *context, const wh_document_row *row)
 
 static wh_status write_file(void *context, const void *bytes, size_t len)
 {
-    const unpacker *const work = context;
-    for (const uint8_t *at = bytes, *end = at + len; at < end;) {
-        const ssize_t written = write(wh_temporary_fd(work->file), at, (size_t)(end - at));
-        if (written < 0 && errno != EINTR) return wh_fail_system(shown(work), "write", errno);
-        if (written > 0) at += written;
-    }
-    return WH_OK;
+    unpacker *const work = context;
+    const int error = wh_write_at(wh_temporary_fd(work->file), work->written, bytes, len);
+    work->written += len;
+    return error ? wh_fail_system(shown(work), "write", error) : WH_OK;
 }
 
 static void drop_file(unpacker *work)

@@ -3,8 +3,8 @@
 #include "archive/namesakes.h"
 #include "read/extract.h"
 #include "repair/parity.h"
-#include "store/folders.h"
 #include "store/raw.h"
+#include "store/soundness.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -27,12 +27,6 @@ static bool report_first_half(void *context, uint64_t done, uint64_t total)
 {
     const verifier *const work = context;
     return wh_report_progress(work->observer, done / 2, total) == WH_OK;
-}
-
-static wh_status discard(void *context, const void *bytes, size_t len)
-{
-    (void)context, (void)bytes, (void)len;
-    return WH_OK;
 }
 
 static wh_status name_lost_document(void *context, const wh_document_row *row, wh_status status)
@@ -135,14 +129,6 @@ static wh_status check_pieces_in_use(const wh_archive *archive)
                : wh_fail_damaged(archive->db, "text that belongs to no document");
 }
 
-static wh_status check_folders(wh_db *db)
-{
-    wh_folders folders = {0};
-    const wh_status status = wh_folders_read(db, &folders);
-    wh_folders_clear(&folders);
-    return status;
-}
-
 static wh_status check_names(verifier *work)
 {
     wh_db *const db = work->archive->db;
@@ -184,19 +170,18 @@ wh_status wh_archive_verify(wh_archive *archive, const wh_observer *observer)
     const wh_observer first_half = {.progress = report_first_half, .context = &work};
     const wh_extraction extraction = {.checks_digests = true,
                                       .observer = &first_half,
-                                      .write = discard,
+                                      .write = wh_discard_text,
                                       .failed = name_lost_document,
                                       .context = &work};
     WH_TRY(note_fault(&work, wh_extract(archive, &extraction)));
     if (work.faults == 0) WH_TRY(note_fault(&work, check_pieces_in_use(archive)));
-    WH_TRY(note_fault(&work, check_folders(archive->db)));
+    WH_TRY(note_fault(&work, wh_check_folder_rows(archive->db)));
     WH_TRY(note_fault(&work, check_names(&work)));
     WH_TRY(audit_in_parallel(&work));
     WH_TRY(note_fault(&work, wh_db_check(archive->db)));
     /* A wreck has none, and the archive that is made from it gets its own. */
     if (!wh_db_has_gaps(archive->db)) WH_TRY(note_fault(&work, check_parity(&work)));
     if (work.faults == 0) return WH_OK;
-    return wh_fail(
-        WH_ERR_CORRUPT, "%s: damaged" WH_DAMAGE_REMEDY "%s", wh_db_name(archive->db),
-        wh_wording("repair it", "use 'wordhuff repair' or 'wordhuff unpack --keep-going'"));
+    return wh_fail(WH_ERR_CORRUPT, "%s: damaged" WH_DAMAGE_REMEDY "%s", wh_db_name(archive->db),
+                   wh_how_to_repair());
 }

@@ -1,9 +1,7 @@
 #include "base/spill.h"
 
 #include "base/error.h"
-
-#include <errno.h>
-#include <unistd.h>
+#include "base/file_io.h"
 
 void wh_spill_init(wh_spill *spill)
 {
@@ -25,27 +23,14 @@ wh_status wh_spill_append(wh_spill *spill, const void *bytes, size_t len, uint64
     spill->bytes += len;
     pthread_mutex_unlock(&spill->lock);
     WH_TRY(status);
-    for (size_t done = 0; done < len;) {
-        const ssize_t written = pwrite(wh_temporary_fd(spill->file), (const char *)bytes + done,
-                                       len - done, (off_t)(start + done));
-        if (written < 0 && errno == EINTR) continue;
-        if (written <= 0)
-            return wh_fail_system(wh_temporary_path(spill->file), "write", written ? errno : EIO);
-        done += (size_t)written;
-    }
+    const int error = wh_write_at(wh_temporary_fd(spill->file), start, bytes, len);
+    if (error) return wh_fail_system(wh_temporary_path(spill->file), "write", error);
     if (offset) *offset = start;
     return WH_OK;
 }
 
 wh_status wh_spill_read(const wh_spill *spill, uint64_t offset, void *bytes, size_t len)
 {
-    for (size_t done = 0; done < len;) {
-        const ssize_t got = pread(wh_temporary_fd(spill->file), (char *)bytes + done, len - done,
-                                  (off_t)(offset + done));
-        if (got < 0 && errno == EINTR) continue;
-        if (got <= 0)
-            return wh_fail_system(wh_temporary_path(spill->file), "read", got ? errno : EIO);
-        done += (size_t)got;
-    }
-    return WH_OK;
+    const int error = len ? wh_read_at(wh_temporary_fd(spill->file), offset, bytes, len) : 0;
+    return error ? wh_fail_system(wh_temporary_path(spill->file), "read", error) : WH_OK;
 }

@@ -15,7 +15,6 @@
 /* Each kind is capped on its own, so that a flood of one hides no other. */
 typedef enum wh_notice_kind {
     WH_NOTICE_GUESSED,
-
     WH_NOTICE_UNEXPANDED,
     WH_NOTICE_KINDS
 } wh_notice_kind;

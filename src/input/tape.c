@@ -1,5 +1,7 @@
 #include "input/tape.h"
 
+#include "base/file_io.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -119,11 +121,8 @@ static wh_status spool_chunk(wh_tape *tape, const wh_chunk *chunk)
     if (!now->has_spool) now->spool = open_nameless_file(tape->spool_directory);
     if (now->spool < 0) return fail_spool(tape, errno);
     now->has_spool = true;
-    for (size_t done = 0; done < chunk->len;) {
-        const ssize_t count = write(now->spool, chunk->bytes + done, chunk->len - done);
-        if (count < 0 && errno != EINTR) return fail_spool(tape, errno);
-        if (count > 0) done += (size_t)count;
-    }
+    const int error = wh_write_at(now->spool, now->spooled, chunk->bytes, chunk->len);
+    if (error) return fail_spool(tape, error);
     now->spooled += chunk->len;
     return WH_OK;
 }
@@ -131,14 +130,10 @@ static wh_status spool_chunk(wh_tape *tape, const wh_chunk *chunk)
 static wh_status read_spool(wh_tape *tape, wh_chunk *chunk)
 {
     const struct wh_tape_state *const now = &tape->now;
-    ssize_t count;
-    do {
-        count = pread(now->spool, tape->chunk_buffer.bytes, WH_CHUNK_BYTES,
-                      (off_t)(now->position - now->head.len));
-    } while (count < 0 && errno == EINTR);
-    if (count <= 0) return fail_spool(tape, count < 0 ? errno : EIO);
-    chunk->len = (size_t)count;
-    return WH_OK;
+    const uint64_t offset = now->position - now->head.len;
+    chunk->len = (size_t)WH_MIN(WH_CHUNK_BYTES, now->spooled - offset);
+    const int error = wh_read_at(now->spool, offset, tape->chunk_buffer.bytes, chunk->len);
+    return error ? fail_spool(tape, error) : WH_OK;
 }
 
 static wh_status extend_head(wh_tape *tape, wh_chunk *chunk)

@@ -153,7 +153,6 @@ static wh_status mend_all(mender *work)
 wh_status wh_mend(wh_pages *pages, uint64_t *mended)
 {
     const uint64_t sectors = MOST_GROWTH * (pages->file_bytes / WH_SECTOR_BYTES + 1);
-
     mender work = {.pages = pages, .sector_limit = sectors, .reads_left = sectors};
     const wh_status status = mend_all(&work);
     *mended = work.patched;

@@ -1,11 +1,10 @@
 #include "repair/pages.h"
 
 #include "base/bytes.h"
+#include "base/file_io.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 enum {
     ENOUGH_LEAVES = 64
@@ -36,9 +35,9 @@ wh_status wh_pages_read(const wh_pages *pages, uint64_t offset, uint8_t *bytes, 
     for (size_t at = 0, part; pages->patches && at < len; at += part) {
         const uint64_t place = offset + at, sector = place / WH_SECTOR_BYTES;
         part = WH_MIN(len - at, WH_SECTOR_BYTES - (size_t)(place % WH_SECTOR_BYTES));
-        if (sector < pages->is_patched.len && pages->is_patched.bytes[sector] &&
-            pread(wh_temporary_fd(pages->patches), bytes + at, part, (off_t)place) != (ssize_t)part)
-            return wh_fail_system(pages->workplace.shown, "read", EIO);
+        if (sector >= pages->is_patched.len || !pages->is_patched.bytes[sector]) continue;
+        const int error = wh_read_at(wh_temporary_fd(pages->patches), place, bytes + at, part);
+        if (error) return wh_fail_system(pages->workplace.shown, "read", error);
     }
     return WH_OK;
 }
@@ -68,10 +67,8 @@ wh_status wh_pages_patch(wh_pages *pages, uint32_t sector, const uint8_t *bytes)
         marks->len = (size_t)sector + 1;
     }
     const uint64_t offset = (uint64_t)sector * WH_SECTOR_BYTES;
-    const ssize_t written =
-        pwrite(wh_temporary_fd(pages->patches), bytes, WH_SECTOR_BYTES, (off_t)offset);
-    if (written != WH_SECTOR_BYTES)
-        return wh_fail_system(pages->workplace.shown, "write", written < 0 ? errno : ENOSPC);
+    const int error = wh_write_at(wh_temporary_fd(pages->patches), offset, bytes, WH_SECTOR_BYTES);
+    if (error) return wh_fail_system(pages->workplace.shown, "write", error);
     marks->bytes[sector] = true;
     pages->file_bytes = WH_MAX(pages->file_bytes, offset + WH_SECTOR_BYTES);
     return WH_OK;

@@ -6,9 +6,6 @@
 #include "base/temporary.h"
 #include "store/btree.h"
 
-#define WH_MIN_PAGE_BYTES 512U
-#define WH_MAX_PAGE_BYTES 65536U
-
 /* The folder for temporary files, and what messages about writing them name. */
 typedef struct wh_workplace {
     const char *directory, *shown;

@@ -2,8 +2,8 @@
 
 #include "repair/finder.h"
 #include "repair/mend.h"
-#include "store/documents.h"
 #include "store/folders.h"
+#include "store/soundness.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -30,12 +30,6 @@ static wh_status take_row(void *context, const wh_find *find)
     return wh_put_raw_row(work->db, find->table, &find->row);
 }
 
-static wh_status pass_over(void *context, const wh_document_row *row)
-{
-    (void)context, (void)row;
-    return WH_OK;
-}
-
 static wh_status note_complete(rescuer *work, wh_table_id table, wh_status status)
 {
     work->is_complete[table] = status == WH_OK;
@@ -47,14 +41,12 @@ static wh_status note_complete_tables(rescuer *work)
 {
     WH_TRY(wh_db_flush(work->db));
     wh_catalog catalog;
-    wh_folders folders = {0};
     wh_status status = note_complete(work, WH_TABLE_SEGMENTS, wh_catalog_read(work->db, &catalog));
     if (status == WH_OK && work->rows[WH_TABLE_ARCHIVE])
         status = note_complete(work, WH_TABLE_DOCUMENTS,
-                               wh_documents_scan(work->db, &catalog.root, pass_over, NULL));
+                               wh_check_document_rows(work->db, &catalog.root));
     if (status == WH_OK)
-        status = note_complete(work, WH_TABLE_FOLDERS, wh_folders_read(work->db, &folders));
-    wh_folders_clear(&folders);
+        status = note_complete(work, WH_TABLE_FOLDERS, wh_check_folder_rows(work->db));
     wh_catalog_clear(&catalog);
     return status;
 }

@@ -5,6 +5,8 @@
 
 #include "store/raw.h"
 
+#define WH_MIN_PAGE_BYTES 512U
+#define WH_MAX_PAGE_BYTES 65536U
 #define WH_PAGE_LINK_BYTES 4U
 
 typedef enum wh_page_kind {

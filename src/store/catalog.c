@@ -152,7 +152,6 @@ static wh_status take_segment(const wh_db *db, wh_catalog *catalog, const wh_val
                           .lines = values[SEGMENT_LINES].number,
                           .symbols = values[SEGMENT_SYMBOLS].number,
                           .symbol_bytes = values[SEGMENT_SYMBOL_BYTES].number,
-
                           .icu_version = (uint32_t)values[SEGMENT_ICU].number,
                           .unicode_version = (uint32_t)values[SEGMENT_UNICODE].number,
                           .codes_sum = values[SEGMENT_CODES_SUM].number,
@@ -296,7 +295,6 @@ bool wh_segment_is_all_removed(const wh_segment_row *row)
 
 static wh_status delete_segment(wh_db *db, wh_root *root, const wh_segment_row *row)
 {
-
     root->segments--;
     root->segments_sum -= row->checksum;
     WH_TRY(wh_rows_delete(db, "DELETE FROM data WHERE id BETWEEN ? AND ?", row->first_row,

@@ -19,9 +19,8 @@ enum {
 
 void wh_db_set_damaged(const wh_db *db, const char *what)
 {
-    wh_set_error(
-        "%s: the archive is damaged (%s)" WH_DAMAGE_REMEDY "%s", db->name, what,
-        wh_wording("repair it", "use 'wordhuff repair' or 'wordhuff unpack --keep-going'"));
+    wh_set_error("%s: the archive is damaged (%s)" WH_DAMAGE_REMEDY "%s", db->name, what,
+                 wh_how_to_repair());
 }
 
 /* SQLite does not note the cause of a failed commit, and for its journal it keeps none at all. */

@@ -57,6 +57,11 @@ wh_status wh_db_check(wh_db *db);
 /* How the remedy starts in every message about damage. */
 #define WH_DAMAGE_REMEDY "; restore a copy, or "
 
+static inline const char *wh_how_to_repair(void)
+{
+    return wh_wording("repair it", "use 'wordhuff repair' or 'wordhuff unpack --keep-going'");
+}
+
 void wh_db_set_damaged(const wh_db *db, const char *what);
 
 /* `what` names the part, as in "the table of documents". */

@@ -140,6 +140,18 @@ wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept)
     return wh_document_keep(kept, &row);
 }
 
+wh_status wh_discard_row(void *context, const wh_document_row *row)
+{
+    (void)context, (void)row;
+    return WH_OK;
+}
+
+wh_status wh_discard_text(void *context, const void *text, size_t len)
+{
+    (void)context, (void)text, (void)len;
+    return WH_OK;
+}
+
 static wh_status visit_rows(wh_db *db, wh_table_scan *scan, wh_document_row_fn visit, void *context,
                             wh_root *seen, wh_kept_document *kept)
 {

@@ -39,6 +39,10 @@ wh_status wh_document_read(wh_db *db, uint64_t id, wh_kept_document *kept);
 
 typedef wh_status (*wh_document_row_fn)(void *context, const wh_document_row *row);
 
+/* Callbacks for a reading that only checks. */
+wh_status wh_discard_row(void *context, const wh_document_row *row);
+wh_status wh_discard_text(void *context, const void *text, size_t len);
+
 /* Visits every sound row in order, and then fails if any was damaged or missing. */
 wh_status wh_documents_scan(wh_db *db, const wh_root *root, wh_document_row_fn visit,
                             void *context);

@@ -1,9 +1,10 @@
 #include "store/header.h"
 
 #include "base/buffer.h"
-#include "base/bytes.h"
+#include "store/btree.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum {
     HEADER_BYTES = 100,
@@ -15,11 +16,6 @@ enum {
     USER_VERSION_AT = 60,
     APPLICATION_ID_AT = 68
 };
-
-static uint32_t field(const uint8_t *bytes, size_t at)
-{
-    return (uint32_t)(wh_load_be64(bytes + at) >> 32);
-}
 
 typedef struct header {
     bool has_magic;
@@ -59,15 +55,15 @@ static wh_status read_header(wh_db *db, header *out)
         return wh_db_fail(db, code, "its header");
     db->file_bytes = (uint64_t)size;
     db->has_log = bytes[READ_VERSION_AT] == 2;
-    db->change_count = field(bytes, CHANGE_COUNT_AT);
-    const uint32_t page_field = field(bytes, PAGE_SIZE_AT) >> 16;
+    db->change_count = wh_load_be32(bytes + CHANGE_COUNT_AT);
+    const uint32_t page_field = wh_load_be32(bytes + PAGE_SIZE_AT) >> 16;
     *out = (header){.has_magic =
                         size > 0 && memcmp(bytes, magic, WH_MIN(db->file_bytes, sizeof magic)) == 0,
                     .page_bytes = page_field == 1 ? 65536 : page_field,
-                    .pages = field(bytes, PAGE_COUNT_AT),
-                    .free_pages = field(bytes, FREE_PAGES_AT),
-                    .user_version = field(bytes, USER_VERSION_AT),
-                    .application_id = field(bytes, APPLICATION_ID_AT)};
+                    .pages = wh_load_be32(bytes + PAGE_COUNT_AT),
+                    .free_pages = wh_load_be32(bytes + FREE_PAGES_AT),
+                    .user_version = wh_load_be32(bytes + USER_VERSION_AT),
+                    .application_id = wh_load_be32(bytes + APPLICATION_ID_AT)};
     const bool may_be_stale = db->loan || (db->has_log && db->has_begun);
     return may_be_stale ? ask_sqlite(db, out) : WH_OK;
 }
@@ -115,7 +111,7 @@ wh_status wh_header_check_size(wh_db *db)
     header found = {0};
     WH_TRY(read_header(db, &found));
     db->page_bytes = found.page_bytes;
-    if (db->page_bytes < 512 || (db->page_bytes & (db->page_bytes - 1)))
+    if (db->page_bytes < WH_MIN_PAGE_BYTES || (db->page_bytes & (db->page_bytes - 1)))
         return wh_fail_damaged(db, "its header");
     const uint64_t expected = (uint64_t)found.pages * db->page_bytes;
     db->free_bytes = WH_MIN((uint64_t)found.free_pages * db->page_bytes, expected);

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/sort.h"
+#include "store/btree.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,9 +11,7 @@
 
 /* Numbers in both files are of 32 bits, and big-endian. */
 enum {
-    WORD_BYTES = 4,
-    MIN_PAGE_BYTES = 512,
-    MAX_PAGE_BYTES = 65536
+    WORD_BYTES = 4
 };
 
 /* A journal is runs of records, each run behind a header that fills a sector. A record is a page's
@@ -42,16 +41,9 @@ enum {
     SALT_BYTES = 8
 };
 
-static uint32_t word_at(const uint8_t *bytes)
-{
-    uint32_t word;
-    memcpy(&word, bytes, sizeof word);
-    return be32toh(word);
-}
-
 static bool is_size(uint32_t bytes, uint32_t least)
 {
-    return bytes >= least && bytes <= MAX_PAGE_BYTES && (bytes & (bytes - 1)) == 0;
+    return bytes >= least && bytes <= WH_MAX_PAGE_BYTES && (bytes & (bytes - 1)) == 0;
 }
 
 /* WH_DONE if the file ends first. */
@@ -67,13 +59,13 @@ static wh_status take_record(wh_overlay *overlay, uint32_t nonce, uint64_t *at, 
 {
     const uint32_t page_bytes = overlay->page_bytes;
     WH_TRY(read_part(overlay, *at, page_bytes + 2 * WORD_BYTES, part));
-    const wh_overlay_page page = {word_at(part->bytes), *at + WORD_BYTES};
+    const wh_overlay_page page = {wh_load_be32(part->bytes), *at + WORD_BYTES};
     const uint8_t *const old = part->bytes + WORD_BYTES;
     uint32_t checksum = nonce;
     for (uint32_t back = JOURNAL_CHECKSUM_STRIDE; back < page_bytes;
          back += JOURNAL_CHECKSUM_STRIDE)
         checksum += old[page_bytes - back];
-    if (page.number == 0 || checksum != word_at(old + page_bytes)) return WH_DONE;
+    if (page.number == 0 || checksum != wh_load_be32(old + page_bytes)) return WH_DONE;
     *at += page_bytes + 2 * WORD_BYTES;
     return WH_PUSH(overlay->pages, page);
 }
@@ -87,19 +79,19 @@ static wh_status walk_journal(wh_overlay *overlay, wh_buffer *part)
         const uint8_t *const header = part->bytes;
         if (memcmp(header, magic, sizeof magic) != 0) return WH_DONE;
         if (at == 0) {
-            const uint32_t page_bytes = word_at(header + JOURNAL_PAGE_SIZE_AT);
-            sector = word_at(header + JOURNAL_SECTOR_AT);
-            if (!is_size(page_bytes, MIN_PAGE_BYTES) ||
+            const uint32_t page_bytes = wh_load_be32(header + JOURNAL_PAGE_SIZE_AT);
+            sector = wh_load_be32(header + JOURNAL_SECTOR_AT);
+            if (!is_size(page_bytes, WH_MIN_PAGE_BYTES) ||
                 !is_size((uint32_t)sector, JOURNAL_OUTCOME_AT))
                 return WH_DONE;
             overlay->page_bytes = page_bytes;
-            overlay->file_bytes = (uint64_t)word_at(header + JOURNAL_PAGES_AT) * page_bytes;
+            overlay->file_bytes = (uint64_t)wh_load_be32(header + JOURNAL_PAGES_AT) * page_bytes;
             if (sector > JOURNAL_OUTCOME_AT)
                 overlay->outcome = wh_load_le64(header + JOURNAL_OUTCOME_AT);
         }
-        const uint32_t nonce = word_at(header + JOURNAL_NONCE_AT);
+        const uint32_t nonce = wh_load_be32(header + JOURNAL_NONCE_AT);
         at += sector;
-        for (uint32_t left = word_at(header + JOURNAL_RECORDS_AT); left > 0; left--)
+        for (uint32_t left = wh_load_be32(header + JOURNAL_RECORDS_AT); left > 0; left--)
             WH_TRY(take_record(overlay, nonce, &at, part));
     }
 }
@@ -112,7 +104,7 @@ typedef struct log_checksum {
 static void add_words(log_checksum *checksum, const uint8_t *bytes, size_t len)
 {
     for (size_t i = 0; i < len / WORD_BYTES; i++) {
-        const uint32_t word = word_at(bytes + i * WORD_BYTES);
+        const uint32_t word = wh_load_be32(bytes + i * WORD_BYTES);
         checksum->sums[i % 2] +=
             (checksum->is_big_endian ? word : __builtin_bswap32(word)) + checksum->sums[1 - i % 2];
     }
@@ -120,18 +112,19 @@ static void add_words(log_checksum *checksum, const uint8_t *bytes, size_t len)
 
 static bool is_stored_at(const log_checksum *checksum, const uint8_t *bytes)
 {
-    return checksum->sums[0] == word_at(bytes) && checksum->sums[1] == word_at(bytes + WORD_BYTES);
+    return checksum->sums[0] == wh_load_be32(bytes) &&
+           checksum->sums[1] == wh_load_be32(bytes + WORD_BYTES);
 }
 
 /* `*committed` counts the pages up to the end of the last whole transaction. */
 static wh_status walk_log(wh_overlay *overlay, wh_buffer *part, size_t *committed)
 {
     WH_TRY(read_part(overlay, 0, LOG_HEADER_BYTES, part));
-    const uint32_t magic = word_at(part->bytes),
-                   page_bytes = word_at(part->bytes + LOG_PAGE_SIZE_AT);
+    const uint32_t magic = wh_load_be32(part->bytes),
+                   page_bytes = wh_load_be32(part->bytes + LOG_PAGE_SIZE_AT);
     log_checksum checksum = {.is_big_endian = magic & 1};
     add_words(&checksum, part->bytes, LOG_CHECKSUM_AT);
-    if ((magic & ~1U) != LOG_MAGIC || !is_size(page_bytes, MIN_PAGE_BYTES) ||
+    if ((magic & ~1U) != LOG_MAGIC || !is_size(page_bytes, WH_MIN_PAGE_BYTES) ||
         !is_stored_at(&checksum, part->bytes + LOG_CHECKSUM_AT))
         return WH_DONE;
     uint8_t salt[SALT_BYTES];
@@ -141,13 +134,14 @@ static wh_status walk_log(wh_overlay *overlay, wh_buffer *part, size_t *committe
         const uint8_t *const frame = part->bytes;
         add_words(&checksum, frame, FRAME_SALT_AT);
         add_words(&checksum, frame + FRAME_HEADER_BYTES, page_bytes);
-        if (word_at(frame) == 0 || memcmp(frame + FRAME_SALT_AT, salt, sizeof salt) != 0 ||
+        if (wh_load_be32(frame) == 0 || memcmp(frame + FRAME_SALT_AT, salt, sizeof salt) != 0 ||
             !is_stored_at(&checksum, frame + FRAME_CHECKSUM_AT))
             return WH_DONE;
-        WH_TRY(WH_PUSH(overlay->pages, (wh_overlay_page){word_at(frame), at + FRAME_HEADER_BYTES}));
-        if (word_at(frame + FRAME_PAGES_AT) == 0) continue;
+        WH_TRY(WH_PUSH(overlay->pages,
+                       (wh_overlay_page){wh_load_be32(frame), at + FRAME_HEADER_BYTES}));
+        if (wh_load_be32(frame + FRAME_PAGES_AT) == 0) continue;
         overlay->page_bytes = page_bytes;
-        overlay->file_bytes = (uint64_t)word_at(frame + FRAME_PAGES_AT) * page_bytes;
+        overlay->file_bytes = (uint64_t)wh_load_be32(frame + FRAME_PAGES_AT) * page_bytes;
         *committed = overlay->pages.count;
     }
 }

@@ -84,7 +84,6 @@ wh_status wh_parity_write(wh_db *db, const wh_parity_row *row)
 {
     const wh_value values[PARITY_COLUMNS] = {
         [PARITY_ID] = wh_number(row->id),
-
         [PARITY_BYTES] = {WH_VALUE_BLOB, row->len, (const char *)row->bytes}};
     uint64_t checksum = 0;
     return wh_row_write(db, "UPDATE parity SET bytes = ?2, checksum = ?3 WHERE id = ?1", values,

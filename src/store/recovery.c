@@ -3,12 +3,10 @@
  * which is whole. Only when both are as good does it ask what the change was. */
 #include "store/recovery.h"
 
-#include "store/data.h"
-#include "store/documents.h"
-#include "store/folders.h"
 #include "store/header.h"
 #include "store/parity.h"
 #include "store/side_files.h"
+#include "store/soundness.h"
 #include "store/vfs.h"
 
 #include <errno.h>
@@ -45,15 +43,7 @@ typedef struct trial {
 static wh_status note_soundness(state *one, wh_status status)
 {
     one->is_sound = status == WH_OK;
-    const bool is_damage =
-        status == WH_ERR_CORRUPT || status == WH_ERR_TRUNCATED || status == WH_ERR_NOT_ARCHIVE;
-    return is_damage ? WH_OK : status;
-}
-
-static wh_status accept_document(void *context, const wh_document_row *row)
-{
-    (void)context, (void)row;
-    return WH_OK;
+    return wh_may_be_damage(status) ? WH_OK : status;
 }
 
 /* As much as a writer checks before it changes an archive. */
@@ -62,30 +52,16 @@ static wh_status check_tables(const trial *work, const wh_overlay *overlay, stat
     WH_TRY(wh_db_connect_view(work->db, overlay, &one->view));
     WH_TRY(wh_db_begin(one->view, WH_BEGIN_READING));
     WH_TRY(wh_catalog_read(one->view, &one->catalog));
-    return wh_documents_scan(one->view, &one->catalog.root, accept_document, NULL);
-}
-
-static wh_status check_segment(wh_data_reader *reader, const wh_segment_row *row)
-{
-    wh_classes classes;
-    WH_TRY(wh_codes_read(reader->db, row->id, row->codes_sum, &classes));
-    const uint8_t *bytes = NULL;
-    for (uint64_t at = 0; at < row->stored_bytes; at += WH_ROW_BYTES)
-        WH_TRY(wh_data_read(reader, row, at, 1, &bytes));
-    return WH_OK;
+    return wh_check_document_rows(one->view, &one->catalog.root);
 }
 
 static wh_status check_the_rest(state *one)
 {
-    wh_data_reader reader = {.db = one->view};
-    wh_folders folders = {0};
     wh_status status = wh_db_check(one->view);
-    if (status == WH_OK) status = wh_folders_read(one->view, &folders);
-    wh_folders_clear(&folders);
+    if (status == WH_OK) status = wh_check_folder_rows(one->view);
     if (status == WH_OK) status = wh_parity_check_rows(one->view);
     for (size_t i = 0; status == WH_OK && i < one->catalog.segments.count; i++)
-        status = check_segment(&reader, &one->catalog.segments.items[i]);
-    wh_data_reader_close(&reader);
+        status = wh_check_segment_rows(one->view, &one->catalog.segments.items[i]);
     return note_soundness(one, status);
 }
 

@@ -2,14 +2,12 @@
 
 #include "base/bytes.h"
 #include "base/hash.h"
-#include "text/unicode/unicode.h"
+#include "text/encoding/utf8_census.h"
 
 wh_value wh_string(const char *text)
 {
     const size_t len = strlen(text);
-    bool is_utf8 = true;
-    for (size_t at = 0; is_utf8 && at < len;)
-        is_utf8 = wh_next_char((const uint8_t *)text, len, &at) >= 0;
+    const bool is_utf8 = wh_utf8_census_of((const uint8_t *)text, len).strays == 0;
     return (wh_value){is_utf8 ? WH_VALUE_TEXT : WH_VALUE_BLOB, len, text};
 }
 

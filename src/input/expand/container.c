@@ -6,7 +6,6 @@
 #include <strings.h>
 
 enum {
-
     TAR_SUM_AT = 148,
     TAR_SUM_BYTES = 8,
     XZ_HEADER_BYTES = 12,

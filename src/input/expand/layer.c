@@ -30,7 +30,6 @@ wh_status wh_layer_fail_damaged(wh_layer *layer, const char *label, const char *
 wh_status wh_layer_charge(wh_layer *layer, uint64_t bytes, uint64_t eventual)
 {
     wh_input *const input = layer->input;
-
     const uint64_t others = input->decoder_bytes - layer->charged;
     if (bytes <= input->memory / 4 - others) {
         layer->charged = bytes;
@@ -66,15 +65,6 @@ void wh_layer_skip(wh_layer *layer, size_t len)
 uint64_t wh_layer_offset(const wh_layer *layer)
 {
     return layer->item->tape->now.position - layer->unread.len;
-}
-
-wh_status wh_layer_drain(wh_layer *layer)
-{
-    do {
-        layer->unread.len = 0;
-        WH_TRY(wh_layer_fill(layer));
-    } while (layer->unread.len > 0);
-    return WH_OK;
 }
 
 wh_status wh_layer_rewind(wh_layer *layer)

@@ -61,8 +61,6 @@ wh_status wh_layer_fill(wh_layer *layer);
 void wh_layer_skip(wh_layer *layer, size_t len);
 /* The offset of `unread` in the item. */
 uint64_t wh_layer_offset(const wh_layer *layer);
-/* Reads to the end of the item. The layers around it check their sums only there. */
-wh_status wh_layer_drain(wh_layer *layer);
 /* Goes back to the start of the item, as wh_tape_rewind(). */
 wh_status wh_layer_rewind(wh_layer *layer);
 

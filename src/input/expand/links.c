@@ -63,7 +63,6 @@ static wh_status add(wh_links *links, const wh_layer *layer, wh_link link)
 {
     const size_t path_bytes = strlen(link.member.path) + 1, target_bytes = strlen(link.target) + 1;
     const size_t bytes = sizeof link + path_bytes + target_bytes;
-
     links->bytes += bytes + BYTES_AROUND_A_LINK;
     if (links->bytes > layer->input->memory / MEMORY_SHARE)
         return wh_fail(WH_ERR_LIMIT, "%.1000s: too many hard links to keep in mind; raise %s",

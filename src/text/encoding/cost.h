@@ -15,6 +15,9 @@ enum {
     WH_HAN_ANY = 15
 };
 
+/* Text in UTF-16 or UTF-32 costs no more than this on average. */
+#define WH_MOST_FOR_A_WIDE_UNIT 13U
+
 /* It fills its tables as they are needed. */
 typedef struct wh_cost_model wh_cost_model;
 

@@ -114,8 +114,7 @@ static void remember_shift(history *past, int32_t character, kept_bytes shift)
     if (shift && changes_side(past, character)) past->shifts[side_of(character)] = shift;
 }
 
-/* ---- Writing ----------------------------------------------------------------------------------
- */
+/* ---- Writing ---- */
 
 struct wh_exception_writer {
     history past;
@@ -276,8 +275,7 @@ wh_status wh_exceptions_finish(wh_exception_writer *writer, wh_text *exceptions)
     return WH_OK;
 }
 
-/* ---- Reading ----------------------------------------------------------------------------------
- */
+/* ---- Reading ---- */
 
 typedef struct record {
     uint64_t offset; /* UINT64_MAX after the last */

@@ -12,7 +12,6 @@ enum {
     WIDE_SAMPLE_BYTES = 2048,
     QUICK_LOOK_BYTES = 32,
     /* In the bits of a cost. */
-    MOST_FOR_A_WIDE_UNIT = 13,
     MOST_FOR_A_LATER_UNIT = 16,
     MOST_FOR_A_BYTE = 7,
     WIDE_HANDICAP = 16,
@@ -209,7 +208,7 @@ const char *wh_guess_wide(wh_guesser *guesser, const uint8_t *start, size_t len,
     uint32_t cost;
     const wh_wide *const best = best_wide(guesser->model, "UTF-", start, len, &cost);
     const size_t units = seen / best->unit;
-    if (units < 2 || cost > units * MOST_FOR_A_WIDE_UNIT) return NULL;
+    if (units < 2 || cost > units * WH_MOST_FOR_A_WIDE_UNIT) return NULL;
     /* Many binary files open with a table of small numbers, but they do not go on that way. */
     const size_t end_start = (len - seen) / best->unit * best->unit;
     if (wh_wide_cost(guesser->model, best, start + end_start, seen) > units * MOST_FOR_A_LATER_UNIT)

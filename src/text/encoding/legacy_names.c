@@ -1,7 +1,7 @@
 #include "text/encoding/legacy_names.h"
 
 #include "base/names.h"
-#include "text/unicode/unicode.h"
+#include "text/encoding/utf8_census.h"
 
 #include <string.h>
 #include <unicode/ucnv.h>
@@ -43,13 +43,6 @@ static wh_status convert_exactly(const char *to, const char *from, const char *b
     wh_buffer_free(&back);
     if (status != WH_OK) out->len = start;
     return status;
-}
-
-static bool is_utf8(const uint8_t *part, size_t len)
-{
-    for (size_t at = 0; at < len;)
-        if (wh_next_char(part, len, &at) < 0) return false;
-    return true;
 }
 
 static bool is_ascii_letter(uint8_t byte)
@@ -99,7 +92,7 @@ static bool reads_as_cp932(const uint8_t *part, size_t len)
 static wh_status decode_part(const char *part, size_t len, wh_buffer *out)
 {
     const uint8_t *const bytes = (const uint8_t *)part;
-    const bool is_legacy = !is_utf8(bytes, len);
+    const bool is_legacy = wh_utf8_census_of(bytes, len).strays > 0;
     wh_status status = WH_DONE;
     if (is_legacy && reads_as_cp932(bytes, len))
         status = convert_exactly("UTF-8", CP932, part, len, out);

@@ -1,5 +1,6 @@
 #include "text/encoding/mixture.h"
 
+#include "base/lines.h"
 #include "text/encoding/utf8_census.h"
 #include "text/unicode/utf8.h"
 
@@ -10,7 +11,6 @@ enum {
     FEWEST_UNITS_WITHOUT_LF = 3,
     UNITS_THAT_SHOW_A_SLIP = 3,
     /* In the bits of a cost. */
-    MOST_FOR_A_WIDE_UNIT = 13,
     SWITCH_HANDICAP = 16,
     MID_LINE_HANDICAP = 8
 };
@@ -23,20 +23,12 @@ static size_t wide_lf_around(const wh_wide *wide, const uint8_t *bytes, size_t l
                                                                             : SIZE_MAX;
 }
 
-static size_t next_lf(const uint8_t *bytes, size_t from, size_t to)
-{
-    const uint8_t *const lf = from < to ? memchr(bytes + from, '\n', to - from) : NULL;
-    return lf ? (size_t)(lf - bytes) : to;
-}
-
 static size_t line_start(const uint8_t *bytes, size_t from, size_t at)
 {
-    const uint8_t *const lf = memrchr(bytes + from, '\n', at - from);
-    return lf ? (size_t)(lf + 1 - bytes) : from;
+    return from + wh_line_start(bytes + from, at - from);
 }
 
-/* ---- Wide lines in other text ------------------------------------------------------------------
- */
+/* ---- Wide lines in other text ---- */
 
 typedef struct wide_search {
     wh_cost_model *model;
@@ -81,7 +73,7 @@ static void try_start(wide_search *search, size_t start, size_t sample_end, uint
         const size_t units = end > start ? (end - start) / wide->unit : 0, len = units * wide->unit;
         if (units < 2 || wh_wide_unit(wide, bytes) == 0) continue;
         const uint32_t wide_cost = wh_wide_cost(search->model, wide, bytes, len);
-        if (wide_cost > units * MOST_FOR_A_WIDE_UNIT) continue;
+        if (wide_cost > units * WH_MOST_FOR_A_WIDE_UNIT) continue;
         /* Pairs of ASCII letters read as Han, so UTF-8 must lose clearly. */
         const uint32_t cost = wide_cost + wide_cost / 2 + SWITCH_HANDICAP + handicap;
         const uint32_t utf8_cost = wh_utf8_cost(search->model, bytes, len);
@@ -126,8 +118,7 @@ static void try_before_lf(wide_search *search, size_t from)
     if (!search->best && earliest < last) try_line(search, last);
 }
 
-/* ---- Other bytes in wide text ------------------------------------------------------------------
- */
+/* ---- Other bytes in wide text ---- */
 
 /* In Gujarati and Gurmukhi every other byte is an LF, and may come to lie beside a NUL. */
 static bool is_chance_lf(const wh_wide *wide, const uint8_t *bytes, size_t len, size_t lf)
@@ -139,7 +130,7 @@ static bool is_chance_lf(const wh_wide *wide, const uint8_t *bytes, size_t len, 
 /* The first wide LF, even if it is out of step; or `len`. */
 static size_t find_wide_lf(const wh_wide *wide, const uint8_t *bytes, size_t len)
 {
-    for (size_t lf = next_lf(bytes, 0, len); lf < len; lf = next_lf(bytes, lf + 1, len)) {
+    for (size_t lf = wh_line_end(bytes, len, 0); lf < len; lf = wh_line_end(bytes, len, lf + 1)) {
         const size_t at = wide_lf_around(wide, bytes, len, lf);
         if (at != SIZE_MAX && (at % wide->unit == 0 || !is_chance_lf(wide, bytes, len, lf)))
             return at;
@@ -175,7 +166,7 @@ static wh_wide_step find_utf8(wh_cost_model *model, const wh_wide *wide, const u
                               size_t len, size_t end, bool is_end)
 {
     for (size_t from = 0; from < end;) {
-        const size_t lf = next_lf(bytes, from, end);
+        const size_t lf = wh_line_end(bytes, end, from);
         if (lf == end && end < len) break;
         size_t start = lf, stop = lf;
         while (start > from && !shows_wide(bytes, start - 1)) start--;
@@ -231,8 +222,7 @@ wh_wide_step wh_next_wide_step(wh_cost_model *model, const wh_wide *wide, const 
     return (wh_wide_step){.wide_len = is_end ? len : len / 2 - len / 2 % wide->unit};
 }
 
-/* ---- The first wide line ----------------------------------------------------------------------
- */
+/* ---- The first wide line ---- */
 
 /* Binary files have scraps that pass for a wide line, but they do not go on as text. */
 static bool goes_on_as_text(wh_cost_model *model, const wh_wide *wide, const uint8_t *bytes,
@@ -242,7 +232,7 @@ static bool goes_on_as_text(wh_cost_model *model, const wh_wide *wide, const uin
     for (size_t at = 0; at < len;) {
         const wh_wide_step step = wh_next_wide_step(model, wide, bytes + at, len - at, true);
         cost += wh_wide_cost(model, wide, bytes + at, step.wide_len);
-        allowed += step.wide_len / wide->unit * MOST_FOR_A_WIDE_UNIT;
+        allowed += step.wide_len / wide->unit * WH_MOST_FOR_A_WIDE_UNIT;
         at += step.wide_len;
         strays += wh_utf8_census_of(bytes + at, step.utf8_len).strays + step.odd_len;
         at += step.utf8_len + step.odd_len;
@@ -256,7 +246,7 @@ const wh_wide *wh_find_wide_line(wh_cost_model *model, const uint8_t *bytes, siz
     if (len == 0 || !memchr(bytes, 0, len)) return NULL;
     wide_search search = {.model = model, .bytes = bytes, .len = len};
     for (size_t from = 0, at = 0; at < len; at = WH_MAX(from, search.lf + 1)) {
-        const size_t lf = search.lf = next_lf(bytes, at, len);
+        const size_t lf = search.lf = wh_line_end(bytes, len, at);
         if (lf < len && (lf == 0 || bytes[lf - 1]) && (lf + 1 == len || bytes[lf + 1])) continue;
         try_before_lf(&search, from);
         from = lf + 1;

@@ -13,6 +13,11 @@ typedef struct wh_escape {
     uint8_t text[8];
 } wh_escape;
 
+static inline bool wh_is_blank(uint8_t byte)
+{
+    return byte == ' ' || (byte >= '\t' && byte <= '\r');
+}
+
 static inline bool wh_is_ascii_alphanumeric(uint8_t byte)
 {
     return (uint8_t)(byte - '0') < 10 || (uint8_t)((byte | 0x20) - 'a') < 26;

@@ -47,11 +47,6 @@ static bool is_letter(uint8_t byte)
     return (uint8_t)((byte | 0x20) - 'a') < 26;
 }
 
-static bool is_blank(uint8_t byte)
-{
-    return byte == ' ' || (byte >= '\t' && byte <= '\r');
-}
-
 static bool starts_with(const walker *in, const char *prefix)
 {
     const size_t len = strlen(prefix);
@@ -100,7 +95,8 @@ static tag read_tag(const walker *in)
     tag found = {.name = " ", .name_len = 1, .is_end = len > 1 && text[1] == '/'};
     size_t at = found.is_end ? 2 : 1;
     if (!starts_name(text + at, len - at)) return found;
-    for (; at < len && !is_blank(text[at]) && text[at] != '>' && text[at] != '/' && text[at] != '<';
+    for (; at < len && !wh_is_blank(text[at]) && text[at] != '>' && text[at] != '/' &&
+           text[at] != '<';
          at++) {
         if (text[at] == ':')
             found.name_len = 1;
@@ -247,7 +243,7 @@ static void step_in_tag(wh_markup_state *state, uint8_t byte, uint8_t before)
     } else if (is_declaration && byte == '[') {
         state->cover = WH_COVER_SUBSET;
         state->place = WH_MARKUP_TEXT;
-    } else if (!is_blank(byte)) {
+    } else if (!wh_is_blank(byte)) {
         if (state->place != WH_MARKUP_TAG && (byte == '"' || byte == '\'')) state->quote = byte;
         if (!is_declaration) state->place = byte == '=' ? WH_MARKUP_BEFORE_VALUE : WH_MARKUP_TAG;
     }

@@ -78,11 +78,6 @@ static void soften_break(wh_view *view)
     view->failed |= WH_PUSH(view->inner_breaks, (uint32_t)view->text.len - 1) != WH_OK;
 }
 
-static bool is_blank(uint8_t byte)
-{
-    return byte == ' ' || (byte >= '\t' && byte <= '\r');
-}
-
 /* A mark has no boundary before it, so one character on each side decides well enough. */
 static bool splits_atom(wh_view *view, const uint8_t *next, size_t len)
 {
@@ -101,7 +96,7 @@ static void close_gap(wh_view *view, const uint8_t *next, size_t len)
     if (gap == WH_GAP_BREAK && last != '\n' && next[0] != '\n' && next[0] != '\r') {
         put(view, "\n", 1);
         soften_break(view);
-    } else if (is_blank(last) || is_blank(next[0])) {
+    } else if (wh_is_blank(last) || wh_is_blank(next[0])) {
         return;
     } else if (gap == WH_GAP_FIRM) {
         put(view, " ", 1);
