@@ -171,6 +171,12 @@ class Tars(StoringTest):
         self.wordhuff("pack", "--expand", "--exclude", "zeros", "-o", "a.whf", "-", stdin=content)
         self.assertEqual(self.held(), {"a": TEXT, "b": TEXT})
 
+    def test_a_hard_link_needs_the_name_of_a_file(self):
+        for name in ["d/x/", "d/.", ".."]:
+            content = tar_of({"a": TEXT, name: HardLink("a")})
+            self.assertIn("no usable name", self.expand("x.tar", content, "-k", status=2))
+            self.assertEqual(self.held(), {"a": TEXT})
+
     def test_a_hard_link_to_nothing_gets_a_warning(self):
         self.assertIn("b: skipped", self.expand("x.tar", tar_of({"a": "", "b": HardLink("gone")})))
 

@@ -77,7 +77,7 @@ static wh_status take_folder(const wh_layer *layer, const wh_member *member)
     return wh_input_note_folder(layer->input, &folder);
 }
 
-static bool names_a_file(const char *path)
+bool wh_names_a_file(const char *path)
 {
     const char *const name = wh_name_of_path(path), *const slash = strrchr(name, '/');
     const char *const base = slash ? slash + 1 : name;
@@ -90,7 +90,7 @@ wh_status wh_take_entry(wh_layer *layer, struct archive_entry *entry, const char
     const wh_member member = wh_member_of(layer, entry, path);
     const bool is_folder = S_ISDIR(member.mode);
     if (is_folder && path && !*wh_name_of_path(path)) return WH_OK;
-    if (!path || (!is_folder && !names_a_file(path)))
+    if (!path || (!is_folder && !wh_names_a_file(path)))
         return wh_fail(WH_ERR_CORRUPT, "%.1000s: a member has no usable name; extract it first",
                        wh_layer_label(layer));
     const wh_status named = wh_name_member(layer, path);

@@ -13,6 +13,9 @@ typedef struct wh_member {
 
 wh_member wh_member_of(const wh_layer *layer, struct archive_entry *entry, const char *path);
 
+/* False for a path that can only be a folder's, such as "a/" or "a/.". */
+bool wh_names_a_file(const char *path);
+
 /* Sets the layer's name, label, origin and place. WH_DONE if the filter excludes the member. */
 wh_status wh_name_member(wh_layer *layer, const char *path);
 

@@ -31,15 +31,16 @@ static wh_status take_entry(reader *r, struct archive_entry *entry, const char *
 {
     wh_layer *const layer = r->layer;
     wh_member member = wh_member_of(layer, entry, path);
-    const char *const target =
-        layer->api->archive_entry_size(entry) ? NULL : layer->api->archive_entry_hardlink(entry);
+    const bool may_be_link =
+        path && wh_names_a_file(path) && !layer->api->archive_entry_size(entry);
+    const char *const target = may_be_link ? layer->api->archive_entry_hardlink(entry) : NULL;
     if (r->is_second_reading)
         return path && !target && S_ISREG(member.mode)
                    ? wh_links_store(&r->links, layer, path, r->turn)
                    : WH_OK;
     if (target) member.mode = S_IFREG | (member.mode & 0777);
     if (path) WH_TRY(wh_links_note(&r->links, layer, &member, target, r->turn));
-    return path && target ? WH_OK : wh_take_entry(layer, entry, path, complaint);
+    return target ? WH_OK : wh_take_entry(layer, entry, path, complaint);
 }
 
 /* Reads one tar, and gives the bytes of zeros that ended it. WH_DONE if the rest is not needed. */
