@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Far above what real use reaches, and low enough that a document's flags can hold such an id. */
+#define MOST_IDS (WH_MAX_STORED_NUMBER >> 10)
+
 typedef struct transfer {
     const wh_archive *from;
     wh_data_reader reader;
@@ -42,10 +45,23 @@ static wh_status copy_document(void *context, const wh_document_row *row)
     return wh_document_add(work->to, &work->catalog->root, &copy);
 }
 
+/* Ids keep their gaps, so those of a stranger's archive could grow past what a reader accepts. */
+static wh_status require_ids(const wh_archive *from, const wh_db *to, const wh_root *root)
+{
+    if (root->next_document + from->catalog.root.next_document < MOST_IDS &&
+        root->next_segment < MOST_IDS && root->next_row < MOST_IDS)
+        return WH_OK;
+    const bool is_source = from->catalog.root.next_document >= MOST_IDS / 2;
+    return wh_fail(WH_ERR_LIMIT, "%s: its ids have run out; %s first",
+                   wh_db_name(is_source ? from->db : to),
+                   wh_wording("compact it", "run 'wordhuff compact'"));
+}
+
 wh_status wh_transfer(wh_archive *from, wh_db *to, wh_catalog *catalog)
 {
     WH_TRY(wh_archive_require_whole(from));
     if (wh_segment_count(from) == 0) return WH_OK;
+    WH_TRY(require_ids(from, to, &catalog->root));
     WH_TRY(wh_db_raise_format(to, wh_db_format(from->db)));
     transfer work = {.from = from,
                      .reader.db = from->db,

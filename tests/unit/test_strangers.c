@@ -1,4 +1,5 @@
 /* Archives whose checksums are right but whose contents lie. */
+#include "read/archive.h"
 #include "support/archives.h"
 #include "support/forgery.h"
 
@@ -223,6 +224,34 @@ START_TEST(a_document_numbered_zero_is_refused)
 END_TEST
 
 /* Such an archive is honest, but tiny: time must follow the text, and not its square. */
+static wh_status add_a_document(void)
+{
+    wh_writer *writer = NULL;
+    ASSERT_OK(wh_writer_update(FORGED, NULL, &writer));
+    ASSERT_OK(wh_writer_add_memory(writer, "third", "elm\n", 4));
+    const wh_status status = wh_writer_commit(writer, NULL);
+    wh_writer_free(writer);
+    return status;
+}
+
+START_TEST(ids_never_grow_past_what_a_reader_accepts)
+{
+    wh_archive *archive = NULL;
+    ASSERT_OK(wh_archive_open(HONEST, NULL, &archive));
+    const wh_root root = archive->catalog.root;
+    wh_archive_close(archive);
+    const uint64_t last = WH_MAX_STORED_NUMBER - 1;
+    const wh_root excesses[] = {{.next_document = last - root.next_document},
+                                {.next_segment = last - root.next_segment},
+                                {.next_row = last - root.next_row}};
+    forged.root_excess = excesses[_i];
+    ASSERT_OK(forgery_write(&forged, FORGED));
+    ck_assert_int_eq(add_a_document(), WH_ERR_LIMIT);
+    ASSERT_OK(wh_compact(FORGED, NULL, NULL));
+    ASSERT_OK(add_a_document());
+}
+END_TEST
+
 START_TEST(a_huge_word_is_decoded_once)
 {
     const size_t word_bytes = 4 << 20;
@@ -449,6 +478,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_directory_that_disagrees_with_the_text_is_noticed);
     tcase_add_test(tests, text_that_belongs_to_no_document_is_noticed);
     tcase_add_test(tests, a_document_numbered_zero_is_refused);
+    tcase_add_loop_test(tests, ids_never_grow_past_what_a_reader_accepts, 0, 3);
     tcase_add_test(tests, a_huge_word_is_decoded_once);
     tcase_add_loop_test(tests, a_changed_schema_is_refused_and_its_sql_never_runs, 0,
                         WH_COUNT(schema_changes));
