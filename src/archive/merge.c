@@ -5,44 +5,67 @@
 
 #include <errno.h>
 
+enum {
+    SORTING_BYTES = 16 << 20
+};
+
 typedef struct merger {
     wh_staging staging;
     const char *const *inputs;
     size_t current;
-    wh_roster *roster; /* a holder's giver is its input */
-    wh_roster_entry clash;
+    wh_sorter *paths; /* of all documents, each with its input */
+    wh_roster *roster;
     wh_buffer path;
+    wh_buffer outer; /* the latest path that lies in no other */
+    size_t outer_input;
     wh_folder_list folders;
     uint32_t parity; /* the highest percent among the inputs */
 } merger;
 
-/* Names that clash within one input were allowed when it was made, and stay. */
-static wh_status enter_name(void *context, const wh_document_row *row)
+static wh_status note_path(void *context, const wh_document_row *row)
 {
     merger *const work = context;
-    const wh_holder holder = {.id = row->about.id, .giver = work->current + 1};
     WH_TRY(wh_set_path(&work->path, row->about.name));
+    return wh_sorter_add(work->paths, wh_buffer_text(&work->path),
+                         (wh_text){(const char *)&work->current, sizeof work->current});
+}
+
+static wh_status fail_clash(const merger *work, size_t input)
+{
+    const wh_buffer *const outer = &work->outer, *const inner = &work->path;
+    const bool is_same = outer->len == inner->len;
+    return wh_fail(WH_ERR_EXISTS,
+                   "%s: not made, since %s has a document named '%.*s' and %s has %s'%.*s'%s; "
+                   "remove one of them",
+                   work->staging.shown, work->inputs[work->outer_input],
+                   (int)WH_MIN(outer->len - 1, 300), wh_string_in(outer), work->inputs[input],
+                   is_same ? "another " : "", (int)WH_MIN(inner->len - 1, 300), wh_string_in(inner),
+                   is_same ? "" : ", but a name cannot be a file and a folder");
+}
+
+/* In order, a path is followed by all that clash with it. Those of one input were allowed when that
+ * was made, and stay. */
+static wh_status check_path(void *context, wh_text key, wh_text payload)
+{
+    merger *const work = context;
+    size_t input = 0;
+    memcpy(&input, payload.bytes, sizeof input);
+    WH_TRY(wh_set_string(&work->path, key));
     const char *const path = wh_string_in(&work->path);
-    const wh_status status = wh_roster_find_clash(work->roster, path, &work->clash);
-    if (status == WH_DONE || (status == WH_OK && work->clash.holder.giver == holder.giver))
-        return wh_roster_put(work->roster, path, holder);
-    WH_TRY(status);
-    const wh_buffer *const other = &work->clash.path;
-    return wh_fail(
-        WH_ERR_EXISTS,
-        "%s: not made, since %s has a document named '%.*s' and %s has %s'%.300s'%s; "
-        "remove one of them",
-        work->staging.shown, work->inputs[work->clash.holder.giver - 1],
-        (int)WH_MIN(other->len - 1, 300), wh_string_in(other), work->inputs[work->current],
-        other->len == work->path.len ? "another " : "", row->about.name,
-        other->len == work->path.len ? "" : ", but a name cannot be a file and a folder");
+    if (work->outer.len == 0 || !wh_path_is_within(path, wh_string_in(&work->outer))) {
+        WH_TRY(wh_set_string(&work->outer, key));
+        work->outer_input = input;
+    }
+    if (input != work->outer_input) return fail_clash(work, input);
+    /* Only the folders ask it. */
+    return work->folders.folders.count ? wh_roster_put(work->roster, path, (wh_holder){0}) : WH_OK;
 }
 
 static wh_status take_archive(merger *work, wh_archive *input)
 {
     WH_TRY(wh_archive_require_whole(input));
     work->parity = WH_MAX(work->parity, input->catalog.root.parity);
-    WH_TRY(wh_documents_scan(input->db, &input->catalog.root, enter_name, work));
+    WH_TRY(wh_documents_scan(input->db, &input->catalog.root, note_path, work));
     WH_TRY(wh_folders_read(input->db, &work->folders.folders));
     return wh_transfer(input, work->staging.db, &work->staging.catalog);
 }
@@ -60,6 +83,7 @@ static wh_status merge_into(merger *work, size_t count, const wh_pack_options *o
         total += (uint64_t)input.st_size;
     }
     WH_TRY(wh_staging_begin(staging, total));
+    WH_TRY(wh_sorter_new(SORTING_BYTES, &work->paths));
     WH_TRY(wh_roster_new(&work->roster));
     for (size_t i = 0; i < count; i++) {
         wh_archive *input = NULL;
@@ -74,6 +98,7 @@ static wh_status merge_into(merger *work, size_t count, const wh_pack_options *o
         WH_TRY(status);
         WH_TRY(wh_report_progress(&options->observer, WH_MIN(done, total), total));
     }
+    WH_TRY(wh_sorter_visit(work->paths, check_path, work));
     WH_TRY(wh_folder_list_settle(&work->folders, work->roster, options));
     WH_TRY(wh_folders_write(staging->db, &work->folders.folders));
     WH_TRY(wh_staging_finish_with_parity(staging, wh_parity_wanted(options, work->parity)));
@@ -97,7 +122,8 @@ wh_status wh_merge(const char *path, const char *const *inputs, size_t input_cou
     }
     wh_staging_close(&work.staging);
     wh_roster_free(work.roster);
-    wh_buffer_free(&work.clash.path);
+    wh_sorter_free(work.paths);
+    wh_buffer_free(&work.outer);
     wh_buffer_free(&work.path);
     wh_folder_list_clear(&work.folders);
     return status;

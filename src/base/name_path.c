@@ -38,3 +38,11 @@ bool wh_have_one_path(const char *a, const char *b)
         if (left.len == 0) return true;
     }
 }
+
+wh_status wh_set_string(wh_buffer *buffer, wh_text text)
+{
+    buffer->len = 0;
+    WH_TRY(wh_buffer_append(buffer, text.bytes, text.len));
+    buffer->bytes[buffer->len] = '\0';
+    return WH_OK;
+}

@@ -31,6 +31,9 @@ static inline wh_status wh_fail_long_name(const char *name)
                    WH_MAX_NAME_BYTES);
 }
 
+/* Leaves a NUL after the text, which is not counted. */
+wh_status wh_set_string(wh_buffer *buffer, wh_text text);
+
 /* Of a buffer that has a NUL after its bytes. */
 static inline const char *wh_string_in(const wh_buffer *buffer)
 {

@@ -95,19 +95,10 @@ static wh_status change(sqlite3_stmt *statement, const char *path, wh_holder hol
     return status_of(code);
 }
 
-static wh_status set_string(wh_buffer *buffer, const void *bytes, size_t len)
-{
-    buffer->len = 0;
-    WH_TRY(wh_buffer_reserve(buffer, len + 1));
-    if (len) memcpy(buffer->bytes, bytes, len);
-    buffer->bytes[buffer->len = len] = '\0';
-    return WH_OK;
-}
-
 wh_status wh_roster_put(wh_roster *roster, const char *path, wh_holder holder)
 {
     if (strcmp(path, wh_string_in(&roster->last)) >= 0) {
-        WH_TRY(set_string(&roster->last, path, strlen(path)));
+        WH_TRY(wh_set_string(&roster->last, (wh_text){path, strlen(path)}));
         roster->is_last_dropped = false;
     }
     sqlite3_stmt *const statement = roster->statements[PUT];
@@ -129,8 +120,8 @@ static wh_status take_row(sqlite3_stmt *row, wh_roster_entry *entry)
                                 .id = number / KINDS,
                                 .giver = (uint64_t)sqlite3_column_int64(row, 2),
                                 .turn = (uint64_t)sqlite3_column_int64(row, 3)};
-    return set_string(&entry->path, sqlite3_column_blob(row, 0),
-                      (size_t)sqlite3_column_bytes(row, 0));
+    const char *const path = sqlite3_column_blob(row, 0);
+    return wh_set_string(&entry->path, (wh_text){path, (size_t)sqlite3_column_bytes(row, 0)});
 }
 
 /* `path` may be the entry's own. */

@@ -82,6 +82,18 @@ class Clashes(StoringTest):
         self.wordhuff("add", "a.whf", "x")
         self.assertEqual(self.held(), {"x.~1~": b"file", "x.~2~/y": b"inner", "x": b"again"})
 
+    def test_merge_finds_a_clash_among_other_names_in_any_order(self):
+        for archive, names in {"a": ["d/x", "d/x-1", "z"], "b": ["c", "d/x.1"],
+                               "c": ["d//x/y", "e"], "d": ["d/./x"]}.items():
+            self.write("t.tar", tar_of({name: name for name in names}))
+            self.wordhuff("pack", "--expand", f"-o{archive}.whf", "t.tar")
+        for inputs, message in [("abc", "a.whf has a document named 'd/x' and c.whf has 'd/x/y'"),
+                                ("cba", "a.whf has a document named 'd/x' and c.whf has 'd/x/y'"),
+                                ("dba", "d.whf has a document named 'd/x' and a.whf has another")]:
+            self.assertIn(message, self.error("merge", "-om.whf", *(f"{x}.whf" for x in inputs)))
+            self.assertFalse(self.path("m.whf").exists())
+        self.wordhuff("merge", "-om.whf", "c.whf", "b.whf")
+
 
 class Origins(StoringTest):
     def setUp(self):
