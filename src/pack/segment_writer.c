@@ -11,7 +11,8 @@
 
 enum {
     BLOCKS_A_JOB = 8,
-    JOBS_A_FLUSH = 16
+    JOBS_A_FLUSH = 16,
+    USUAL_DOCUMENT_ROW_BYTES = 80
 };
 
 typedef struct job_output {
@@ -161,6 +162,7 @@ static uint64_t extra_bytes(const wh_draft_blocks *blocks)
 static uint64_t expected_bytes(const segment_writer *work, bool is_last)
 {
     uint64_t bytes = work->directory->payload_bits / 8;
+    bytes += (uint64_t)wh_piece_count(work->directory) * USUAL_DOCUMENT_ROW_BYTES;
     for (size_t i = 0; i < WH_SECTIONS; i++) bytes += work->sections[i].len;
     for (size_t i = 0; i < work->draft->blocks.count; i++)
         bytes += work->draft->blocks.items[i].raw ? work->draft->blocks.items[i].text_bytes : 0;
