@@ -66,3 +66,11 @@ void wh_buffer_free(wh_buffer *buffer)
     free(buffer->bytes);
     *buffer = (wh_buffer){0};
 }
+
+wh_status wh_numbers_append(wh_numbers *numbers, const uint32_t *more, size_t count)
+{
+    WH_TRY(WH_RESERVE(*numbers, numbers->count + count));
+    if (count) memcpy(numbers->items + numbers->count, more, count * sizeof *more);
+    numbers->count += count;
+    return WH_OK;
+}

@@ -46,6 +46,8 @@ static inline wh_text wh_buffer_text(const wh_buffer *buffer)
 
 typedef WH_ARRAY(uint32_t) wh_numbers;
 
+wh_status wh_numbers_append(wh_numbers *numbers, const uint32_t *more, size_t count);
+
 wh_status wh_array_grow(void *items_pointer, size_t *capacity, size_t needed, size_t item_size);
 
 /* Makes room for `needed` items in all. Both evaluate `array` more than once. */

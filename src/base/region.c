@@ -48,16 +48,15 @@ void *wh_region_new(size_t bytes, wh_region_use use)
     return start + 1;
 }
 
-void wh_region_release(void *region, size_t bytes)
+void wh_region_release(void *region, size_t start, size_t end)
 {
-    const header *const start = (header *)region - 1;
-    if (!start->mapping) return;
+    const header *const head = (header *)region - 1;
+    if (!head->mapping) return;
     /* Whole huge pages, and never the one with the header. */
-    uint8_t *const first = (uint8_t *)region + (-(uintptr_t)region % HUGE_PAGE);
-    const size_t room =
-        (size_t)((uint8_t *)start->mapping + start->mapped_bytes - (uint8_t *)region);
-    const size_t skipped = (size_t)(first - (uint8_t *)region), end = WH_MIN(bytes, room);
-    if (end > skipped) madvise(first, (end - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
+    start += -((uintptr_t)region + start) % HUGE_PAGE;
+    end = WH_MIN(end, (size_t)((uint8_t *)head->mapping + head->mapped_bytes - (uint8_t *)region));
+    if (end > start)
+        madvise((uint8_t *)region + start, (end - start) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
 }
 
 void wh_region_free(void *region)

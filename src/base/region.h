@@ -12,8 +12,9 @@ typedef enum wh_region_use {
 
 /* NULL when out of memory. WH_SLACK more bytes than `bytes` may be used. */
 void *wh_region_new(size_t bytes, wh_region_use use);
-/* Gives back the memory of about its first `bytes`, or of all of it, whose content is then lost. */
-void wh_region_release(void *region, size_t bytes);
+/* Gives back most of the memory from `start` to `end` or its own end, whose content is then lost.
+ */
+void wh_region_release(void *region, size_t start, size_t end);
 void wh_region_free(void *region);
 
 /* Gives the system what malloc has kept of freed memory, where the C library can. */

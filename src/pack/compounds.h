@@ -21,7 +21,7 @@ typedef struct wh_cut_limits {
 
 /* Adds the parts to the lexicon, and moves the counts of the tokens that are cut to them. */
 wh_status wh_choose_cuts(wh_lexicon *lexicon, wh_tally *tallies, wh_cut_limits limits,
-                         wh_cuts *cuts);
+                         wh_pool *pool, wh_cuts *cuts);
 void wh_cuts_clear(wh_cuts *cuts);
 
 #endif

@@ -26,7 +26,8 @@ typedef struct wh_draft_block {
 typedef WH_ARRAY(wh_draft_block) wh_draft_blocks;
 
 typedef struct wh_tally {
-    uint32_t count, blocks;
+    uint32_t count;
+    uint16_t blocks, last_block; /* the latter plus one, and only while they are counted */
 } wh_tally;
 
 typedef struct wh_draft_token {
@@ -52,7 +53,7 @@ typedef struct wh_draft {
     wh_draft_blocks blocks, anthology;
     wh_buffer states;
     uint32_t *anthology_symbols; /* what its blocks point into */
-    uint32_t *regrouped;         /* likewise for the others, if they were regrouped */
+    uint32_t *regrouped;         /* likewise for the others, if they left the drafter's store */
     const uint8_t *token_text;
     uint32_t token_count;
     wh_draft_token *tokens;
@@ -71,11 +72,8 @@ static inline uint32_t wh_first_repeat(const wh_draft *draft)
 }
 
 uint64_t wh_count_symbols(const wh_draft_blocks *blocks);
-
-/* Fills in the tokens, and renumbers them in the blocks: in an order that depends on the text
- * alone, with the frequent ones together so that tables by number stay in cache. */
-wh_status wh_draft_settle_tokens(wh_draft *draft, const wh_token_list *list,
-                                 const wh_tally *tallies, wh_pool *pool);
+/* Adds to `counts`, which is by symbol. */
+void wh_tally_symbols(const wh_draft_block *block, uint32_t *counts);
 
 void wh_draft_clear(wh_draft *draft);
 

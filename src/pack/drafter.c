@@ -7,6 +7,7 @@
 #include "pack/regroup.h"
 #include "pack/repeats/residue.h"
 #include "pack/seams.h"
+#include "pack/token_order.h"
 #include "pack/tuning.h"
 #include "text/unicode/glue.h"
 
@@ -14,6 +15,7 @@
 
 enum {
     SMALL_WAVE_BYTES = 128 << 10,
+    TALLIES_AHEAD = 64,
     NOISE_SAMPLES = 4096,
     MIN_NOISE_BYTES = 1024,
     NOISE_ODDS = 128, /* two bytes of noise are equal less often than once in so many tries */
@@ -26,13 +28,14 @@ enum {
 
 typedef struct worker_state {
     wh_tokenizer *tokenizer;
+    wh_token_cache *cache;
     wh_numbers numbers, distinct;
     wh_seam_list seams;
     wh_read_tokens as_read;
     wh_split_list splits;
     wh_numbers glue; /* the glue tokens of the draft, with repeats */
     size_t distinct_glue;
-    uint32_t *in_block; /* by token; zeros between blocks */
+    uint16_t block; /* the place in the draft of the one in hand, plus one */
     wh_tally *tallies;
     WH_PADDING;
 } worker_state;
@@ -42,12 +45,14 @@ struct wh_drafter {
     wh_pool *pool;
     worker_state *workers;
     wh_wave *wave;
+    size_t first_block; /* the wave's, in the draft */
 
     wh_draft draft;
     wh_lexicon *lexicon;
     uint8_t *store; /* what the draft's blocks point into */
     atomic_size_t store_used;
     uint64_t text_bytes;
+    bool has_filled;   /* some draft so far */
     wh_region_use use; /* of the arrays that are sized for the worst */
 };
 
@@ -84,9 +89,9 @@ static void free_tallies(wh_drafter *drafter)
 {
     for (uint32_t i = 0; drafter->workers && i < wh_pool_size(drafter->pool); i++) {
         worker_state *const worker = &drafter->workers[i];
-        wh_region_free(worker->in_block);
+        wh_region_free(worker->cache);
         wh_region_free(worker->tallies);
-        worker->in_block = NULL;
+        worker->cache = NULL;
         worker->tallies = NULL;
         worker->glue.count = 0;
     }
@@ -166,27 +171,36 @@ static void credit_portions(const wh_drafter *drafter, wh_wave_block *block, con
 static uint32_t count_tokens(worker_state *worker, const uint32_t *numbers, size_t total,
                              const uint8_t *flags)
 {
-    uint32_t *restrict const in_block = worker->in_block;
+    wh_tally *restrict const tallies = worker->tallies;
     uint32_t *restrict const distinct = worker->distinct.items;
+    const uint16_t block = worker->block;
     size_t count = worker->distinct.count;
+#pragma GCC unroll 4
     for (size_t i = 0; i < total; i++) {
-        distinct[count] = numbers[i];
-        count += in_block[numbers[i]]++ == 0;
+        __builtin_prefetch(&tallies[numbers[WH_MIN(i + TALLIES_AHEAD, total - 1)]], 1);
+        wh_tally *const tally = &tallies[distinct[count] = numbers[i]];
+        count += tally->last_block != block;
+        tally->last_block = block;
+        tally->count++;
     }
     uint32_t all_flags = 0;
-    for (size_t i = worker->distinct.count; i < count; i++) all_flags |= flags[distinct[i]];
+    for (size_t i = worker->distinct.count; i < count; i++) {
+        all_flags |= flags[distinct[i]];
+        tallies[distinct[i]].blocks++;
+    }
     worker->distinct.count = count;
     return all_flags;
 }
 
-/* Adds the block's counts to the tallies if it `is_done`, and clears them. */
-static void tally_tokens(worker_state *worker, bool is_done)
+/* For a block that will be tokenized again. */
+static void take_back_counts(const worker_state *worker)
 {
+    for (size_t i = 0; i < worker->numbers.count; i++)
+        worker->tallies[worker->numbers.items[i]].count--;
     for (size_t i = 0; i < worker->distinct.count; i++) {
-        const uint32_t token = worker->distinct.items[i];
-        worker->tallies[token].count += is_done ? worker->in_block[token] : 0;
-        worker->tallies[token].blocks += is_done;
-        worker->in_block[token] = 0;
+        wh_tally *const tally = &worker->tallies[worker->distinct.items[i]];
+        tally->blocks--;
+        tally->last_block = 0;
     }
 }
 
@@ -196,10 +210,9 @@ static wh_status equip(const wh_drafter *drafter, worker_state *worker)
         WH_TRY(
             wh_tokenizer_new(drafter->settings->locale, wh_cpu_level(), false, &worker->tokenizer));
     const size_t tokens = most_tokens(drafter->settings);
-    if (!worker->in_block)
-        worker->in_block = wh_region_new(tokens * sizeof(uint32_t), drafter->use);
     if (!worker->tallies) worker->tallies = wh_region_new(tokens * sizeof(wh_tally), drafter->use);
-    return worker->in_block && worker->tallies ? WH_OK : wh_fail_nomem();
+    if (!worker->cache) worker->cache = wh_region_new(sizeof *worker->cache, drafter->use);
+    return worker->tallies && worker->cache ? WH_OK : wh_fail_nomem();
 }
 
 /* A block's tokens, and the text that they point into. */
@@ -254,8 +267,8 @@ static wh_status count_splits(wh_drafter *drafter, worker_state *worker, size_t 
     WH_TRY(WH_RESERVE(worker->numbers, worker->numbers.count + count));
     WH_TRY(WH_RESERVE(worker->distinct, worker->distinct.count + count));
     uint32_t *const numbers = worker->numbers.items + worker->numbers.count;
-    *has_room = wh_lexicon_number(drafter->lexicon, splits->text.bytes, splits->words.items, count,
-                                  numbers);
+    *has_room = wh_lexicon_number(drafter->lexicon, worker->cache, splits->text.bytes,
+                                  splits->words.items, count, numbers);
     if (*has_room) count_tokens(worker, numbers, count, wh_lexicon_tokens(drafter->lexicon)->flags);
 
     wh_numbers *const glue = &worker->glue;
@@ -280,20 +293,26 @@ static wh_status tokenize_block(wh_drafter *drafter, worker_state *worker, wh_wa
     /* A block that is cut inside an atom has a join at each end, so that searches look there. */
     const size_t edge = draft->cuts_atom;
     uint32_t *const numbers = worker->numbers.items;
-    if (!wh_lexicon_number(drafter->lexicon, cut.text, &(wh_token){0, 0}, edge, numbers) ||
-        !wh_lexicon_number(drafter->lexicon, cut.text, cut.tokens, count, numbers + edge))
+    if (!wh_lexicon_number(drafter->lexicon, worker->cache, cut.text, &(wh_token){0, 0}, edge,
+                           numbers) ||
+        !wh_lexicon_number(drafter->lexicon, worker->cache, cut.text, cut.tokens, count,
+                           numbers + edge))
         return WH_OK;
     numbers[count + edge] = numbers[0];
     worker->numbers.count = count + 2 * edge;
     const uint8_t *const lexicon_flags = wh_lexicon_tokens(drafter->lexicon)->flags;
     worker->distinct.count = 0;
+    worker->block =
+        (uint16_t)(drafter->first_block + (size_t)(block - drafter->wave->blocks.items) + 1);
     const uint32_t flags = count_tokens(worker, numbers, worker->numbers.count, lexicon_flags);
     if (!cut.portions && (flags & WH_TOKEN_MAY_GLUE))
         WH_TRY(find_splits(drafter->wave, worker, block, &cut));
     bool has_room = true;
     WH_TRY(count_splits(drafter, worker, edge, &has_room));
-    tally_tokens(worker, has_room);
-    if (!has_room) return WH_OK;
+    if (!has_room) {
+        take_back_counts(worker);
+        return WH_OK;
+    }
 
     if ((flags & WH_TOKEN_ATOMLESS) || cut.runs_short || worker->splits.has_long_one)
         draft->flags |= WH_BLOCK_SPARSE;
@@ -345,6 +364,7 @@ wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)
     WH_TRY(begin_draft(drafter, wave->cut_bytes));
     WH_TRY(wh_lexicon_make_room(drafter->lexicon, wave->cut_bytes / 64));
     drafter->wave = wave;
+    drafter->first_block = drafter->draft.blocks.count;
     wh_pool_start(drafter->pool, draft_block, drafter, wave->blocks.count);
     return WH_OK;
 }
@@ -377,8 +397,9 @@ bool wh_drafter_is_full(const wh_drafter *drafter)
            tokens->text_bytes >= settings->token_bytes;
 }
 
-/* A new symbol takes 4 bytes, and at worst 4 more in its block's list of distinct ones. */
-static wh_status reshape(wh_drafter *drafter, wh_tally *tallies)
+/* Chooses the cuts, and finds how repetitive the draft is. A new symbol takes 4 bytes, and at worst
+ * 4 more in its block's list of distinct ones. */
+static wh_status size_up(wh_drafter *drafter, wh_tally *tallies, wh_cuts *cuts)
 {
     const wh_settings *const settings = drafter->settings;
     wh_draft *const draft = &drafter->draft;
@@ -386,25 +407,36 @@ static wh_status reshape(wh_drafter *drafter, wh_tally *tallies)
     const wh_cut_limits limits = {most_tokens(settings),
                                   settings->token_bytes + most_wave_bytes(settings),
                                   (most_bytes - WH_MIN(most_bytes, drafter->store_used)) / 8};
-    wh_cuts cuts = {0};
-    wh_status status = wh_choose_cuts(drafter->lexicon, tallies, limits, &cuts);
-    if (status == WH_OK) status = wh_probe_repetition(draft, drafter->pool);
+    WH_TRY(wh_choose_cuts(drafter->lexicon, tallies, limits, drafter->pool, cuts));
+    WH_TRY(wh_probe_repetition(draft, drafter->pool));
     /* Rare compounds mostly share their parts with their neighbours. */
-    draft->is_repetitive |= cuts.growth > wh_count_symbols(&draft->blocks) / REPETITIVE_GROWTH;
-    const wh_regrouping how = {.cuts = &cuts,
-                               .joined_bytes = wh_joined_bytes_for(settings, draft),
-                               .token_count = wh_lexicon_tokens(drafter->lexicon)->count,
-                               .tallies = tallies,
-                               .old_store = drafter->store};
-    if (status == WH_OK && (cuts.features || how.joined_bytes))
-        status = wh_regroup(draft, &how, drafter->pool);
-    wh_cuts_clear(&cuts);
+    draft->is_repetitive |= cuts->growth > wh_count_symbols(&draft->blocks) / REPETITIVE_GROWTH;
+    return WH_OK;
+}
+
+static wh_status reshape(wh_drafter *drafter, const wh_tally *tallies, wh_cuts *cuts,
+                         size_t spare_bytes)
+{
+    wh_draft *const draft = &drafter->draft;
+    const wh_token_list *const tokens = wh_lexicon_tokens(drafter->lexicon);
+    uint32_t *const new_numbers = wh_region_new(tokens->count * sizeof(uint32_t), WH_REGION_DENSE);
+    if (!new_numbers) return wh_fail_nomem();
+    wh_status status = wh_order_tokens(draft, tokens, tallies, drafter->pool, new_numbers);
+    free_tallies(drafter);
+    const wh_regrouping how = {
+        cuts,           new_numbers,         wh_joined_bytes_for(drafter->settings, draft),
+        drafter->store, drafter->store_used, spare_bytes};
+    if (status == WH_OK) status = wh_regroup(draft, &how, drafter->pool);
+    wh_region_free(new_numbers);
     return status;
 }
 
 wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
 {
-
+    /* Where there are several segments, keeping the store's pages beats having new ones cleared. */
+    drafter->has_filled |= wh_drafter_is_full(drafter);
+    const size_t most = drafter->has_filled ? drafter->settings->draft_bytes : 0,
+                 spare_bytes = most - WH_MIN(most, drafter->store_used);
     const wh_token_list *const tokens = wh_lexicon_tokens(drafter->lexicon);
     WH_TRY(equip(drafter, &drafter->workers[0]));
     wh_tally *const totals = drafter->workers[0].tallies;
@@ -412,7 +444,7 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
         const wh_tally *const tallies = drafter->workers[i].tallies;
         for (uint32_t token = 0; tallies && token < tokens->count; token++) {
             totals[token].count += tallies[token].count;
-            totals[token].blocks += tallies[token].blocks;
+            totals[token].blocks = (uint16_t)(totals[token].blocks + tallies[token].blocks);
         }
     }
     for (uint32_t i = 0; i < wh_pool_size(drafter->pool); i++) {
@@ -420,10 +452,12 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
         for (size_t at = 0; at < glue->count; at++)
             WH_TRY(WH_PUSH(drafter->draft.glue, glue->items[at]));
     }
-    if (drafter->settings->level != WH_LEVEL_FAST) WH_TRY(reshape(drafter, totals));
+    wh_cuts cuts = {0};
+    wh_status status =
+        drafter->settings->level == WH_LEVEL_FAST ? WH_OK : size_up(drafter, totals, &cuts);
     wh_lexicon_close(drafter->lexicon);
-    WH_TRY(wh_draft_settle_tokens(&drafter->draft, tokens, totals, drafter->pool));
-    free_tallies(drafter);
+    if (status == WH_OK) status = reshape(drafter, totals, &cuts, spare_bytes);
+    wh_cuts_clear(&cuts);
     *draft = &drafter->draft;
-    return WH_OK;
+    return status;
 }

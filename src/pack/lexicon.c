@@ -5,6 +5,7 @@
 #include "format/readings.h"
 #include "format/splits.h"
 #include "format/tails.h"
+#include "pack/kernels/kernels.h"
 #include "text/unicode/glue.h"
 
 #include <pthread.h>
@@ -12,27 +13,33 @@
 #include <stdlib.h>
 
 enum {
-    INLINE_BYTES = 11,
     ESCAPE_MARK = 0xfe, /* then A to P for JSON or a to p for markup, by the flags */
-    LOOKAHEAD = 64      /* tokens whose slots are fetched before the first is examined */
+    BATCH = 512         /* tokens that go through each step together */
 };
 
-/* A short token is its own key; a longer one has its hash as `head`. `tail` ends in the length. */
-typedef struct key {
-    uint64_t head;
-    uint32_t tail, home;
-} key;
+/* A short token is its own key, and a longer one has its hash and length for that. */
+typedef struct probe {
+    wh_token_key key;
+    uint32_t home;
+} probe;
 
 /* Readers take no lock: the key is written before the number that publishes it. */
 typedef struct slot {
-    uint64_t head;
-    uint32_t tail;
+    wh_token_key key;
     _Atomic uint32_t number_plus_one;
 } slot;
 
-struct wh_lexicon {
+/* What finding a token takes. It changes only when the table grows. */
+typedef struct table {
     slot *slots;
     uint32_t slot_bits;
+    const uint8_t *text;
+    const wh_spelling *spellings;
+    const wh_pack_kernels *kernels;
+} table;
+
+struct wh_lexicon {
+    table known;
     wh_token_list tokens;
     pthread_mutex_t adding;
 };
@@ -51,14 +58,17 @@ wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_region_use
         wh_lexicon_free(lexicon);
         return wh_fail_nomem();
     }
+    lexicon->known = (table){.text = tokens->text,
+                             .spellings = tokens->spellings,
+                             .kernels = wh_pick_pack_kernels(wh_cpu_level())};
     *out = lexicon;
     return WH_OK;
 }
 
 void wh_lexicon_close(wh_lexicon *lexicon)
 {
-    wh_region_free(lexicon->slots);
-    lexicon->slots = NULL;
+    wh_region_free(lexicon->known.slots);
+    lexicon->known.slots = NULL;
 }
 
 void wh_lexicon_free(wh_lexicon *lexicon)
@@ -77,65 +87,60 @@ const wh_token_list *wh_lexicon_tokens(const wh_lexicon *lexicon)
     return &lexicon->tokens;
 }
 
-static WH_ALWAYS_INLINE key key_of(const uint8_t *text, uint32_t len, uint32_t slot_bits)
+static WH_ALWAYS_INLINE wh_token_key key_of(const uint8_t *text, uint32_t len)
 {
-    /* Sixteen bytes from `keep + 16 - len` on mask all but the first `len`. */
-    static const uint8_t keep[32] = {255, 255, 255, 255, 255, 255, 255, 255,
-                                     255, 255, 255, 255, 255, 255, 255, 255};
-    key made;
-    if (WH_UNLIKELY(len > INLINE_BYTES)) {
-        made.head = wh_hash(text, len, 0);
-        made.tail = 0xff000000U | len;
-    } else {
-        made.head = wh_load_le64(text) & wh_load_le64(keep + 16 - len);
-        made.tail = (uint32_t)(wh_load_le64(text + 8) & wh_load_le64(keep + 24 - len)) | len << 24;
-    }
-    const uint64_t mixed = (made.head ^ made.head >> 29) + made.tail * 0xd6e8feb86659fd93U;
-    made.home = (uint32_t)(mixed * 0x9e3779b97f4a7c15U >> (64 - slot_bits));
-    return made;
+    if (len <= WH_SHORT_TOKEN_BYTES) return wh_short_key(text, len);
+    const uint64_t hash = wh_hash(text, len, 0);
+    return (wh_token_key){{(uint32_t)hash, (uint32_t)(hash >> 32), 0xff000000U | len}};
 }
 
-static void fill_slot(slot *empty, key made, uint32_t number)
+static WH_ALWAYS_INLINE uint32_t home_of(wh_token_key key, uint32_t slot_bits)
 {
-    empty->head = made.head;
-    empty->tail = made.tail;
-    atomic_store_explicit(&empty->number_plus_one, number + 1, memory_order_release);
+    const uint64_t head = (uint64_t)key.words[1] << 32 | key.words[0];
+    const uint64_t mixed = (head ^ head >> 29) + key.words[2] * 0xd6e8feb86659fd93U;
+    return (uint32_t)(mixed * 0x9e3779b97f4a7c15U >> (64 - slot_bits));
+}
+
+static void fill_slot(slot *empty, wh_token_key key, uint32_t number_plus_one)
+{
+    empty->key = key;
+    atomic_store_explicit(&empty->number_plus_one, number_plus_one, memory_order_release);
 }
 
 wh_status wh_lexicon_make_room(wh_lexicon *lexicon, size_t more)
 {
-    const wh_token_list *const tokens = &lexicon->tokens;
-    const uint32_t bits = WH_MAX(wh_bit_width(2 * (tokens->count + more)), 8);
-    if (lexicon->slots && bits <= lexicon->slot_bits) return WH_OK;
-    wh_lexicon_close(lexicon);
+    const table old = lexicon->known;
+    const uint32_t bits = WH_MAX(wh_bit_width(2 * (lexicon->tokens.count + more)), 8);
+    if (old.slots && bits <= old.slot_bits) return WH_OK;
     slot *const slots = wh_region_new(sizeof *slots << bits, WH_REGION_DENSE);
     if (!slots) return wh_fail_nomem();
-    lexicon->slots = slots;
-    lexicon->slot_bits = bits;
-    /* Frequent tokens tend to come early, so this order keeps them in their home slots. */
-    for (uint32_t number = 0; number < tokens->count; number++) {
-        const wh_spelling spelling = tokens->spellings[number];
-        const key made = key_of(tokens->text + spelling.offset, spelling.len, bits);
-        uint32_t at = made.home;
+    /* Both tables are in order of hash, so each is walked from start to end. */
+    for (size_t i = 0; old.slots && i < (size_t)1 << old.slot_bits; i++) {
+        const uint32_t held =
+            atomic_load_explicit(&old.slots[i].number_plus_one, memory_order_relaxed);
+        if (!held) continue;
+        uint32_t at = home_of(old.slots[i].key, bits);
         while (atomic_load_explicit(&slots[at].number_plus_one, memory_order_relaxed))
             at = (at + 1) & ((1U << bits) - 1);
-        fill_slot(&slots[at], made, number);
+        fill_slot(&slots[at], old.slots[i].key, held);
     }
+    wh_region_free(old.slots);
+    lexicon->known.slots = slots;
+    lexicon->known.slot_bits = bits;
     return WH_OK;
 }
 
 /* The token's number plus one; or 0, with `made->home` moved to the empty slot that it needs. */
-static WH_ALWAYS_INLINE uint32_t find(const wh_lexicon *lexicon, key *made, const uint8_t *text,
+static WH_ALWAYS_INLINE uint32_t find(const table *known, probe *made, const uint8_t *text,
                                       uint32_t len)
 {
-    for (;; made->home = (made->home + 1) & ((1U << lexicon->slot_bits) - 1)) {
-        slot *const tried = &lexicon->slots[made->home];
+    for (;; made->home = (made->home + 1) & ((1U << known->slot_bits) - 1)) {
+        slot *const tried = &known->slots[made->home];
         const uint32_t found = atomic_load_explicit(&tried->number_plus_one, memory_order_acquire);
         if (WH_UNLIKELY(found == 0)) return 0;
-        if (WH_UNLIKELY(tried->head != made->head || tried->tail != made->tail)) continue;
-        if (len <= INLINE_BYTES) return found;
-        const wh_token_list *const tokens = &lexicon->tokens;
-        if (memcmp(tokens->text + tokens->spellings[found - 1].offset, text, len) == 0)
+        if (WH_UNLIKELY(wh_keys_differ(tried->key, made->key))) continue;
+        if (len <= WH_SHORT_TOKEN_BYTES ||
+            memcmp(known->text + known->spellings[found - 1].offset, text, len) == 0)
             return found;
     }
 }
@@ -176,49 +181,86 @@ static uint32_t flags_of(const uint8_t *text, uint32_t len)
     return wh_may_end_in_glue(text, len) ? flags | WH_TOKEN_MAY_GLUE : flags;
 }
 
-static uint32_t add(wh_lexicon *lexicon, key made, const uint8_t *text, uint32_t len)
+/* Some tokens, and those of them that still have no number. */
+typedef struct batch {
+    const uint8_t *text;
+    const wh_token *tokens;
+    uint32_t *numbers;
+    size_t open_count;
+    uint32_t open[BATCH];
+    probe probes[BATCH]; /* of the open ones */
+} batch;
+
+static void ask_table(const table *known, wh_token_cache *cache, batch *work)
 {
-    const uint32_t flags = flags_of(text, len);
-    wh_token_list *const tokens = &lexicon->tokens;
-    pthread_mutex_lock(&lexicon->adding);
-    uint32_t found = find(lexicon, &made, text, len);
-    if (!found && tokens->count < 3U << (lexicon->slot_bits - 2)) {
-        memcpy(tokens->text + tokens->text_bytes, text, len);
-        tokens->spellings[tokens->count] = (wh_spelling){tokens->text_bytes, len};
-        tokens->flags[tokens->count] = (uint8_t)flags;
-        tokens->text_bytes += len;
-        fill_slot(&lexicon->slots[made.home], made, tokens->count);
-        found = ++tokens->count;
+    const size_t count = work->open_count;
+    for (size_t i = 0; i < count; i++) {
+        const wh_token token = work->tokens[work->open[i]];
+        const wh_token_key key = key_of(work->text + token.start, token.len);
+        work->probes[i] = (probe){key, home_of(key, known->slot_bits)};
+        __builtin_prefetch(&known->slots[work->probes[i].home]);
     }
-    pthread_mutex_unlock(&lexicon->adding);
-    return found;
+    size_t open_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t index = work->open[i];
+        const wh_token token = work->tokens[index];
+        probe made = work->probes[i];
+        const uint32_t found = find(known, &made, work->text + token.start, token.len);
+        work->numbers[index] = found - 1;
+        if (!found) {
+            work->open[open_count] = index;
+            work->probes[open_count++] = made;
+        } else if (token.len <= WH_SHORT_TOKEN_BYTES) {
+            cache->entries[wh_cache_place(made.key)] = (wh_cached_token){made.key, found - 1};
+        }
+    }
+    work->open_count = open_count;
 }
 
-bool wh_lexicon_number(wh_lexicon *lexicon, const uint8_t *text, const wh_token *tokens,
-                       size_t count, uint32_t *numbers)
+/* Passing the lock between cores costs more than adding a token, so it is taken once for all. */
+static bool add_open_ones(wh_lexicon *lexicon, batch *work)
 {
-    /* A copy, since the counts beside these fields change under other threads. */
-    const wh_lexicon table = {
-        .slots = lexicon->slots,
-        .slot_bits = lexicon->slot_bits,
-        .tokens = {.text = lexicon->tokens.text, .spellings = lexicon->tokens.spellings}};
-    for (size_t first = 0; first < count; first += LOOKAHEAD) {
-        const size_t batch = WH_MIN(count - first, LOOKAHEAD);
-        const wh_token *const next = tokens + first;
-        key keys[LOOKAHEAD];
-        for (size_t i = 0; i < batch; i++) {
-            keys[i] = key_of(text + next[i].start, next[i].len, table.slot_bits);
-            __builtin_prefetch(&table.slots[keys[i].home]);
+    uint8_t flags[BATCH];
+    for (size_t i = 0; i < work->open_count; i++) {
+        const wh_token token = work->tokens[work->open[i]];
+        flags[i] = (uint8_t)flags_of(work->text + token.start, token.len);
+    }
+    wh_token_list *const tokens = &lexicon->tokens;
+    const uint32_t most = 3U << (lexicon->known.slot_bits - 2);
+    size_t i = 0;
+    pthread_mutex_lock(&lexicon->adding);
+    for (; i < work->open_count && tokens->count < most; i++) {
+        const wh_token token = work->tokens[work->open[i]];
+        probe *const made = &work->probes[i];
+        uint32_t found = find(&lexicon->known, made, work->text + token.start, token.len);
+        if (!found) {
+            memcpy(tokens->text + tokens->text_bytes, work->text + token.start, token.len);
+            tokens->spellings[tokens->count] = (wh_spelling){tokens->text_bytes, token.len};
+            tokens->flags[tokens->count] = flags[i];
+            tokens->text_bytes += token.len;
+            found = ++tokens->count;
+            fill_slot(&lexicon->known.slots[made->home], made->key, found);
         }
-        for (size_t i = 0; i < batch; i++) {
-            key made = keys[i];
-            uint32_t found = find(&table, &made, text + next[i].start, next[i].len);
-            if (WH_UNLIKELY(!found)) {
-                found = add(lexicon, made, text + next[i].start, next[i].len);
-                if (!found) return false;
-            }
-            numbers[first + i] = found - 1;
-        }
+        work->numbers[work->open[i]] = found - 1;
+    }
+    pthread_mutex_unlock(&lexicon->adding);
+    return i == work->open_count;
+}
+
+bool wh_lexicon_number(wh_lexicon *lexicon, wh_token_cache *cache, const uint8_t *text,
+                       const wh_token *tokens, size_t count, uint32_t *numbers)
+{
+    /* A copy, since the counts beside it change under other threads. */
+    const table known = lexicon->known;
+    batch work;
+    work.text = text;
+    for (size_t first = 0; first < count; first += BATCH) {
+        work.tokens = tokens + first;
+        work.numbers = numbers + first;
+        work.open_count = known.kernels->ask_cache(
+            cache, text, work.tokens, WH_MIN(count - first, BATCH), work.numbers, work.open);
+        ask_table(&known, cache, &work);
+        if (work.open_count && !add_open_ones(lexicon, &work)) return false;
     }
     return true;
 }

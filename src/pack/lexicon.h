@@ -5,6 +5,7 @@
 
 #include "base/region.h"
 #include "format/limits.h"
+#include "pack/kernels/token_cache.h"
 
 /* Beside the WH_TOKEN_ flags, and never stored. */
 #define WH_TOKEN_ATOMLESS 8U   /* a word or an atom, but no solid character, as a Roman numeral */
@@ -45,8 +46,9 @@ wh_status wh_lexicon_make_room(wh_lexicon *lexicon, size_t more);
 /* Frees the table, and keeps the tokens. */
 void wh_lexicon_close(wh_lexicon *lexicon);
 
-/* False if the table filled up; call again after making room. */
-bool wh_lexicon_number(wh_lexicon *lexicon, const uint8_t *text, const wh_token *tokens,
-                       size_t count, uint32_t *numbers);
+/* False if the table filled up; call again after making room. The cache serves this lexicon alone.
+ */
+bool wh_lexicon_number(wh_lexicon *lexicon, wh_token_cache *cache, const uint8_t *text,
+                       const wh_token *tokens, size_t count, uint32_t *numbers);
 
 #endif

@@ -5,40 +5,11 @@
 #include "pack/tuning.h"
 
 enum {
-    /* In bits; measured on logs, source and documentation. */
-    LEAST_PHRASE_COST = 40,
-    PHRASE_COST_A_PERCENT = 3,
-    MOST_PHRASE_COST = 110,
     LEAST_CONTEXT_SHARE = WH_WHOLE_SHARE / 500, /* as they slow reading */
     SYNC_POINT_BITS = 56,                       /* at most, in a short span */
     /* Copies that save more than this are worth their time beside contexts too. */
-    LARGE_COPY_SHARE = WH_WHOLE_SHARE / 40,
-    /* A large draft gets fewer rounds of phrases beside its repeats, and none if it is this
-     * repetitive. */
-    LARGE_DRAFT_SYMBOLS = 8 << 20,
-    LARGE_DRAFT_ROUNDS = 2,
-    MOSTLY_COPIES_PERCENT = 18,
-    SPARSENESS_OF_TOKENS = 4
+    LARGE_COPY_SHARE = WH_WHOLE_SHARE / 40
 };
-
-static bool is_in_haste(const wh_draft *draft, const wh_settings *settings)
-{
-    return settings->level == WH_LEVEL_DEFAULT &&
-           wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS;
-}
-
-/* The more of a text that repeats cover, the more of a phrase's uses they take from it. */
-static wh_phrase_effort effort_beside_repeats(const wh_draft *draft, const wh_settings *settings,
-                                              uint32_t percent_left)
-{
-    wh_phrase_effort effort = settings->phrases;
-    effort.cost_bits =
-        WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
-    effort.rounds = draft->is_repetitive && is_in_haste(draft, settings)
-                        ? LARGE_DRAFT_ROUNDS
-                        : settings->rounds_beside_repeats;
-    return effort;
-}
 
 /* Ranks the symbols, and adds contexts if they save more than `least_share`. A code within a group
  * is short, and so matches by chance in many spans. Those then get shorter too, unless there are
@@ -80,20 +51,17 @@ static wh_status choose_symbols(wh_model *work)
     const wh_settings *const settings = work->settings;
     wh_pool *const pool = work->pool;
     const wh_rival rival = {contexts_outdo_copies, work};
-    wh_repeat_effort repeats = wh_repeat_effort_for(settings, draft);
-    /* There phrases would save 3% of the archive, for a third of the time. */
-    if (is_in_haste(draft, settings) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT) {
-        repeats.sparseness = SPARSENESS_OF_TOKENS;
+    const wh_repeat_effort repeats = wh_repeat_effort_for(settings, draft);
+    if (wh_forgoes_phrases(settings, draft))
         return wh_add_repeats(draft, &repeats, true, &rival, settings->span_log, pool);
-    }
     wh_residue residue = {0};
     wh_status status =
         settings->repeats.trials
             ? wh_take_residue(draft, settings->phrases.max_sampled_symbols, pool, &residue)
             : WH_OK;
-    const wh_phrase_effort effort = residue.blocks.count
-                                        ? effort_beside_repeats(draft, settings, residue.percent)
-                                        : settings->phrases;
+    const wh_phrase_effort effort =
+        residue.blocks.count ? wh_phrase_effort_beside_repeats(settings, draft, residue.percent)
+                             : settings->phrases;
     if (status == WH_OK) status = wh_learn_phrases(draft, &effort, &residue, pool);
     const bool has_echoes = residue.has_echoes;
     wh_residue_clear(&residue);

@@ -6,6 +6,18 @@ enum {
     UNIFORM_PERCENT = 65,
     UNIFORM_TRIES = 4,
     UNIFORM_LONG_ENOUGH = 24,
+    UNIFORM_TRIAL_SYMBOLS = 128 << 10,
+    /* A large draft that is repetitive gets a greedy parse, and fewer rounds of phrases. */
+    LARGE_DRAFT_SYMBOLS = 8 << 20,
+    HASTY_ROUNDS = 2,
+    HASTY_SPARSENESS = 4,
+    HASTY_SPARSENESS_OF_TOKENS = 6,
+    HASTY_ZSTD_LEVEL = 3,
+    MOSTLY_COPIES_PERCENT = 18,
+    /* In bits. */
+    LEAST_PHRASE_COST = 40,
+    PHRASE_COST_A_PERCENT = 3,
+    MOST_PHRASE_COST = 110,
     JOINED_BLOCKS = 4,
     JOINED_UNIFORM_BLOCKS = 7,
     /* Repetitive text packs so small that a full index would be a large part of it. */
@@ -16,12 +28,44 @@ enum {
     SMALL_VOCABULARY_ZSTD_LEVEL = 15
 };
 
+static bool is_in_haste(const wh_settings *settings, const wh_draft *draft)
+{
+    return settings->level == WH_LEVEL_DEFAULT && draft->is_repetitive &&
+           wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS;
+}
+
+/* There phrases would save 3% of the archive, for a third of the time. */
+bool wh_forgoes_phrases(const wh_settings *settings, const wh_draft *draft)
+{
+    return is_in_haste(settings, draft) && draft->repeated_percent >= MOSTLY_COPIES_PERCENT;
+}
+
+/* The more of a text that repeats cover, the more of a phrase's uses they take from it. */
+wh_phrase_effort wh_phrase_effort_beside_repeats(const wh_settings *settings, const wh_draft *draft,
+                                                 uint32_t percent_left)
+{
+    wh_phrase_effort effort = settings->phrases;
+    effort.cost_bits =
+        WH_MIN(LEAST_PHRASE_COST + PHRASE_COST_A_PERCENT * (100 - percent_left), MOST_PHRASE_COST);
+    effort.rounds = is_in_haste(settings, draft) ? HASTY_ROUNDS : settings->rounds_beside_repeats;
+    return effort;
+}
+
 wh_repeat_effort wh_repeat_effort_for(const wh_settings *settings, const wh_draft *draft)
 {
     wh_repeat_effort effort = settings->repeats;
-    /* Among lines that all resemble each other, the latest is seldom the best to copy. */
-    if (draft->repeated_percent >= UNIFORM_PERCENT && effort.parse.tries < UNIFORM_TRIES)
+    if (is_in_haste(settings, draft)) {
+        effort.is_greedy = draft->repeated_percent < UNIFORM_PERCENT;
+        effort.sparseness = wh_forgoes_phrases(settings, draft) && effort.is_greedy
+                                ? HASTY_SPARSENESS_OF_TOKENS
+                                : HASTY_SPARSENESS;
+    }
+    /* Among lines that all resemble each other, the latest is seldom the best to copy, and a few
+     * tell the prices for all. */
+    if (draft->repeated_percent >= UNIFORM_PERCENT && effort.parse.tries < UNIFORM_TRIES) {
         effort.parse = (wh_parse_effort){UNIFORM_TRIES, UNIFORM_LONG_ENOUGH};
+        effort.trial_symbols = UNIFORM_TRIAL_SYMBOLS;
+    }
     return effort;
 }
 
@@ -47,6 +91,7 @@ wh_table_options wh_table_options_for(const wh_settings *settings, const wh_draf
         /* Identifiers are spread over all the chunks, and a search reads one for each that it
          * shows. */
         options.chunk_tokens = WH_MAX(options.chunk_tokens / 2, 2);
+        options.zstd_level = HASTY_ZSTD_LEVEL;
     }
     return options;
 }

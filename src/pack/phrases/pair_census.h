@@ -16,7 +16,6 @@ typedef struct wh_pair_rules {
     uint32_t min_count;
     uint32_t min_gain; /* in bits; not scaled down for a sample, which flatters its rare pairs */
     int64_t min_gain_each; /* in WH_ONE_BIT */
-    uint32_t max_bytes;    /* of the phrase */
 } wh_pair_rules;
 
 typedef struct wh_pair_census wh_pair_census;

@@ -9,6 +9,7 @@
 
 enum {
     BLOCKS_A_JOB = 4,
+    LOOKAHEAD = 16,
     MIN_PAIR_COUNT = 3,
     HALFWAY_ROUND = 4, /* for progress: later rounds are quicker, and their number is not known */
     BITS_A_SYMBOL = 12 /* roughly; for judging whether a round paid */
@@ -26,6 +27,7 @@ typedef struct learner {
     wh_merge_table tables[WH_MAX_PHRASE_DEPTH];
     uint32_t table_count;
     wh_candidates candidates;
+    bool *is_dropped;    /* by symbol, in fewer bytes than the draft has it */
     wh_numbers *scratch; /* by worker */
     wh_draft_blocks *rewritten;
     void (*rewrite)(const struct learner *, size_t block, uint32_t *scratch);
@@ -95,8 +97,18 @@ static wh_status adopt_candidates(learner *work, size_t quota, uint64_t *gain)
     for (size_t i = 0; status == WH_OK && i < candidates->count && table->count < quota &&
                        work->total_bytes < work->effort->max_total_bytes;
          i++) {
+        const size_t last = candidates->count - 1;
+        const wh_draft_symbol *const symbols = work->draft->symbols.items;
+        __builtin_prefetch(&candidates->items[order[WH_MIN(i + 2 * LOOKAHEAD, last)].value]);
+        const wh_phrase later = candidates->items[order[WH_MIN(i + LOOKAHEAD, last)].value].pair;
+        __builtin_prefetch(&symbols[later.left]);
+        __builtin_prefetch(&symbols[later.right]);
+        wh_merge_table_expect(table, later);
         const wh_candidate *const candidate = &candidates->items[order[i].value];
-        if (!wh_merge_table_add(table, candidate)) continue;
+        if (symbols[candidate->pair.left].bytes + symbols[candidate->pair.right].bytes >
+                work->effort->max_bytes ||
+            !wh_merge_table_add(table, candidate))
+            continue;
         *gain += candidate->gain;
         status = add_phrase(work, candidate->pair);
     }
@@ -113,8 +125,7 @@ static wh_pair_rules rules_of_round(const wh_phrase_effort *effort, uint32_t rou
                    left = steps - WH_MIN(round, steps);
     return (wh_pair_rules){.min_count = MIN_PAIR_COUNT,
                            .min_gain = effort->cost_bits * 4 / 3,
-                           .min_gain_each = lowest + (highest - lowest) * left / steps,
-                           .max_bytes = effort->max_bytes};
+                           .min_gain_each = lowest + (highest - lowest) * left / steps};
 }
 
 static wh_status run_rounds(learner *work, wh_pair_census *census, uint64_t symbols)
@@ -145,8 +156,11 @@ static wh_status run_rounds(learner *work, wh_pair_census *census, uint64_t symb
 
 /* Overlaps can leave a phrase with too few uses. Those are dropped, the newest first, since that
  * may free their parts to be dropped too. */
-static wh_status drop_unprofitable(wh_draft *draft, uint32_t cost_bits)
+static wh_status drop_unprofitable(learner *work, uint32_t cost_bits)
 {
+    wh_draft *const draft = work->draft;
+    work->is_dropped = calloc(draft->symbols.count, sizeof *work->is_dropped);
+    if (!work->is_dropped) return wh_fail_nomem();
     uint64_t *const counts = draft->counts.items, total = 0;
     bool *const is_part = calloc(draft->symbols.count, sizeof *is_part);
     if (!is_part) return wh_fail_nomem();
@@ -163,7 +177,7 @@ static wh_status drop_unprofitable(wh_draft *draft, uint32_t cost_bits)
             is_part[pair.left] = is_part[pair.right] = true;
             continue;
         }
-        draft->symbols.items[symbol].dropped = true;
+        draft->symbols.items[symbol].dropped = work->is_dropped[symbol] = true;
         counts[pair.left] += uses;
         counts[pair.right] += uses;
         counts[symbol] = 0;
@@ -189,10 +203,10 @@ static void undo_dropped(const learner *work, size_t index, uint32_t *scratch)
     wh_draft_block *const block = &work->draft->blocks.items[index];
     if (block->symbol_count == 0) return;
     memcpy(scratch, block->symbols, block->symbol_count * sizeof *scratch);
-    const wh_draft_symbol *const symbols = work->draft->symbols.items;
+    const bool *const is_dropped = work->is_dropped;
     uint32_t *out = block->symbols;
     for (const uint32_t *in = scratch, *end = in + block->symbol_count; in < end; in++) {
-        if (WH_UNLIKELY(symbols[*in].dropped))
+        if (WH_UNLIKELY(is_dropped[*in]))
             out = spell_out(work->draft, *in, out);
         else
             *out++ = *in;
@@ -221,8 +235,8 @@ static wh_status learn(learner *work)
     WH_TRY(rewrite_blocks(work, &draft->blocks, catch_up_if_unsampled));
 
     WH_TRY(count_symbols(work, work->sample));
-    WH_TRY(drop_unprofitable(draft, work->effort->cost_bits * (uint32_t)work->stride /
-                                        (uint32_t)work->scale));
+    WH_TRY(drop_unprofitable(work, work->effort->cost_bits * (uint32_t)work->stride /
+                                       (uint32_t)work->scale));
     WH_TRY(rewrite_blocks(work, &draft->blocks, undo_dropped));
     return work->sample == &draft->blocks ? WH_OK : count_symbols(work, &draft->blocks);
 }
@@ -249,6 +263,7 @@ wh_status wh_learn_phrases(wh_draft *draft, const wh_phrase_effort *effort, wh_r
     for (uint32_t worker = 0; worker < wh_pool_size(pool); worker++)
         free(work.scratch[worker].items);
     free(work.scratch);
+    free(work.is_dropped);
     free(work.candidates.items);
     return status;
 }

@@ -21,12 +21,14 @@ enum {
     MAX_USES = WH_MAX_PASSAGES / 3
 };
 
-void wh_weigh_echoes(const wh_draft_block *block, const wh_prices *prices, wh_echo_list *echoes)
+void wh_weigh_echoes(const wh_draft_block *block, const wh_prices *prices, bool is_hasty,
+                     wh_echo_list *echoes)
 {
     wh_run_finder finder = {0};
     for (size_t i = 0; i < echoes->count; i++) {
         wh_echo *const echo = &echoes->items[i];
         uint64_t price = 0;
+        if (is_hasty) finder.at = echo->start;
         wh_pass_over(&finder, block, echo->start);
         for (const uint32_t end = echo->start + echo->length; finder.at < end;) {
             size_t at = finder.at;

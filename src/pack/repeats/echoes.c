@@ -4,6 +4,7 @@
 
 #include "base/region.h"
 #include "base/sort.h"
+#include "pack/kernels/kernels.h"
 #include "pack/repeats/runs.h"
 
 #include <stdatomic.h>
@@ -12,15 +13,13 @@
 enum {
     LANDMARK_SYMBOLS = 6,
     MAX_SLOT_BITS = 23,
-    /* Where landmarks are this rare, so many places are first tried at once. */
-    GLANCING_SPARSENESS = 7,
-    GLANCE = 32,
     BATCH = 2048 /* places whose landmarks are listed, and their slots fetched, at once */
 };
 
 typedef struct echo_finder {
     const wh_draft_blocks *blocks;
     wh_echoes *echoes;
+    const wh_pack_kernels *kernels;
     uint32_t sparseness, min_length, slot_bits;
     /* Each has the complement of a place above 32 bits of its hash. The greatest stays, which is
      * the first place in any order of threads. */
@@ -29,7 +28,7 @@ typedef struct echo_finder {
 
 typedef struct landmarks {
     size_t count;
-    uint32_t places[BATCH + 1];
+    uint32_t places[BATCH];
     uint64_t hashes[BATCH];
 } landmarks;
 
@@ -38,41 +37,19 @@ static _Atomic uint64_t *slot_of(const echo_finder *finder, uint64_t hash)
     return &finder->slots[hash >> (64 - finder->slot_bits)];
 }
 
-/* The products have 16 bits, which every processor makes several of at a time. */
-static WH_ALWAYS_INLINE bool is_landmark(const uint32_t *symbols, uint16_t bar)
-{
-    return (uint16_t)((uint16_t)symbols[0] * 0xf491U + (uint16_t)symbols[1] * 0x79b1U + 0x9e37U) <=
-           bar;
-}
-
-static WH_ALWAYS_INLINE bool has_landmark(const uint32_t *symbols, uint16_t bar)
-{
-    uint16_t any = 0;
-    for (size_t i = 0; i < GLANCE; i++) any |= is_landmark(symbols + i, bar);
-    return any;
-}
-
 static void list_landmarks(const echo_finder *finder, const wh_draft_block *block, uint32_t first,
                            landmarks *found)
 {
     const uint32_t *const symbols = block->symbols;
-    const uint16_t bar = (uint16_t)(UINT16_MAX >> finder->sparseness);
-    const uint32_t end = WH_MIN(first + BATCH, block->symbol_count - LANDMARK_SYMBOLS + 1);
-    size_t count = 0;
-    for (uint32_t at = first; at < end;) {
-        const uint32_t stop = WH_MIN(at + GLANCE, end);
-        if (finder->sparseness >= GLANCING_SPARSENESS && stop == at + GLANCE &&
-            !has_landmark(symbols + at, bar))
-            at = stop;
-        for (; at < stop; at++) {
-            found->places[count] = at;
-            count += is_landmark(symbols + at, bar);
-        }
-    }
+    const size_t tried = WH_MIN(BATCH, block->symbol_count - LANDMARK_SYMBOLS + 1 - first);
+    const size_t count =
+        finder->kernels->list_landmarks(symbols + first, tried, finder->sparseness, found->places);
     for (size_t i = 0; i < count; i++) {
+        const uint32_t *const here = symbols + (found->places[i] += first);
         uint64_t hash = 0;
-        for (size_t k = 0; k < LANDMARK_SYMBOLS; k++)
-            hash = (hash + symbols[found->places[i] + k]) * 0x9e3779b97f4a7c15U;
+        for (size_t k = 0; k < LANDMARK_SYMBOLS; k += 2)
+            hash = (hash ^ hash >> 32 ^ wh_two_symbols(here + k)) * 0x9e3779b97f4a7c15U;
+        hash ^= hash >> 32;
         found->hashes[i] = hash;
         __builtin_prefetch(slot_of(finder, hash));
     }
@@ -171,9 +148,9 @@ wh_status wh_find_echoes(const wh_draft_blocks *blocks, uint32_t sparseness, uin
     /* The table is at most half full, so a long text gets fewer landmarks. */
     const uint32_t place_bits = wh_bit_width(echoes->block_starts[blocks->count]) + 1;
     sparseness = WH_MAX(sparseness + MAX_SLOT_BITS, place_bits) - MAX_SLOT_BITS;
-    echo_finder finder = {
-        blocks, echoes, sparseness, min_length, WH_MAX(place_bits, sparseness + 8) - sparseness,
-        NULL};
+    echo_finder finder = {blocks,     echoes,     wh_pick_pack_kernels(wh_cpu_level()),
+                          sparseness, min_length, WH_MAX(place_bits, sparseness + 8) - sparseness,
+                          NULL};
     finder.slots = wh_region_new(sizeof *finder.slots << finder.slot_bits, WH_REGION_DENSE);
     if (!finder.slots) return wh_fail_nomem();
     wh_status status = wh_pool_run(pool, note_landmarks, &finder, blocks->count);

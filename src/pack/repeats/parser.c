@@ -19,8 +19,8 @@ enum {
 /* The cheapest way that is known to reach a place. */
 typedef struct arrival {
     uint32_t price;
-    uint32_t length;          /* of the last step; 0 for a symbol as it is */
-    uint32_t latest, earlier; /* the recent distances after it */
+    uint32_t length;  /* of the last step; 0 for a symbol as it is */
+    wh_recent recent; /* after it */
 } arrival;
 
 /* The tables hold places plus `base`, which rises past them all with each block. That empties the
@@ -33,7 +33,6 @@ struct wh_parser {
     uint32_t last_of_two[1U << HASH_BITS], last_of_four[1U << HASH_BITS];
     wh_numbers before; /* by place: what last_of_four held for it */
     WH_ARRAY(arrival) arrivals;
-    wh_steps steps;
 };
 
 wh_status wh_parser_new(size_t symbol_count, wh_parse_effort effort, wh_parser **out)
@@ -58,7 +57,6 @@ void wh_parser_free(wh_parser *parser)
     wh_region_free(parser->last_of_symbol);
     free(parser->before.items);
     free(parser->arrivals.items);
-    free(parser->steps.items);
     free(parser);
 }
 
@@ -94,13 +92,6 @@ static WH_ALWAYS_INLINE void note_places(wh_parser *parser, const wh_draft_block
     for (; at < end; at++) note_place(parser, block->symbols, at, block->symbol_count);
 }
 
-static WH_ALWAYS_INLINE uint32_t slot_after(const arrival *from, uint32_t distance)
-{
-    return distance == from->latest    ? WH_COPY_OF_LATEST
-           : distance == from->earlier ? WH_COPY_OF_EARLIER
-                                       : wh_distance_slot(distance);
-}
-
 /* One place, and the longest copy that starts there so far. */
 typedef struct departure {
     const wh_prices *prices;
@@ -120,20 +111,20 @@ static WH_ALWAYS_INLINE void try_copy(departure *from, uint32_t distance)
     from->longest = longest;
 
     const arrival start = from->arrivals[0];
-    const uint32_t slot = slot_after(&start, distance);
-    const uint32_t earlier = slot == WH_COPY_OF_LATEST ? start.earlier : start.latest;
+    const uint32_t slot = wh_slot_after(start.recent, distance);
+    const wh_recent recent = wh_recent_after(start.recent, distance);
     for (uint32_t length = longest; length > known && length + SHORTER_TRIED >= longest; length--) {
         const uint32_t price = start.price + from->prices->shapes[wh_copy_shape(length, slot)];
         if (price < from->arrivals[length].price)
-            from->arrivals[length] = (arrival){price, length, distance, earlier};
+            from->arrivals[length] = (arrival){price, length, recent};
     }
 }
 
 static WH_ALWAYS_INLINE void try_copies(const wh_parser *parser, departure *from, candidates found)
 {
     if (found.of_one > from->at) return;
-    try_copy(from, from->arrivals->latest);
-    try_copy(from, from->arrivals->earlier);
+    try_copy(from, from->arrivals->recent.latest);
+    try_copy(from, from->arrivals->recent.earlier);
     try_copy(from, found.of_one);
     try_copy(from, found.of_two);
     try_copy(from, found.of_four);
@@ -156,8 +147,7 @@ static void cross(wh_parser *parser, const wh_prices *prices, const wh_draft_blo
         __builtin_prefetch(&prices->symbols[later]);
         const arrival here = arrivals[at];
         const uint32_t price = here.price + prices->symbols[symbols[at]];
-        if (price <= arrivals[at + 1].price)
-            arrivals[at + 1] = (arrival){price, 0, here.latest, here.earlier};
+        if (price <= arrivals[at + 1].price) arrivals[at + 1] = (arrival){price, 0, here.recent};
 
         departure from = {prices, symbols, arrivals + at, at, end - at, 0};
         try_copies(parser, &from, note_place(parser, symbols, at, count));
@@ -168,13 +158,13 @@ static void cross(wh_parser *parser, const wh_prices *prices, const wh_draft_blo
 }
 
 /* Follows the arrivals back from the end, and then turns the steps round. */
-static void trace(wh_parser *parser, uint32_t at, const wh_steps *passages)
+static void trace(const wh_parser *parser, uint32_t at, const wh_steps *passages, wh_steps *out)
 {
     const arrival *const arrivals = parser->arrivals.items;
-    wh_step *const steps = parser->steps.items;
+    wh_step *const steps = out->items;
     size_t count = 0;
     for (size_t left = passages->count; at > 0;) {
-        const uint32_t length = arrivals[at].length, distance = arrivals[at].latest;
+        const uint32_t length = arrivals[at].length, distance = arrivals[at].recent.latest;
         if (left > 0 && passages->items[left - 1].start + passages->items[left - 1].length == at) {
             steps[count++] = passages->items[--left];
             at = passages->items[left].start;
@@ -182,8 +172,9 @@ static void trace(wh_parser *parser, uint32_t at, const wh_steps *passages)
             at--;
         } else {
             at -= length;
-            steps[count++] = (wh_step){at, length, distance,
-                                       wh_copy_shape(length, slot_after(&arrivals[at], distance))};
+            steps[count++] =
+                (wh_step){at, length, distance,
+                          wh_copy_shape(length, wh_slot_after(arrivals[at].recent, distance))};
         }
     }
     for (size_t i = 0; i < count / 2; i++) {
@@ -191,7 +182,7 @@ static void trace(wh_parser *parser, uint32_t at, const wh_steps *passages)
         steps[i] = steps[count - 1 - i];
         steps[count - 1 - i] = first;
     }
-    parser->steps.count = count;
+    out->count = count;
 }
 
 static void forget_places(wh_parser *parser, uint32_t count)
@@ -205,15 +196,15 @@ static void forget_places(wh_parser *parser, uint32_t count)
 }
 
 wh_status wh_parse_block(wh_parser *parser, const wh_prices *prices, const wh_draft_block *block,
-                         const wh_steps *passages, const wh_steps **out)
+                         const wh_steps *passages, wh_steps *steps)
 {
     const uint32_t count = block->symbol_count;
     WH_TRY(WH_RESERVE(parser->arrivals, (size_t)count + 1));
     WH_TRY(WH_RESERVE(parser->before, count));
-    WH_TRY(WH_RESERVE(parser->steps, count));
+    WH_TRY(WH_RESERVE(*steps, count));
     arrival *const arrivals = parser->arrivals.items;
     memset(arrivals, 0xff, ((size_t)count + 1) * sizeof *arrivals);
-    arrivals[0] = (arrival){0, 0, 1, 1};
+    arrivals[0] = (arrival){0, 0, WH_FIRST_RECENT};
 
     uint32_t at = 0;
     for (size_t i = 0; i < passages->count; i++) {
@@ -224,8 +215,7 @@ wh_status wh_parse_block(wh_parser *parser, const wh_prices *prices, const wh_dr
         arrivals[at] = arrivals[passage.start];
     }
     cross(parser, prices, block, at, count);
-    trace(parser, count, passages);
+    trace(parser, count, passages, steps);
     forget_places(parser, count);
-    *out = &parser->steps;
     return WH_OK;
 }

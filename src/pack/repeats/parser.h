@@ -2,24 +2,7 @@
 #ifndef WH_PACK_REPEATS_PARSER_H
 #define WH_PACK_REPEATS_PARSER_H
 
-#include "pack/draft.h"
-
-/* Prices are in eighths of a bit. */
-#define WH_PRICE_A_BIT 8U
-
-typedef struct wh_prices {
-    uint8_t *symbols;                /* of tokens and phrases */
-    uint16_t shapes[WH_COPY_SHAPES]; /* with their extra bits */
-} wh_prices;
-
-/* A stretch of a block that is written as one symbol. */
-typedef struct wh_step {
-    uint32_t start, length;
-    uint32_t distance; /* 0 for a passage */
-    uint32_t repeat;   /* its place in the draft's repeats, which for a copy is its shape */
-} wh_step;
-
-typedef WH_ARRAY(wh_step) wh_steps;
+#include "pack/repeats/steps.h"
 
 typedef struct wh_parse_effort {
     uint32_t tries;       /* earlier places that are tried for each place, beyond the latest */
@@ -35,8 +18,8 @@ wh_status wh_parser_new(size_t symbol_count, wh_parse_effort effort, wh_parser *
 void wh_parser_free(wh_parser *parser);
 
 /* Gives the repeats of the best parse, in order: the `passages`, which must be in order too, and
- * copies. They last until the parser's next call. */
+ * copies. */
 wh_status wh_parse_block(wh_parser *parser, const wh_prices *prices, const wh_draft_block *block,
-                         const wh_steps *passages, const wh_steps **out);
+                         const wh_steps *passages, wh_steps *steps);
 
 #endif

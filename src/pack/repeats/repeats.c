@@ -3,6 +3,7 @@
 #include "base/region.h"
 #include "pack/fixed_log.h"
 #include "pack/repeats/anthology.h"
+#include "pack/repeats/greedy.h"
 #include "pack/repeats/side.h"
 
 #include <stdlib.h>
@@ -18,6 +19,7 @@ enum {
 
 typedef struct worker_state {
     wh_parser *parser;
+    wh_steps steps;
     wh_side_writer side;
     uint32_t *written, *seen; /* by symbol: how often it got a code, and how often it was there */
     WH_PADDING;
@@ -36,22 +38,25 @@ typedef struct repeater {
     wh_prices prices;
     wh_echoes echoes;
     wh_steps *passages; /* by block */
+    uint16_t *extents;
 } repeater;
 
 static const wh_steps no_steps;
 
 static wh_status parse(const repeater *work, uint32_t worker, const wh_draft_block *block,
-                       const wh_steps *passages, const wh_steps **steps)
+                       const wh_steps *passages)
 {
     worker_state *const state = &work->workers[worker];
     const size_t symbols = work->draft->symbols.count;
-    if (!state->parser)
-        WH_TRY(wh_parser_new(wh_first_repeat(work->draft), work->parse, &state->parser));
     if (!state->written)
         state->written = wh_region_new(2 * symbols * sizeof(uint32_t), WH_REGION_DENSE);
     if (!state->written) return wh_fail_nomem();
     state->seen = state->written + symbols;
-    return wh_parse_block(state->parser, &work->prices, block, passages, steps);
+    if (work->effort->is_greedy)
+        return wh_parse_greedily(&work->prices, block, passages, &state->steps);
+    if (!state->parser)
+        WH_TRY(wh_parser_new(wh_first_repeat(work->draft), work->parse, &state->parser));
+    return wh_parse_block(state->parser, &work->prices, block, passages, &state->steps);
 }
 
 static void forget_counts(const repeater *work)
@@ -117,9 +122,9 @@ static wh_status try_block(void *context, size_t job, uint32_t worker)
                              work->trial * sampled_blocks(work) + job,
                              work->effort->trials * sampled_blocks(work)));
     const wh_draft_block *const block = &work->draft->blocks.items[job * work->stride];
-    const wh_steps *steps = NULL;
-    WH_TRY(parse(work, worker, block, &no_steps, &steps));
+    WH_TRY(parse(work, worker, block, &no_steps));
     const worker_state *const state = &work->workers[worker];
+    const wh_steps *const steps = &state->steps;
     uint32_t at = 0;
     for (size_t i = 0; i < steps->count; i++) {
         while (at < steps->items[i].start) state->written[block->symbols[at++]]++;
@@ -127,7 +132,7 @@ static wh_status try_block(void *context, size_t job, uint32_t worker)
         at += steps->items[i].length;
     }
     while (at < block->symbol_count) state->written[block->symbols[at++]]++;
-    for (at = 0; at < block->symbol_count; at++) state->seen[block->symbols[at]]++;
+    wh_tally_symbols(block, state->seen);
     return WH_OK;
 }
 
@@ -195,7 +200,7 @@ static wh_status weigh_block(void *context, size_t index, uint32_t worker)
 {
     (void)worker;
     const repeater *const work = context;
-    wh_weigh_echoes(&work->draft->blocks.items[index], &work->prices,
+    wh_weigh_echoes(&work->draft->blocks.items[index], &work->prices, work->effort->is_greedy,
                     &work->echoes.of_block[index]);
     return WH_OK;
 }
@@ -223,11 +228,11 @@ static wh_status rewrite_block(void *context, size_t job, uint32_t worker)
     const bool is_text = job < draft->blocks.count;
     wh_draft_block *const block =
         is_text ? &draft->blocks.items[job] : &draft->anthology.items[job - draft->blocks.count];
-    const wh_steps *steps = NULL;
-    WH_TRY(parse(work, worker, block, is_text ? &work->passages[job] : &no_steps, &steps));
+    WH_TRY(parse(work, worker, block, is_text ? &work->passages[job] : &no_steps));
     worker_state *const state = &work->workers[worker];
-    WH_TRY(wh_apply_steps(&state->side, draft, steps, work->span_log, block));
-    for (uint32_t at = 0; at < block->symbol_count; at++) state->written[block->symbols[at]]++;
+    WH_TRY(
+        wh_apply_steps(&state->side, draft, work->extents, &state->steps, work->span_log, block));
+    wh_tally_symbols(block, state->written);
     return WH_OK;
 }
 
@@ -264,6 +269,8 @@ static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes,
     if (!copies_pay && draft->anthology.count == 0) return WH_OK;
 
     draft->features |= WH_FEATURE_COPIES;
+    work->extents = wh_list_extents(draft);
+    if (!work->extents) return wh_fail_nomem();
     WH_TRY(give_repeats_symbols(draft));
     WH_TRY(
         wh_pool_run(work->pool, rewrite_block, work, draft->blocks.count + draft->anthology.count));
@@ -294,6 +301,7 @@ wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool w
     const wh_status status = add_repeats(&work, total, with_echoes, rival);
     for (uint32_t i = 0; work.workers && i < wh_pool_size(pool); i++) {
         wh_parser_free(work.workers[i].parser);
+        free(work.workers[i].steps.items);
         wh_side_writer_clear(&work.workers[i].side);
         wh_region_free(work.workers[i].written);
     }
@@ -301,6 +309,7 @@ wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool w
     free(work.passages);
     free(work.workers);
     wh_region_free(work.prices.symbols);
+    wh_region_free(work.extents);
     wh_echoes_clear(&work.echoes);
     return status;
 }

@@ -11,7 +11,8 @@ typedef struct wh_repeat_effort {
     uint32_t
         worthwhile; /* each kind of repeat must save one part in so many, as it slows reading */
     uint32_t sparseness; /* see wh_find_echoes() */
-    wh_parse_effort parse;
+    bool is_greedy;
+    wh_parse_effort parse; /* otherwise */
 } wh_repeat_effort;
 
 #define WH_WHOLE_SHARE 1024U

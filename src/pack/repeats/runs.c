@@ -2,8 +2,8 @@
 
 static WH_ALWAYS_INLINE uint32_t *slot_of(wh_run_finder *finder, const uint32_t *symbols)
 {
-    const uint64_t two = ((uint64_t)symbols[1] << 32 | symbols[0]) * 0x9e3779b97f4a7c15U;
-    const uint64_t four = (two + ((uint64_t)symbols[3] << 32 | symbols[2])) * 0xd6e8feb86659fd93U;
+    const uint64_t two = wh_two_symbols(symbols) * 0x9e3779b97f4a7c15U;
+    const uint64_t four = (two + wh_two_symbols(symbols + 2)) * 0xd6e8feb86659fd93U;
     return &finder->last_of_four[(four >> 32) * WH_COUNT(finder->last_of_four) >> 32];
 }
 

@@ -11,10 +11,26 @@ typedef struct wh_run_finder {
     uint32_t at; /* every place before this has been noted */
 } wh_run_finder;
 
-/* How many of the first `most` symbols are the same. */
+/* The same number on every machine, and one load on most. */
+static inline uint64_t wh_two_symbols(const uint32_t *symbols)
+{
+    return (uint64_t)symbols[1] << 32 | symbols[0];
+}
+
+/* How many of the first `most` symbols are the same. Most answers are small and hard to predict,
+ * so eight are compared without a branch. */
 static inline uint32_t wh_common_length(const uint32_t *a, const uint32_t *b, uint32_t most)
 {
     uint32_t length = 0;
+    for (; length + 8 <= most; length += 8) {
+        uint32_t differing = 0;
+#pragma GCC unroll 0
+        for (size_t i = 0; i < 8; i++) {
+            static const uint32_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+            differing |= bits[i] & -(uint32_t)((a + length)[i] != (b + length)[i]);
+        }
+        if (differing) return length + (uint32_t)__builtin_ctz(differing);
+    }
     while (length < most && a[length] == b[length]) length++;
     return length;
 }
