@@ -22,8 +22,9 @@ static uint32_t length_of_window(const wh_code *code, uint32_t window)
 
 static void fill_vector_tables(wh_code *code)
 {
-    const uint32_t coarse_size = 1U << 25, fine_size = 1U << (32 - WH_PREFIX_BITS);
+    const uint32_t coarse_size = 1U << (32 - WH_HEAD_BITS), fine_size = 1U << (32 - WH_PREFIX_BITS);
     const uint32_t fine_start = 0U - WH_VECTOR_TABLE * fine_size;
+    code->is_aligned = code->last_window[WH_MAX_ALIGNED_BITS] == UINT32_MAX;
     for (uint32_t i = 0; i < WH_VECTOR_TABLE; i++) {
         const uint32_t coarse = i * coarse_size, fine = fine_start + i * fine_size;
         const uint32_t coarse_length = length_of_window(code, coarse),
@@ -31,9 +32,9 @@ static void fill_vector_tables(wh_code *code)
         code->least_length[0][i] = (uint8_t)coarse_length;
         code->least_length[1][i] =
             i ? (uint8_t)fine_length : 0; /* every earlier window reads the first */
-        const uint32_t coarse_steps =
-            coarse < fine_start ? length_of_window(code, coarse + coarse_size - 1) - coarse_length
-                                : 0;
+        const uint32_t spread = length_of_window(code, coarse + coarse_size - 1) - coarse_length;
+        const uint32_t coarse_steps = coarse < fine_start ? spread : 0;
+        code->is_aligned &= spread == 0;
         const uint32_t fine_steps = length_of_window(code, fine + fine_size - 1) - fine_length;
         code->most_steps = WH_MAX(code->most_steps, WH_MAX(coarse_steps, fine_steps));
     }

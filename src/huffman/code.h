@@ -10,6 +10,11 @@
 #define WH_MAX_CODE_BITS 28
 #define WH_PREFIX_BITS 12
 #define WH_VECTOR_TABLE 128U
+/* In an *aligned* code, the first bits of a code, its *head*, tell its length, and no code is
+ * longer than this. With the bits to skip in its first byte, one then fits in a 32-bit word. */
+#define WH_MAX_ALIGNED_BITS 24
+#define WH_HEAD_BITS 7
+#define WH_HEADS (1U << WH_HEAD_BITS)
 
 typedef struct wh_codeword {
     uint32_t bits, length;
@@ -33,6 +38,7 @@ typedef struct wh_code {
      * of the true length by `most_steps` at worst. */
     uint8_t least_length[2][WH_VECTOR_TABLE];
     uint32_t most_steps;
+    bool is_aligned; /* the first of those tables is then exact */
 } wh_code;
 
 /* `counts[n]` is the number of codes n bits long; `counts[0]` is ignored. False unless they make a

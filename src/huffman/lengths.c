@@ -7,14 +7,18 @@
 #include "huffman/lengths.h"
 
 #include "base/buffer.h"
+#include "huffman/align.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     LONGEST = 255,
     /* Weights below this are sorted by counting. In text, only a few thousand are above it. */
-    COUNTED_WEIGHTS = 8192
+    COUNTED_WEIGHTS = 8192,
+    MIN_ALIGNED_WEIGHT = 1 << 16,
+    ALIGNMENT_SHARE = 400 /* an aligned code may be longer by one part in so many */
 };
 
 /* Package-merge adds a leaf to a package once for each level, which must not overflow. */
@@ -205,16 +209,57 @@ static wh_status assign_lengths(const uint64_t *weights, size_t count, sorted_we
     return WH_OK;
 }
 
-wh_status wh_code_lengths(const uint64_t *weights, size_t count, uint32_t max_length,
-                          uint8_t *lengths)
+static uint64_t weight_of_heaviest(const void *context, size_t count)
+{
+    const run_list *const leaves = context;
+    uint64_t weight = 0;
+    for (size_t i = leaves->count; count > 0; i--) {
+        const size_t taken = WH_MIN(count, leaves->items[i - 1].count);
+        weight += taken * leaves->items[i - 1].weight;
+        count -= taken;
+    }
+    return weight;
+}
+
+static wh_status align_if_cheap(const sorted_weights *sorted, length_counts *counts)
+{
+    const uint64_t total = weight_of_heaviest(&sorted->leaves, sorted->used);
+    if (total < MIN_ALIGNED_WEIGHT) return WH_OK;
+    uint64_t least_bits = 0, bits = 0;
+    for (size_t length = 1, coded = 0; length <= counts->longest; coded += counts->of[length++])
+        least_bits += total - weight_of_heaviest(&sorted->leaves, coded);
+    length_counts aligned = {.longest = WH_MAX_ALIGNED_BITS};
+    WH_TRY(wh_count_aligned_lengths(sorted->used, weight_of_heaviest, &sorted->leaves, aligned.of,
+                                    &bits));
+    if (getenv("WH_SHOW"))
+        fprintf(stderr, "align %zu symbols, %lu codes: %.4f%%\n", sorted->used, total,
+                100.0 * (double)(bits - least_bits) / (double)least_bits);
+    if (bits <= least_bits + least_bits / ALIGNMENT_SHARE) *counts = aligned;
+    return WH_OK;
+}
+
+static wh_status find_lengths(const uint64_t *weights, size_t count, uint32_t max_length,
+                              bool may_align, uint8_t *lengths)
 {
     sorted_weights sorted = {0};
     length_counts counts = {0};
     wh_status status = sort_weights(weights, count, &sorted);
     if (status == WH_OK) status = count_lengths(&sorted, max_length, &counts);
+    if (status == WH_OK && may_align) status = align_if_cheap(&sorted, &counts);
     if (status == WH_OK) status = assign_lengths(weights, count, &sorted, &counts, lengths);
     free(sorted.tally);
     free(sorted.heavy.items);
     free(sorted.leaves.items);
     return status;
+}
+
+wh_status wh_code_lengths(const uint64_t *weights, size_t count, uint32_t max_length,
+                          uint8_t *lengths)
+{
+    return find_lengths(weights, count, max_length, false, lengths);
+}
+
+wh_status wh_quick_code_lengths(const uint64_t *weights, size_t count, uint8_t *lengths)
+{
+    return find_lengths(weights, count, WH_MAX_CODE_BITS, true, lengths);
 }

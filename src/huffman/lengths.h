@@ -11,4 +11,8 @@
 wh_status wh_code_lengths(const uint64_t *weights, size_t count, uint32_t max_length,
                           uint8_t *lengths);
 
+/* Likewise, but an aligned code is taken if it is all but as short, and the weights are of enough
+ * codes for its speed to tell. */
+wh_status wh_quick_code_lengths(const uint64_t *weights, size_t count, uint8_t *lengths);
+
 #endif

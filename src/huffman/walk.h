@@ -1,5 +1,5 @@
-/* Steps through codes to find the spans that hold a wanted one. Unlike a decoder it keeps no ranks,
- * and looks closely only at the few codes that pass a filter. */
+/* Steps through an aligned code to find the spans that hold a wanted one. Unlike a decoder it keeps
+ * no ranks, and looks closely only at the few codes that pass a filter. */
 #ifndef WH_HUFFMAN_WALK_H
 #define WH_HUFFMAN_WALK_H
 
@@ -11,20 +11,17 @@
 #define WH_WALK_CAPACITY 320
 
 #define WH_SKIP_BITS 13
-
+#define WH_SKIP_IS_SUSPECT 0x80U
 #define WH_WALK_HASH_BITS 15
 
 typedef struct wh_walker {
     const wh_code *code;
     const uint8_t *marks; /* by rank; the lowest bit is set for a wanted one */
 
-    /* By a code's first bits: its length, or 0 if it needs a closer look. */
+    /* By a code's first bits: its length, and whether it needs a closer look. */
     uint8_t skip[1U << WH_SKIP_BITS];
 
-    /* For vector registers. The least length in a window's *cell* is short of the true one by
-     * `steps` at worst, unless the window is past `last_exact`. */
-    uint8_t least_length[WH_VECTOR_TABLE];
-    uint32_t steps, last_exact;
+    /* For vector registers. */
     wh_sieve sieve; /* of the codes */
     uint8_t hashes[(1U << WH_WALK_HASH_BITS) /
                    8]; /* a bit for the hash of each, to try on what passes */

@@ -115,7 +115,7 @@ static wh_status rank(const wh_draft *draft, uint8_t *lengths, wh_keyed *order,
     if (!lengths || !order || !codebook->rank_of || !codebook->coded || !codebook->in_phrase ||
         !codebook->tokens || !codebook->phrases || !codebook->repeats)
         return wh_fail_nomem();
-    WH_TRY(wh_code_lengths(draft->counts.items, draft->symbols.count, WH_MAX_CODE_BITS, lengths));
+    WH_TRY(wh_quick_code_lengths(draft->counts.items, draft->symbols.count, lengths));
     class_cursor cursors[WH_CLASSES];
     size_classes(draft, lengths, codebook, cursors);
     for (uint32_t place = 0; place < draft->token_count; place++) {

@@ -4,12 +4,13 @@
 #ifndef WH_HUFFMAN_X86_LANES_AVX512_H
 #define WH_HUFFMAN_X86_LANES_AVX512_H
 
-#include "base/bytes.h"
+#include "huffman/code.h"
 
 #include <immintrin.h>
 
 enum {
     LANES = 16,
+    MAX_GROUPS = 5, /* of lanes, which take turns, since each code waits long for the one before */
     CODES_A_LOAD = 4
 };
 
@@ -29,14 +30,6 @@ static WH_ALWAYS_INLINE __m512i look_up_words(const __m512i table[2], __m512i in
     return _mm512_permutex2var_epi32(table[0], indexes, table[1]);
 }
 
-static WH_ALWAYS_INLINE __m512i step_lengths(const __m512i last_window[2], __m512i windows,
-                                             __m512i lengths)
-{
-    const __mmask16 is_longer =
-        _mm512_cmpgt_epu32_mask(windows, look_up_words(last_window, lengths));
-    return _mm512_mask_add_epi32(lengths, is_longer, lengths, _mm512_set1_epi32(1));
-}
-
 /* Within each 128-bit quarter. */
 static WH_ALWAYS_INLINE void transpose(__m512i rows[4])
 {
@@ -50,14 +43,7 @@ static WH_ALWAYS_INLINE void transpose(__m512i rows[4])
     rows[3] = _mm512_unpackhi_epi64(b, d);
 }
 
-static WH_ALWAYS_INLINE void shift_words(__m512i words[4], __m512i bits, const size_t count)
-{
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        words[i] = i < 3 ? _mm512_shldv_epi32(words[i], words[i + 1], bits)
-                         : _mm512_sllv_epi32(words[i], bits);
-}
-
+/* From the byte that holds each lane's `bit`. */
 static WH_ALWAYS_INLINE void load_words(const uint8_t *bytes, __m512i bit, __m512i words[4])
 {
     uint32_t stored[LANES];
@@ -66,14 +52,63 @@ static WH_ALWAYS_INLINE void load_words(const uint8_t *bytes, __m512i bit, __m51
     const __m512i swap = _mm512_set4_epi32(0x0c0d0e0f, 0x08090a0b, 0x04050607, 0x00010203);
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; i++) {
-        __m512i row = _mm512_castsi128_si512(_mm_loadu_si128((const __m128i *)(bytes + at[i])));
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[4 + i])), 1);
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[8 + i])), 2);
-        row = _mm512_inserti32x4(row, _mm_loadu_si128((const __m128i *)(bytes + at[12 + i])), 3);
+        __m512i row = _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)(bytes + at[i])));
+#pragma GCC unroll 4
+        for (size_t quarter = 1; quarter < 4; quarter++)
+            row = _mm512_mask_broadcast_i32x4(
+                row, (__mmask16)(15U << 4 * quarter),
+                _mm_loadu_si128((const __m128i *)(bytes + at[4 * quarter + i])));
         words[i] = _mm512_shuffle_epi8(row, swap);
     }
     transpose(words);
-    shift_words(words, _mm512_and_si512(bit, _mm512_set1_epi32(7)), 4);
+}
+
+static WH_ALWAYS_INLINE __m512i bits_in_byte(__m512i bit)
+{
+    return _mm512_and_si512(bit, _mm512_set1_epi32(7));
+}
+
+/* Only the first `count` words are wanted afterwards. */
+static WH_ALWAYS_INLINE void shift_words(__m512i words[4], __m512i bits, const size_t count)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        words[i] = i < 3 ? _mm512_shldv_epi32(words[i], words[i + 1], bits)
+                         : _mm512_sllv_epi32(words[i], bits);
+}
+
+static WH_ALWAYS_INLINE __m512i code_in(__m512i window, __m512i length)
+{
+    return _mm512_shldv_epi32(_mm512_setzero_si512(), window, length);
+}
+
+/* The codes of one load in each lane of a group. */
+typedef struct load {
+    __m512i codes[CODES_A_LOAD], lengths[CODES_A_LOAD];
+} load;
+
+/* For an aligned code, whose lengths by head are in `table`. */
+static WH_ALWAYS_INLINE void take_aligned_codes(const __m512i table[2], const uint8_t *bytes,
+                                                __m512i *bit, const size_t groups, load *taken)
+{
+    __m512i words[MAX_GROUPS][4];
+#pragma GCC unroll 8
+    for (size_t group = 0; group < groups; group++) load_words(bytes, bit[group], words[group]);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < CODES_A_LOAD; i++) {
+#pragma GCC unroll 8
+        for (size_t group = 0; group < groups; group++) {
+            const __m512i skipped = i == 0 ? bits_in_byte(bit[group]) : _mm512_setzero_si512();
+            const __m512i window =
+                i == 0 ? _mm512_sllv_epi32(words[group][0], skipped) : words[group][0];
+            const __m512i length =
+                look_up_bytes(table, _mm512_srli_epi32(window, 32 - WH_HEAD_BITS));
+            taken[group].codes[i] = code_in(window, length);
+            taken[group].lengths[i] = length;
+            bit[group] = _mm512_add_epi32(bit[group], length);
+            shift_words(words[group], _mm512_add_epi32(skipped, length), CODES_A_LOAD - 1 - i);
+        }
+    }
 }
 
 #endif

@@ -247,7 +247,7 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
         span_matches <
         symbol_bits / WALKER_SPAN_SHARE; /* a span has that many times the true ones */
     if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse ||
-        wh_has_contexts(segment))
+        !segment->code.is_aligned || wh_has_contexts(segment))
         return WH_OK;
     plan->walker = malloc(sizeof *plan->walker);
     if (!plan->walker) return wh_fail_nomem();
