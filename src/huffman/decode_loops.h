@@ -22,16 +22,19 @@ static WH_ALWAYS_INLINE uint32_t wh_decode_one(const wh_code *code, uint64_t win
     return length;
 }
 
+/* Spare lanes repeat the last. That costs less than another pass, in which each code would wait for
+ * the one before. */
 static WH_ALWAYS_INLINE void wh_decode_lanes(const wh_code *restrict code,
                                              const uint8_t *restrict bytes, wh_lane *lanes,
-                                             const size_t width, uint32_t symbols,
+                                             size_t count, const size_t width, uint32_t symbols,
                                              uint32_t *restrict ranks)
 {
     size_t bit[8];
     uint32_t *out[8];
     for (size_t lane = 0; lane < width; lane++) {
-        bit[lane] = lanes[lane].bit;
-        out[lane] = ranks + lanes[lane].place;
+        const wh_lane start = lanes[lane < count ? lane : count - 1];
+        bit[lane] = start.bit;
+        out[lane] = ranks + start.place;
     }
     size_t done = 0;
     for (; done + 2 <= symbols; done += 2) {
@@ -45,7 +48,7 @@ static WH_ALWAYS_INLINE void wh_decode_lanes(const wh_code *restrict code,
     for (size_t lane = 0; lane < width; lane++) {
         if (done < symbols)
             bit[lane] += wh_decode_one(code, wh_bits_at(bytes, bit[lane]), &out[lane][done]);
-        lanes[lane].bit = (uint32_t)bit[lane];
+        if (lane < count) lanes[lane].bit = (uint32_t)bit[lane];
     }
 }
 
@@ -53,11 +56,17 @@ static WH_ALWAYS_INLINE void wh_decode_all_lanes(const wh_code *code, const uint
                                                  wh_lane *lanes, size_t count, uint32_t symbols,
                                                  uint32_t *ranks)
 {
-    for (; count >= 8; count -= 8, lanes += 8)
-        wh_decode_lanes(code, bytes, lanes, 8, symbols, ranks);
-    if (count & 4) wh_decode_lanes(code, bytes, lanes, 4, symbols, ranks);
-    if (count & 2) wh_decode_lanes(code, bytes, lanes + (count & 4), 2, symbols, ranks);
-    if (count & 1) wh_decode_lanes(code, bytes, lanes + (count & 6), 1, symbols, ranks);
+    for (size_t taken; count > 0; count -= taken, lanes += taken) {
+        taken = count < 8 ? count : 8;
+        if (taken > 4)
+            wh_decode_lanes(code, bytes, lanes, taken, 8, symbols, ranks);
+        else if (taken > 2)
+            wh_decode_lanes(code, bytes, lanes, taken, 4, symbols, ranks);
+        else if (taken > 1)
+            wh_decode_lanes(code, bytes, lanes, 2, 2, symbols, ranks);
+        else
+            wh_decode_lanes(code, bytes, lanes, 1, 1, symbols, ranks);
+    }
 }
 
 #endif

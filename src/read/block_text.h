@@ -6,11 +6,22 @@
 #include "read/repeats.h"
 #include "read/spellings.h"
 
-/* A span or a cell of the block, in the reader's text. */
+/* Where a symbol of the block starts. */
+typedef struct wh_edge {
+    uint32_t symbol;
+    wh_sync_point point;
+} wh_edge;
+
+/* A span of the block, or part of one, that is in the reader's text. */
 typedef struct wh_text_unit {
-    wh_sync_point start;
-    uint32_t end, span;
+    wh_edge start, end;
 } wh_text_unit;
+
+/* A symbol, and where its text ends without an added space. */
+typedef struct wh_spot {
+    wh_edge start;
+    uint32_t end;
+} wh_spot;
 
 typedef struct wh_reader {
     wh_access access;
@@ -26,10 +37,11 @@ typedef struct wh_reader {
     /* By place in the block. Without repeats, they are the ranks of its codes. */
     const uint32_t *ranks;
     bool is_expanded;
-    WH_ARRAY(uint16_t) placed_cells; /* by span */
-    wh_sync_points cell_points;
-    wh_buffer is_spelled; /* by cell */
+    wh_buffer is_spelled;         /* by span */
+    WH_ARRAY(wh_text_unit) units; /* parts of spans, in order and apart */
+    WH_ARRAY(wh_spot) spots;
     wh_text_unit last_unit;
+    size_t next_unit; /* a guess at the one that will be wanted */
     wh_buffer text;
 
     wh_expander expander;
@@ -45,17 +57,17 @@ wh_status wh_reader_decode(wh_reader *reader, uint32_t first, uint32_t end);
 /* Fills `text` for the spans from `first` to below `end`. */
 wh_status wh_reader_spell(wh_reader *reader, uint32_t first, uint32_t end);
 
-/* Spells the unit that holds a byte of the block, and makes it `last_unit`. The text up to
- * `wanted_end` will be asked for next. */
-wh_status wh_spell_unit_at(wh_reader *reader, uint32_t place, uint32_t wanted_end);
+static inline wh_text_unit wh_span_unit(const wh_reader *reader, uint32_t span)
+{
+    const uint32_t end = WH_MIN((span + 1) << reader->span_log, reader->block->symbols);
+    return (wh_text_unit){{span << reader->span_log, reader->points[span]},
+                          {end, reader->points[span + 1]}};
+}
 
-/* Has the processor fetch what placing and spelling a decoded symbol will take, but for the symbols
- * before `from`. The text that streams by pushes those tables out of the nearer caches. */
-void wh_reader_expect(const wh_reader *reader, uint32_t from, uint32_t symbol);
+/* Spells a unit of a decoded span into `text`, and leaves what is around it as it is. */
+wh_status wh_spell_unit(wh_reader *reader, wh_text_unit unit);
 
-/* Where a symbol's text is in the block's, without an added space. */
-wh_status wh_reader_locate(wh_reader *reader, uint32_t symbol, wh_range *text);
-
-wh_status wh_append_block_text(wh_reader *reader, uint32_t place, uint32_t end, wh_buffer *out);
+/* Forgets the block, and fails. */
+wh_status wh_reader_fail(wh_reader *reader, const char *what);
 
 #endif

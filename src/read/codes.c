@@ -42,6 +42,23 @@ void wh_code_reader_clear(wh_code_reader *reader)
     *reader = (wh_code_reader){0};
 }
 
+static void decode_lanes(wh_code_reader *reader, wh_lane *lanes, size_t count, uint32_t symbols)
+{
+    if (reader->contexts)
+        wh_two_step_decode(reader->contexts->decoder, reader->map.codes,
+                           reader->map.bits.items[reader->span_count], lanes, count, symbols,
+                           reader->ranks);
+    else
+        wh_pick_decoder(reader->segment->archive->cpu)(&reader->segment->code, reader->map.codes,
+                                                       lanes, count, symbols, reader->ranks);
+}
+
+void wh_codes_decode_first(wh_code_reader *reader, uint32_t span)
+{
+    wh_lane lane = {reader->map.bits.items[span], span << reader->span_log};
+    if (!reader->is_decoded.bytes[span]) decode_lanes(reader, &lane, 1, 1);
+}
+
 /* The last span is short, but decoding on past its end lets it keep step with the others. What
  * checks it then is the length of its text. */
 wh_status wh_codes_decode_spans(wh_code_reader *reader, uint32_t first, uint32_t end,
@@ -57,18 +74,12 @@ wh_status wh_codes_decode_spans(wh_code_reader *reader, uint32_t first, uint32_t
     }
     if (count == 0) return WH_OK;
 
-    const wh_archive *const archive = reader->segment->archive;
-    const uint32_t symbols = WH_MIN(reader->block->codes - lanes[0].place, 1U << span_log);
-    if (reader->contexts)
-        wh_two_step_decode(reader->contexts->decoder, reader->map.codes, bits[reader->span_count],
-                           lanes, count, symbols, reader->ranks);
-    else
-        wh_pick_decoder(archive->cpu)(&reader->segment->code, reader->map.codes, lanes, count,
-                                      symbols, reader->ranks);
+    decode_lanes(reader, lanes, count,
+                 WH_MIN(reader->block->codes - lanes[0].place, 1U << span_log));
     for (size_t i = 0; i < count; i++) {
         const uint32_t span = lanes[i].place >> span_log;
         if (span + 1 < reader->span_count && lanes[i].bit != bits[span + 1])
-            return wh_fail_damaged(archive->db, CODED_TEXT);
+            return wh_fail_damaged(reader->segment->archive->db, CODED_TEXT);
         is_decoded[span] = true;
     }
     return WH_OK;

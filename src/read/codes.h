@@ -31,6 +31,9 @@ void wh_code_reader_clear(wh_code_reader *reader);
 wh_status wh_codes_decode_spans(wh_code_reader *reader, uint32_t first, uint32_t end,
                                 const uint8_t *wanted);
 
+/* Fills in just the first rank of a span. */
+void wh_codes_decode_first(wh_code_reader *reader, uint32_t span);
+
 static inline wh_status wh_codes_decode_all(wh_code_reader *reader)
 {
     return wh_codes_decode_spans(reader, 0, reader->span_count, NULL);

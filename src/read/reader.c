@@ -2,6 +2,7 @@
 
 #include "base/lines.h"
 #include "base/sort.h"
+#include "read/units.h"
 
 #include <stdlib.h>
 
@@ -25,8 +26,8 @@ void wh_reader_close(wh_reader *reader)
     wh_reader_leave_segment(reader);
     wh_access_close(&reader->access);
     wh_code_reader_clear(&reader->codes);
-    free(reader->placed_cells.items);
-    free(reader->cell_points.items);
+    free(reader->units.items);
+    free(reader->spots.items);
     wh_buffer_free(&reader->is_spelled);
     wh_buffer_free(&reader->text);
     wh_expander_clear(&reader->expander);
@@ -49,12 +50,6 @@ void wh_readers_free(wh_reader *readers, uint32_t count)
     for (uint32_t worker = 0; readers && worker < count; worker++)
         wh_reader_close(&readers[worker]);
     free(readers);
-}
-
-static wh_status fail_damaged(wh_reader *reader, const char *what)
-{
-    reader->block = NULL;
-    return wh_fail_damaged(reader->access.archive->db, what);
 }
 
 wh_status wh_reader_enter_segment(wh_reader *reader, size_t segment)
@@ -90,7 +85,7 @@ static wh_status seek(wh_reader *reader, uint64_t byte, uint32_t *place)
         const size_t segment = wh_segment_at(archive, byte);
         const uint64_t within = byte - wh_row_of(archive, segment)->first_byte;
         if (within >= wh_row_of(archive, segment)->text_bytes)
-            return fail_damaged(reader, CODED_TEXT);
+            return wh_reader_fail(reader, CODED_TEXT);
         WH_TRY(wh_reader_enter_segment(reader, segment));
         WH_TRY(wh_reader_enter_block(reader, segment, wh_block_at(reader->segment, within)));
     }
@@ -117,8 +112,8 @@ wh_status wh_reader_unit_at(wh_reader *reader, uint64_t byte, uint64_t *start, u
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
     WH_TRY(wh_spell_unit_at(reader, place, place));
-    *start = reader->first_byte + reader->last_unit.start.byte;
-    *end = reader->first_byte + reader->last_unit.end;
+    *start = reader->first_byte + reader->last_unit.start.point.byte;
+    *end = reader->first_byte + reader->last_unit.end.point.byte;
     return WH_OK;
 }
 
@@ -133,7 +128,7 @@ wh_status wh_reader_line_at(wh_reader *reader, uint64_t byte, uint64_t *line)
     uint32_t place = 0;
     WH_TRY(seek(reader, byte, &place));
     WH_TRY(wh_spell_unit_at(reader, place, place));
-    const wh_sync_point point = reader->last_unit.start;
+    const wh_sync_point point = reader->last_unit.start.point;
     *line = reader->first_line + point.line +
             wh_count_lines(reader->text.bytes + point.byte, place - point.byte);
     return WH_OK;
@@ -148,7 +143,7 @@ wh_status wh_reader_line_start(wh_reader *reader, uint64_t line, uint64_t *byte)
     WH_PARTITION_POINT(segment, wh_segment_count(archive) - 1,
                        wh_row_of(archive, segment + 1)->first_line < line);
     line -= wh_row_of(archive, segment)->first_line;
-    if (line > wh_row_of(archive, segment)->lines) return fail_damaged(reader, CODED_TEXT);
+    if (line > wh_row_of(archive, segment)->lines) return wh_reader_fail(reader, CODED_TEXT);
     WH_TRY(wh_reader_enter_segment(reader, segment));
     const wh_directory *const directory = &reader->segment->directory;
     WH_PARTITION_POINT(block, wh_block_count(directory) - 1,
@@ -161,7 +156,7 @@ wh_status wh_reader_line_start(wh_reader *reader, uint64_t line, uint64_t *byte)
     size_t at = points[span].byte;
     for (uint64_t passed = points[span].line; passed < line; passed++) {
         at = wh_line_end(reader->text.bytes, points[span + 1].byte, at);
-        if (at++ == points[span + 1].byte) return fail_damaged(reader, CODED_TEXT);
+        if (at++ == points[span + 1].byte) return wh_reader_fail(reader, CODED_TEXT);
     }
     *byte = reader->first_byte + at;
     return WH_OK;
@@ -175,7 +170,7 @@ static wh_status find_piece(wh_reader *reader, size_t segment, uint64_t id,
     if (segment >= wh_segment_count(archive) || wh_row_of(archive, segment)->first_document > id ||
         wh_piece_is_removed(wh_row_of(archive, segment),
                             id - wh_row_of(archive, segment)->first_document))
-        return fail_damaged(reader, "the table of segments");
+        return wh_reader_fail(reader, "the table of segments");
     WH_TRY(wh_reader_enter_segment(reader, segment));
     *piece = &reader->segment->directory.pieces.items[id - reader->segment->row->first_document];
     return WH_OK;
@@ -198,5 +193,5 @@ wh_status wh_reader_find_document(wh_reader *reader, const wh_document_row *row,
     const uint64_t lines = reader->segment->row->first_line + piece[1].line - extent->first_line;
     const bool is_whole =
         extent->end - extent->start - row->text_bytes <= 1 && lines == row->about.lines;
-    return is_whole ? WH_OK : fail_damaged(reader, "the table of segments");
+    return is_whole ? WH_OK : wh_reader_fail(reader, "the table of segments");
 }

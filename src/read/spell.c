@@ -1,7 +1,6 @@
 /* Most entries and spellings are not in the nearest caches, so each is asked for well before its
  * turn, and many misses overlap. */
 #include "read/spell.h"
-#include "base/lines.h"
 
 enum {
     HALF_COPY = WH_SPELL_COPY / 2,
@@ -101,57 +100,4 @@ wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t 
     return has_short_symbols(segment)
                ? spell(access, segment, ranks, count, out, len, (style){HALF_COPY, true})
                : spell(access, segment, ranks, count, out, len, (style){WH_SPELL_COPY, true});
-}
-
-static wh_status pass_by_entries(wh_access *access, const wh_segment *segment,
-                                 const uint32_t *ranks, uint32_t count, wh_sync_point *point)
-{
-    uint64_t entry = 0, next = 0;
-    WH_TRY(wh_resolve(access, segment, ranks[0], &entry));
-    for (uint32_t i = 1; i <= count; i++, entry = next) {
-        WH_TRY(wh_resolve(access, segment, ranks[i], &next));
-        point->byte +=
-            wh_entry_len(entry) - wh_dropped_space(wh_entry_flags(entry), wh_entry_flags(next));
-        point->line += (uint32_t)wh_count_lines(segment->spellings->text + wh_entry_offset(entry),
-                                                wh_entry_len(entry));
-    }
-    return WH_OK;
-}
-
-/* False, with `point` as it was, if a symbol has no measure. */
-static WH_ALWAYS_INLINE bool pass_by_measures(const _Atomic uint32_t *measures,
-                                              const uint32_t *ranks, uint32_t count,
-                                              wh_sync_point *point)
-{
-    uint32_t sum = 0, dropped = 0,
-             measure = atomic_load_explicit(&measures[ranks[0]], memory_order_relaxed);
-#pragma GCC unroll 4
-    for (uint32_t i = 1; i <= count; i++) {
-        const uint32_t next = atomic_load_explicit(&measures[ranks[i]], memory_order_relaxed);
-        sum += measure;
-        dropped += (measure & ~(next << 1)) >> 31; /* a spaced end, before no spaced start */
-        measure = next;
-    }
-    if (measure == 0 || sum % (1U << WH_MEASURE_FLAGS_AT) >> WH_MEASURE_ONE_AT != count)
-        return false;
-    point->byte += sum % (1U << WH_MEASURE_LINES_AT) - dropped;
-    point->line += sum % (1U << WH_MEASURE_ONE_AT) >> WH_MEASURE_LINES_AT;
-    return true;
-}
-
-wh_status wh_pass_symbols(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
-                          uint32_t count, wh_sync_point *point)
-{
-    const _Atomic uint32_t *const measures = segment->spellings->measures;
-    if (count == WH_SUMMED_MEASURES ? pass_by_measures(measures, ranks, WH_SUMMED_MEASURES, point)
-                                    : pass_by_measures(measures, ranks, count, point))
-        return WH_OK;
-    for (uint32_t i = 0; i <= count; i++) {
-        uint64_t entry = 0;
-        if (!wh_known_entry(segment->spellings, ranks[i]))
-            WH_TRY(wh_resolve(access, segment, ranks[i], &entry));
-    }
-    return pass_by_measures(measures, ranks, count, point)
-               ? WH_OK
-               : pass_by_entries(access, segment, ranks, count, point);
 }

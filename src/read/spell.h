@@ -14,9 +14,4 @@
 wh_status wh_spell(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
                    size_t count, size_t upcoming, uint8_t *out, size_t len);
 
-/* Moves `point` from the start of `ranks[0]` to that of `ranks[count]`, without spelling them.
- * `count` is at most WH_SUMMED_MEASURES. */
-wh_status wh_pass_symbols(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
-                          uint32_t count, wh_sync_point *point);
-
 #endif

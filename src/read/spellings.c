@@ -16,7 +16,7 @@ enum {
 
 static size_t entry_bytes(const wh_segment_row *row)
 {
-    return (size_t)(row->symbols + 2) * (sizeof(uint64_t) + sizeof(uint32_t));
+    return (size_t)(row->symbols + 2) * (sizeof(uint64_t) + sizeof(uint16_t));
 }
 
 size_t wh_spellings_bytes(const wh_segment_row *row)
@@ -40,7 +40,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
         free(spellings);
         return wh_fail_nomem();
     }
-    spellings->measures = (_Atomic uint32_t *)(spellings->entries + segment->row->symbols + 2);
+    spellings->measures = (_Atomic uint16_t *)(spellings->entries + segment->row->symbols + 2);
     spellings->text = (uint8_t *)spellings->entries + entry_bytes(segment->row);
     spellings->text_bytes = wh_symbol_bytes(&segment->directory) + waste;
     spellings->text_used = wh_symbol_bytes(&segment->directory) - phrase_bytes;
@@ -74,19 +74,24 @@ static void set_measure(wh_spellings *spellings, uint32_t rank, uint32_t len, si
                         uint32_t flags)
 {
     const bool fits =
-        len < (1U << WH_MEASURE_LINES_AT) / WH_SUMMED_MEASURES &&
-        lines < (1U << (WH_MEASURE_ONE_AT - WH_MEASURE_LINES_AT)) / WH_SUMMED_MEASURES;
-    const uint32_t measure = flags << WH_MEASURE_FLAGS_AT | 1U << WH_MEASURE_ONE_AT |
-                             (uint32_t)lines << WH_MEASURE_LINES_AT | len;
-    atomic_store_explicit(&spellings->measures[rank], fits ? measure : 0, memory_order_relaxed);
+        len <= UINT16_MAX / WH_MEASURE_A_BYTE && lines <= WH_MEASURE_LINES / WH_MEASURE_A_LINE;
+    const size_t measure = len * WH_MEASURE_A_BYTE | lines * WH_MEASURE_A_LINE | WH_MEASURE_FITS |
+                           wh_phrase_flags(flags, flags);
+    atomic_store_explicit(&spellings->measures[rank], fits ? (uint16_t)measure : WH_MEASURE_LARGE,
+                          memory_order_relaxed);
 }
 
-/* Above any limit of a measure if the symbol has none. */
-static size_t measured_lines(const wh_spellings *spellings, uint32_t rank)
+void wh_measure_phrase(wh_spellings *spellings, uint32_t rank, wh_phrase parts)
 {
-    const uint32_t measure = atomic_load_explicit(&spellings->measures[rank], memory_order_relaxed);
-    return measure ? measure % (1U << WH_MEASURE_ONE_AT) >> WH_MEASURE_LINES_AT
-                   : WH_MAX_BLOCK_BYTES;
+    const uint32_t left =
+                       atomic_load_explicit(&spellings->measures[parts.left], memory_order_relaxed),
+                   right = atomic_load_explicit(&spellings->measures[parts.right],
+                                                memory_order_relaxed);
+    const uint32_t len =
+        wh_measure_len(left) + wh_measure_len(right) - wh_dropped_space(left, right);
+    set_measure(spellings, rank, left & right & WH_MEASURE_FITS ? len : UINT32_MAX,
+                ((left & WH_MEASURE_LINES) + (right & WH_MEASURE_LINES)) / WH_MEASURE_A_LINE,
+                wh_phrase_flags(left, right));
 }
 
 static wh_status read_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk)
@@ -192,8 +197,8 @@ wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh
     return WH_OK;
 }
 
-static wh_status find_parts(wh_access *access, const wh_segment *segment, uint32_t phrase,
-                            wh_phrase *parts)
+wh_status wh_find_parts(wh_access *access, const wh_segment *segment, uint32_t phrase,
+                        wh_phrase *parts)
 {
     const wh_phrase *const all = segment->spellings->all_phrases;
     wh_phrase group[WH_PHRASE_GROUP] = {0};
@@ -228,9 +233,7 @@ static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh
            wh_entry_len(right));
     const uint64_t entry =
         entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
-    set_measure(spellings, rank, len,
-                measured_lines(spellings, parts.left) + measured_lines(spellings, parts.right),
-                wh_entry_flags(entry));
+    wh_measure_phrase(spellings, rank, parts);
     if (atomic_compare_exchange_strong(&spellings->entries[rank], &known, entry)) slab->next += len;
     return true;
 }
@@ -257,7 +260,7 @@ static wh_status resolve(wh_access *access, const wh_segment *segment, uint32_t 
     if (depth == WH_MAX_PHRASE_DEPTH) return wh_fail_damaged(access->archive->db, PHRASES);
 
     wh_phrase parts;
-    WH_TRY(find_parts(access, segment, phrase, &parts));
+    WH_TRY(wh_find_parts(access, segment, phrase, &parts));
     WH_TRY(resolve(access, segment, parts.left, depth + 1));
     WH_TRY(resolve(access, segment, parts.right, depth + 1));
     wh_slab *const slab = lock_slab(access, spellings);

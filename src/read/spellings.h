@@ -17,15 +17,21 @@
 
 _Static_assert(WH_MAX_BLOCK_BYTES + 1 < 1U << 24, "a spelling's length must fit its entry");
 
-/* A *measure* is 0 until its symbol is known, and stays 0 for a very long one. Otherwise it has,
- * from the top: the two flags of spacing, a 1 in five bits, the spelling's LFs and its length. Each
- * field has room for the sum of WH_SUMMED_MEASURES, so that one addition measures a symbol. */
-#define WH_SUMMED_MEASURES 16U
+/* A *measure* is 0 until it is known. Then it has, from the top: the spelling's length, its LFs,
+ * WH_MEASURE_FITS and the two flags of spacing. One that is too long or has too many LFs for that
+ * is WH_MEASURE_LARGE. */
 enum {
-    WH_MEASURE_LINES_AT = 15,
-    WH_MEASURE_ONE_AT = 25,
-    WH_MEASURE_FLAGS_AT = 30
+    WH_MEASURE_FITS = 4,
+    WH_MEASURE_A_LINE = 8,
+    WH_MEASURE_A_BYTE = 256,
+    WH_MEASURE_LINES = WH_MEASURE_A_BYTE - WH_MEASURE_A_LINE,
+    WH_MEASURE_LARGE = WH_MEASURE_LINES
 };
+
+static inline uint32_t wh_measure_len(uint32_t measure)
+{
+    return measure / WH_MEASURE_A_BYTE;
+}
 
 #define WH_SLABS 16
 
@@ -38,7 +44,7 @@ typedef struct wh_slab {
 
 struct wh_spellings {
     _Atomic uint64_t *entries;
-    _Atomic uint32_t *measures;
+    _Atomic uint16_t *measures;
     uint8_t *text; /* tokens in order of rank, then phrases as they were needed */
     uint32_t text_bytes, slab_bytes;
     wh_slab slabs[WH_SLABS];
@@ -90,6 +96,12 @@ size_t wh_spellings_bytes(const wh_segment_row *row);
 wh_status wh_load_chunk(wh_access *access, const wh_segment *segment, uint32_t chunk);
 
 wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank, uint64_t *entry);
+
+/* `phrase` is a place among the phrases. */
+wh_status wh_find_parts(wh_access *access, const wh_segment *segment, uint32_t phrase,
+                        wh_phrase *parts);
+/* Its parts' measures are known. */
+void wh_measure_phrase(wh_spellings *spellings, uint32_t rank, wh_phrase parts);
 
 /* Fills the whole table, more cheaply than symbol by symbol. Threads that call it together share
  * the work. Damage is left for wh_resolve() to meet, since the text in hand may not need that part.

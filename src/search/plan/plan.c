@@ -241,8 +241,8 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
     plan->scan_cost =
         SCAN_A_BYTE * (double)coded + settle * 8 / symbol_bits * span_matches / (1 + span_matches);
     plan->tactic = can_scan && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN : WH_TACTIC_WALK;
-    plan->spells_much = !plan->companions && plan->supplies[0].occurrences << directory->span_log >
-                                                 4 * (uint64_t)segment->symbol_count;
+    plan->spells_much =
+        !plan->companions && plan->supplies[0].occurrences > segment->symbol_count / 16;
     const bool is_sparse =
         span_matches <
         symbol_bits / WALKER_SPAN_SHARE; /* a span has that many times the true ones */

@@ -1,4 +1,5 @@
 #include "search/scan/anchors.h"
+#include "read/units.h"
 #include "search/plan/neighbours.h"
 
 #include <stdlib.h>
@@ -73,10 +74,9 @@ static wh_status has_companions(wh_reader *reader, const wh_plan *plan, uint32_t
     return WH_OK;
 }
 
-static wh_status add_symbol(wh_anchor_finder *finder, wh_reader *reader, uint32_t place)
+static wh_status add_spot(wh_anchor_finder *finder, const wh_reader *reader, const wh_spot *spot)
 {
-    wh_range text = {0, 0};
-    WH_TRY(wh_reader_locate(reader, place, &text));
+    wh_range text = {spot->start.point.byte, spot->end};
     /* A join has no text, so it takes a byte from a neighbour. */
     if (text.start == text.end) {
         text.start -= text.start > 0;
@@ -204,10 +204,7 @@ wh_status wh_find_anchors(wh_anchor_finder *finder, wh_reader *reader, const wh_
         places[count] = places[i];
         count += is_anchor;
     }
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0) wh_reader_expect(reader, 0, places[0]);
-        if (i + 1 < count) wh_reader_expect(reader, places[i], places[i + 1]);
-        WH_TRY(add_symbol(finder, reader, places[i]));
-    }
+    WH_TRY(wh_reader_locate(reader, places, count));
+    for (size_t i = 0; i < count; i++) WH_TRY(add_spot(finder, reader, &reader->spots.items[i]));
     return WH_OK;
 }
