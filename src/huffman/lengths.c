@@ -9,7 +9,7 @@
 #include "base/buffer.h"
 #include "huffman/align.h"
 
-#include <stdio.h>
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -231,9 +231,6 @@ static wh_status align_if_cheap(const sorted_weights *sorted, length_counts *cou
     length_counts aligned = {.longest = WH_MAX_ALIGNED_BITS};
     WH_TRY(wh_count_aligned_lengths(sorted->used, weight_of_heaviest, &sorted->leaves, aligned.of,
                                     &bits));
-    if (getenv("WH_SHOW"))
-        fprintf(stderr, "align %zu symbols, %lu codes: %.4f%%\n", sorted->used, total,
-                100.0 * (double)(bits - least_bits) / (double)least_bits);
     if (bits <= least_bits + least_bits / ALIGNMENT_SHARE) *counts = aligned;
     return WH_OK;
 }

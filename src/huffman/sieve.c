@@ -3,20 +3,21 @@
 void wh_sieve_init(wh_sieve *sieve)
 {
     *sieve = (wh_sieve){0};
-    for (uint32_t layer = 0; layer < WH_SIEVE_LAYERS; layer++) {
-        for (uint32_t i = 0; i < sizeof sieve->selectors[0]; i++)
-            sieve->selectors[layer][i] = (uint8_t)(1U << (i + i / 8 * (2 * layer + 1)) % 8);
-    }
+    for (uint32_t i = 0; i < sizeof sieve->selectors; i++)
+        sieve->selectors[i] = (uint8_t)(1U << (i + i / 8 * 3) % 8);
 }
 
 void wh_sieve_add(wh_sieve *sieve, uint32_t number)
 {
-    const uint32_t low = number & 0xff, high = number >> 8 & 0xff, mean = (low + high + 1) / 2;
-    const uint32_t bytes[WH_SIEVE_LAYERS] = {low, high, mean},
-                   selected[WH_SIEVE_LAYERS] = {high, mean, low};
-    for (size_t layer = 0; layer < WH_SIEVE_LAYERS; layer++)
-        sieve->layers[layer][bytes[layer] % sizeof sieve->layers[0]] |=
-            sieve->selectors[layer][selected[layer] % sizeof sieve->selectors[0]];
+    uint32_t byte = number & 0xff, selected = number >> 8 & 0xff;
+    for (size_t layer = 0; layer < WH_SIEVE_LAYERS; layer++) {
+        sieve->layers[layer][byte % sizeof sieve->layers[0]] |=
+            sieve->selectors[selected % sizeof sieve->selectors];
+        const uint32_t mixed = layer % 2 ? byte ^ selected : (byte + selected + 1) / 2;
+        byte = selected;
+        selected = mixed;
+    }
+    sieve->count++;
 }
 
 wh_sift_fn wh_pick_sifter(wh_cpu cpu)

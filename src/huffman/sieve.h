@@ -10,12 +10,15 @@
 /* With more numbers than this in it, a sieve lets too much through. */
 #define WH_SIEVE_CAPACITY 1000
 
-/* Three Bloom filters of a number's lowest 16 bits. They work on bytes, so that a vector tries 64
- * numbers at once: one byte picks a byte of a layer, and another picks a bit in that through the
- * layer's selectors. */
-#define WH_SIEVE_LAYERS 3
+/* Bloom filters of a number's lowest 16 bits. They work on bytes, so that a vector tries 64 numbers
+ * at once: one byte picks a byte of a layer, and another picks a bit in that through the selectors.
+ * Each layer takes the second byte of the one before, and a new mix of its two. */
+#define WH_SIEVE_LAYERS 6
+#define WH_SIEVE_FEW_LAYERS 3
+#define WH_SIEVE_FEW 100 /* numbers, for which the first layers do */
 typedef struct wh_sieve {
-    uint8_t layers[WH_SIEVE_LAYERS][128], selectors[WH_SIEVE_LAYERS][64];
+    uint8_t layers[WH_SIEVE_LAYERS][128], selectors[64];
+    uint32_t count;
 } wh_sieve;
 
 void wh_sieve_init(wh_sieve *sieve);
@@ -29,7 +32,6 @@ typedef size_t (*wh_sift_fn)(const wh_sieve *sieve, const uint32_t *ranks, size_
 /* NULL where a plain look-up of every rank is faster. */
 wh_sift_fn wh_pick_sifter(wh_cpu cpu);
 
-size_t wh_sift_avx512(const wh_sieve *shared, const uint32_t *ranks, size_t count,
-                      uint32_t *places);
+size_t wh_sift_avx512(const wh_sieve *sieve, const uint32_t *ranks, size_t count, uint32_t *places);
 
 #endif

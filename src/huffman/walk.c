@@ -34,3 +34,8 @@ wh_walk_fn wh_pick_walker(wh_cpu cpu)
     (void)cpu;
     return walk_portable;
 }
+
+size_t wh_walk_capacity(wh_cpu cpu)
+{
+    return wh_pick_sifter(cpu) ? 700 : 128;
+}

@@ -7,12 +7,9 @@
 #include "huffman/code.h"
 #include "huffman/sieve.h"
 
-/* With more wanted codes than this, the filters let too much through. */
-#define WH_WALK_CAPACITY 320
-
 #define WH_SKIP_BITS 13
 #define WH_SKIP_IS_SUSPECT 0x80U
-#define WH_WALK_HASH_BITS 15
+#define WH_WALK_HASH_BITS 17
 
 typedef struct wh_walker {
     const wh_code *code;
@@ -42,5 +39,7 @@ typedef struct wh_spans {
 typedef void (*wh_walk_fn)(const wh_walker *walker, const wh_spans *spans, uint8_t *holds);
 
 wh_walk_fn wh_pick_walker(wh_cpu cpu);
+/* With more wanted codes, its filters let so much through that decoding is faster. */
+size_t wh_walk_capacity(wh_cpu cpu);
 
 #endif

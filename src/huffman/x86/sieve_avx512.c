@@ -18,18 +18,25 @@ static WH_ALWAYS_INLINE size_t put_places(uint64_t passed, size_t first, uint32_
     return count;
 }
 
-size_t wh_sift_avx512(const wh_sieve *shared, const uint32_t *ranks, size_t count, uint32_t *places)
+static WH_ALWAYS_INLINE size_t sift(const wh_sieve *shared, const size_t layers,
+                                    const uint32_t *ranks, size_t count, uint32_t *places)
 {
     const wh_sieve sieve = *shared; /* a copy that no store can alias stays in registers */
     __m512i numbers[4];
     size_t passed = 0, at = 0;
     for (; at + 64 <= count; at += 64) {
         for (size_t i = 0; i < 4; i++) numbers[i] = _mm512_loadu_si512(ranks + at + 16 * i);
-        passed += put_places(sift_vectors(&sieve, numbers), at, places + passed);
+        passed += put_places(sift_vectors(&sieve, layers, numbers), at, places + passed);
     }
     if (at == count) return passed;
     const uint64_t left = (1ULL << (count - at)) - 1;
     for (size_t i = 0; i < 4; i++)
         numbers[i] = _mm512_maskz_loadu_epi32((__mmask16)(left >> 16 * i), ranks + at + 16 * i);
-    return passed + put_places(sift_vectors(&sieve, numbers) & left, at, places + passed);
+    return passed + put_places(sift_vectors(&sieve, layers, numbers) & left, at, places + passed);
+}
+
+size_t wh_sift_avx512(const wh_sieve *sieve, const uint32_t *ranks, size_t count, uint32_t *places)
+{
+    return sieve->count <= WH_SIEVE_FEW ? sift(sieve, WH_SIEVE_FEW_LAYERS, ranks, count, places)
+                                        : sift(sieve, WH_SIEVE_LAYERS, ranks, count, places);
 }

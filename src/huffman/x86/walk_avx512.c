@@ -49,7 +49,10 @@ static WH_ALWAYS_INLINE uint64_t walk_groups(const wh_walker *walker, const wh_s
         take_aligned_codes(table, spans->bytes, bit, groups, taken);
 #pragma GCC unroll 4
         for (size_t group = 0; group < groups; group++) {
-            const uint64_t passed = sift_vectors(&walker->sieve, taken[group].codes);
+            const uint64_t passed =
+                walker->sieve.count <= WH_SIEVE_FEW
+                    ? sift_vectors(&walker->sieve, WH_SIEVE_FEW_LAYERS, taken[group].codes)
+                    : sift_vectors(&walker->sieve, WH_SIEVE_LAYERS, taken[group].codes);
             for (size_t i = 0; i < CODES_A_LOAD; i++)
                 _mm512_store_si512(kept.codes[count] + i * LANES, taken[group].codes[i]);
             kept.passed[count] = passed;

@@ -16,7 +16,7 @@
 enum {
     MAX_COMPANION_ATOMS = 64,
     WALKER_SPAN_SHARE =
-        8 /* with an anchor in more spans than one in so many, all are decoded at once */
+        2 /* with an anchor in more spans than one in so many, all are decoded at once */
 };
 
 /* Measured in nanoseconds on the vector kernels. Every CPU uses them, so that all plan alike. */
@@ -246,7 +246,7 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
     const bool is_sparse =
         span_matches <
         symbol_bits / WALKER_SPAN_SHARE; /* a span has that many times the true ones */
-    if (plan->tactic == WH_TACTIC_SCAN || coded > WH_WALK_CAPACITY || !is_sparse ||
+    if (plan->tactic == WH_TACTIC_SCAN || coded > wh_walk_capacity(segment->archive->cpu) || !is_sparse ||
         !segment->code.is_aligned || wh_has_contexts(segment))
         return WH_OK;
     plan->walker = malloc(sizeof *plan->walker);
