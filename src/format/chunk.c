@@ -12,7 +12,7 @@ enum {
     FIRST_UPPER = 8,
     ALL_UPPER = 16,
     MAX_SHARED = 255,
-    SHORT_COPY = 16,
+    HELD_BYTES = 32,
     /* Below this, separate entropy tables for the columns cost more than they save. */
     MIN_TOKENS_FOR_COLUMNS = 96
 };
@@ -141,24 +141,46 @@ static wh_status decompress(wh_chunk_codec *codec, const uint8_t *stored, size_t
     return WH_OK;
 }
 
-/* Both sides have slack, and a copy of a fixed size is far quicker. */
-static WH_ALWAYS_INLINE void copy_loosely(uint8_t *to, const uint8_t *from, size_t len)
-{
-    uint8_t held[SHORT_COPY];
-    if (WH_UNLIKELY(len > SHORT_COPY)) {
-        memmove(to, from, len);
-        return;
-    }
-    memcpy(held, from, SHORT_COPY);
-    memcpy(to, held, SHORT_COPY);
-}
+/* Half of the bytes that are held of a token. Keeping them in registers spares the next token a
+ * wait for stores that it would read in other pieces. */
+typedef uint8_t half __attribute__((vector_size(HELD_BYTES / 2), aligned(1), may_alias));
+
+/* The stored form of the latest token. Only one longer than HELD_BYTES has more of it in `rest`. */
+typedef struct stored_token {
+    half held[2];
+    uint8_t rest[MAX_SHARED + 1];
+} stored_token;
 
 static void restore_case(uint8_t *text, uint32_t len, uint8_t kind)
 {
-    if (WH_UNLIKELY(kind & ALL_UPPER)) {
-        for (uint32_t i = 0; i < len; i++) text[i] ^= is_lower(text[i]) ? 0x20 : 0;
-    } else if (len > 0) {
-        text[0] ^= (uint8_t)((kind & FIRST_UPPER) << 2);
+    for (uint32_t i = 0; (kind & ALL_UPPER) && i < len; i++)
+        text[i] ^= is_lower(text[i]) ? 0x20 : 0;
+    if (len > 0 && (kind & FIRST_UPPER)) text[0] ^= 0x20;
+}
+
+static void spell_long(stored_token *latest, uint32_t shared, const uint8_t *suffix, uint32_t len,
+                       uint8_t kind, uint8_t *out)
+{
+    memcpy(latest->rest, latest->held, HELD_BYTES);
+    memcpy(out, latest->rest, shared);
+    memcpy(out + shared, suffix, len - shared);
+    memcpy(latest->rest, out, WH_MIN(len, MAX_SHARED));
+    memcpy(latest->held, latest->rest, HELD_BYTES);
+    restore_case(out, len, kind);
+}
+
+/* Reads and writes HELD_BYTES, whatever the token's length, and reads `shared` before `suffix`. */
+static WH_ALWAYS_INLINE void spell_short(half held[2], uint32_t shared, const uint8_t *suffix,
+                                         uint8_t kind, uint8_t *out)
+{
+    static const half places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}, zeros = {0};
+    const half raised = zeros + (uint8_t)((kind & ALL_UPPER) << 1),
+               first = {(uint8_t)((kind & FIRST_UPPER) << 2)};
+#pragma GCC unroll 2
+    for (uint8_t i = 0; i < 2; i++) {
+        const half is_shared = (half)(places + (uint8_t)(i * sizeof(half)) < (uint8_t)shared);
+        held[i] = (held[i] & is_shared) | (((const half *)(suffix - shared))[i] & ~is_shared);
+        ((half *)out)[i] = held[i] ^ (raised & (half)(held[i] - 'a' < 26)) ^ (i ? zeros : first);
     }
 }
 
@@ -173,13 +195,18 @@ wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t sto
     const uint8_t *const kinds = wh_take_bytes(&in, count), *const shared =
                                                                 wh_take_bytes(&in, count);
     if (!kinds || !shared) return WH_ERR_CORRUPT;
-    for (uint32_t i = 0; i < count; i++) tokens[i].len = wh_take_varint32(&in, WH_MAX_BLOCK_BYTES);
+    for (uint32_t i = 0; i < count; i++) {
+        const bool is_small = wh_cursor_left(&in) > 0 && *in.at < 0x80;
+        tokens[i].len = is_small ? *in.at++ : wh_take_varint32(&in, WH_MAX_BLOCK_BYTES);
+    }
 
     uint8_t *const spelled = codec->current.bytes;
     const uint32_t allowed_flags =
         7U | (features & WH_FEATURE_COMPOUNDS ? WH_TOKEN_TAIL : 0U) |
         (features & WH_FEATURE_ESCAPES ? WH_TOKEN_JSON | STORED_MARKUP : 0U);
-    uint32_t used = 0, previous_start = 0, previous_len = 0;
+    stored_token latest = {0};
+    half held[2] = {{0}, {0}};
+    uint32_t used = 0, previous_len = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t suffix_len = tokens[i].len, len = shared[i] + suffix_len;
         const uint32_t flags = (kinds[i] & (7U | WH_TOKEN_TAIL | WH_TOKEN_JSON)) |
@@ -189,17 +216,22 @@ wh_status wh_chunk_read(wh_chunk_codec *codec, const uint8_t *stored, size_t sto
         if (!suffix || shared[i] > previous_len || spelled_len > text_bytes - used ||
             (kinds[i] & ~allowed_flags) > ALL_UPPER || (len == 0 && (flags & WH_TOKEN_TAIL)))
             return WH_ERR_CORRUPT;
-        copy_loosely(spelled + used, spelled + previous_start, shared[i]);
-        copy_loosely(spelled + used + shared[i], suffix, suffix_len);
+        if (WH_UNLIKELY(len > HELD_BYTES)) {
+            latest.held[0] = held[0];
+            latest.held[1] = held[1];
+            spell_long(&latest, shared[i], suffix, len, kinds[i], spelled + used);
+            held[0] = latest.held[0];
+            held[1] = latest.held[1];
+        } else {
+            spell_short(held, shared[i], suffix, kinds[i], spelled + used);
+        }
         spelled[used + len] = ' ';
         tokens[i] = (wh_chunk_token){text + used, spelled_len, flags};
-        previous_start = used;
+
         previous_len = len;
         used += spelled_len;
     }
     if (in.failed || wh_cursor_left(&in) || used != text_bytes) return WH_ERR_CORRUPT;
-    for (uint32_t i = 0; i < count; i++)
-        restore_case(spelled + (tokens[i].text - text), tokens[i].len, kinds[i]);
     memcpy(text, spelled, text_bytes);
     return WH_OK;
 }

@@ -1,5 +1,6 @@
 #include "text/encoding/exceptions.h"
 
+#include "text/encoding/utf8_census.h"
 #include "text/unicode/utf8.h"
 
 #include <stdlib.h>
@@ -39,6 +40,7 @@ typedef struct history {
     uint64_t offset;
     uint32_t rule, usual_length;
     side side;
+    bool has_ascii_codes; /* some ASCII character has had another code than itself */
     kept_bytes shifts[SIDE_UNKNOWN];
     kept_bytes *pages[KEPT_CHARACTERS / PAGE_CHARACTERS];
 } history;
@@ -85,6 +87,7 @@ static wh_status remember_code(history *past, int32_t character, kept_bytes code
     if (!*page) *page = calloc(PAGE_CHARACTERS, sizeof **page);
     if (!*page) return wh_fail_nomem();
     (*page)[character % PAGE_CHARACTERS] = code;
+    past->has_ascii_codes |= character < 0x80;
     return WH_OK;
 }
 
@@ -426,9 +429,16 @@ static size_t restore_plain_wide(const history *past, const uint8_t *text, size_
 static size_t restore_plain_codes(history *past, const uint8_t *text, size_t len, size_t at,
                                   size_t stop, wh_buffer *out)
 {
-    const bool may_shift = has_shifts(past);
+    const bool may_shift = has_shifts(past), keeps_ascii = !may_shift && !past->has_ascii_codes;
     wh_buffer filled = *out; /* a copy that its bytes cannot alias stays in registers */
     for (size_t next = at; at < stop; at = next) {
+        if (keeps_ascii && stop - at >= 8 && !(wh_load_le64(text + at) & 0x8080808080808080U)) {
+            next = at + wh_skip_ascii(text + at, stop - at);
+            memcpy(filled.bytes + filled.len, text + at, next - at);
+            filled.len += next - at;
+            past->side = SIDE_ASCII;
+            continue;
+        }
         const int32_t character = wh_decode_char(text, len, &next);
         const kept_bytes code = known_code(past, character);
         if (!code) break;
