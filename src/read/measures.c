@@ -6,11 +6,6 @@ enum {
     BATCH = 128
 };
 
-static uint16_t known_measure(const wh_segment *segment, uint32_t rank)
-{
-    return atomic_load_explicit(&segment->spellings->measures[rank], memory_order_relaxed);
-}
-
 static wh_status learn_measure(wh_access *access, const wh_segment *segment, uint32_t rank,
                                uint32_t depth)
 {
@@ -21,9 +16,9 @@ static wh_status learn_measure(wh_access *access, const wh_segment *segment, uin
         return wh_resolve(access, segment, rank, &entry);
     wh_phrase parts;
     WH_TRY(wh_find_parts(access, segment, phrase, &parts));
-    if (!known_measure(segment, parts.left))
+    if (!wh_known_measure(segment->spellings, parts.left))
         WH_TRY(learn_measure(access, segment, parts.left, depth + 1));
-    if (!known_measure(segment, parts.right))
+    if (!wh_known_measure(segment->spellings, parts.right))
         WH_TRY(learn_measure(access, segment, parts.right, depth + 1));
     wh_measure_phrase(segment->spellings, rank, parts);
     return WH_OK;
@@ -50,7 +45,8 @@ static bool add_by_measures(const wh_segment *segment, const uint32_t *ranks, ui
                             bool ends_block, wh_sync_point *size)
 {
     const _Atomic uint16_t *const measures = segment->spellings->measures;
-    uint32_t next = ends_block ? WH_MEASURE_FITS : known_measure(segment, ranks[count]);
+    uint32_t next =
+        ends_block ? WH_MEASURE_FITS : wh_known_measure(segment->spellings, ranks[count]);
     uint32_t all = next, bytes = 0, lines = 0;
     for (size_t i = count; i-- > 0;) {
         const uint32_t measure = atomic_load_explicit(&measures[ranks[i]], memory_order_relaxed);
@@ -72,7 +68,7 @@ static wh_status add_batch(wh_access *access, const wh_segment *segment, const u
     uint32_t unknown[BATCH + 1], unknown_count = 0;
     for (uint32_t i = 0; i < count + !ends_block; i++) {
         unknown[unknown_count] = ranks[i];
-        unknown_count += !known_measure(segment, ranks[i]);
+        unknown_count += !wh_known_measure(segment->spellings, ranks[i]);
     }
     for (uint32_t i = 0; i < unknown_count; i++)
         WH_TRY(learn_measure(access, segment, unknown[i], 0));

@@ -11,7 +11,12 @@
 
 enum {
     MAX_SLAB_BYTES = 16384,
-    GROUPS_AT_ONCE = 64
+#ifdef WH_SANITIZED_THREADS
+    LOOSE_COPY = 0, /* the bytes past a spelling are never used, but they may be in flux */
+#else
+    LOOSE_COPY = 16, /* a copy of a fixed size is far quicker */
+#endif
+    BATCH = 64 * WH_PHRASE_GROUP /* of phrases */
 };
 
 static size_t entry_bytes(const wh_segment_row *row)
@@ -83,10 +88,8 @@ static void set_measure(wh_spellings *spellings, uint32_t rank, uint32_t len, si
 
 void wh_measure_phrase(wh_spellings *spellings, uint32_t rank, wh_phrase parts)
 {
-    const uint32_t left =
-                       atomic_load_explicit(&spellings->measures[parts.left], memory_order_relaxed),
-                   right = atomic_load_explicit(&spellings->measures[parts.right],
-                                                memory_order_relaxed);
+    const uint32_t left = wh_known_measure(spellings, parts.left),
+                   right = wh_known_measure(spellings, parts.right);
     const uint32_t len =
         wh_measure_len(left) + wh_measure_len(right) - wh_dropped_space(left, right);
     set_measure(spellings, rank, left & right & WH_MEASURE_FITS ? len : UINT32_MAX,
@@ -228,9 +231,19 @@ static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh
         slab->next = start;
         slab->end = start + size;
     }
-    memcpy(spellings->text + slab->next, spellings->text + wh_entry_offset(left), left_len);
-    memcpy(spellings->text + slab->next + left_len, spellings->text + wh_entry_offset(right),
-           wh_entry_len(right));
+    uint8_t *const text = spellings->text + slab->next;
+    const uint8_t *const first = spellings->text + wh_entry_offset(left), *const second =
+                                                                              spellings->text +
+                                                                              wh_entry_offset(
+                                                                                  right);
+    if (WH_MAX(left_len, wh_entry_len(right)) <= LOOSE_COPY &&
+        2 * LOOSE_COPY <= slab->end - slab->next) {
+        memmove(text, first, LOOSE_COPY);
+        memmove(text + left_len, second, LOOSE_COPY);
+    } else {
+        memcpy(text, first, left_len);
+        memcpy(text + left_len, second, wh_entry_len(right));
+    }
     const uint64_t entry =
         entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
     wh_measure_phrase(spellings, rank, parts);
@@ -276,42 +289,71 @@ wh_status wh_resolve(wh_access *access, const wh_segment *segment, uint32_t rank
     return WH_OK;
 }
 
-static wh_status resolve_groups(wh_access *access, const wh_segment *segment, uint32_t first)
+static void join_batch(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
+                       const wh_phrase *parts, uint32_t count)
 {
     wh_spellings *const spellings = segment->spellings;
-    wh_phrase read[GROUPS_AT_ONCE * WH_PHRASE_GROUP] = {0};
-    const uint32_t count = WH_MIN(segment->phrase_count - first, (uint32_t)WH_COUNT(read));
-    const wh_phrase *const all = spellings->all_phrases, *const parts = all ? all + first : read;
-    if (!all) WH_TRY(read_phrases(access, segment, first, first + count, read));
     for (uint32_t i = 0; i < count; i++) {
-        if (!wh_known_entry(spellings, parts[i].left))
-            WH_TRY(resolve(access, segment, parts[i].left, 1));
-        if (!wh_known_entry(spellings, parts[i].right))
-            WH_TRY(resolve(access, segment, parts[i].right, 1));
+        if ((!wh_known_entry(spellings, parts[i].left) &&
+             resolve(access, segment, parts[i].left, 1) != WH_OK) ||
+            (!wh_known_entry(spellings, parts[i].right) &&
+             resolve(access, segment, parts[i].right, 1) != WH_OK))
+            return;
     }
     wh_slab *const slab = lock_slab(access, spellings);
-    for (uint32_t i = 0, class_id = 1; i < count; i++) {
-        while (first + i >= segment->starts[class_id + 1].phrase) class_id++;
-        const uint32_t place = first + i - segment->starts[class_id].phrase;
-        join_parts(spellings, slab, wh_first_phrase_rank(segment, class_id) + place, parts[i]);
-    }
+    for (uint32_t i = 0; i < count; i++) join_parts(spellings, slab, ranks[i], parts[i]);
     pthread_mutex_unlock(&slab->lock);
-    return WH_OK;
 }
 
-void wh_resolve_all(wh_access *access, const wh_segment *segment)
+/* A phrase with a part that comes later is left until it is needed. */
+static void measure_batch(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
+                          const wh_phrase *parts, uint32_t count)
+{
+    (void)access;
+    wh_spellings *const spellings = segment->spellings;
+    for (uint32_t i = 0; i < count; i++) {
+        if (wh_known_measure(spellings, parts[i].left) &&
+            wh_known_measure(spellings, parts[i].right))
+            wh_measure_phrase(spellings, ranks[i], parts[i]);
+    }
+}
+
+typedef void (*batch_fn)(wh_access *access, const wh_segment *segment, const uint32_t *ranks,
+                         const wh_phrase *parts, uint32_t count);
+
+static void fill_table(wh_access *access, const wh_segment *segment, atomic_uint *next_phrase,
+                       batch_fn take)
 {
     wh_spellings *const spellings = segment->spellings;
-    const uint32_t chunks = wh_chunk_count(&segment->directory),
-                   batch = GROUPS_AT_ONCE * WH_PHRASE_GROUP;
+    const uint32_t chunks = wh_chunk_count(&segment->directory);
     /* Neighbouring chunks share a row, so a thread takes several. */
     for (uint32_t first; spellings->next_chunk < chunks &&
                          (first = atomic_fetch_add(&spellings->next_chunk, 8)) < chunks;) {
         for (uint32_t chunk = first; chunk < first + 8 && chunk < chunks; chunk++)
             wh_load_chunk(access, segment, chunk);
     }
-    for (uint32_t first;
-         spellings->next_phrase < segment->phrase_count &&
-         (first = atomic_fetch_add(&spellings->next_phrase, batch)) < segment->phrase_count;)
-        resolve_groups(access, segment, first);
+    for (uint32_t first; *next_phrase < segment->phrase_count &&
+                         (first = atomic_fetch_add(next_phrase, BATCH)) < segment->phrase_count;) {
+        const uint32_t count = WH_MIN(segment->phrase_count - first, BATCH);
+        const wh_phrase *const all = spellings->all_phrases;
+        wh_phrase read[BATCH] = {0};
+        uint32_t ranks[BATCH];
+        if (!all && read_phrases(access, segment, first, first + count, read) != WH_OK) continue;
+        for (uint32_t i = 0, class_id = 1; i < count; i++) {
+            while (first + i >= segment->starts[class_id + 1].phrase) class_id++;
+            ranks[i] = wh_first_phrase_rank(segment, class_id) + first + i -
+                       segment->starts[class_id].phrase;
+        }
+        take(access, segment, ranks, all ? all + first : read, count);
+    }
+}
+
+void wh_resolve_all(wh_access *access, const wh_segment *segment)
+{
+    fill_table(access, segment, &segment->spellings->next_phrase, join_batch);
+}
+
+void wh_measure_all(wh_access *access, const wh_segment *segment)
+{
+    fill_table(access, segment, &segment->spellings->next_measure, measure_batch);
 }

@@ -49,8 +49,8 @@ struct wh_spellings {
     uint32_t text_bytes, slab_bytes;
     wh_slab slabs[WH_SLABS];
     atomic_uint text_used;
-    atomic_uint next_chunk, next_phrase;      /* for wh_resolve_all() */
-    pthread_mutex_t locks[WH_SPELLING_LOCKS]; /* for loading chunks */
+    atomic_uint next_chunk, next_phrase, next_measure; /* for filling the whole table */
+    pthread_mutex_t locks[WH_SPELLING_LOCKS];          /* for loading chunks */
 
     pthread_mutex_t phrases_lock;
     atomic_bool has_phrases;
@@ -77,6 +77,11 @@ static inline uint32_t wh_entry_flags(uint64_t entry)
 static inline uint64_t wh_known_entry(const wh_spellings *spellings, uint32_t rank)
 {
     return atomic_load_explicit(&spellings->entries[rank], memory_order_acquire);
+}
+
+static inline uint32_t wh_known_measure(const wh_spellings *spellings, uint32_t rank)
+{
+    return atomic_load_explicit(&spellings->measures[rank], memory_order_relaxed);
 }
 
 /* Without the trailing space. */
@@ -107,6 +112,8 @@ void wh_measure_phrase(wh_spellings *spellings, uint32_t rank, wh_phrase parts);
  * the work. Damage is left for wh_resolve() to meet, since the text in hand may not need that part.
  */
 void wh_resolve_all(wh_access *access, const wh_segment *segment);
+/* Likewise, but phrases are only measured. */
+void wh_measure_all(wh_access *access, const wh_segment *segment);
 
 /* All phrases, in order of rank. They last as long as the segment. */
 wh_status wh_load_phrases(wh_access *access, const wh_segment *segment, const wh_phrase **out);

@@ -77,8 +77,7 @@ static wh_status place_spots(wh_reader *reader, const uint32_t *symbols, size_t 
 
 static bool may_lack_feed(const wh_reader *reader, uint32_t symbol)
 {
-    const _Atomic uint16_t *const measures = reader->segment->spellings->measures;
-    return !(atomic_load_explicit(&measures[reader->ranks[symbol]], memory_order_relaxed) &
+    return !(wh_known_measure(reader->segment->spellings, reader->ranks[symbol]) &
              WH_MEASURE_LINES);
 }
 

@@ -1,6 +1,7 @@
 #include "base/buffer.h"
 #include "huffman/lengths.h"
 #include "support/harness.h"
+#include "huffman/align.h"
 
 enum {
     UNLIMITED = 255,
@@ -134,8 +135,72 @@ START_TEST(edge_cases_get_a_code_or_a_refusal)
 }
 END_TEST
 
-void add_tests(TCase *tests)
+static uint64_t sum_of_first(const void *weights, size_t count)
 {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < count; i++) sum += ((const uint64_t *)weights)[i];
+    return sum;
+}
+
+static uint64_t cost_of(const uint64_t *weights, const uint8_t *lengths, size_t count, wh_code *code)
+{
+    uint32_t counts[WH_MAX_CODE_BITS + 1] = {0};
+    uint64_t cost = 0;
+    for (size_t i = 0; i < count; i++) { counts[lengths[i]]++; cost += weights[i] * lengths[i]; }
+    REQUIRE(wh_code_init(code, counts), "the lengths make no code");
+    return cost;
+}
+
+/* Where the limit is a head's length, every code is aligned. Else one may do better. */
+START_TEST(an_aligned_code_costs_between_the_best_and_the_best_of_seven_bits)
+{
+    test_random random = {9};
+    for (int round = 0; round < 40; round++) {
+        uint64_t weights[WH_HEADS], bits = 0;
+        uint8_t lengths[WH_HEADS];
+        size_t counts[WH_MAX_ALIGNED_BITS + 1], at = 0;
+        const size_t count = 2 + random_below(&random, WH_HEADS - 1);
+        for (size_t i = 0; i < count; i++) weights[i] = 1 + random_below(&random, 1U << random_below(&random, 2 + (uint32_t)round / 2));
+        qsort(weights, count, sizeof *weights, falling);
+        ASSERT_OK(wh_count_aligned_lengths(count, sum_of_first, weights, counts, &bits));
+        ck_assert_uint_ge(bits, checked_cost(weights, count, UNLIMITED, lengths));
+        ck_assert_uint_le(bits, checked_cost(weights, count, WH_HEAD_BITS, lengths));
+        for (uint8_t length = 1; length <= WH_MAX_ALIGNED_BITS; at += counts[length++]) {
+            ck_assert_uint_le(at + counts[length], count);
+            memset(lengths + at, length, counts[length]);
+        }
+        wh_code code;
+        ck_assert_uint_eq(at, count);
+        ck_assert_uint_eq(cost_of(weights, lengths, count, &code), bits);
+        ck_assert(code.is_aligned);
+    }
+}
+END_TEST
+
+START_TEST(a_code_is_aligned_where_that_costs_next_to_nothing)
+{
+    enum { WORDS = 100003 };
+    static uint64_t weights[WORDS];
+    static uint8_t lengths[WORDS];
+    wh_code code;
+    for (size_t i = 0; i < WORDS; i++) weights[i] = WORDS / (i + 1);
+    ASSERT_OK(wh_code_lengths(weights, WORDS, WH_MAX_CODE_BITS, lengths));
+    const uint64_t least = cost_of(weights, lengths, WORDS, &code);
+    ck_assert(!code.is_aligned);
+    ASSERT_OK(wh_quick_code_lengths(weights, WORDS, lengths));
+    ck_assert_uint_le(cost_of(weights, lengths, WORDS, &code), least + least / 2000);
+    ck_assert(code.is_aligned);
+
+    /* Here each weight is half the one before, which only Huffman's own code suits. */
+    for (size_t i = 0; i < 20; i++) weights[i] = 1U << (20 - i);
+    ASSERT_OK(wh_quick_code_lengths(weights, 20, lengths));
+    ck_assert_uint_eq(lengths[18], 19);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+tcase_add_test(tests, an_aligned_code_costs_between_the_best_and_the_best_of_seven_bits);
+tcase_add_test(tests, a_code_is_aligned_where_that_costs_next_to_nothing);
     tcase_add_test(tests, textbook_weights_have_their_known_costs);
     tcase_add_test(tests, costs_equal_a_brute_force_optimum_under_every_limit);
     tcase_add_test(tests, fibonacci_weights_go_as_deep_as_they_may);

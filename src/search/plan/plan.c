@@ -243,11 +243,14 @@ static wh_status choose_by_cost(wh_access *access, wh_plan *plan)
     plan->tactic = can_scan && plan->scan_cost < plan->walk_cost ? WH_TACTIC_SCAN : WH_TACTIC_WALK;
     plan->spells_much =
         !plan->companions && plan->supplies[0].occurrences > segment->symbol_count / 16;
+    plan->measures_much =
+        !plan->companions &&
+        plan->supplies[0].occurrences << directory->span_log > segment->symbol_count;
     const bool is_sparse =
         span_matches <
         symbol_bits / WALKER_SPAN_SHARE; /* a span has that many times the true ones */
-    if (plan->tactic == WH_TACTIC_SCAN || coded > wh_walk_capacity(segment->archive->cpu) || !is_sparse ||
-        !segment->code.is_aligned || wh_has_contexts(segment))
+    if (plan->tactic == WH_TACTIC_SCAN || coded > wh_walk_capacity(segment->archive->cpu) ||
+        !is_sparse || !segment->code.is_aligned || wh_has_contexts(segment))
         return WH_OK;
     plan->walker = malloc(sizeof *plan->walker);
     if (!plan->walker) return wh_fail_nomem();

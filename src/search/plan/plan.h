@@ -39,9 +39,9 @@ typedef struct wh_plan {
     wh_tactic tactic;
     uint8_t *wanted_pieces, *wanted_blocks;
     uint32_t block_count, border_blocks;
-    uint64_t text_bytes; /* of the wanted blocks */
-    bool in_passage;     /* an anchor may be in a block that does not have its code */
-    bool spells_much;    /* so that filling the whole table of spellings pays */
+    uint64_t text_bytes;             /* of the wanted blocks */
+    bool in_passage;                 /* an anchor may be in a block that does not have its code */
+    bool spells_much, measures_much; /* so that filling the whole table pays */
 
     size_t node_count;
     wh_numbers *tokens; /* by node */

@@ -174,7 +174,10 @@ static void prepare_examiner(const wh_engine *engine, const wh_plan *plan, wh_ex
     examiner->examined = engine->examined;
     examiner->open.has_more = false;
     examiner->reader->reads_ahead = plan->tactic == WH_TACTIC_TEXT && plan->spells_much;
-    if (plan->spells_much) wh_resolve_all(&examiner->reader->access, plan->segment);
+    if (plan->spells_much)
+        wh_resolve_all(&examiner->reader->access, plan->segment);
+    else if (plan->measures_much)
+        wh_measure_all(&examiner->reader->access, plan->segment);
 }
 
 /* Replaces the examiner's anchors with those of the job's next blocks. The anchors of a long line

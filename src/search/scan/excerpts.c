@@ -33,6 +33,15 @@ static bool peek_anchor(wh_examiner *examiner, wh_stream_range *anchor)
     return false;
 }
 
+static uint32_t find_piece(wh_examiner *examiner, const wh_segment *segment, uint64_t byte)
+{
+    const wh_piece_entry *const pieces = segment->directory.pieces.items;
+    const uint32_t last = examiner->last_piece;
+    if (last >= wh_piece_count(&segment->directory) || byte < pieces[last].byte || byte >= pieces[last + 1].byte)
+        examiner->last_piece = wh_piece_at(segment, byte);
+    return examiner->last_piece;
+}
+
 /* Passes to the next anchor in a wanted document, and points the window at that document. WH_DONE
  * if there is none. */
 static wh_status find_document(wh_examiner *examiner, const wh_plan *plan, wh_window *window,
@@ -41,7 +50,7 @@ static wh_status find_document(wh_examiner *examiner, const wh_plan *plan, wh_wi
     const wh_segment *const segment = plan->segment;
     const wh_segment_row *const row = segment->row;
     while (peek_anchor(examiner, anchor)) {
-        const uint32_t piece = wh_piece_at(segment, anchor->start - row->first_byte);
+        const uint32_t piece = find_piece(examiner, segment, anchor->start - row->first_byte);
         const wh_piece_entry *const entry = &segment->directory.pieces.items[piece];
         const uint64_t piece_end = row->first_byte + entry[1].byte;
         if (!plan->wanted_pieces[piece] && anchor->start < piece_end) {
