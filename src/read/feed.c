@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 enum {
-    JOB_BYTES = 1024 << 10,
-    MAX_THREADS = 16, /* past this, the one thread that takes the text cannot keep up */
+    MIN_JOB_BYTES = 256 << 10, /* so that the text is still in the cache when it is taken */
+    MAX_THREADS = 16,          /* past this, the one thread that takes the text cannot keep up */
     MAX_JOBS = 1 << 16,
     /* From about this much text on, most of the vocabulary will be needed. */
     BULK_BYTES = 4 << 20
@@ -67,31 +67,83 @@ wh_reader *wh_feed_reader(wh_feed *feed)
     return &feed->readers[0];
 }
 
+static bool is_before(position one, position other)
+{
+    return one.range < other.range || (one.range == other.range && one.byte < other.byte);
+}
+
+/* Passes the rest of a block that `*at` is inside. Jobs meet there, or both would decode it. */
+static wh_status move_to_edge(const wh_feed *feed, wh_reader *reader, position *at)
+{
+    while (at->range < feed->range_count &&
+           feed->ranges[at->range].start == feed->ranges[at->range].end)
+        at->range++;
+    if (at->range == feed->range_count) return WH_OK;
+    const uint64_t byte = feed->ranges[at->range].start + at->byte;
+    wh_stream_range block = {0, 0};
+
+    WH_TRY(wh_reader_find_block(reader, byte, &block.start, &block.end));
+    if (byte == block.start) return WH_OK;
+    for (uint64_t passed = byte; at->range < feed->range_count;
+         *at = (position){at->range + 1, 0}) {
+        const wh_stream_range range = feed->ranges[at->range];
+        if (range.start + at->byte < passed || range.start >= block.end) break;
+        if (range.end > block.end) {
+            at->byte = block.end - range.start;
+            break;
+        }
+        passed = range.end;
+    }
+    return WH_OK;
+}
+
+static wh_status read_between(const wh_feed *feed, wh_reader *reader, position from, position to,
+                              wh_buffer *text)
+{
+    for (; is_before(from, to); from = (position){from.range + 1, 0}) {
+        const wh_stream_range range = feed->ranges[from.range];
+        WH_TRY(wh_reader_read(reader, range.start + from.byte,
+                              from.range == to.range ? range.start + to.byte : range.end, text));
+    }
+    return WH_OK;
+}
+
+static wh_status read_job(const wh_feed *feed, wh_reader *reader, size_t job, wh_buffer *text)
+{
+    position from = feed->jobs.items[job], to = feed->jobs.items[job + 1];
+    if (from.range > 0 || from.byte > 0) WH_TRY(move_to_edge(feed, reader, &from));
+    WH_TRY(read_between(feed, reader, from, to, text));
+    if (is_before(from, to)) from = to;
+    WH_TRY(move_to_edge(feed, reader, &to));
+    return read_between(feed, reader, from, to, text);
+}
+
 static wh_status decode_job(void *context, size_t job, uint32_t worker)
 {
     const wh_feed *const feed = context;
     slot *const result = &feed->slots[job % wh_pool_slots(feed->pool)];
-    const position from = feed->jobs.items[job], to = feed->jobs.items[job + 1];
-    wh_status status = WH_OK;
     result->text.len = 0;
-    for (size_t i = from.range; status == WH_OK && i <= to.range && i < feed->range_count; i++) {
-        const wh_stream_range range = feed->ranges[i];
-        status =
-            wh_reader_read(&feed->readers[worker], range.start + (i == from.range ? from.byte : 0),
-                           i == to.range ? range.start + to.byte : range.end, &result->text);
-    }
-    wh_failure_keep(&result->failure, status);
+    wh_failure_keep(&result->failure, read_job(feed, &feed->readers[worker], job, &result->text));
     return WH_OK;
+}
+
+/* A job that lies within one block is left with nothing to do. The segment in hand is the best
+ * guess at how long blocks are. */
+static uint64_t job_bytes(const wh_segment *segment)
+{
+    const uint32_t blocks = segment ? wh_block_count(&segment->directory) : 0;
+    return WH_MAX(blocks ? segment->row->text_bytes / blocks : 0, MIN_JOB_BYTES);
 }
 
 /* Starts the next jobs; a limited number, so that their list is small however long the text. */
 static wh_status start_jobs(wh_feed *feed, position at)
 {
+    const uint64_t most = job_bytes(wh_feed_reader(feed)->segment);
     uint64_t total = 0;
     feed->jobs.count = 0;
     WH_TRY(WH_PUSH(feed->jobs, at));
     while (at.range < feed->range_count && feed->jobs.count <= MAX_JOBS) {
-        for (uint64_t room = JOB_BYTES; room > 0 && at.range < feed->range_count;) {
+        for (uint64_t room = most; room > 0 && at.range < feed->range_count;) {
             const uint64_t left =
                 feed->ranges[at.range].end - feed->ranges[at.range].start - at.byte;
             const uint64_t part = WH_MIN(left, room);

@@ -77,17 +77,36 @@ static uint32_t block_bytes(const wh_reader *reader)
     return reader->points[reader->span_count].byte;
 }
 
+/* Enters the segment of a byte of the stream, and gives its block there. */
+static wh_status block_of(wh_reader *reader, uint64_t byte, uint32_t *block)
+{
+    const wh_archive *const archive = reader->access.archive;
+    const size_t segment = wh_segment_at(archive, byte);
+    const uint64_t within = byte - wh_row_of(archive, segment)->first_byte;
+    if (within >= wh_row_of(archive, segment)->text_bytes)
+        return wh_reader_fail(reader, CODED_TEXT);
+    WH_TRY(wh_reader_enter_segment(reader, segment));
+    *block = wh_block_at(reader->segment, within);
+    return WH_OK;
+}
+
+wh_status wh_reader_find_block(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end)
+{
+    uint32_t block = 0;
+    WH_TRY(block_of(reader, byte, &block));
+    const wh_block_entry *const entry = &reader->segment->directory.blocks.items[block];
+    *start = reader->segment->row->first_byte + entry->byte;
+    *end = reader->segment->row->first_byte + entry[1].byte;
+    return WH_OK;
+}
+
 /* Enters the block of a byte of the stream, and gives its place there. */
 static wh_status seek(wh_reader *reader, uint64_t byte, uint32_t *place)
 {
     if (!reader->block || byte - reader->first_byte >= block_bytes(reader)) {
-        const wh_archive *const archive = reader->access.archive;
-        const size_t segment = wh_segment_at(archive, byte);
-        const uint64_t within = byte - wh_row_of(archive, segment)->first_byte;
-        if (within >= wh_row_of(archive, segment)->text_bytes)
-            return wh_reader_fail(reader, CODED_TEXT);
-        WH_TRY(wh_reader_enter_segment(reader, segment));
-        WH_TRY(wh_reader_enter_block(reader, segment, wh_block_at(reader->segment, within)));
+        uint32_t block = 0;
+        WH_TRY(block_of(reader, byte, &block));
+        WH_TRY(wh_reader_enter_block(reader, reader->segment->index, block));
     }
     *place = (uint32_t)(byte - reader->first_byte);
     return WH_OK;

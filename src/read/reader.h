@@ -17,12 +17,13 @@ void wh_reader_leave_segment(wh_reader *reader);
 wh_status wh_reader_enter_block(wh_reader *reader, size_t segment, uint32_t block);
 /* Enters the block that holds a byte of the stream. */
 wh_status wh_reader_seek(wh_reader *reader, uint64_t byte);
+/* The edges of the block that holds a byte. That block is not read. */
+wh_status wh_reader_find_block(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end);
 
 /* Appends bytes of the stream. After a failure, those of the earlier blocks are there. */
 wh_status wh_reader_read(wh_reader *reader, uint64_t from, uint64_t to, wh_buffer *out);
 
-/* Spells the least stretch around a byte of the stream that can be spelled alone, and gives its
- * ends. */
+/* Spells a short stretch around a byte of the stream, and gives its ends. */
 wh_status wh_reader_unit_at(wh_reader *reader, uint64_t byte, uint64_t *start, uint64_t *end);
 
 /* The number of LFs in the stream before one of its bytes. */
