@@ -23,7 +23,8 @@ enum {
 enum {
     /* Words are cut in rounds, before each of which the lexicon gets room for all their parts. */
     JOBS_A_ROUND = 32,
-    BYTES_A_JOB = 16 << 10,
+    BYTES_A_JOB = 8 << 10,
+    COPY_BYTES = 16,     /* at a time, into the slack after a part */
     MARKED_BYTES = 2048, /* of the parts that are numbered at once */
     /* A word's parts with their marks take up to so many bytes, and make half as many tokens. */
     MARKED_A_BYTE = 2
@@ -89,7 +90,8 @@ static uint32_t cut_word(const cutter *work, worker_state *state, uint32_t token
         tokens[i] = (wh_token){used, (i > 0) + ends[i] - start};
         state->marked[used] = WH_TAIL_MARK;
         used += i > 0;
-        memcpy(state->marked + used, word + start, ends[i] - start);
+        for (uint32_t at = start; at < ends[i]; at += COPY_BYTES)
+            memcpy(state->marked + used + (at - start), word + at, COPY_BYTES);
         used += ends[i] - start;
     }
     state->used = used;

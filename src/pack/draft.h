@@ -50,6 +50,7 @@ typedef struct wh_draft {
     uint32_t features;
     uint32_t repeated_percent; /* of a sample of its blocks, by what each has had before */
     bool is_repetitive;        /* enough for copies to be likely to pay */
+    bool is_one_of_many;       /* it, or one before it, ended at a limit */
     wh_draft_blocks blocks, anthology;
     wh_buffer states;
     uint32_t *anthology_symbols; /* what its blocks point into */

@@ -52,8 +52,9 @@ struct wh_drafter {
     uint8_t *store; /* what the draft's blocks point into */
     atomic_size_t store_used;
     uint64_t text_bytes;
-    bool has_filled;   /* some draft so far */
-    wh_region_use use; /* of the arrays that are sized for the worst */
+    uint32_t last_tokens; /* in the lexicon of the draft before */
+    bool has_filled;      /* some draft so far */
+    wh_region_use use;    /* of the arrays that are sized for the worst */
 };
 
 static size_t most_wave_bytes(const wh_settings *settings)
@@ -354,9 +355,11 @@ static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
                                        drafter->use);
     if (!drafter->store) return wh_fail_nomem();
     if (drafter->lexicon) return WH_OK;
-    return wh_lexicon_new(most_tokens(settings),
+    WH_TRY(wh_lexicon_new(most_tokens(settings),
                           settings->token_bytes + SPELLINGS_A_BYTE * most_wave_bytes(settings),
-                          drafter->use, &drafter->lexicon);
+                          drafter->use, &drafter->lexicon));
+    /* Its table grows on one thread, so it starts as large as the last one ended. */
+    return wh_lexicon_make_room(drafter->lexicon, drafter->last_tokens);
 }
 
 wh_status wh_drafter_start(wh_drafter *drafter, wh_wave *wave)
@@ -456,6 +459,8 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
     wh_status status =
         drafter->settings->level == WH_LEVEL_FAST ? WH_OK : size_up(drafter, totals, &cuts);
     wh_lexicon_close(drafter->lexicon);
+    drafter->last_tokens = tokens->count;
+    drafter->draft.is_one_of_many = drafter->has_filled;
     if (status == WH_OK) status = reshape(drafter, totals, &cuts, spare_bytes);
     wh_cuts_clear(&cuts);
     *draft = &drafter->draft;

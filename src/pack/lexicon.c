@@ -17,7 +17,10 @@ enum {
     BATCH = 512         /* tokens that go through each step together */
 };
 
-/* A short token is its own key, and a longer one has its hash and length for that. */
+#define LONG_KEY 0xff000000U
+
+/* A short token is its own key. A longer one has its hash and length, and between those a word that
+ * is not compared, in which a slot has the offset of its text. */
 typedef struct probe {
     wh_token_key key;
     uint32_t home;
@@ -34,7 +37,6 @@ typedef struct table {
     slot *slots;
     uint32_t slot_bits;
     const uint8_t *text;
-    const wh_spelling *spellings;
     const wh_pack_kernels *kernels;
 } table;
 
@@ -59,7 +61,7 @@ wh_status wh_lexicon_new(size_t max_tokens, size_t max_text_bytes, wh_region_use
         return wh_fail_nomem();
     }
     lexicon->known = (table){.text = tokens->text,
-                             .spellings = tokens->spellings,
+
                              .kernels = wh_pick_pack_kernels(wh_cpu_level())};
     *out = lexicon;
     return WH_OK;
@@ -90,8 +92,20 @@ const wh_token_list *wh_lexicon_tokens(const wh_lexicon *lexicon)
 static WH_ALWAYS_INLINE wh_token_key key_of(const uint8_t *text, uint32_t len)
 {
     if (len <= WH_SHORT_TOKEN_BYTES) return wh_short_key(text, len);
-    const uint64_t hash = wh_hash(text, len, 0);
-    return (wh_token_key){{(uint32_t)hash, (uint32_t)(hash >> 32), 0xff000000U | len}};
+    return (wh_token_key){{(uint32_t)wh_hash(text, len, 0), 0, LONG_KEY | len}};
+}
+
+/* 0 for a short token. */
+static WH_ALWAYS_INLINE uint32_t offset_in(const slot *full)
+{
+    return full->key.words[1] & -(uint32_t)(full->key.words[2] >= LONG_KEY);
+}
+
+static WH_ALWAYS_INLINE wh_token_key key_in(const slot *full)
+{
+    wh_token_key key = full->key;
+    key.words[1] -= offset_in(full);
+    return key;
 }
 
 static WH_ALWAYS_INLINE uint32_t home_of(wh_token_key key, uint32_t slot_bits)
@@ -119,7 +133,7 @@ wh_status wh_lexicon_make_room(wh_lexicon *lexicon, size_t more)
         const uint32_t held =
             atomic_load_explicit(&old.slots[i].number_plus_one, memory_order_relaxed);
         if (!held) continue;
-        uint32_t at = home_of(old.slots[i].key, bits);
+        uint32_t at = home_of(key_in(&old.slots[i]), bits);
         while (atomic_load_explicit(&slots[at].number_plus_one, memory_order_relaxed))
             at = (at + 1) & ((1U << bits) - 1);
         fill_slot(&slots[at], old.slots[i].key, held);
@@ -138,9 +152,8 @@ static WH_ALWAYS_INLINE uint32_t find(const table *known, probe *made, const uin
         slot *const tried = &known->slots[made->home];
         const uint32_t found = atomic_load_explicit(&tried->number_plus_one, memory_order_acquire);
         if (WH_UNLIKELY(found == 0)) return 0;
-        if (WH_UNLIKELY(wh_keys_differ(tried->key, made->key))) continue;
-        if (len <= WH_SHORT_TOKEN_BYTES ||
-            memcmp(known->text + known->spellings[found - 1].offset, text, len) == 0)
+        if (WH_UNLIKELY(wh_keys_differ(key_in(tried), made->key))) continue;
+        if (len <= WH_SHORT_TOKEN_BYTES || memcmp(known->text + offset_in(tried), text, len) == 0)
             return found;
     }
 }
@@ -200,6 +213,11 @@ static void ask_table(const table *known, wh_token_cache *cache, batch *work)
         work->probes[i] = (probe){key, home_of(key, known->slot_bits)};
         __builtin_prefetch(&known->slots[work->probes[i].home]);
     }
+    for (size_t i = 0; i < count; i++) {
+        slot *const home = &known->slots[work->probes[i].home];
+        if (atomic_load_explicit(&home->number_plus_one, memory_order_acquire))
+            __builtin_prefetch(known->text + offset_in(home));
+    }
     size_t open_count = 0;
     for (size_t i = 0; i < count; i++) {
         const uint32_t index = work->open[i];
@@ -237,6 +255,7 @@ static bool add_open_ones(wh_lexicon *lexicon, batch *work)
             memcpy(tokens->text + tokens->text_bytes, work->text + token.start, token.len);
             tokens->spellings[tokens->count] = (wh_spelling){tokens->text_bytes, token.len};
             tokens->flags[tokens->count] = flags[i];
+            if (token.len > WH_SHORT_TOKEN_BYTES) made->key.words[1] = tokens->text_bytes;
             tokens->text_bytes += token.len;
             found = ++tokens->count;
             fill_slot(&lexicon->known.slots[made->home], made->key, found);

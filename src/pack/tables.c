@@ -136,6 +136,7 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
         const wh_spelling spelling = draft->tokens[token].spelling;
         tokens[i] = (wh_chunk_token){draft->token_text + spelling.offset, spelling.len,
                                      draft->symbols.items[token].flags};
+        __builtin_prefetch(tokens[i].text);
         entries[i] = (wh_index_entry){.count = draft->tokens[token].tally.count,
                                       .listed = listed_blocks(work, token),
                                       .in_phrase = work->codebook->in_phrase[token],

@@ -28,10 +28,15 @@ enum {
     SMALL_VOCABULARY_ZSTD_LEVEL = 15
 };
 
-static bool is_in_haste(const wh_settings *settings, const wh_draft *draft)
+static bool is_large(const wh_settings *settings, const wh_draft *draft, uint64_t symbols)
 {
     return settings->level == WH_LEVEL_DEFAULT && draft->is_repetitive &&
-           wh_count_symbols(&draft->blocks) > LARGE_DRAFT_SYMBOLS;
+           wh_count_symbols(&draft->blocks) > symbols;
+}
+
+static bool is_in_haste(const wh_settings *settings, const wh_draft *draft)
+{
+    return is_large(settings, draft, LARGE_DRAFT_SYMBOLS);
 }
 
 /* There phrases would save 3% of the archive, for a third of the time. */
@@ -54,9 +59,10 @@ wh_phrase_effort wh_phrase_effort_beside_repeats(const wh_settings *settings, co
 wh_repeat_effort wh_repeat_effort_for(const wh_settings *settings, const wh_draft *draft)
 {
     wh_repeat_effort effort = settings->repeats;
-    if (is_in_haste(settings, draft)) {
+    if (is_large(settings, draft,
+                 draft->is_one_of_many ? LARGE_DRAFT_SYMBOLS / 2 : LARGE_DRAFT_SYMBOLS)) {
         effort.is_greedy = draft->repeated_percent < UNIFORM_PERCENT;
-        effort.sparseness = wh_forgoes_phrases(settings, draft) && effort.is_greedy
+        effort.sparseness = effort.is_greedy && wh_forgoes_phrases(settings, draft)
                                 ? HASTY_SPARSENESS_OF_TOKENS
                                 : HASTY_SPARSENESS;
     }

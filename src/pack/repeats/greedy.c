@@ -6,26 +6,22 @@
 #include "pack/repeats/runs.h"
 
 enum {
-    SLOT_BITS = 14,
     MIN_OPENING = 2,
     MAX_OPENING = 4,
     OPENING_PRICE = 22 * WH_PRICE_A_BIT,
     /* The places that are noted at the end of a repeat. A copy's source stands for the others. */
-    NOTED_OF_COPY = 4,
+    NOTED_OF_COPY = 2,
     NOTED_OF_PASSAGE = 256
 };
-
-#define PLACE_MASK ((1U << WH_COPY_NUMBER_BITS) - 1)
 
 typedef struct greedy {
     const uint8_t *prices;
     const uint32_t *symbols;
-    uint32_t *slots; /* each has a place, under more bits of its opening's hash */
+    wh_latest_places *places;
     wh_step *next;
     wh_recent recent;
 } greedy;
 
-/* Gives the distance to the candidate. One that is 0 or beyond the place is none. */
 static WH_ALWAYS_INLINE uint32_t note_place(const greedy *work, uint32_t at)
 {
     const uint32_t *const here = work->symbols + at;
@@ -34,11 +30,7 @@ static WH_ALWAYS_INLINE uint32_t note_place(const greedy *work, uint32_t at)
     const uint64_t rest = (uint64_t)(here[3] & -(uint32_t)(of_three < OPENING_PRICE)) << 32 |
                           (here[2] & -(uint32_t)(of_two < OPENING_PRICE));
     const uint64_t hash = wh_two_symbols(here) * 0x9e3779b97f4a7c15U + rest * 0xd6e8feb86659fd93U;
-    uint32_t *const slot = &work->slots[hash >> (64 - SLOT_BITS)];
-    const uint32_t noted = ((uint32_t)(hash >> (32 - SLOT_BITS)) & ~PLACE_MASK) | at,
-                   distance = noted - *slot;
-    *slot = noted;
-    return distance;
+    return wh_note_place(work->places, hash, at);
 }
 
 /* Takes the step, and notes its last places. Their openings lie before `end`. */
@@ -72,8 +64,8 @@ wh_status wh_parse_greedily(const wh_prices *prices, const wh_draft_block *block
 {
     const uint32_t count = block->symbol_count;
     WH_TRY(WH_RESERVE(*steps, count));
-    uint32_t slots[1U << SLOT_BITS] = {0};
-    greedy work = {prices->symbols, block->symbols, slots, steps->items, WH_FIRST_RECENT};
+    wh_latest_places places = {0};
+    greedy work = {prices->symbols, block->symbols, &places, steps->items, WH_FIRST_RECENT};
     for (uint32_t i = 0, at = 0;; i++) {
         cross(&work, at, i < passages->count ? passages->items[i].start : count);
         if (i == passages->count) break;

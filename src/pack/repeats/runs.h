@@ -5,9 +5,27 @@
 #include "pack/draft.h"
 #include "text/unicode/unicode.h"
 
+#define WH_PLACE_SLOT_BITS 14
+
+/* The latest place of a block for each hash. A slot has a place, under more bits of its hash. */
+typedef struct wh_latest_places {
+    uint32_t slots[1U << WH_PLACE_SLOT_BITS];
+} wh_latest_places;
+
+/* Gives the distance to the place before. One that is 0 or beyond `at` is none. */
+static inline uint32_t wh_note_place(wh_latest_places *places, uint64_t hash, uint32_t at)
+{
+    uint32_t *const slot = &places->slots[hash >> (64 - WH_PLACE_SLOT_BITS)];
+    const uint32_t check =
+        (uint32_t)(hash >> (32 - WH_PLACE_SLOT_BITS)) & ~0U << WH_COPY_NUMBER_BITS;
+    const uint32_t distance = (check | at) - *slot;
+    *slot = check | at;
+    return distance;
+}
+
 /* It starts as all zeros for each block. */
 typedef struct wh_run_finder {
-    uint32_t last_of_four[1U << 14];
+    wh_latest_places places;
     uint32_t at; /* every place before this has been noted */
 } wh_run_finder;
 
