@@ -26,8 +26,7 @@ enum {
     BYTES_A_JOB = 8 << 10,
     COPY_BYTES = 16,     /* at a time, into the slack after a part */
     MARKED_BYTES = 2048, /* of the parts that are numbered at once */
-    /* A word's parts with their marks take up to so many bytes, and make half as many tokens. */
-    MARKED_A_BYTE = 2
+    MARKED_A_BYTE = 2    /* of a word, at most */
 };
 
 /* Parts on their way to the lexicon, in which a tail has WH_TAIL_MARK before it, to tell it from a
@@ -69,9 +68,9 @@ static wh_status number_parts(const cutter *work, worker_state *state, wh_number
     const size_t count = state->count;
     state->used = state->count = 0;
     WH_TRY(WH_RESERVE(*parts, parts->count + count));
-    /* The table has room for the whole round. */
-    wh_lexicon_number(work->lexicon, state->cache, state->marked, state->tokens, count,
-                      parts->items + parts->count);
+    if (!wh_lexicon_number(work->lexicon, state->cache, state->marked, state->tokens, count,
+                           parts->items + parts->count))
+        return wh_fail_nomem();
     parts->count += count;
     return WH_OK;
 }
@@ -80,10 +79,12 @@ static wh_status number_parts(const cutter *work, worker_state *state, wh_number
 static uint32_t cut_word(const cutter *work, worker_state *state, uint32_t token)
 {
     const wh_spelling spelling = work->tokens->spellings[token];
-    const uint8_t *const word = work->tokens->text + spelling.offset;
     uint32_t ends[WH_MAX_PARTS];
-    const size_t count = wh_find_cuts(word, spelling.len, !work->with_numbers, ends);
+    const size_t count =
+        wh_find_cuts(work->tokens->text + spelling.offset, spelling.len, !work->with_numbers, ends);
     if (count < 2) return 0;
+    uint8_t word[WH_MAX_CUT_WORD + COPY_BYTES]; /* other threads write after the lexicon's own */
+    memcpy(word, work->tokens->text + spelling.offset, spelling.len);
     uint32_t used = state->used;
     wh_token *const tokens = state->tokens + state->count;
     for (uint32_t i = 0, start = 0; i < count; start = ends[i++]) {
@@ -177,8 +178,7 @@ static wh_status list_parts(cutter *work)
         const uint32_t first = next;
         size_t bytes = 0;
         const size_t jobs = plan_round(work, &next, &bytes);
-        /* Only a word's first part can be as short as one byte, and then the next is no shorter
-         * than two. The table is left half empty, and is full at three quarters. */
+        /* Three bytes make two parts at most. */
         WH_TRY(wh_lexicon_make_room(work->lexicon, bytes / 2 + 1));
         WH_TRY(wh_pool_run(work->pool, cut_words, work, jobs));
         for (size_t job = 0; job < jobs; job++) {

@@ -452,8 +452,7 @@ wh_status wh_drafter_settle(wh_drafter *drafter, wh_draft **draft)
     }
     for (uint32_t i = 0; i < wh_pool_size(drafter->pool); i++) {
         const wh_numbers *const glue = &drafter->workers[i].glue;
-        for (size_t at = 0; at < glue->count; at++)
-            WH_TRY(WH_PUSH(drafter->draft.glue, glue->items[at]));
+        WH_TRY(wh_numbers_append(&drafter->draft.glue, glue->items, glue->count));
     }
     wh_cuts cuts = {0};
     wh_status status =

@@ -41,7 +41,8 @@ void wh_lexicon_free(wh_lexicon *lexicon);
 
 const wh_token_list *wh_lexicon_tokens(const wh_lexicon *lexicon);
 
-/* Grows the table to suit `more` new tokens. No other thread may be using the lexicon. */
+/* Grows the table to suit `more` new tokens; it is then full after half as many again. No other
+ * thread may be using the lexicon. */
 wh_status wh_lexicon_make_room(wh_lexicon *lexicon, size_t more);
 /* Frees the table, and keeps the tokens. */
 void wh_lexicon_close(wh_lexicon *lexicon);

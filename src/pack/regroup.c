@@ -104,7 +104,7 @@ static wh_status append_anew(const regrouper *work, const uint32_t *tokens, size
     const uint32_t *const parts = work->how->cuts->parts.items;
     for (size_t first = 0; first < count; first += TOKENS_A_ROUND) {
         const size_t round = WH_MIN(count - first, TOKENS_A_ROUND);
-        WH_TRY(WH_RESERVE(*out, out->count + round * WH_MAX_PARTS));
+        WH_TRY(WH_RESERVE(*out, out->count + round * WH_MAX_PARTS + FEW_TAILS));
         replacement listed[TOKENS_A_ROUND];
 #pragma GCC unroll 4
         for (size_t i = 0; i < round; i++) listed[i] = replacements[tokens[first + i]];

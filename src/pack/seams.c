@@ -27,7 +27,6 @@ static bool has_join(const wh_token *tokens, size_t count)
 static wh_status add_cut_atoms(wh_seam_list *seams, const uint8_t *text, size_t len,
                                const wh_token *tokens, size_t count)
 {
-
     wh_range atom = {0, 0};
     size_t part_start = 0;
     for (size_t i = 0; i <= count; i++) {

@@ -60,7 +60,7 @@ static wh_settings settings_of_level(wh_level level)
                                      .trial_symbols = 512 << 10,
                                      .worthwhile = 40,
                                      .sparseness = 2,
-                                     .parse = {.tries = 0, .long_enough = 8}},
+                                     .parse = {.tries = 0, .long_enough = 10}},
                          .phrases = {.rounds = 12,
                                      .opening_rounds = 2,
                                      .worthwhile = 60,

@@ -7,7 +7,8 @@ enum {
     UNIFORM_TRIES = 4,
     UNIFORM_LONG_ENOUGH = 24,
     UNIFORM_TRIAL_SYMBOLS = 128 << 10,
-    /* A large draft that is repetitive gets a greedy parse, and fewer rounds of phrases. */
+    /* A large draft that is repetitive gets a greedy parse, and fewer rounds of phrases. One
+     * of many gets that parse from half the size on. */
     LARGE_DRAFT_SYMBOLS = 8 << 20,
     HASTY_ROUNDS = 2,
     HASTY_SPARSENESS = 4,
@@ -62,6 +63,7 @@ wh_repeat_effort wh_repeat_effort_for(const wh_settings *settings, const wh_draf
     if (is_large(settings, draft,
                  draft->is_one_of_many ? LARGE_DRAFT_SYMBOLS / 2 : LARGE_DRAFT_SYMBOLS)) {
         effort.is_greedy = draft->repeated_percent < UNIFORM_PERCENT;
+        if (effort.is_greedy) effort.trials = 1; /* it makes little use of prices */
         effort.sparseness = effort.is_greedy && wh_forgoes_phrases(settings, draft)
                                 ? HASTY_SPARSENESS_OF_TOKENS
                                 : HASTY_SPARSENESS;

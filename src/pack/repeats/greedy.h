@@ -1,5 +1,5 @@
 /* A parse for large drafts, which takes the first copy that pays. It is several times as fast as
- * that of parser.h, and its blocks are a few percent larger. */
+ * that of parser.h, and its blocks are up to a seventh larger. */
 #ifndef WH_PACK_REPEATS_GREEDY_H
 #define WH_PACK_REPEATS_GREEDY_H
 

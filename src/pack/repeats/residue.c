@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 enum {
-
     MIN_RUN = 6, /* shorter ones are left to phrases */
     PROBED_BLOCKS = 12,
     ECHO_SPARSENESS = 6,
