@@ -42,7 +42,7 @@ static inline uint32_t wh_common_length(const uint32_t *a, const uint32_t *b, ui
     uint32_t length = 0;
     for (; length + 8 <= most; length += 8) {
         uint32_t differing = 0;
-#pragma GCC unroll 0
+#pragma GCC unroll 1
         for (size_t i = 0; i < 8; i++) {
             static const uint32_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
             differing |= bits[i] & -(uint32_t)((a + length)[i] != (b + length)[i]);
