@@ -119,20 +119,29 @@ typedef struct label_reader {
 static bool take_stated_labels(label_reader *reader, uint32_t label_count, uint8_t *labels)
 {
     const wh_classes *const classes = reader->classes;
+    uint8_t *const is_waiting = reader->is_waiting;
+    const uint32_t width = wh_bit_width(label_count - 1),
+                   short_values = (1U << width) - label_count;
     wh_bit_reader in = reader->in;
     for (uint32_t class_id = 1, end = 0; class_id < WH_CLASSES; class_id++) {
         uint64_t rank = end;
         end += wh_class_size(classes, class_id);
         if (rank == end) continue;
-        memset(reader->is_waiting + rank + classes->tokens[class_id], 1,
-               classes->phrases[class_id]);
+        memset(is_waiting + rank + classes->tokens[class_id], 1, classes->phrases[class_id]);
         const uint32_t count = wh_take_golomb(&in, NUMBER_ORDER);
         const uint32_t order = count ? (uint32_t)wh_take_bits(&in, WH_GOLOMB_ORDER_BITS) : 0;
         for (uint32_t i = 0; i < count; i++, rank++) {
-            rank += wh_take_golomb(&in, order);
-            if (rank >= end) return false;
-            labels[rank] = (uint8_t)wh_take_below(&in, label_count);
-            reader->is_waiting[rank] = 0;
+            /* One load holds both numbers, unless the gap is too long for any segment. */
+            const uint64_t window = wh_peek_bits(&in);
+            const uint32_t zeros = (uint32_t)__builtin_clzll(window | 1ULL << (40 + order)),
+                           gap_width = 2 * zeros + order + 1;
+            rank += (window >> (64 - gap_width)) - (1ULL << order);
+            if (rank >= end || window >> (63 - zeros) == 0) return false;
+            const uint32_t whole = (uint32_t)(window << gap_width >> 1 >> (63 - width)),
+                           is_short = whole >> 1 < short_values;
+            labels[rank] = (uint8_t)((whole >> is_short) - (short_values & (is_short - 1)));
+            is_waiting[rank] = 0;
+            in.at += gap_width + width - is_short;
         }
     }
     reader->in = in;

@@ -1,5 +1,6 @@
 #include "read/contexts.h"
 
+#include "base/once.h"
 #include "format/contexts.h"
 #include "read/spellings.h"
 
@@ -8,8 +9,7 @@
 #define CONTEXTS "its table of contexts"
 
 struct wh_context_table {
-    pthread_mutex_t lock;
-    atomic_bool is_loaded;
+    wh_once loading;
     wh_contexts contexts;
 };
 
@@ -17,7 +17,7 @@ wh_status wh_context_table_new(wh_context_table **out)
 {
     wh_context_table *const table = calloc(1, sizeof *table);
     if (!table) return wh_fail_nomem();
-    pthread_mutex_init(&table->lock, NULL);
+    wh_once_init(&table->loading);
     *out = table;
     return WH_OK;
 }
@@ -33,7 +33,7 @@ void wh_context_table_free(wh_context_table *table)
 {
     if (!table) return;
     unload(&table->contexts);
-    pthread_mutex_destroy(&table->lock);
+    wh_once_clear(&table->loading);
     free(table);
 }
 
@@ -51,20 +51,15 @@ static wh_status load(wh_access *access, const wh_segment *segment, wh_context_t
     if (status == WH_OK)
         status = wh_two_step_decoder_new(contexts->shape, segment->code.symbol_count,
                                          &contexts->decoder);
-    WH_TRY(wh_blame(access->archive->db, CONTEXTS, status));
-    atomic_store_explicit(&table->is_loaded, true, memory_order_release);
-    return WH_OK;
+    return wh_blame(access->archive->db, CONTEXTS, status);
 }
 
 wh_status wh_load_contexts(wh_access *access, const wh_segment *segment, const wh_contexts **out)
 {
     wh_context_table *const table = segment->contexts;
     *out = &table->contexts;
-    if (atomic_load_explicit(&table->is_loaded, memory_order_acquire)) return WH_OK;
-    pthread_mutex_lock(&table->lock);
-    const wh_status status = table->is_loaded ? WH_OK : load(access, segment, table);
-    pthread_mutex_unlock(&table->lock);
-    return status;
+    if (!wh_once_begin(&table->loading)) return WH_OK;
+    return wh_once_end(&table->loading, load(access, segment, table));
 }
 
 wh_status wh_fixed_bits_of(wh_access *access, const wh_segment *segment, uint32_t rank,

@@ -116,3 +116,23 @@ void wh_segment_release(wh_segment *segment)
     pthread_mutex_unlock(&slot->lock);
     if (was_last) unload(segment);
 }
+
+size_t wh_segment_bytes(const wh_archive *archive, size_t index)
+{
+    const wh_segment_row *const row = wh_row_of(archive, index);
+    const size_t symbols = (size_t)row->symbols;
+    size_t bytes = wh_spellings_bytes(row), passages = 0, repeats = 0;
+    wh_classes classes;
+    if (wh_codes_read(archive->db, row->id, row->codes_sum, &classes) != WH_OK) return bytes;
+    for (size_t class_id = 1; class_id < WH_CLASSES; class_id++) {
+        bytes += classes.phrases[class_id] * sizeof(wh_phrase);
+        passages += classes.passages[class_id];
+        repeats += wh_class_repeats(&classes, class_id);
+    }
+    if (classes.only_rank) bytes += symbols * WH_TWO_STEP_BYTES_A_SYMBOL;
+    if (repeats) bytes += symbols + repeats * sizeof(wh_repeat);
+    /* An anthology is of text that occurs twice, at two bytes or more for a symbol on average. */
+    if (passages)
+        bytes += (size_t)WH_MIN(row->text_bytes / 4, WH_RESIDENT_SYMBOLS) * sizeof(uint32_t);
+    return bytes;
+}

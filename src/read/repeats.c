@@ -2,34 +2,32 @@
 
 #include "read/expand_loops.h"
 
+#include "base/once.h"
 #include "base/region.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #define CODED_TEXT "its coded text"
 
 enum {
-    RESIDENT_LOCKS = 8,
+
     /* Each resident block has room for a move past its end. */
     RESIDENT_STRIDE = WH_ANTHOLOGY_BLOCK + 2 * WH_MOVE
 };
 
 struct wh_repeat_table {
-    pthread_mutex_t lock;
-    atomic_bool is_loaded;
+    wh_once loading;
     wh_repeat_map map;
     uint32_t *resident;
-    atomic_bool is_resident[WH_RESIDENT_BLOCKS];
-    pthread_mutex_t resident_locks[RESIDENT_LOCKS];
+    wh_once expanding[WH_RESIDENT_BLOCKS];
 };
 
 wh_status wh_repeat_table_new(wh_repeat_table **out)
 {
     wh_repeat_table *const table = calloc(1, sizeof *table);
     if (!table) return wh_fail_nomem();
-    pthread_mutex_init(&table->lock, NULL);
-    for (size_t i = 0; i < RESIDENT_LOCKS; i++) pthread_mutex_init(&table->resident_locks[i], NULL);
+    wh_once_init(&table->loading);
+    for (size_t i = 0; i < WH_RESIDENT_BLOCKS; i++) wh_once_init(&table->expanding[i]);
     *out = table;
     return WH_OK;
 }
@@ -45,17 +43,9 @@ void wh_repeat_table_free(wh_repeat_table *table)
 {
     if (!table) return;
     unload(table);
-    pthread_mutex_destroy(&table->lock);
-    for (size_t i = 0; i < RESIDENT_LOCKS; i++) pthread_mutex_destroy(&table->resident_locks[i]);
+    wh_once_clear(&table->loading);
+    for (size_t i = 0; i < WH_RESIDENT_BLOCKS; i++) wh_once_clear(&table->expanding[i]);
     free(table);
-}
-
-/* The row does not say what the segment uses. An anthology is of text that occurs twice, at two
- * bytes or more for a symbol on average. */
-size_t wh_repeat_table_bytes(const wh_segment_row *row)
-{
-    return (size_t)(row->symbols +
-                    WH_MIN(row->text_bytes / 4, WH_RESIDENT_SYMBOLS) * sizeof(uint32_t));
 }
 
 static wh_status load(wh_access *access, const wh_segment *segment, wh_repeat_table *table)
@@ -82,18 +72,15 @@ static wh_status load(wh_access *access, const wh_segment *segment, wh_repeat_ta
         table->map.shift[class_id] = first - segment->starts[class_id].repeat;
         memset(table->map.class_of_repeat + first, (int)class_id, count);
     }
-    atomic_store_explicit(&table->is_loaded, true, memory_order_release);
+
     return WH_OK;
 }
 
 static wh_status need_table(wh_access *access, const wh_segment *segment)
 {
     wh_repeat_table *const table = segment->repeats;
-    if (atomic_load_explicit(&table->is_loaded, memory_order_acquire)) return WH_OK;
-    pthread_mutex_lock(&table->lock);
-    const wh_status status = table->is_loaded ? WH_OK : load(access, segment, table);
-    pthread_mutex_unlock(&table->lock);
-    return status;
+    if (!wh_once_begin(&table->loading)) return WH_OK;
+    return wh_once_end(&table->loading, load(access, segment, table));
 }
 
 wh_status wh_find_repeat(wh_access *access, const wh_segment *segment, uint32_t rank,
@@ -186,15 +173,9 @@ static wh_status need_resident(wh_expander *expander, wh_access *access, const w
     wh_repeat_table *const table = segment->repeats;
     uint32_t *const room = table->resident + (size_t)block * RESIDENT_STRIDE;
     *ranks = room;
-    if (atomic_load_explicit(&table->is_resident[block], memory_order_acquire)) return WH_OK;
-    pthread_mutex_t *const lock = &table->resident_locks[block % RESIDENT_LOCKS];
-    pthread_mutex_lock(lock);
-    const wh_status status = table->is_resident[block]
-                                 ? WH_OK
-                                 : expand_anthology(expander, access, segment, block, room);
-    atomic_store_explicit(&table->is_resident[block], status == WH_OK, memory_order_release);
-    pthread_mutex_unlock(lock);
-    return status;
+    wh_once *const expanding = &table->expanding[block];
+    if (!wh_once_begin(expanding)) return WH_OK;
+    return wh_once_end(expanding, expand_anthology(expander, access, segment, block, room));
 }
 
 static wh_status need_distant(wh_expander *expander, wh_access *access, const wh_segment *segment,

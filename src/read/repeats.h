@@ -9,9 +9,6 @@
  * Threads share it. */
 wh_status wh_repeat_table_new(wh_repeat_table **out);
 void wh_repeat_table_free(wh_repeat_table *table);
-/* The most memory that it can take. */
-size_t wh_repeat_table_bytes(const wh_segment_row *row);
-
 /* `*repeat` becomes NULL for a token or a phrase. */
 wh_status wh_find_repeat(wh_access *access, const wh_segment *segment, uint32_t rank,
                          const wh_repeat **repeat);

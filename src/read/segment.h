@@ -33,6 +33,9 @@ wh_status wh_segment_hold(wh_access *access, size_t index, wh_segment **out);
 /* Accepts NULL. */
 void wh_segment_release(wh_segment *segment);
 
+/* The most memory that a segment's tables will take. A failure to tell is left for holding it. */
+size_t wh_segment_bytes(const wh_archive *archive, size_t index);
+
 /* The bytes last until the next such read through `access`. */
 wh_status wh_segment_read(wh_access *access, const wh_segment *segment, wh_section section,
                           uint64_t offset, size_t len, const uint8_t **bytes);

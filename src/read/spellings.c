@@ -26,8 +26,7 @@ static size_t entry_bytes(const wh_segment_row *row)
 
 size_t wh_spellings_bytes(const wh_segment_row *row)
 {
-    /* The row does not say how many symbols are phrases, so this allows for all of them. */
-    return entry_bytes(row) + (size_t)row->symbol_bytes + (size_t)row->symbols * sizeof(wh_phrase);
+    return entry_bytes(row) + (size_t)row->symbol_bytes;
 }
 
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
@@ -39,8 +38,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
     wh_spellings *const spellings = calloc(1, sizeof *spellings);
     if (spellings)
         spellings->entries =
-            wh_region_new(entry_bytes(segment->row) + (size_t)segment->row->symbol_bytes + waste,
-                          WH_REGION_DENSE);
+            wh_region_new(wh_spellings_bytes(segment->row) + waste, WH_REGION_DENSE);
     if (!spellings || !spellings->entries) {
         free(spellings);
         return wh_fail_nomem();
@@ -52,7 +50,7 @@ wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out)
     spellings->slab_bytes = slab_bytes;
     for (size_t i = 0; i < WH_SLABS; i++) pthread_mutex_init(&spellings->slabs[i].lock, NULL);
     for (size_t i = 0; i < WH_SPELLING_LOCKS; i++) wh_brief_lock_init(&spellings->locks[i]);
-    pthread_mutex_init(&spellings->phrases_lock, NULL);
+    wh_once_init(&spellings->reading_phrases);
     *out = spellings;
     return WH_OK;
 }
@@ -62,7 +60,7 @@ void wh_spellings_free(wh_spellings *spellings)
     if (!spellings) return;
     for (size_t i = 0; i < WH_SPELLING_LOCKS; i++) pthread_mutex_destroy(&spellings->locks[i]);
     for (size_t i = 0; i < WH_SLABS; i++) pthread_mutex_destroy(&spellings->slabs[i].lock);
-    pthread_mutex_destroy(&spellings->phrases_lock);
+    wh_once_clear(&spellings->reading_phrases);
     wh_phrase_table_close(&spellings->phrases);
     wh_region_free(spellings->phrase_bytes);
     wh_region_free(spellings->all_phrases);
@@ -152,28 +150,17 @@ static wh_status read_phrase_table(wh_access *access, const wh_segment *segment)
         WH_TRY(wh_segment_read(access, segment, WH_SECTION_PHRASES, at, part, &bytes));
         memcpy(spellings->phrase_bytes + at, bytes, part);
     }
-    WH_TRY(wh_blame(access->archive->db, PHRASES,
+    return wh_blame(access->archive->db, PHRASES,
                     wh_phrase_table_open(&spellings->phrases, spellings->phrase_bytes, len,
-                                         segment->phrase_count, segment->symbol_count)));
-    atomic_store_explicit(&spellings->has_phrases, true, memory_order_release);
-    return WH_OK;
-}
-
-static wh_status need_phrase_table(wh_access *access, const wh_segment *segment)
-{
-    wh_spellings *const spellings = segment->spellings;
-    if (atomic_load_explicit(&spellings->has_phrases, memory_order_acquire)) return WH_OK;
-    pthread_mutex_lock(&spellings->phrases_lock);
-    const wh_status status = spellings->has_phrases ? WH_OK : read_phrase_table(access, segment);
-    pthread_mutex_unlock(&spellings->phrases_lock);
-    return status;
+                                         segment->phrase_count, segment->symbol_count));
 }
 
 /* Reads the phrases from the start of a group, `first`, to below `end`. */
 static wh_status read_phrases(wh_access *access, const wh_segment *segment, uint32_t first,
                               uint32_t end, wh_phrase *phrases)
 {
-    WH_TRY(need_phrase_table(access, segment));
+    wh_once *const reading = &segment->spellings->reading_phrases;
+    if (wh_once_begin(reading)) WH_TRY(wh_once_end(reading, read_phrase_table(access, segment)));
     wh_status status = WH_OK;
     for (uint32_t at = first; status == WH_OK && at < end; at += WH_PHRASE_GROUP)
         status = wh_phrase_table_read(&segment->spellings->phrases, at / WH_PHRASE_GROUP,

@@ -3,6 +3,7 @@
 #ifndef WH_READ_SPELLINGS_H
 #define WH_READ_SPELLINGS_H
 
+#include "base/once.h"
 #include "base/pool.h"
 #include "format/phrase_table.h"
 #include "read/segment.h"
@@ -52,8 +53,7 @@ struct wh_spellings {
     atomic_uint next_chunk, next_phrase, next_measure; /* for filling the whole table */
     pthread_mutex_t locks[WH_SPELLING_LOCKS];          /* for loading chunks */
 
-    pthread_mutex_t phrases_lock;
-    atomic_bool has_phrases;
+    wh_once reading_phrases;
     uint8_t *phrase_bytes;
     wh_phrase_table phrases;
     _Atomic(wh_phrase *) all_phrases; /* NULL until they are all wanted */
@@ -94,7 +94,7 @@ static inline wh_text wh_entry_text(const wh_spellings *spellings, uint64_t entr
 wh_status wh_spellings_new(const wh_segment *segment, wh_spellings **out);
 void wh_spellings_free(wh_spellings *spellings);
 
-/* The memory that a segment's table takes when it is full, with its decoded phrases. */
+/* The memory that a segment's table takes when it is full. */
 size_t wh_spellings_bytes(const wh_segment_row *row);
 
 /* Makes the entries of a chunk's tokens known. */

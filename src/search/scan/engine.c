@@ -5,7 +5,7 @@
 enum {
     MAX_THREADS = 12, /* each adds a few megabytes of results in waiting */
     /* Segments are planned side by side, as many as fit in this. */
-    BATCH_BYTES = 56 << 20,
+    BATCH_BYTES = 52 << 20,
     BATCH_SEGMENTS = 64,
     /* Findings that wait their turn share this. A job that needs more than its share stops, and the
      * calling thread does the rest of it in strides; so only one long line is held at a time. */
@@ -264,9 +264,7 @@ static void choose_batch(wh_engine *engine)
     for (size_t bytes = 0; engine->plan_count < BATCH_SEGMENTS; engine->plan_count++) {
         const size_t segment = engine->first_segment + engine->plan_count;
         if (segment == wh_segment_count(engine->archive)) break;
-        const wh_segment_row *const row = wh_row_of(engine->archive, segment);
-        bytes += wh_spellings_bytes(row) + wh_repeat_table_bytes(row) +
-                 row->symbols * WH_TWO_STEP_BYTES_A_SYMBOL;
+        bytes += wh_segment_bytes(engine->archive, segment);
         if (bytes > BATCH_BYTES && engine->plan_count > 0) break;
     }
 }

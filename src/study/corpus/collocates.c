@@ -76,8 +76,7 @@ static wh_status hold_segments(company *work, size_t *room)
 {
     const wh_archive *const archive = work->study.source->archive;
     for (size_t i = 0; i < wh_segment_count(archive); i++) {
-        const wh_segment_row *const row = wh_row_of(archive, i);
-        const size_t bytes = wh_spellings_bytes(row) + wh_repeat_table_bytes(row);
+        const size_t bytes = wh_segment_bytes(archive, i);
         if (bytes > *room) break;
         *room -= bytes;
         WH_TRY(WH_PUSH(work->held, NULL));

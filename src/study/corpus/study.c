@@ -115,7 +115,7 @@ static void share_memory(wh_study *study)
         const wh_archive *const archive = study->sources.items[i].archive;
         for (size_t segment = 0; segment < wh_segment_count(archive); segment++) {
             const wh_segment_row *const row = wh_row_of(archive, segment);
-            shared = WH_MAX(shared, wh_spellings_bytes(row) + wh_repeat_table_bytes(row));
+            shared = WH_MAX(shared, wh_segment_bytes(archive, segment));
             each = WH_MAX(each, wh_symbol_reader_bytes(row));
         }
     }
