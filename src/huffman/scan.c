@@ -15,6 +15,12 @@ void wh_bit_pattern_init(wh_bit_pattern *pattern, wh_codeword word)
             }
         }
     }
+    for (size_t i = 0; i < WH_PATTERN_BYTES; i++) {
+        for (size_t byte = 0; byte < WH_VECTOR_TABLE; byte++)
+            pattern->but_top_bit[i][byte] =
+                (pattern->high[i][byte / 16] | pattern->high[i][8 + byte / 16]) &
+                pattern->low[i][byte % 16];
+    }
 }
 
 static size_t scan_portable(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
@@ -34,6 +40,7 @@ static size_t scan_portable(const wh_bit_pattern *pattern, const uint8_t *bytes,
 wh_scan_fn wh_pick_scanner(wh_cpu cpu)
 {
 #ifdef WH_X86
+    if (cpu >= WH_CPU_AVX512) return wh_scan_avx512;
     if (cpu >= WH_CPU_AVX2) return wh_scan_avx2;
 #elif defined(WH_AARCH64)
     if (cpu >= WH_CPU_NEON) return wh_scan_neon;

@@ -11,6 +11,7 @@
 /* Bit a of an entry says: if the code starts a bits into byte 0, byte i may have this nibble. */
 typedef struct wh_bit_pattern {
     uint8_t high[WH_PATTERN_BYTES][16], low[WH_PATTERN_BYTES][16];
+    uint8_t but_top_bit[WH_PATTERN_BYTES][WH_VECTOR_TABLE]; /* likewise, for its other seven bits */
     wh_codeword word;
 } wh_bit_pattern;
 

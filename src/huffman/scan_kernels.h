@@ -6,6 +6,8 @@
 
 size_t wh_scan_avx2(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
                     uint32_t *found);
+size_t wh_scan_avx512(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
+                      uint32_t *found);
 size_t wh_scan_neon(const wh_bit_pattern *pattern, const uint8_t *bytes, size_t len,
                     uint32_t *found);
 
