@@ -191,7 +191,8 @@ START_TEST(the_census_finds_the_pairs_that_sorting_does)
     ASSERT_OK(wh_pool_new(threads, &pool));
     ASSERT_OK(wh_pair_census_new(&draft, &draft.blocks, 1, pool, &census));
     ASSERT_OK(wh_pair_census_count_symbols(census));
-    ASSERT_OK(wh_pair_census_find_pairs(census, &(wh_pair_rules){.min_count = 3}, &found));
+    const wh_pair_rules rules = {.min_count = 3, .min_gain = 15 * (uint32_t)_i};
+    ASSERT_OK(wh_pair_census_find_pairs(census, &rules, &found));
 
     ASSERT_OK(wh_sort_keyed(pairs, pair_count));
     for (size_t first = 0, end = 0; first < pair_count; first = end) {
@@ -203,7 +204,7 @@ START_TEST(the_census_finds_the_pairs_that_sorting_does)
                            pair.left == pair.right ? WH_MIN(end - first, left / 2) : end - first;
         const int64_t each = wh_gain_each(count, left, draft.counts.items[pair.right],
                                           wh_count_symbols(&draft.blocks));
-        if (each < 0) continue;
+        if (each * (int64_t)count < (int64_t)rules.min_gain * WH_ONE_BIT) continue;
         size_t at = 0;
         while (at < found.count && memcmp(&found.items[at].pair, &pair, sizeof pair) != 0) at++;
         REQUIRE(at < found.count && found.items[at].gain == (uint64_t)each * count / WH_ONE_BIT,

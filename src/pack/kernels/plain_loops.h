@@ -9,6 +9,7 @@
 #define LANDMARK_HASH(left, right) ((left)*0x9e3779b1U + (right)*0x85ebca6bU + 0xc2b2ae35U)
 
 enum {
+    KEYS_A_ROUND = 128, /* whose entries are fetched before the first is examined */
     BUCKETS_AHEAD = 32
 };
 
@@ -16,13 +17,21 @@ static inline size_t ask_cache_from(size_t at, size_t listed, const wh_token_cac
                                     const uint8_t *text, const wh_token *tokens, size_t count,
                                     uint32_t *numbers, uint32_t *places)
 {
-    for (; at < count; at++) {
-        const wh_token_key key =
-            wh_short_key(text + tokens[at].start, WH_MIN(tokens[at].len, WH_SHORT_TOKEN_BYTES + 1));
-        const wh_cached_token entry = cache->entries[wh_cache_place(key)];
-        numbers[at] = entry.number;
-        places[listed] = (uint32_t)at;
-        listed += wh_keys_differ(entry.key, key);
+    while (at < count) {
+        const size_t round = WH_MIN(count - at, KEYS_A_ROUND);
+        wh_token_key keys[KEYS_A_ROUND];
+        const wh_cached_token *entries[KEYS_A_ROUND];
+        for (size_t i = 0; i < round; i++) {
+            const wh_token token = tokens[at + i];
+            keys[i] = wh_short_key(text + token.start, WH_MIN(token.len, WH_SHORT_TOKEN_BYTES + 1));
+            entries[i] = &cache->entries[wh_cache_place(keys[i])];
+            __builtin_prefetch(entries[i]);
+        }
+        for (size_t i = 0; i < round; i++, at++) {
+            numbers[at] = entries[i]->number;
+            places[listed] = (uint32_t)at;
+            listed += wh_keys_differ(entries[i]->key, keys[i]);
+        }
     }
     return listed;
 }
@@ -47,9 +56,11 @@ static inline size_t list_likely_from(size_t at, size_t listed, wh_pair_table ta
                                       const uint32_t *symbols, size_t count, uint32_t *places,
                                       uint32_t *hashes)
 {
+    /* A loop of its own, so that compilers make vectors of it. */
+    for (size_t i = at; i < count; i++) hashes[i] = WH_PAIR_HASH(symbols[i], symbols[i + 1]);
+#pragma GCC unroll 4
     for (; at < count; at++) {
-        const uint32_t hash = WH_PAIR_HASH(symbols[at], symbols[at + 1]),
-                       bit = hash >> (32 - table.filter_bits);
+        const uint32_t hash = hashes[at], bit = hash >> (32 - table.filter_bits);
         places[listed] = (uint32_t)at;
         hashes[listed] = hash;
         listed += table.filter[bit / 32] >> bit % 32 & 1;

@@ -189,6 +189,9 @@ static wh_status weigh_pair(const wh_pair_census *census, wh_phrase pair, uint64
     const uint64_t *const counts = draft->counts.items;
     /* In a run of one symbol, the pairs overlap. */
     if (pair.left == pair.right) count = WH_MIN(count, counts[pair.left] / 2);
+    if (!wh_may_gain(census->rules->min_gain / (uint32_t)count, count, counts[pair.left],
+                     counts[pair.right], census->total))
+        return WH_OK;
     const int64_t each = wh_gain_each(count, counts[pair.left], counts[pair.right], census->total);
     if (each < census->rules->min_gain_each) return WH_OK;
     const uint64_t gain = (uint64_t)each * count / WH_ONE_BIT;

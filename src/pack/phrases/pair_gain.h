@@ -2,6 +2,7 @@
 #ifndef WH_PACK_PHRASES_PAIR_GAIN_H
 #define WH_PACK_PHRASES_PAIR_GAIN_H
 
+#include "base/buffer.h"
 #include "pack/fixed_log.h"
 
 /* How c log c falls, for each of `taken` occurrences taken from a count c. */
@@ -20,6 +21,18 @@ static inline int64_t wh_gain_each(uint64_t pairs, uint64_t left, uint64_t right
 {
     return wh_entropy_slope(total, pairs) + wh_log2_fixed(pairs) - wh_entropy_slope(left, pairs) -
            wh_entropy_slope(right, pairs);
+}
+
+/* False only if wh_gain_each() is below `bits`; that is so of most pairs, and this takes no
+ * logarithm. With L = log2(total * pairs / (left * right)), the gain is below L + 2, and below L -
+ * 1 if the pairs take at most a quarter of either symbol. */
+static inline bool wh_may_gain(uint32_t bits, uint64_t pairs, uint64_t left, uint64_t right,
+                               uint64_t total)
+{
+    const bool takes_little = (4 * pairs <= left) & (4 * pairs <= right);
+    const uint32_t least_log_plus_2 = bits + 3U * takes_little;
+    return least_log_plus_2 < 2 ||
+           total * pairs >> WH_MIN(least_log_plus_2 - 2, 63) >= left * right;
 }
 
 #endif

@@ -53,7 +53,7 @@ static WH_ALWAYS_INLINE size_t count_of(uint32_t chosen)
 }
 
 enum {
-    ROUND_VECTORS = 8 /* whose rows are fetched before the first is examined */
+    ROUND_VECTORS = KEYS_A_ROUND / LANES
 };
 
 static size_t ask_cache(const wh_token_cache *cache, const uint8_t *text, const wh_token *tokens,
