@@ -126,7 +126,8 @@ wh_status wh_count_records(wh_record_finder *finder, wh_reader *reader, wh_strea
 
 /* ---- Text ---- */
 
-wh_status wh_record_text(wh_record_finder *finder, wh_reader *reader, wh_text *text)
+/* Without the end of its line. */
+static wh_status record_text(wh_record_finder *finder, wh_reader *reader, wh_text *text)
 {
     wh_buffer *const held = &finder->text;
     if (!finder->has_text) {
@@ -157,7 +158,7 @@ static wh_status append_tightly(wh_buffer *out, const uint8_t *text, size_t len)
 
 wh_status wh_record_as_line(wh_record_finder *finder, wh_reader *reader, wh_text *text)
 {
-    WH_TRY(wh_record_text(finder, reader, text));
+    WH_TRY(record_text(finder, reader, text));
     if (!memchr(text->bytes, '\n', text->len)) return WH_OK;
     finder->json.len = 0;
     WH_TRY(append_tightly(&finder->json, finder->text.bytes, finder->text.len));
@@ -227,7 +228,7 @@ static wh_status learn_field(wh_record_finder *finder, wh_reader *reader, const 
     finder->json.len = 0;
     finder->view.options =
         (wh_view_options){.hides_nothing = true, .listen = collect_value, .context = &work};
-    if (finder->is_json) WH_TRY(wh_record_text(finder, reader, &text));
+    if (finder->is_json) WH_TRY(record_text(finder, reader, &text));
     if (is_valid(finder)) WH_TRY(scan_record(finder, WH_SYNTAX_JSON, pass_part, &work));
     WH_TRY(wh_buffer_append(&finder->json, "]", work.count > 1));
     const uint8_t *const json = finder->json.bytes + (work.count == 1);
@@ -288,7 +289,7 @@ static wh_status count_words(void *context, const wh_view *view)
 wh_status wh_record_words(wh_record_finder *finder, wh_reader *reader, uint64_t *words)
 {
     wh_text text;
-    WH_TRY(wh_record_text(finder, reader, &text));
+    WH_TRY(record_text(finder, reader, &text));
     if (!finder->tokenizer)
         WH_TRY(wh_tokenizer_new(reader->segment->row->locale, wh_cpu_level(), false,
                                 &finder->tokenizer));

@@ -38,9 +38,8 @@ void wh_record_finder_clear(wh_record_finder *finder);
 wh_status wh_find_record(wh_record_finder *finder, wh_reader *reader, wh_stream_range document,
                          wh_syntax syntax, uint64_t byte);
 
-/* Of the latest record, without the end of its line. What these give lasts until the next call. */
-wh_status wh_record_text(wh_record_finder *finder, wh_reader *reader, wh_text *text);
-/* Likewise, but on one line if it is stored on several. */
+/* Of the latest record. What these give lasts until the next call. The first gives its text without
+ * the end of its line, and on one line if it is stored on several. */
 wh_status wh_record_as_line(wh_record_finder *finder, wh_reader *reader, wh_text *text);
 wh_status wh_record_field(wh_record_finder *finder, wh_reader *reader, const char *path,
                           wh_field_value *value);

@@ -37,7 +37,8 @@ static uint32_t find_piece(wh_examiner *examiner, const wh_segment *segment, uin
 {
     const wh_piece_entry *const pieces = segment->directory.pieces.items;
     const uint32_t last = examiner->last_piece;
-    if (last >= wh_piece_count(&segment->directory) || byte < pieces[last].byte || byte >= pieces[last + 1].byte)
+    if (last >= wh_piece_count(&segment->directory) || byte < pieces[last].byte ||
+        byte >= pieces[last + 1].byte)
         examiner->last_piece = wh_piece_at(segment, byte);
     return examiner->last_piece;
 }
@@ -165,7 +166,7 @@ static wh_status open_view(wh_examiner *examiner, wh_excerpt *excerpt, wh_findin
         .anchor_count = viewer->anchors.count,
         .walls = view->walls.items,
         .wall_count = view->walls.count};
-    excerpt->is_cut_left = open->window.start > open->window.document.byte;
+    excerpt->is_cut_left = !viewer->starts_line;
     return WH_OK;
 }
 

@@ -53,6 +53,8 @@ static wh_status restart(wh_view_window *open, uint64_t from)
     wh_stream_range part;
     WH_TRY(wh_viewable_range(window->reader, open->syntax, from, &part));
     window->end = window->start = WH_MAX(part.start, window->document.byte);
+    open->starts_line =
+        window->start == window->document.byte || part.start > window->reader->first_byte;
     window->line = window->document.line;
     if (window->start > window->document.byte && window->goal->wants_text)
         WH_TRY(wh_reader_line_at(window->reader, window->start, &window->line));

@@ -12,6 +12,7 @@
 typedef struct wh_view_window {
     wh_window *window;
     wh_syntax syntax;
+    bool starts_line; /* for certain; the start of a block may or may not */
     wh_view view;
     WH_ARRAY(wh_stream_range) stored_anchors;
     WH_ARRAY(wh_range) anchors; /* those that are not hidden, in the view */
