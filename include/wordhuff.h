@@ -27,7 +27,7 @@
 extern "C" {
 #endif
 
-#define WH_VERSION "1.0.0"
+#define WH_VERSION "2.0.0"
 #define WH_FORMAT_VERSION 2 /* the one that is written; all earlier ones are read */
 
 #if defined(__GNUC__)

@@ -9,7 +9,6 @@
 #include "base/buffer.h"
 #include "huffman/align.h"
 
-
 #include <stdlib.h>
 #include <string.h>
 

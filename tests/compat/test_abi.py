@@ -1,6 +1,6 @@
-"""abidiff finds nothing but additions between release 1.0's header and today's.
+"""abidiff finds nothing but additions between each release's header and today's.
 
-Each header is compiled into a library of empty functions, so this needs neither 1.0's source nor
+Each header is compiled into a library of empty functions, so this needs neither their source nor
 debug information in the real library, and holds on any processor.
 """
 
@@ -14,22 +14,24 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 HERE = Path(__file__).resolve().parent
-RELEASED = (HERE / "release-1.0/wordhuff.h").read_text("utf-8")
+RELEASES = {path.parent.name: path.read_text("utf-8") for path in HERE.glob("*/wordhuff.h")}
+FIRST = RELEASES["release-1.0"]
 TODAY = (HERE.parents[1] / "include/wordhuff.h").read_text("utf-8")
 # Only the library makes these, one at a time, so they may gain fields at their end.
 OPEN_ENDED = {"wh_document", "wh_hit", "wh_line", "wh_ranked", "wh_symbol", "wh_code_table",
-              "wh_subtree"}
+              "wh_subtree", "wh_frequency", "wh_collocate", "wh_keyword", "wh_dispersion",
+              "wh_overlap"}
 ABI_CHANGED = 4  # a bit of abidiff's exit status
 
 
-def stubs_for(header):
+def stubs_for(header, released):
     """abidiff sees no enum that is only passed as flags, so each constant sizes an array."""
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
     return "".join([header,
                     *(f"{prototype} {{ __builtin_trap(); }}\n"
                       for prototype in re.findall(r"^(WH_API [^;]*);", code, re.MULTILINE)),
                     *(f"char value_of_{name}[{name} + 1ULL];\n"
-                      for name in re.findall(r"\b(WH_\w+) = ", RELEASED) if name in code)])
+                      for name in re.findall(r"\b(WH_\w+) = ", released) if name in code)])
 
 
 def offset(member):
@@ -72,15 +74,15 @@ class Abi(unittest.TestCase):
         self.folder = Path(tempfile.mkdtemp(prefix="wordhuff-test-"))
         self.addCleanup(shutil.rmtree, self.folder)
 
-    def library(self, header, *options):
-        (self.folder / "stubs.c").write_text(stubs_for(header), "utf-8")
+    def library(self, header, released, *options):
+        (self.folder / "stubs.c").write_text(stubs_for(header, released), "utf-8")
         subprocess.run(["cc", "-g", "-shared", "-fPIC", "-Wl,-soname,libwordhuff.so.1", *options,
                         "-o", "stubs.so", "stubs.c"], cwd=self.folder, check=True)
         return self.folder / "stubs.so"
 
-    def abi_of(self, header):
+    def abi_of(self, header, released):
         return ElementTree.fromstring(
-            subprocess.check_output(["abidw", "--no-show-locs", self.library(header)]))
+            subprocess.check_output(["abidw", "--no-show-locs", self.library(header, released)]))
 
     def abidiff(self, *arguments):
         result = subprocess.run(["abidiff", "--no-added-syms", *arguments], cwd=self.folder,
@@ -88,8 +90,8 @@ class Abi(unittest.TestCase):
         self.assertIn(result.returncode & 7, (0, ABI_CHANGED), result.stderr)
         return result.stdout if result.returncode else ""
 
-    def breaks(self, header):
-        old, new = self.abi_of(RELEASED), self.abi_of(header)
+    def breaks(self, header, released=FIRST):
+        old, new = self.abi_of(released, released), self.abi_of(header, released)
         hide_additions(old, new)
         ElementTree.ElementTree(old).write(self.folder / "old.xml")
         ElementTree.ElementTree(new).write(self.folder / "new.xml")
@@ -97,16 +99,20 @@ class Abi(unittest.TestCase):
         return self.abidiff("--harmless", "old.xml", "new.xml")
 
     def test_the_header_only_grows(self):
-        self.assertEqual(self.breaks(TODAY), "")
+        for name, released in RELEASES.items():
+            with self.subTest(name):
+                self.assertEqual(self.breaks(TODAY, released), "")
 
     def test_the_shared_library_keeps_its_name_and_functions(self):
         built = Path(os.environ["WORDHUFF_BUILD"], "libwordhuff.so.1")
-        released = self.library(RELEASED, "-fvisibility=hidden", "-g0")
-        self.assertEqual(self.abidiff(released, built), "")
+        for name, header in RELEASES.items():
+            with self.subTest(name):
+                released = self.library(header, header, "-fvisibility=hidden", "-g0")
+                self.assertEqual(self.abidiff(released, built), "")
 
     def edited(self, old, new):
-        self.assertIn(old, RELEASED)
-        return RELEASED.replace(old, new, 1)
+        self.assertIn(old, FIRST)
+        return FIRST.replace(old, new, 1)
 
     def test_additions_pass(self):
         for old, new in [

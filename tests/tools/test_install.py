@@ -75,9 +75,9 @@ class Installed(unittest.TestCase):
             "cmake_minimum_required(VERSION 3.18)\nproject(versions C)\n" + "".join(
                 f"find_package(wordhuff {version} QUIET)\n"
                 f'message(STATUS "found {version}: ${{wordhuff_FOUND}}")\n'
-                for version in ("1", "1.0.0", "999")))
+                for version in ("1", "1.0.0", "2", "999")))
         self.assertEqual(self.shell("cmake -S . -B build | grep '^-- found'"),
-                         "-- found 1: 1\n-- found 1.0.0: 1\n-- found 999: 0\n")
+                         "-- found 1: 1\n-- found 1.0.0: 1\n-- found 2: 1\n-- found 999: 0\n")
 
     def test_the_shared_library_exports_exactly_the_header(self):
         header = (self.prefix / "include/wordhuff.h").read_text("utf-8")

@@ -6,7 +6,6 @@
 #include "huffman/walk.h"
 #include "support/harness.h"
 
-
 enum {
     MAX_SYMBOLS = 3000,
     MAX_STREAMS = 170,
@@ -43,8 +42,13 @@ static void make_aligned_code(test_random *random, wh_code *code, uint32_t longe
 {
     uint32_t counts[WH_MAX_CODE_BITS + 1] = {0}, length = 1 + random_below(random, 9);
     for (uint32_t heads = 0; heads < WH_HEADS;) {
-        if (length < WH_HEAD_BITS) { counts[length]++; heads += WH_HEADS >> length; }
-        else { counts[length] += 1U << (length - WH_HEAD_BITS); heads++; }
+        if (length < WH_HEAD_BITS) {
+            counts[length]++;
+            heads += WH_HEADS >> length;
+        } else {
+            counts[length] += 1U << (length - WH_HEAD_BITS);
+            heads++;
+        }
         if (length < WH_HEAD_BITS || random_below(random, 8) == 0)
             length = WH_MIN(length + 1 + random_below(random, 2), longest);
     }
@@ -60,7 +64,10 @@ START_TEST(every_decoder_gives_back_what_was_encoded)
     static uint8_t bytes[WH_DECODE_REACH(MAX_STREAMS * MAX_PER_STREAM) + WH_SLACK];
     for (int round = 0; round < 400; round++) {
         wh_code code;
-        if (round % 3) make_random_code(&random, &code); else make_aligned_code(&random, &code, WH_MAX_ALIGNED_BITS);
+        if (round % 3)
+            make_random_code(&random, &code);
+        else
+            make_aligned_code(&random, &code, WH_MAX_ALIGNED_BITS);
         const uint32_t stream_count = 1 + random_below(&random, MAX_STREAMS);
         const uint32_t each = round & 1 ? 32 : 1 + random_below(&random, MAX_PER_STREAM);
         uint32_t starts[MAX_STREAMS + 1];
@@ -133,9 +140,10 @@ START_TEST(a_sieve_passes_every_rank_in_it_and_few_others)
         wh_sieve_init(&sieve);
         for (uint32_t i = 0; i < count; i++) ranks[i] = random_below(&random, 1 << 22);
         const uint32_t stride = round % 2 ? 30 : 6;
-for (uint32_t i = count; i > 0; i -= WH_MIN(i, stride)) wh_sieve_add(&sieve, ranks[i - 1]);
+        for (uint32_t i = count; i > 0; i -= WH_MIN(i, stride)) wh_sieve_add(&sieve, ranks[i - 1]);
         const size_t passed = sift(&sieve, ranks, count, places);
-        REQUIRE(passed < 3 * count / (2 * stride) && places[passed - 1] == count - 1, "%zu passed", passed);
+        REQUIRE(passed < 3 * count / (2 * stride) && places[passed - 1] == count - 1, "%zu passed",
+                passed);
         size_t wanted = 0;
         for (size_t i = 0; i < passed; i++) wanted += (count - 1 - places[i]) % stride == 0;
         REQUIRE(wanted == (count + stride - 1) / stride, "a rank in the sieve did not pass");
@@ -157,9 +165,12 @@ END_TEST
 START_TEST(a_code_is_aligned_only_if_heads_tell_lengths_that_are_not_too_long)
 {
     wh_code code;
-    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [9] = 4}) && code.is_aligned);
-    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [8] = 1, [9] = 2}) && !code.is_aligned);
-    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [25] = 1 << 18}) && !code.is_aligned);
+    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [9] = 4}) &&
+              code.is_aligned);
+    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [8] = 1, [9] = 2}) &&
+              !code.is_aligned);
+    ck_assert(wh_code_init(&code, (uint32_t[WH_MAX_CODE_BITS + 1]){[7] = 127, [25] = 1 << 18}) &&
+              !code.is_aligned);
 }
 END_TEST
 
@@ -203,12 +214,13 @@ START_TEST(every_walker_finds_the_spans_with_a_wanted_code)
         static wh_walker walker;
         wh_code code;
         make_aligned_code(&random, &code, round % 2 ? WH_MAX_ALIGNED_BITS : 16);
-uint32_t wanted[2 * WH_SIEVE_FEW], starts[MAX_STREAMS + 1];
-const uint32_t wanted_count = round % 5 ? 6 : WH_COUNT(wanted);
-for (size_t i = 0; i < wanted_count; i++) marks[wanted[i] = draw_rank(&random, &code, i > 0 || round % 3)] = 1;
-wh_walker_init(&walker, &code, marks, wanted, wanted_count);
+        uint32_t wanted[2 * WH_SIEVE_FEW], starts[MAX_STREAMS + 1];
+        const uint32_t wanted_count = round % 5 ? 6 : WH_COUNT(wanted);
+        for (size_t i = 0; i < wanted_count; i++)
+            marks[wanted[i] = draw_rank(&random, &code, i > 0 || round % 3)] = 1;
+        wh_walker_init(&walker, &code, marks, wanted, wanted_count);
 
-const wh_spans spans = {bytes, starts, 1 + random_below(&random, MAX_STREAMS),
+        const wh_spans spans = {bytes, starts, 1 + random_below(&random, MAX_STREAMS),
                                 2U << random_below(&random, 5)};
         uint8_t truth[MAX_STREAMS] = {0}, holds[MAX_STREAMS] = {0};
         wh_bit_writer out = wh_bit_writer_at(bytes);
@@ -227,7 +239,7 @@ const wh_spans spans = {bytes, starts, 1 + random_below(&random, MAX_STREAMS),
             empty_spans += round % 4 && !truth[span];
             needless += round % 4 && holds[span] > truth[span];
         }
-for (size_t i = 0; i < wanted_count; i++) marks[wanted[i]] = 0;
+        for (size_t i = 0; i < wanted_count; i++) marks[wanted[i]] = 0;
     }
     ck_assert_uint_lt(needless, empty_spans / 10);
 }
@@ -243,5 +255,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_sieve_passes_every_rank_in_it_and_few_others);
     tcase_add_test(tests, only_complete_codes_are_accepted);
     tcase_add_test(tests, a_code_is_aligned_only_if_heads_tell_lengths_that_are_not_too_long);
-tcase_add_test(tests, integer_codes_round_trip);
+    tcase_add_test(tests, integer_codes_round_trip);
 }

@@ -1,7 +1,7 @@
 #include "base/buffer.h"
+#include "huffman/align.h"
 #include "huffman/lengths.h"
 #include "support/harness.h"
-#include "huffman/align.h"
 
 enum {
     UNLIMITED = 255,
@@ -142,11 +142,15 @@ static uint64_t sum_of_first(const void *weights, size_t count)
     return sum;
 }
 
-static uint64_t cost_of(const uint64_t *weights, const uint8_t *lengths, size_t count, wh_code *code)
+static uint64_t cost_of(const uint64_t *weights, const uint8_t *lengths, size_t count,
+                        wh_code *code)
 {
     uint32_t counts[WH_MAX_CODE_BITS + 1] = {0};
     uint64_t cost = 0;
-    for (size_t i = 0; i < count; i++) { counts[lengths[i]]++; cost += weights[i] * lengths[i]; }
+    for (size_t i = 0; i < count; i++) {
+        counts[lengths[i]]++;
+        cost += weights[i] * lengths[i];
+    }
     REQUIRE(wh_code_init(code, counts), "the lengths make no code");
     return cost;
 }
@@ -160,7 +164,9 @@ START_TEST(an_aligned_code_costs_between_the_best_and_the_best_of_seven_bits)
         uint8_t lengths[WH_HEADS];
         size_t counts[WH_MAX_ALIGNED_BITS + 1], at = 0;
         const size_t count = 2 + random_below(&random, WH_HEADS - 1);
-        for (size_t i = 0; i < count; i++) weights[i] = 1 + random_below(&random, 1U << random_below(&random, 2 + (uint32_t)round / 2));
+        for (size_t i = 0; i < count; i++)
+            weights[i] =
+                1 + random_below(&random, 1U << random_below(&random, 2 + (uint32_t)round / 2));
         qsort(weights, count, sizeof *weights, falling);
         ASSERT_OK(wh_count_aligned_lengths(count, sum_of_first, weights, counts, &bits));
         ck_assert_uint_ge(bits, checked_cost(weights, count, UNLIMITED, lengths));
@@ -179,7 +185,9 @@ END_TEST
 
 START_TEST(a_code_is_aligned_where_that_costs_next_to_nothing)
 {
-    enum { WORDS = 100003 };
+    enum {
+        WORDS = 100003
+    };
     static uint64_t weights[WORDS];
     static uint8_t lengths[WORDS];
     wh_code code;
@@ -198,9 +206,10 @@ START_TEST(a_code_is_aligned_where_that_costs_next_to_nothing)
 }
 END_TEST
 
-void add_tests(TCase *tests) {
-tcase_add_test(tests, an_aligned_code_costs_between_the_best_and_the_best_of_seven_bits);
-tcase_add_test(tests, a_code_is_aligned_where_that_costs_next_to_nothing);
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, an_aligned_code_costs_between_the_best_and_the_best_of_seven_bits);
+    tcase_add_test(tests, a_code_is_aligned_where_that_costs_next_to_nothing);
     tcase_add_test(tests, textbook_weights_have_their_known_costs);
     tcase_add_test(tests, costs_equal_a_brute_force_optimum_under_every_limit);
     tcase_add_test(tests, fibonacci_weights_go_as_deep_as_they_may);

@@ -54,10 +54,10 @@ typedef struct wh_examiner {
     wh_reader *reader;
     wh_matcher *matcher;
     wh_anchor_finder finder;
-    size_t next_anchor; /* of the finder's */
-    uint64_t examined;  /* no anchor, or part of one, is due before this place in the stream */
+    size_t next_anchor;  /* of the finder's */
+    uint64_t examined;   /* no anchor, or part of one, is due before this place in the stream */
     uint32_t last_piece; /* most often that of the next anchor too */
-wh_open_excerpt open;
+    wh_open_excerpt open;
     wh_view_window viewer;
     WH_ARRAY(wh_range) anchors; /* of the open excerpt, counted from its start */
     wh_match_list matches;
