@@ -105,6 +105,25 @@ START_TEST(the_lexicon_gives_equal_tokens_one_number)
 }
 END_TEST
 
+START_TEST(a_text_of_few_words_has_its_share_of_landmarks)
+{
+    enum {
+        SYMBOLS = 1 << 16,
+        SPARSENESS = 9
+    };
+    static uint32_t symbols[SYMBOLS + WH_LANDMARK_SYMBOLS], places[SYMBOLS];
+    test_random random = {1};
+    for (uint32_t first = 0; first < 20; first++) {
+        for (size_t i = 0; i < WH_COUNT(symbols); i++)
+            symbols[i] = first + random_below(&random, 8);
+        const size_t listed =
+            wh_pack_kernels_portable.list_landmarks(symbols, SYMBOLS, SPARSENESS, places);
+        REQUIRE(listed > SYMBOLS >> (SPARSENESS + 1) && listed < SYMBOLS >> (SPARSENESS - 1),
+                "%zu landmarks", listed);
+    }
+}
+END_TEST
+
 START_TEST(vector_passes_equal_the_plain_ones)
 {
     test_random random = {(uint64_t)_i};
@@ -115,8 +134,9 @@ START_TEST(vector_passes_equal_the_plain_ones)
         const wh_pack_kernels *const kernels = draw_kernels(&random);
         const uint32_t count = draw_symbols(&random, WH_COUNT(table), symbols),
                        sparseness = random_below(&random, 7);
-        const size_t listed = plain->list_landmarks(symbols, count - 1, sparseness, wanted);
-        ck_assert_uint_eq(kernels->list_landmarks(symbols, count - 1, sparseness, got), listed);
+        const size_t starts = count - WH_MIN(count, WH_LANDMARK_SYMBOLS - 1);
+        const size_t listed = plain->list_landmarks(symbols, starts, sparseness, wanted);
+        ck_assert_uint_eq(kernels->list_landmarks(symbols, starts, sparseness, got), listed);
         ck_assert_mem_eq(got, wanted, listed * sizeof *got);
 
         size_t kept = 0;
@@ -391,6 +411,7 @@ void add_tests(TCase *tests)
     if (THREADED_CASES_ONLY) return;
     tcase_add_loop_test(tests, the_cache_answers_for_just_the_tokens_that_it_has, 0, 1);
     tcase_add_loop_test(tests, the_lexicon_gives_equal_tokens_one_number, 0, SEEDS);
+    tcase_add_test(tests, a_text_of_few_words_has_its_share_of_landmarks);
     tcase_add_loop_test(tests, vector_passes_equal_the_plain_ones, 0, SEEDS);
     tcase_add_loop_test(tests, a_table_of_pairs_has_just_those_added, 0, SEEDS);
     tcase_add_loop_test(tests, a_greedy_parse_stands_for_its_block, 0, SEEDS);

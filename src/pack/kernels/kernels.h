@@ -8,6 +8,7 @@
 
 /* Stands for no symbol, where two have become one. */
 #define WH_GAP (1U << 31)
+#define WH_LANDMARK_SYMBOLS 6U
 
 /* Each list has room for `count` items. A kernel that fills one gives its length. */
 typedef struct wh_pack_kernels {
@@ -16,7 +17,8 @@ typedef struct wh_pack_kernels {
                         size_t count, uint32_t *numbers, uint32_t *places);
     /* Replaces each symbol with its entry in the table. */
     void (*renumber)(uint32_t *symbols, size_t count, const uint32_t *table);
-    /* Lists, by their content, about one in 2^`sparseness` of `count` places that start a pair. */
+    /* Lists, by their content, about one in 2^`sparseness` of `count` places, each of which
+     * starts WH_LANDMARK_SYMBOLS. */
     size_t (*list_landmarks)(const uint32_t *symbols, size_t count, uint32_t sparseness,
                              uint32_t *places);
     /* Of `count` places that start a pair, lists those whose pair the table has, and its value. */

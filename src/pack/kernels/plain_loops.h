@@ -5,8 +5,12 @@
 
 #include "pack/kernels/kernels.h"
 
-/* For numbers, or vectors of them. */
-#define LANDMARK_HASH(left, right) ((left)*0x9e3779b1U + (right)*0x85ebca6bU + 0xc2b2ae35U)
+/* For numbers, or vectors of them; `take` gives those at an address. It looks at the whole
+ * landmark, since a text of few words has too few pairs for any to be chosen. */
+#define LANDMARK_HALF(take, at) (take(at) ^ take((at) + 2) << 5 ^ take((at) + 4) << 10)
+#define LANDMARK_HASH(take, at)                                                                    \
+    (LANDMARK_HALF(take, at) * 0x9e3779b1U + LANDMARK_HALF(take, (at) + 1) * 0x85ebca6bU +         \
+     0xc2b2ae35U)
 
 enum {
     KEYS_A_ROUND = 128, /* whose entries are fetched before the first is examined */
@@ -46,7 +50,7 @@ static inline size_t list_landmarks_from(size_t at, size_t listed, const uint32_
 {
     for (; at < count; at++) {
         places[listed] = (uint32_t)at;
-        listed += LANDMARK_HASH(symbols[at], symbols[at + 1]) <= UINT32_MAX >> sparseness;
+        listed += LANDMARK_HASH(*, symbols + at) <= UINT32_MAX >> sparseness;
     }
     return listed;
 }

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 
 enum {
-    LANDMARK_SYMBOLS = 6,
+
     MAX_SLOT_BITS = 23,
     BATCH = 2048 /* places whose landmarks are listed, and their slots fetched, at once */
 };
@@ -41,13 +41,13 @@ static void list_landmarks(const echo_finder *finder, const wh_draft_block *bloc
                            landmarks *found)
 {
     const uint32_t *const symbols = block->symbols;
-    const size_t tried = WH_MIN(BATCH, block->symbol_count - LANDMARK_SYMBOLS + 1 - first);
+    const size_t tried = WH_MIN(BATCH, block->symbol_count - WH_LANDMARK_SYMBOLS + 1 - first);
     const size_t count =
         finder->kernels->list_landmarks(symbols + first, tried, finder->sparseness, found->places);
     for (size_t i = 0; i < count; i++) {
         const uint32_t *const here = symbols + (found->places[i] += first);
         uint64_t hash = 0;
-        for (size_t k = 0; k < LANDMARK_SYMBOLS; k += 2)
+        for (size_t k = 0; k < WH_LANDMARK_SYMBOLS; k += 2)
             hash = (hash ^ hash >> 32 ^ wh_two_symbols(here + k)) * 0x9e3779b97f4a7c15U;
         hash ^= hash >> 32;
         found->hashes[i] = hash;
@@ -62,7 +62,7 @@ static wh_status note_landmarks(void *context, size_t index, uint32_t worker)
     const echo_finder *const finder = context;
     const wh_draft_block *const block = &finder->blocks->items[index];
     landmarks found;
-    for (uint32_t first = 0; first + LANDMARK_SYMBOLS <= block->symbol_count; first += BATCH) {
+    for (uint32_t first = 0; first + WH_LANDMARK_SYMBOLS <= block->symbol_count; first += BATCH) {
         list_landmarks(finder, block, first, &found);
         for (size_t i = 0; i < found.count; i++) {
             const uint32_t place = finder->echoes->block_starts[index] + found.places[i];
@@ -117,7 +117,7 @@ static wh_status grow_echoes(void *context, size_t index, uint32_t worker)
     const echo_finder *const finder = context;
     const wh_draft_block *const block = &finder->blocks->items[index];
     landmarks found;
-    for (uint32_t first = 0, reached = 0; first + LANDMARK_SYMBOLS <= block->symbol_count;
+    for (uint32_t first = 0, reached = 0; first + WH_LANDMARK_SYMBOLS <= block->symbol_count;
          first = WH_MAX(first + BATCH, reached)) {
         list_landmarks(finder, block, first, &found);
         for (size_t i = 0; i < found.count; i++) {

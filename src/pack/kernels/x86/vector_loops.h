@@ -102,7 +102,7 @@ static size_t list_landmarks(const uint32_t *symbols, size_t count, uint32_t spa
 {
     size_t at = 0, listed = 0;
     for (; at + LANES <= count; at += LANES) {
-        const lanes hash = LANDMARK_HASH(load(symbols + at), load(symbols + at + 1));
+        const lanes hash = LANDMARK_HASH(load, symbols + at);
         const uint32_t chosen = zero_lanes(hash & ~(UINT32_MAX >> sparseness));
         store_chosen(places + listed, chosen, places_from(at));
         listed += count_of(chosen);
