@@ -155,6 +155,15 @@ class Json(Readings):
         self.assertEqual(self.output("search", "--kwic", "--field=text", "gas", "a.whf"),
                          "a:3: marsh gas\n")
 
+    def test_context_at_the_edge_of_a_record_does_not_depend_on_the_hits_beside_it(self):
+        records = ['{"a":"one salt two."}'] * 300
+        for text in "\n".join(records), "[" + ",\n".join(records) + "]":
+            self.pack({"a": text})
+            for fields, left in ((), 'a":"one '), (("--field=a",), "one "):
+                hits = self.json_lines("search", "--json", "--kwic", *fields, "salt", "a.whf")
+                self.assertEqual([(hit["left"], hit["right"]) for hit in hits],
+                                 [(left, " two")] * 300)
+
     def test_a_field_must_be_in_some_archive(self):
         self.pack({"a": LINES})
         self.pack({"b": "salt"}, archive="b.whf")

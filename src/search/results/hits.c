@@ -70,8 +70,11 @@ static void show_in(wh_hit *hit, const uint8_t *text, size_t len, wh_range match
     if (has_walls) {
         const uint8_t *const before = memrchr(text + start, WH_SHOWN_WALL, match.start - start);
         const uint8_t *const after = memchr(text + match.end, WH_SHOWN_WALL, end - match.end);
-        if (before) start = (size_t)(before - text) + 1;
-        if (after) end = (size_t)(after - text);
+        /* It ends at a word there, as it does when the excerpt itself ends at the wall. */
+        const size_t floor = before ? (size_t)(before - text) + 1 : 0;
+        if (before)
+            start = floor + skip_words_back(text + floor, len - floor, match.start - floor, words);
+        if (after) end = skip_words_forward(text, (size_t)(after - text), match.end, words);
     }
     hit->left = text_between(text, start, match.start);
     hit->text = text_between(text, match.start, match.end);
