@@ -198,31 +198,21 @@ wh_status wh_find_parts(wh_access *access, const wh_segment *segment, uint32_t p
     return WH_OK;
 }
 
-/* The caller holds the slab's lock. The directory gives the total of all phrases'
- * spellings, so one that doubles without end soon runs out of room. */
-static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh_phrase parts)
+/* Returns 0 once the phrase is known, or else its length, for which the slab has no room. */
+static WH_ALWAYS_INLINE uint32_t join_in_slab(wh_spellings *spellings, wh_slab *slab, uint32_t rank,
+                                              wh_phrase parts)
 {
     const uint64_t left = wh_known_entry(spellings, parts.left),
                    right = wh_known_entry(spellings, parts.right);
     uint64_t known = wh_known_entry(spellings, rank);
-    if (known) return true;
+    if (known) return 0;
     const uint32_t left_len =
         wh_entry_len(left) - wh_dropped_space(wh_entry_flags(left), wh_entry_flags(right));
     const uint32_t len = left_len + wh_entry_len(right);
-    if (len > slab->end - slab->next) {
-        if (len > WH_MAX_BLOCK_BYTES + 1 || spellings->text_used > spellings->text_bytes)
-            return false;
-        const uint32_t size = WH_MAX(len, spellings->slab_bytes),
-                       start = atomic_fetch_add(&spellings->text_used, size);
-        if (start + size > spellings->text_bytes) return false;
-        slab->next = start;
-        slab->end = start + size;
-    }
+    if (len > slab->end - slab->next) return len;
     uint8_t *const text = spellings->text + slab->next;
-    const uint8_t *const first = spellings->text + wh_entry_offset(left), *const second =
-                                                                              spellings->text +
-                                                                              wh_entry_offset(
-                                                                                  right);
+    const uint8_t *const first = spellings->text + wh_entry_offset(left);
+    const uint8_t *const second = spellings->text + wh_entry_offset(right);
     if (WH_MAX(left_len, wh_entry_len(right)) <= LOOSE_COPY &&
         2 * LOOSE_COPY <= slab->end - slab->next) {
         memmove(text, first, LOOSE_COPY);
@@ -235,7 +225,35 @@ static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh
         entry_of(slab->next, len, wh_phrase_flags(wh_entry_flags(left), wh_entry_flags(right)));
     wh_measure_phrase(spellings, rank, parts);
     if (atomic_compare_exchange_strong(&spellings->entries[rank], &known, entry)) slab->next += len;
+    return 0;
+}
+
+/* The directory gives the total of all phrases' spellings, so one that doubles without end soon
+ * runs out of room. */
+static bool renew_slab(wh_spellings *spellings, wh_slab *slab, uint32_t len)
+{
+    if (len > WH_MAX_BLOCK_BYTES + 1 || spellings->text_used > spellings->text_bytes) return false;
+    const uint32_t size = WH_MAX(len, spellings->slab_bytes),
+                   start = atomic_fetch_add(&spellings->text_used, size);
+    if (start + size > spellings->text_bytes) return false;
+    slab->next = start;
+    slab->end = start + size;
     return true;
+}
+
+/* The caller holds the slab's lock. Of the threads that race for a phrase, only one may leave its
+ * slab for it, or they could waste more room than there is. */
+static bool join_parts(wh_spellings *spellings, wh_slab *slab, uint32_t rank, wh_phrase parts)
+{
+    const uint32_t len = join_in_slab(spellings, slab, rank, parts);
+    if (len == 0) return true;
+    pthread_mutex_t *const lock = &spellings->locks[rank % WH_SPELLING_LOCKS];
+    pthread_mutex_lock(lock);
+    const bool fits =
+        wh_known_entry(spellings, rank) ||
+        (renew_slab(spellings, slab, len) && join_in_slab(spellings, slab, rank, parts) == 0);
+    pthread_mutex_unlock(lock);
+    return fits;
 }
 
 static wh_slab *lock_slab(const wh_access *access, wh_spellings *spellings)

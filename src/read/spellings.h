@@ -36,7 +36,7 @@ static inline uint32_t wh_measure_len(uint32_t measure)
 
 #define WH_SLABS 16
 
-/* Where one worker writes the phrases that it spells.  */
+/* Where one worker writes the phrases that it spells. */
 typedef struct wh_slab {
     WH_PADDING;
     pthread_mutex_t lock;
@@ -51,7 +51,7 @@ struct wh_spellings {
     wh_slab slabs[WH_SLABS];
     atomic_uint text_used;
     atomic_uint next_chunk, next_phrase, next_measure; /* for filling the whole table */
-    pthread_mutex_t locks[WH_SPELLING_LOCKS];          /* for loading chunks */
+    pthread_mutex_t locks[WH_SPELLING_LOCKS];          /* for loading chunks and renewing slabs */
 
     wh_once reading_phrases;
     uint8_t *phrase_bytes;

@@ -136,6 +136,44 @@ START_TEST(a_feed_gives_each_range_once_wherever_its_jobs_meet)
 }
 END_TEST
 
+static wh_status spell_all_symbols(void *readers, size_t job, uint32_t worker)
+{
+    (void)job;
+    wh_reader *const reader = (wh_reader *)readers + worker;
+    const wh_segment *const segment = reader->segment;
+    for (uint32_t rank = 0, phrase = 0; rank < segment->symbol_count; rank++) {
+        uint64_t entry = 0;
+        if (wh_is_token(segment, rank) || wh_find_phrase(segment, rank, &phrase))
+            WH_TRY(wh_resolve(&reader->access, segment, rank, &entry));
+    }
+    return WH_OK;
+}
+
+START_TEST(threads_that_race_for_a_few_phrases_find_room_for_them)
+{
+    test_random random = {5};
+    document_list documents = {0};
+    append_prose(&random, 20000, put_document(&documents, "text"));
+    ASSERT_OK(pack_documents(ARCHIVE, &documents, (wh_pack_options){0}));
+    wh_archive *archive = NULL;
+    wh_pool *pool = NULL;
+    wh_reader *readers = NULL;
+    ASSERT_OK(wh_archive_open(ARCHIVE, &(wh_open_options){.threads = WH_SLABS}, &archive));
+    ASSERT_OK(wh_pool_new(WH_SLABS, &pool));
+    ASSERT_OK(wh_readers_new(archive, WH_SLABS, &readers));
+    for (int round = 0; round < 100; round++) {
+        for (size_t i = 0; i < WH_SLABS; i++) ASSERT_OK(wh_reader_enter_segment(&readers[i], 0));
+        REQUIRE(readers[0].segment->phrase_count > 0, "no phrase in round %d", round);
+        ASSERT_OK(wh_pool_run(pool, spell_all_symbols, readers, WH_SLABS));
+        for (size_t i = 0; i < WH_SLABS; i++) wh_reader_leave_segment(&readers[i]);
+    }
+    wh_readers_free(readers, WH_SLABS);
+    wh_pool_free(pool);
+    wh_archive_close(archive);
+    free_documents(&documents);
+}
+END_TEST
+
 START_TEST(a_chunk_gives_back_tokens_of_any_length_and_case)
 {
     enum {
@@ -183,5 +221,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, spots_and_the_text_around_them_are_where_spelling_all_would_put_them,
                         0, 9);
     tcase_add_loop_test(tests, a_feed_gives_each_range_once_wherever_its_jobs_meet, 0, 2);
+    tcase_add_test(tests, threads_that_race_for_a_few_phrases_find_room_for_them);
     tcase_add_test(tests, a_chunk_gives_back_tokens_of_any_length_and_case);
 }
