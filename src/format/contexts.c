@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 enum {
-
     LENGTH_BITS = 4,
     NUMBER_ORDER = 2,
     MAX_NUMBER_BYTES = 8 /* a number here is below 2^25, and may have a label after it */

@@ -41,7 +41,6 @@ static bool map_classes(wh_segment *segment)
 
 static bool agrees_with_row(const wh_segment *segment)
 {
-
     const wh_directory *const directory = &segment->directory;
     const wh_segment_row *const row = segment->row;
     const wh_piece_entry whole = directory->pieces.items[wh_piece_count(directory)];

@@ -10,7 +10,6 @@
 #define CODED_TEXT "its coded text"
 
 enum {
-
     /* Each resident block has room for a move past its end. */
     RESIDENT_STRIDE = WH_ANTHOLOGY_BLOCK + 2 * WH_MOVE
 };

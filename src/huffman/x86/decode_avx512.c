@@ -3,7 +3,6 @@
 #include "huffman/x86/lanes_avx512.h"
 
 enum {
-
     MIN_LANES = 9 /* the scalar loop is as fast for fewer */
 };
 
