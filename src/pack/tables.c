@@ -24,6 +24,9 @@ typedef struct worker_state {
     wh_chunk_codec codec;
     wh_buffer key, as_read;
     wh_numbers hashes;
+    /* Of the chunk in hand. They would fill the whole stack of one of musl's threads. */
+    wh_chunk_token tokens[WH_MAX_CHUNK_TOKENS];
+    wh_index_entry entries[WH_MAX_CHUNK_TOKENS];
 } worker_state;
 
 typedef struct table_writer {
@@ -128,8 +131,8 @@ static wh_status write_chunk(void *context, size_t chunk, uint32_t worker)
     worker_state *const state = &work->workers[worker];
     const wh_chunk_entry *const entry = &work->directory->chunks.items[chunk];
     const uint32_t count = entry[1].token - entry->token;
-    wh_chunk_token tokens[WH_MAX_CHUNK_TOKENS];
-    wh_index_entry entries[WH_MAX_CHUNK_TOKENS];
+    wh_chunk_token *const tokens = state->tokens;
+    wh_index_entry *const entries = state->entries;
     state->hashes.count = 0;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t token = work->codebook->tokens[entry->token + i];
