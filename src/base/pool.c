@@ -24,6 +24,7 @@ struct wh_pool {
     void *context;
     size_t count, started, running;
     size_t window_end; /* no job from here on may start yet */
+    size_t width;      /* no helper from here on takes a job */
     size_t taken;      /* ordered jobs handed to the caller */
     bool *slot_done;
     size_t failed_job;
@@ -68,7 +69,7 @@ static void *help(void *argument)
     wh_pool *const pool = self->pool;
     pthread_mutex_lock(&pool->lock);
     while (!pool->closing) {
-        if (has_work(pool))
+        if (has_work(pool) && self->worker < pool->width)
             run_one(pool, self->worker);
         else
             pthread_cond_wait(&pool->work_ready, &pool->lock);
@@ -139,7 +140,8 @@ size_t wh_pool_slots(const wh_pool *pool)
     return pool->slot_count;
 }
 
-static void start(wh_pool *pool, wh_job_fn run, void *context, size_t count, size_t window_end)
+static void start(wh_pool *pool, wh_job_fn run, void *context, size_t count, size_t window_end,
+                  size_t width)
 {
     pthread_mutex_lock(&pool->lock);
     pool->run = run;
@@ -147,22 +149,23 @@ static void start(wh_pool *pool, wh_job_fn run, void *context, size_t count, siz
     pool->count = count;
     pool->started = pool->taken = 0;
     pool->window_end = window_end;
+    pool->width = width;
     pool->failed_job = SIZE_MAX;
     pool->failure.status = WH_OK;
     for (size_t slot = 0; slot < pool->slot_count; slot++) pool->slot_done[slot] = false;
     pthread_mutex_unlock(&pool->lock);
     if (count > 1) pthread_cond_broadcast(&pool->work_ready);
-    hire_helpers(pool, count);
+    hire_helpers(pool, WH_MIN(count, width));
 }
 
 void wh_pool_start(wh_pool *pool, wh_job_fn run, void *context, size_t count)
 {
-    start(pool, run, context, count, SIZE_MAX);
+    start(pool, run, context, count, SIZE_MAX, pool->size);
 }
 
 void wh_pool_start_ordered(wh_pool *pool, wh_job_fn run, void *context, size_t count)
 {
-    start(pool, run, context, count, pool->slot_count);
+    start(pool, run, context, count, pool->slot_count, pool->size);
 }
 
 wh_status wh_pool_finish(wh_pool *pool)
@@ -177,6 +180,13 @@ wh_status wh_pool_finish(wh_pool *pool)
 wh_status wh_pool_run(wh_pool *pool, wh_job_fn run, void *context, size_t count)
 {
     wh_pool_start(pool, run, context, count);
+    return wh_pool_finish(pool);
+}
+
+wh_status wh_pool_run_narrow(wh_pool *pool, size_t width, wh_job_fn run, void *context,
+                             size_t count)
+{
+    start(pool, run, context, count, SIZE_MAX, width);
     return wh_pool_finish(pool);
 }
 

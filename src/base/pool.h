@@ -29,6 +29,9 @@ uint32_t wh_pool_size(const wh_pool *pool);
 void wh_pool_start(wh_pool *pool, wh_job_fn run, void *context, size_t count);
 wh_status wh_pool_finish(wh_pool *pool);
 wh_status wh_pool_run(wh_pool *pool, wh_job_fn run, void *context, size_t count);
+/* Leaves the jobs to worker 0 and the others below `width`, for when each needs much memory. */
+wh_status wh_pool_run_narrow(wh_pool *pool, size_t width, wh_job_fn run, void *context,
+                             size_t count);
 
 /* Starts jobs whose results are taken in order. Job j may use slot j % wh_pool_slots(): it does not
  * start until the caller has moved past the job that had the slot before. */

@@ -15,6 +15,7 @@
 
 enum {
     SMALL_WAVE_BYTES = 128 << 10,
+    SMALL_DRAFT_BYTES = 32 << 20, /* below this, half-used huge pages would break the bound */
     TALLIES_AHEAD = 64,
     NOISE_SAMPLES = 4096,
     MIN_NOISE_BYTES = 1024,
@@ -23,6 +24,7 @@ enum {
     SPELLINGS_A_BYTE = 4, /* a token with the mark of its escapes, and a split */
     REPETITIVE_GROWTH = 25,
     GROWTH_SHARE = 6,        /* a full draft may still grow by this part when compounds are cut */
+    BATCH_SHARE = 16,        /* this part of it is held twice while it is regrouped */
     MAX_DRAFT_BLOCKS = 48000 /* leaves room for a wave below WH_MAX_BLOCKS */
 };
 
@@ -348,7 +350,9 @@ static wh_status draft_block(void *context, size_t job, uint32_t worker)
 static wh_status begin_draft(wh_drafter *drafter, size_t wave_bytes)
 {
     const wh_settings *const settings = drafter->settings;
-    drafter->use = wave_bytes < SMALL_WAVE_BYTES ? WH_REGION_SPARSE : WH_REGION_DENSE;
+    const bool is_small =
+        wave_bytes < SMALL_WAVE_BYTES || settings->draft_bytes < SMALL_DRAFT_BYTES;
+    drafter->use = is_small ? WH_REGION_SPARSE : WH_REGION_DENSE;
     if (!drafter->store)
         drafter->store = wh_region_new(settings->draft_bytes +
                                            WORST_DRAFT_BYTES_EACH * most_wave_bytes(settings),
@@ -426,9 +430,13 @@ static wh_status reshape(wh_drafter *drafter, const wh_tally *tallies, wh_cuts *
     if (!new_numbers) return wh_fail_nomem();
     wh_status status = wh_order_tokens(draft, tokens, tallies, drafter->pool, new_numbers);
     free_tallies(drafter);
-    const wh_regrouping how = {
-        cuts,           new_numbers,         wh_joined_bytes_for(drafter->settings, draft),
-        drafter->store, drafter->store_used, spare_bytes};
+    const wh_regrouping how = {cuts,
+                               new_numbers,
+                               wh_joined_bytes_for(drafter->settings, draft),
+                               drafter->store,
+                               drafter->store_used,
+                               spare_bytes,
+                               drafter->settings->draft_bytes / BATCH_SHARE};
     if (status == WH_OK) status = wh_regroup(draft, &how, drafter->pool);
     wh_region_free(new_numbers);
     return status;

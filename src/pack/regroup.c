@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 enum {
-    GROUPS_A_BATCH = 64,
     BLOCKS_A_JOB = 8,
     TOKENS_A_ROUND = 256, /* for which room is made at once */
     FEW_TAILS = 4,        /* so many are copied, however few are wanted */
@@ -52,14 +51,20 @@ static bool may_join(const wh_draft_block *left, const wh_draft_block *right)
            !right->cuts_atom && (right->state_len == 0 || (right->flags & WH_BLOCK_ENDS_LINE));
 }
 
+/* In numbers of 32 bits. */
+static size_t room_of(const wh_draft_block *block)
+{
+    return (size_t)block->symbol_count + block->distinct_count + block->seam_count +
+           (block->raw ? block->text_bytes / 4 + 1 : 0);
+}
+
 static wh_status plan_groups(regrouper *work, size_t *room)
 {
     const wh_draft_blocks *const blocks = &work->draft->blocks;
     *room = 2 * work->how->cuts->growth;
     for (uint32_t i = 0, bytes = 0; i < blocks->count; i++) {
         const wh_draft_block *const block = &blocks->items[i];
-        *room += (size_t)block->symbol_count + block->distinct_count + block->seam_count +
-                 (block->raw ? block->text_bytes / 4 + 1 : 0);
+        *room += room_of(block);
         bytes += block->text_bytes;
         if (i > 0 && bytes <= work->how->joined_bytes && may_join(block - 1, block)) continue;
         bytes = block->text_bytes;
@@ -193,6 +198,17 @@ static wh_status find_store(regrouper *work, size_t bytes)
     return work->store ? WH_OK : wh_fail_nomem();
 }
 
+static size_t groups_in_batch(const regrouper *work)
+{
+    const uint32_t *const starts = work->starts.items;
+    size_t end = work->first_group, numbers = 0;
+    do {
+        for (uint32_t i = starts[end]; i < starts[end + 1]; i++)
+            numbers += room_of(&work->draft->blocks.items[i]);
+    } while (++end < work->groups.count && numbers * sizeof(uint32_t) < work->how->batch_bytes);
+    return end - work->first_group;
+}
+
 static wh_status regroup(regrouper *work, wh_pool *pool)
 {
     wh_draft *const draft = work->draft;
@@ -202,7 +218,7 @@ static wh_status regroup(regrouper *work, wh_pool *pool)
     WH_TRY(find_store(work, room * sizeof(uint32_t)));
     if (work->how->cuts->features) WH_TRY(list_replacements(work));
     while (work->first_group < work->groups.count) {
-        const size_t count = WH_MIN(work->groups.count - work->first_group, GROUPS_A_BATCH);
+        const size_t count = draft->regrouped ? groups_in_batch(work) : work->groups.count;
         WH_TRY(wh_pool_run(pool, make_group, work, count));
         work->first_group += count;
         if (draft->regrouped) release_moved(work);

@@ -13,6 +13,7 @@ typedef struct wh_regrouping {
      * `used_bytes`, they get another, and its memory goes back as they leave. */
     uint8_t *store;
     size_t used_bytes, spare_bytes;
+    size_t batch_bytes; /* about so many are in both regions at once */
 } wh_regrouping;
 
 /* Counts the tokens' blocks again, where those have changed. */

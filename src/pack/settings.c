@@ -103,7 +103,11 @@ static wh_status apply_tuning(const wh_pack_options *options, wh_settings *setti
  * That is just over 1. It holds because the lexicon's table and the workers' tallies, half of the
  * tokens' cost, are freed before phrases are learnt. What comes later takes their place, or that of
  * the sample's successors: the residue, the table of landmarks, the anthology, a byte for each code
- * when contexts are learnt, and the sixth by which cutting compounds may grow the draft. */
+ * when contexts are learnt, and the sixth by which cutting compounds may grow the draft.
+ *
+ * A thread also needs tens of bytes for each byte of the block that it has in hand. So little
+ * memory means shorter blocks, and only as many threads parse as fit in a sixth of it. The table of
+ * landmarks gets as much. */
 enum {
     DRAFT_SHARE = 2,
     MEMORY_A_TOKEN = 1024,
@@ -113,6 +117,9 @@ enum {
     MEMORY_A_SAMPLED_SYMBOL_AT_BEST = 24,
     DOCUMENTS_SHARE = 32,
     WAVE_SHARE = 240,
+    REPEATS_SHARE = 6,
+    MEMORY_A_BLOCK_BYTE = 168, /* so that one parse fits in that share */
+    ALWAYS_ALLOWED_BLOCK = 256 << 10,
     DECODERS_SHARE = 4 /* of all the memory, set aside first when containers are expanded */
 };
 
@@ -128,6 +135,13 @@ static void share_memory(uint64_t memory, bool expands, wh_settings *settings)
     settings->threads =
         (uint32_t)WH_MIN(settings->threads, WH_MAX(free_memory / MEMORY_A_THREAD, 2));
     settings->draft_bytes = (size_t)(free_memory / DRAFT_SHARE);
+
+    settings->repeats.work_bytes = (size_t)(free_memory / REPEATS_SHARE);
+    const uint64_t longest =
+        WH_MAX((memory - FIXED_MEMORY) / MEMORY_A_BLOCK_BYTE, ALWAYS_ALLOWED_BLOCK);
+    settings->max_joined_bytes = (uint32_t)WH_MIN(longest, WH_MAX_BLOCK_BYTES);
+    settings->max_block_bytes = WH_MIN(settings->max_block_bytes, settings->max_joined_bytes);
+    settings->block_bytes = WH_MIN(settings->block_bytes, settings->max_block_bytes);
 
     /* Only the draft grows past the default, since a search must hold a vocabulary too. */
     const uint64_t capped = WH_MIN(free_memory, WH_DEFAULT_MEMORY - FIXED_MEMORY);

@@ -14,6 +14,7 @@ typedef struct wh_settings {
     bool has_readings; /* some document so far is not plain */
 
     uint32_t block_bytes, max_block_bytes; /* a block grows past the first to end with a line */
+    uint32_t max_joined_bytes;
     uint32_t span_log, chunk_tokens;
     uint32_t listed_share; /* a token is indexed if it is in at most about one block in so many */
     int zstd_level;

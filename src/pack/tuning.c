@@ -82,7 +82,8 @@ uint32_t wh_joined_bytes_for(const wh_settings *settings, const wh_draft *draft)
     if (!draft->is_repetitive) return 0;
     const uint32_t blocks =
         draft->repeated_percent >= UNIFORM_PERCENT ? JOINED_UNIFORM_BLOCKS : JOINED_BLOCKS;
-    return WH_MIN(settings->block_bytes * blocks + settings->block_bytes / 2, WH_MAX_BLOCK_BYTES);
+    return WH_MIN(settings->block_bytes * blocks + settings->block_bytes / 2,
+                  settings->max_joined_bytes);
 }
 
 wh_table_options wh_table_options_for(const wh_settings *settings, const wh_draft *draft)

@@ -21,6 +21,12 @@ PROGRAM = os.path.abspath(os.environ["WORDHUFF"])
 TIMEOUT_SECONDS = 300
 # Packing with these puts a seam between blocks, spans or segments every few words.
 TINY_BLOCKS = ("--block-bytes", "64", "--span-symbols", "4", "--segment-bytes", "4096")
+IS_SANITIZED = bool(os.environ.get("WORDHUFF_SANITIZE"))
+# A child's peak counts its parent's memory too, so a small process has to start the program.
+MEASURE = """import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(status)"""
 
 Text = Union[str, bytes]
 Result = subprocess.CompletedProcess[bytes]

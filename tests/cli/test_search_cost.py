@@ -1,20 +1,13 @@
 """Queries and texts that could take time or memory out of all proportion."""
 
-import os
 import random
 import re
 import subprocess
 import sys
 
-from support import PROGRAM, CliTest, prose
+from support import IS_SANITIZED, MEASURE, PROGRAM, CliTest, prose
 
 MIB = 2**20
-IS_SANITIZED = bool(os.environ.get("WORDHUFF_SANITIZE"))
-# A child's peak counts its parent's memory too, so a small process has to start the program.
-MEASURE = """import resource, subprocess, sys
-status = subprocess.call(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
-sys.exit(status)"""
 
 
 def bases(count):

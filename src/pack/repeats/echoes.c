@@ -11,7 +11,6 @@
 #include <stdlib.h>
 
 enum {
-
     MAX_SLOT_BITS = 23,
     BATCH = 2048 /* places whose landmarks are listed, and their slots fetched, at once */
 };
@@ -135,6 +134,18 @@ static wh_status grow_echoes(void *context, size_t index, uint32_t worker)
     return WH_OK;
 }
 
+/* The table is at most half full, so with every place a landmark its slots take so many bits. */
+static uint32_t place_bits_of(const wh_draft_blocks *blocks)
+{
+    return wh_bit_width(wh_count_symbols(blocks)) + 1;
+}
+
+uint32_t wh_sparseness_within(const wh_draft_blocks *blocks, size_t table_bytes)
+{
+    const uint32_t slot_bits = wh_bit_width(table_bytes / sizeof(uint64_t) / 2);
+    return WH_MAX(place_bits_of(blocks), slot_bits) - slot_bits;
+}
+
 wh_status wh_find_echoes(const wh_draft_blocks *blocks, uint32_t sparseness, uint32_t min_length,
                          wh_pool *pool, wh_echoes *echoes)
 {
@@ -145,8 +156,8 @@ wh_status wh_find_echoes(const wh_draft_blocks *blocks, uint32_t sparseness, uin
     for (size_t i = 0; i < blocks->count; i++)
         echoes->block_starts[i + 1] = echoes->block_starts[i] + blocks->items[i].symbol_count;
 
-    /* The table is at most half full, so a long text gets fewer landmarks. */
-    const uint32_t place_bits = wh_bit_width(echoes->block_starts[blocks->count]) + 1;
+    /* A long text gets fewer landmarks. */
+    const uint32_t place_bits = place_bits_of(blocks);
     sparseness = WH_MAX(sparseness + MAX_SLOT_BITS, place_bits) - MAX_SLOT_BITS;
     echo_finder finder = {blocks,     echoes,     wh_pick_pack_kernels(wh_cpu_level()),
                           sparseness, min_length, WH_MAX(place_bits, sparseness + 8) - sparseness,

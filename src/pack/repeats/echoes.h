@@ -23,6 +23,8 @@ typedef struct wh_echoes {
  * `echoes` starts as all zeros, and needs clearing also after a failure. */
 wh_status wh_find_echoes(const wh_draft_blocks *blocks, uint32_t sparseness, uint32_t min_length,
                          wh_pool *pool, wh_echoes *echoes);
+/* The least sparseness with which wh_find_echoes() needs no larger a table. */
+uint32_t wh_sparseness_within(const wh_draft_blocks *blocks, size_t table_bytes);
 void wh_echoes_clear(wh_echoes *echoes);
 
 size_t wh_block_of_place(const wh_echoes *echoes, uint32_t place);

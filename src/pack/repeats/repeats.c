@@ -12,6 +12,7 @@ enum {
     FIRST_SHAPE_BITS = 9, /* a guess at a copy's code, until a trial has counted them */
     SHAPE_ENTRY_BITS = 7, /* in the table of repeats */
     MIN_ECHO = 4,
+    PARSE_BYTES_A_SYMBOL = 28,     /* of a thread's longest block */
     SMALL_DRAFT_SYMBOLS = 1 << 20, /* up to here, even a thorough parse is soon over */
     WORTHWHILE_WITH_COPIES = 400,  /* passages then add little to the time of reading */
     ONE = 256                      /* counts that are estimates have this fixed point */
@@ -34,6 +35,7 @@ typedef struct repeater {
     uint32_t trial;
     uint32_t saved_share; /* by copies, in the last trial */
     size_t stride;        /* the sample has one block in so many */
+    size_t width;         /* so many threads may parse */
     worker_state *workers;
     wh_prices prices;
     wh_echoes echoes;
@@ -181,7 +183,7 @@ static wh_status try_copies(repeater *work, uint64_t total, uint64_t *price, boo
 {
     uint64_t without = 0, with = 0;
     for (; work->trial < work->effort->trials; work->trial++) {
-        WH_TRY(wh_pool_run(work->pool, try_block, work, sampled_blocks(work)));
+        WH_TRY(wh_pool_run_narrow(work->pool, work->width, try_block, work, sampled_blocks(work)));
         const worker_state *const counts = total_counts(work);
         if (!counts) return WH_OK;
         if (work->trial == 0) without = price_of_sample(work, counts->seen);
@@ -208,8 +210,9 @@ static wh_status weigh_block(void *context, size_t index, uint32_t worker)
 static wh_status find_passages(repeater *work, uint64_t price, bool copies_pay)
 {
     wh_draft *const draft = work->draft;
-    WH_TRY(wh_find_echoes(&draft->blocks, work->effort->sparseness, MIN_ECHO, work->pool,
-                          &work->echoes));
+    const uint32_t sparseness = WH_MAX(
+        work->effort->sparseness, wh_sparseness_within(&draft->blocks, work->effort->work_bytes));
+    WH_TRY(wh_find_echoes(&draft->blocks, sparseness, MIN_ECHO, work->pool, &work->echoes));
     WH_TRY(wh_pool_run(work->pool, weigh_block, work, draft->blocks.count));
     WH_TRY(wh_gather_anthology(
         draft, &work->echoes,
@@ -272,8 +275,8 @@ static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes,
     work->extents = wh_list_extents(draft);
     if (!work->extents) return wh_fail_nomem();
     WH_TRY(give_repeats_symbols(draft));
-    WH_TRY(
-        wh_pool_run(work->pool, rewrite_block, work, draft->blocks.count + draft->anthology.count));
+    WH_TRY(wh_pool_run_narrow(work->pool, work->width, rewrite_block, work,
+                              draft->blocks.count + draft->anthology.count));
     const worker_state *const counts = total_counts(work);
     for (size_t symbol = 0; counts && symbol < draft->symbols.count; symbol++) {
         draft->counts.items[symbol] = counts->written[symbol];
@@ -281,6 +284,14 @@ static wh_status add_repeats(repeater *work, uint64_t total, bool with_echoes,
             draft->symbols.items[symbol].dropped = counts->written[symbol] == 0;
     }
     return WH_OK;
+}
+
+static size_t width_for(const wh_draft_blocks *blocks, size_t work_bytes)
+{
+    size_t longest = WH_ANTHOLOGY_BLOCK;
+    for (size_t i = 0; i < blocks->count; i++)
+        longest = WH_MAX(longest, blocks->items[i].symbol_count);
+    return work_bytes / (longest * PARSE_BYTES_A_SYMBOL);
 }
 
 wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool with_echoes,
@@ -295,9 +306,10 @@ wh_status wh_add_repeats(wh_draft *draft, const wh_repeat_effort *effort, bool w
                      .parse = total <= SMALL_DRAFT_SYMBOLS ? WH_THOROUGH_PARSE : effort->parse,
                      .span_log = span_log,
                      .stride = (size_t)((total - 1) / effort->trial_symbols + 1),
+                     .width = width_for(&draft->blocks, effort->work_bytes),
                      .workers = calloc(wh_pool_size(pool), sizeof(worker_state)),
                      .prices.symbols = wh_region_new(draft->symbols.count, WH_REGION_DENSE),
-                     .passages = calloc(draft->blocks.count, sizeof(wh_steps))};
+                     .passages = calloc(draft->blocks.count + 1, sizeof(wh_steps))};
     const wh_status status = add_repeats(&work, total, with_echoes, rival);
     for (uint32_t i = 0; work.workers && i < wh_pool_size(pool); i++) {
         wh_parser_free(work.workers[i].parser);

@@ -13,6 +13,7 @@ typedef struct wh_repeat_effort {
     uint32_t sparseness; /* see wh_find_echoes() */
     bool is_greedy;
     wh_parse_effort parse; /* otherwise */
+    size_t work_bytes;     /* for the table of landmarks, and for the parses of all threads */
 } wh_repeat_effort;
 
 #define WH_WHOLE_SHARE 1024U

@@ -25,6 +25,7 @@ typedef struct sifter {
     const wh_draft_blocks *blocks;
     wh_echoes echoes; /* all zeros for a probe */
     wh_residue *residue;
+    bool only_counts; /* the residue's blocks get no symbols */
 } sifter;
 
 /* Appends the symbols up to `end` that are in no run. */
@@ -34,8 +35,9 @@ static void sift_stretch(wh_run_finder *finder, const wh_draft_block *block, uin
     while (finder->at < end) {
         const uint32_t start = finder->at,
                        count = (uint32_t)wh_next_run(finder, block, end, MIN_RUN).start - start;
-        memcpy(left->symbols + left->symbol_count, block->symbols + start,
-               count * sizeof(uint32_t));
+        if (left->symbols)
+            memcpy(left->symbols + left->symbol_count, block->symbols + start,
+                   count * sizeof(uint32_t));
         left->symbol_count += count;
     }
 }
@@ -65,12 +67,16 @@ static wh_status sift(sifter *work, size_t stride, wh_pool *pool, uint64_t *sift
     wh_residue *const residue = work->residue;
     *sifted = 0;
     for (size_t i = 0; i < blocks->count; i += stride) *sifted += blocks->items[i].symbol_count;
-    residue->symbols = wh_region_new((size_t)*sifted * sizeof(uint32_t), WH_REGION_DENSE);
-    if (!residue->symbols) return wh_fail_nomem();
+    if (!work->only_counts) {
+        residue->symbols = wh_region_new((size_t)*sifted * sizeof(uint32_t), WH_REGION_DENSE);
+        if (!residue->symbols) return wh_fail_nomem();
+    }
     residue->stride = stride;
 
     for (size_t i = 0, at = 0; i < blocks->count; at += blocks->items[i].symbol_count, i += stride)
-        WH_TRY(WH_PUSH(residue->blocks, (wh_draft_block){.symbols = residue->symbols + at}));
+        WH_TRY(
+            WH_PUSH(residue->blocks,
+                    (wh_draft_block){.symbols = work->only_counts ? NULL : residue->symbols + at}));
     return wh_pool_run(pool, sift_block, work, residue->blocks.count);
 }
 
@@ -79,8 +85,9 @@ wh_status wh_probe_repetition(wh_draft *draft, wh_pool *pool)
     const wh_draft_blocks *const blocks = &draft->blocks;
     wh_residue residue = {0};
     uint64_t sifted = 0;
-    const wh_status status = sift(&(sifter){.blocks = blocks, .residue = &residue},
-                                  blocks->count / PROBED_BLOCKS + 1, pool, &sifted);
+    const wh_status status =
+        sift(&(sifter){.blocks = blocks, .residue = &residue, .only_counts = true},
+             blocks->count / PROBED_BLOCKS + 1, pool, &sifted);
     const uint64_t repeated = sifted - wh_count_symbols(&residue.blocks);
     draft->repeated_percent = (uint32_t)(100 * repeated / (sifted + 1));
     draft->is_repetitive = repeated > sifted / REPEATED_SHARE;
