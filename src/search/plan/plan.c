@@ -15,6 +15,8 @@
 
 enum {
     MAX_COMPANION_ATOMS = 64,
+    QUICK_DENSE_SHARE = 48,
+    SLOW_DENSE_SHARE = 6,
     WALKER_SPAN_SHARE =
         2 /* with an anchor in more spans than one in so many, all are decoded at once */
 };
@@ -288,11 +290,21 @@ static wh_status add_up_counts(wh_access *access, wh_matcher *matcher, const wh_
     return wh_add_up_counts(access, plan->segment, query, matcher, &plan->anchors, &plan->counted);
 }
 
+/* Without anchors, a pattern is tried on every word, and a sequence from each of its words. */
+static bool matches_quickly(const wh_clues *clues)
+{
+    bool is_plain = !clues->has_all;
+    for (size_t node = 0; node < clues->nodes.count; node++)
+        is_plain &= clues->nodes.items[node].clue->kind != WH_CLUE_ATOM_TEST;
+    return is_plain || clues->query->is_grep;
+}
+
 static wh_status plan_by_clues(wh_access *access, wh_matcher *matcher, const wh_goal *goal,
                                uint64_t wanted_pieces, wh_plan *plan)
 {
     const wh_segment *const segment = plan->segment;
     const wh_clues *const clues = goal->clues;
+    plan->dense_share = matches_quickly(clues) ? QUICK_DENSE_SHARE : SLOW_DENSE_SHARE;
     plan->node_count = clues->nodes.count;
     plan->tokens = calloc(plan->node_count, sizeof *plan->tokens);
     plan->supplies = calloc(plan->node_count, sizeof *plan->supplies);

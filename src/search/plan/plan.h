@@ -43,6 +43,9 @@ typedef struct wh_plan {
     bool in_passage;                 /* an anchor may be in a block that does not have its code */
     bool spells_much, measures_much; /* so that filling the whole table pays */
 
+    /* With an anchor at more than one symbol in so many, matching all of a block is quicker. */
+    uint32_t dense_share;
+
     size_t node_count;
     wh_numbers *tokens; /* by node */
     wh_supply *supplies;

@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 enum {
-    SCAN_STEP = 4096 /* bytes; bounds the room for matches */
+    SCAN_STEP = 4096, /* bytes; bounds the room for matches */
+    MANY_ANCHORS = 256
 };
 
 void wh_anchor_finder_clear(wh_anchor_finder *finder)
@@ -183,9 +184,10 @@ wh_status wh_find_anchors(wh_anchor_finder *finder, wh_reader *reader, const wh_
     const wh_segment *const segment = plan->segment;
     const wh_block_entry *const entry = &segment->directory.blocks.items[block];
     stats->blocks_read++;
+    const wh_stream_range whole = {segment->row->first_byte + entry->byte,
+                                   segment->row->first_byte + entry[1].byte};
     if (plan->tactic == WH_TACTIC_TEXT || (entry->flags & WH_BLOCK_RAW))
-        return add_anchor(finder, segment->row->first_byte + entry->byte,
-                          segment->row->first_byte + entry[1].byte);
+        return add_anchor(finder, whole.start, whole.end);
 
     const bool takes_all_clues = block < plan->border_blocks ||
                                  (plan->neighbours.edges && plan->neighbours.is_unsure[block]);
@@ -204,6 +206,8 @@ wh_status wh_find_anchors(wh_anchor_finder *finder, wh_reader *reader, const wh_
         places[count] = places[i];
         count += is_anchor;
     }
+    if (count > WH_MAX(entry->symbols / plan->dense_share, MANY_ANCHORS))
+        return add_anchor(finder, whole.start, whole.end);
     WH_TRY(wh_reader_locate(reader, places, count));
     for (size_t i = 0; i < count; i++) WH_TRY(add_spot(finder, reader, &reader->spots.items[i]));
     return WH_OK;
