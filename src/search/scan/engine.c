@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 enum {
-    MAX_THREADS = 12, /* each adds a few megabytes of results in waiting */
+    MAX_THREADS = 10, /* each adds a few megabytes of results in waiting */
     /* Segments are planned side by side, as many as fit in this. */
     BATCH_BYTES = 52 << 20,
     BATCH_SEGMENTS = 64,
     /* Findings that wait their turn share this. A job that needs more than its share stops, and the
      * calling thread does the rest of it in strides; so only one long line is held at a time. */
-    WAITING_BYTES = 48 << 20,
+    WAITING_BYTES = 40 << 20,
     MAX_SHARE = 8 << 20,
     MAX_JOB_BYTES = 1 << 20,
     JOB_ANCHORS = 1 << 15, /* roughly; bounds the matches in waiting where hits are dense */
