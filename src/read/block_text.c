@@ -36,12 +36,6 @@ wh_status wh_reader_decode(wh_reader *reader, uint32_t first, uint32_t end)
     return WH_OK;
 }
 
-wh_status wh_reader_fail(wh_reader *reader, const char *what)
-{
-    reader->block = NULL;
-    return wh_fail_damaged(reader->access.archive->db, what);
-}
-
 wh_status wh_spell_unit(wh_reader *reader, wh_text_unit unit)
 {
     uint8_t *const text = reader->text.bytes + unit.start.point.byte;

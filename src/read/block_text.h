@@ -68,6 +68,10 @@ static inline wh_text_unit wh_span_unit(const wh_reader *reader, uint32_t span)
 wh_status wh_spell_unit(wh_reader *reader, wh_text_unit unit);
 
 /* Forgets the block, and fails. */
-wh_status wh_reader_fail(wh_reader *reader, const char *what);
+static inline wh_status wh_reader_fail(wh_reader *reader, const char *what)
+{
+    reader->block = NULL;
+    return wh_fail_damaged(reader->access.archive->db, what);
+}
 
 #endif
