@@ -80,6 +80,9 @@ use_sanitizers() {
     # Before LLVM 18 the sanitizers can crash at start-up where the kernel randomises addresses
     # widely. Some containers forbid turning that off.
     if setarch -R true 2>/dev/null; then launcher=(setarch -R); fi
+    # LLVM 14 now and then misreads the thread-local block of a library that was loaded late, and
+    # its leak check then crashes: https://github.com/google/sanitizers/issues/1322
+    export ASAN_OPTIONS=intercept_tls_get_addr=0
     export UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1
 }
 
