@@ -3,6 +3,7 @@
 #include "injector.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -95,6 +96,17 @@ REPLACES void free(void *block)
 {
     if (block) live--;
     REAL(free)(block);
+}
+
+locale_t __newlocale(int mask, const char *name, locale_t base);
+
+/* When this fails, the C library may keep a block that its caller never saw. */
+REPLACES locale_t newlocale(int mask, const char *name, locale_t base)
+{
+    const int64_t before = live;
+    const locale_t made = __newlocale(mask, name, base);
+    if (!made) live = before;
+    return made;
 }
 
 REPLACES void *mmap64(void *address, size_t len, int protection, int flags, int fd, off64_t offset)
