@@ -7,6 +7,7 @@ void start_target(void)
         "<?xml v?><!DOCTYPE a [<!ENTITY x '>'>]><teiHeader>x</teiHeader><p class=\"a>\"\n"
         "n=1>M&uuml;ller&#233;&#x3b1 &amp mar<i>sh</i><!-- c --><![CDATA[<&]]><br/>a<"
         "lb break=\"no\"/>b < c<script>'</p>'</script><x>1</x><y/><![if]>&fjlig;</p>");
+    add_scanner_seeds("stray \xe2<b>\x8b\x82 bytes");
 }
 
 void run_target(wh_cursor *in)

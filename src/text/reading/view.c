@@ -78,10 +78,12 @@ static void soften_break(wh_view *view)
     view->failed |= WH_PUSH(view->inner_breaks, (uint32_t)view->text.len - 1) != WH_OK;
 }
 
-/* A mark has no boundary before it, so one character on each side decides well enough. */
+/* A mark has no boundary before it, so one character on each side decides well enough. Stray bytes
+ * count too, or those on both sides of a tag could run together into a character. */
 static bool splits_atom(wh_view *view, const uint8_t *next, size_t len)
 {
     const size_t at = view->text.len, ahead = WH_MIN(len, WH_MAX_CHAR_BYTES);
+    if (wh_is_continuation(next[0])) return wh_previous_char(view->text.bytes, &(size_t){at}) < 0;
     memcpy(view->text.bytes + at, next, ahead);
     return !wh_is_boundary(view->text.bytes, at + ahead, at);
 }
