@@ -130,7 +130,7 @@ static wh_status repair(repairer *work, const char *path, const char *new_path)
         wh_archive_verify(work->triage.strict, &(wh_observer){.progress = observer->progress,
                                                               .context = observer->context});
     if (status != WH_ERR_CORRUPT) WH_TRY(status);
-    WH_TRY(status == WH_OK ? copy(work) : recode(work));
+    WH_TRY(status == WH_OK && wh_has_ids_to_spare(work->triage.strict) ? copy(work) : recode(work));
     WH_TRY(read_folders(work));
     return work->writes ? publish(work) : WH_OK;
 }

@@ -45,15 +45,20 @@ static wh_status copy_document(void *context, const wh_document_row *row)
     return wh_document_add(work->to, &work->catalog->root, &copy);
 }
 
+bool wh_has_ids_to_spare(const wh_archive *archive)
+{
+    return archive->catalog.root.next_document < MOST_IDS / 2;
+}
+
 /* Ids keep their gaps, so those of a stranger's archive could grow past what a reader accepts. */
 static wh_status require_ids(const wh_archive *from, const wh_db *to, const wh_root *root)
 {
     if (root->next_document + from->catalog.root.next_document < MOST_IDS &&
         root->next_segment < MOST_IDS && root->next_row < MOST_IDS)
         return WH_OK;
-    const bool is_source = from->catalog.root.next_document >= MOST_IDS / 2;
+
     return wh_fail(WH_ERR_LIMIT, "%s: its ids have run out; %s first",
-                   wh_db_name(is_source ? from->db : to),
+                   wh_db_name(wh_has_ids_to_spare(from) ? to : from->db),
                    wh_wording("compact it", "run 'wordhuff compact'"));
 }
 

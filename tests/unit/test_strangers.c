@@ -247,6 +247,8 @@ START_TEST(ids_never_grow_past_what_a_reader_accepts)
     forged.root_excess = excesses[_i];
     ASSERT_OK(forgery_write(&forged, FORGED));
     ck_assert_int_eq(add_a_document(), WH_ERR_LIMIT);
+    ASSERT_OK(wh_repair(FORGED, "mended.whf", NULL, NULL));
+    ASSERT_OK(ask_all_and_verify("mended.whf"));
     ASSERT_OK(wh_compact(FORGED, NULL, NULL));
     ASSERT_OK(add_a_document());
 }
